@@ -38,12 +38,15 @@ def last_table(goal: Goal, cells: int) -> Floats:
 def between_blends(blend: int, low: float, high: float) -> tuple[int, float, float]:
     """Writes a blend whose sides are multiplied by `low` and `high` as a sum of two neighbours."""
     share = blend / (BLENDS - 1)
-    total = (1 - share) * low + share * high
-    if total <= 0:
+    on_low, on_high = (1 - share) * low, share * high
+    if on_low + on_high <= 0:
         return 0, 0.0, 0.0
-    position = share * high / total * (BLENDS - 1)
-    left = min(int(position), BLENDS - 2)
-    return left, total * (left + 1 - position), total * (position - left)
+    left = min(int(on_high / (on_low + on_high) * (BLENDS - 1)), BLENDS - 2)
+    # Solved from the two weights themselves. Their ratio rounds to 1 once the low side is 1e-16 of the high one,
+    # and the low side would drop out of the bound. At either end of the rows nothing is subtracted here.
+    on_left = on_low * (left + 1) - on_high * (BLENDS - 2 - left)
+    on_right = on_high * (BLENDS - 1 - left) - on_low * left
+    return left, max(on_left, 0.0), max(on_right, 0.0)
 
 
 @kernel

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -92,3 +93,9 @@ def test_a_system_that_cannot_fail_is_solved_without_a_warning():
     subsystems = [{"versions": versions, "max_count": 3}]
     problem = mpmodels.RedundancyProblem(demand=1, min_availability=0.5, subsystems=subsystems)
     assert mpmodels.solve(problem).solutions[0].values == {"cost": 1000000.01, "availability": 1}
+
+
+@pytest.mark.parametrize(("name", "count"), [("instance.json", 3), ("series-30.json", 8)])
+def test_a_low_availability_far_below_the_high_one_loses_no_point(name, count):
+    result = mpmodels.solve(Path(__file__).parents[1] / "faults" / "front-loses-points" / name)
+    assert (result.status, len(result.solutions)) == ("optimal", count)
