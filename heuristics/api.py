@@ -13,8 +13,8 @@ from heuristics.run import Finished, Run
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance
 from mpmodels.api.solving import result_fields
+from mpmodels.core.answers import Outcome
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Outcome
 from mpmodels.core.limits import Limits, Stopped
 
 if TYPE_CHECKING:

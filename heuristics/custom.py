@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from heuristics.run import Run
 from mpmodels.api.arguments import given_rows
+from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Design
 from mpmodels.core.results import Solution
 from mpmodels.core.schema import Problem
 

@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.encodings import Encoding
 from heuristics.operators.selection import Selection, Thinning, survivors
 from heuristics.run import Points, Run
-from mpmodels.core.kind import Rows
+from mpmodels.core.arrays import Rows
 
 
 class Population:

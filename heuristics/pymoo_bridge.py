@@ -12,7 +12,9 @@ from pymoo.core.termination import NoTermination
 
 from heuristics.encodings import encoding_of
 from heuristics.run import Points, PointsOf, Run
-from mpmodels.core.kind import Design, DesignKind, Rows
+from mpmodels.core.answers import Design
+from mpmodels.core.arrays import Rows
+from mpmodels.kinds.protocol import DesignKind
 
 _WORST = 1e30  # The objectives of an infeasible design. Some of pymoo's arithmetic turns infinity into NaN.
 

@@ -2,10 +2,10 @@
 
 from typing import Any, Literal
 
-from mpmodels.core.results import Part, SolveResult
+from mpmodels.core.results import ResultRecord, SolveResult
 
 
-class Improvement(Part):
+class Improvement(ResultRecord):
     """A design that no earlier one matched, by its values and by when it was evaluated."""
 
     evaluations: int

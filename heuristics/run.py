@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.archive import Archive
-from mpmodels.core.kind import DesignKind, Rows
+from mpmodels.core.arrays import Rows
 from mpmodels.core.limits import Limits, progress
+from mpmodels.kinds.protocol import DesignKind
 
 Points = NDArray[np.float64]  # A column for each objective, all to minimise; a row of NaN is infeasible.
 

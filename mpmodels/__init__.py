@@ -8,21 +8,21 @@ if TYPE_CHECKING:
     from mpmodels.api.evaluation import evaluate, evaluate_many, value_names
     from mpmodels.api.export import export
     from mpmodels.api.generation import generate
+    from mpmodels.api.reduction import reduce_network
     from mpmodels.api.solving import solve
     from mpmodels.api.tabulation import tabulate
     from mpmodels.api.vectors import minimal_vectors
-    from mpmodels.component_allocation.problem import ComponentAllocationProblem
     from mpmodels.core.errors import InputError
     from mpmodels.core.network import Component, Edge, Network, Node
     from mpmodels.core.results import Evaluation, Solution, SolveResult, VectorsResult
     from mpmodels.core.schema import Problem
-    from mpmodels.flow.problem import FlowProblem
     from mpmodels.io.instances import load, save
-    from mpmodels.line_assignment.problem import Demand, LineAssignmentProblem
-    from mpmodels.redundancy.problem import RedundancyProblem, Subsystem, Version
-    from mpmodels.routing.problem import Commodity, RoutingProblem
-    from mpmodels.routing.reduction import reduce_network
-    from mpmodels.sequencing.problem import Element, SequencingProblem, Station
+    from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
+    from mpmodels.kinds.flow.problem import FlowProblem
+    from mpmodels.kinds.line_assignment.problem import Demand, LineAssignmentProblem
+    from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
+    from mpmodels.kinds.routing.problem import Commodity, RoutingProblem
+    from mpmodels.kinds.sequencing.problem import Element, SequencingProblem, Station
 
 __version__ = "0.1.0"
 
@@ -33,18 +33,18 @@ _HOMES = {
     "api.solving": ("solve",),
     "api.tabulation": ("tabulate",),
     "api.vectors": ("minimal_vectors",),
-    "component_allocation.problem": ("ComponentAllocationProblem",),
+    "kinds.component_allocation.problem": ("ComponentAllocationProblem",),
     "core.errors": ("InputError",),
     "core.network": ("Component", "Edge", "Network", "Node"),
     "core.results": ("Evaluation", "Solution", "SolveResult", "VectorsResult"),
     "core.schema": ("Problem",),
-    "flow.problem": ("FlowProblem",),
+    "kinds.flow.problem": ("FlowProblem",),
     "io.instances": ("load", "save"),
-    "line_assignment.problem": ("Demand", "LineAssignmentProblem"),
-    "redundancy.problem": ("RedundancyProblem", "Subsystem", "Version"),
-    "routing.problem": ("Commodity", "RoutingProblem"),
-    "routing.reduction": ("reduce_network",),
-    "sequencing.problem": ("Element", "SequencingProblem", "Station"),
+    "kinds.line_assignment.problem": ("Demand", "LineAssignmentProblem"),
+    "kinds.redundancy.problem": ("RedundancyProblem", "Subsystem", "Version"),
+    "kinds.routing.problem": ("Commodity", "RoutingProblem"),
+    "api.reduction": ("reduce_network",),
+    "kinds.sequencing.problem": ("Element", "SequencingProblem", "Station"),
 }
 
 __all__ = [

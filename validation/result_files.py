@@ -20,7 +20,7 @@ _CLASSES = {
     "vectors": "mpmodels.core.results.VectorsResult",
     "solve": "mpmodels.core.results.SolveResult",
     "tabulate": "mpmodels.api.tabulation.Tabulation",
-    "reduce": "mpmodels.routing.reduction.ReductionResult",
+    "reduce": "mpmodels.api.reduction.ReductionResult",
     "search": "heuristics.results.SearchResult",
     "verify": "validation.verification.results.Verification",
     "study": "validation.studies.results.StudyResult",

@@ -4,9 +4,9 @@ from typing import Any
 
 from heuristics.encodings.assignments import Assignments
 from heuristics.encodings.base import Encoding
-from mpmodels.core.assignments import AssignmentKind
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import DesignKind
+from mpmodels.kinds.assignments import AssignmentKind
+from mpmodels.kinds.protocol import DesignKind
 
 __all__ = ["Assignments", "Encoding", "encoding_of"]
 

@@ -8,8 +8,9 @@ from numpy.random import Generator
 from heuristics.encodings.base import Encoding
 from heuristics.operators.assignment import Part, nearest_distinct
 from heuristics.run import Points
-from mpmodels.core.assignments import EMPTY, AssignmentKind
-from mpmodels.core.kind import DesignKind, Rows
+from mpmodels.core.arrays import Rows
+from mpmodels.kinds.assignments import EMPTY, AssignmentKind
+from mpmodels.kinds.protocol import DesignKind
 
 
 class Assignments(Encoding):

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from heuristics.run import Points
-from mpmodels.core.kind import Rows
+from mpmodels.core.arrays import Rows
 
 
 class Encoding(ABC):

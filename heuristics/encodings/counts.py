@@ -9,10 +9,11 @@ import numpy as np
 from heuristics.encodings.base import Encoding
 from heuristics.operators.counts import Catalogue
 from heuristics.run import Points
-from mpmodels.core.kind import DesignKind, Rows
+from mpmodels.core.arrays import Rows
 from mpmodels.core.numbers import common_unit, in_units
-from mpmodels.redundancy.designs import MOST_COMPONENTS
-from mpmodels.redundancy.problem import RedundancyProblem, Version
+from mpmodels.kinds.protocol import DesignKind
+from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version
 
 
 class Counts(Encoding):

@@ -7,7 +7,8 @@ import numpy as np
 
 from heuristics.encodings.base import Encoding
 from heuristics.run import Points
-from mpmodels.core.kind import DesignKind, Rows
+from mpmodels.core.arrays import Rows
+from mpmodels.kinds.protocol import DesignKind
 
 
 class Routes(Encoding):

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.kind import Rows
+from mpmodels.core.arrays import Rows
 
 
 def copies(rows: Rows) -> NDArray[np.bool_]:

@@ -17,8 +17,8 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 from heuristics.operators.copies import copies
 from heuristics.run import Points
+from mpmodels.core.arrays import Rows
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Rows
 
 _MOST_DIRECTIONS = 100_000
 

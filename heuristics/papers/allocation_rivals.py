@@ -8,7 +8,7 @@ from heuristics.operators.assignment import Part, below, mutate_gene
 from heuristics.papers.component_allocation import penalised
 from heuristics.parameters import Aco, Pso, Tabu
 from heuristics.run import Points, Run
-from mpmodels.core.kind import Rows
+from mpmodels.core.arrays import Rows
 
 
 def pso(run: Run, parameters: Pso) -> None:

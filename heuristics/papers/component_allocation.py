@@ -7,7 +7,7 @@ from heuristics.operators.assignment import cross_pairs, mutate_parts
 from heuristics.operators.copies import copies
 from heuristics.parameters import Ga
 from heuristics.run import Points, Run
-from mpmodels.core.kind import Rows
+from mpmodels.core.arrays import Rows
 
 _INFEASIBLE = 1e-30  # The paper's "very small value", which keeps an infeasible design on the wheel.
 

@@ -8,7 +8,7 @@ from heuristics.operators.selection import ByNiche, Selection, Thinning, by_crow
 from heuristics.parameters import LineNsga2, Nsga3
 from heuristics.population import Population
 from heuristics.run import Run
-from mpmodels.core.kind import Rows
+from mpmodels.core.arrays import Rows
 
 
 def nsga3(run: Run, parameters: Nsga3) -> None:

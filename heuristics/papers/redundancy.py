@@ -10,7 +10,7 @@ from heuristics.operators.selection import by_crowding, tournament
 from heuristics.parameters import BinaryNsga2, CoSpNsga2
 from heuristics.population import Population
 from heuristics.run import Run
-from mpmodels.core.kind import Rows
+from mpmodels.core.arrays import Rows
 
 _PATIENCE = 20  # Generations at one trial budget, where the cost is minimised.
 

@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.parameters import DeliveryCurrent
 from heuristics.run import Run
 from mpmodels import kinds
-from mpmodels.routing.currents import reductions
+from mpmodels.kinds.routing.currents import reductions
 
 
 def delivery_current(run: Run, parameters: DeliveryCurrent) -> None:

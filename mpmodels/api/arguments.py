@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from mpmodels.core.answers import Design
+from mpmodels.core.arrays import Rows
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Design, DesignKind, Kind, Rows
 from mpmodels.core.results import Solution
 from mpmodels.core.schema import Problem
+from mpmodels.kinds.protocol import DesignKind, Kind
 
 Instance = Problem | Mapping[str, Any] | str | PathLike[str]  # Whatever `load` takes.
 

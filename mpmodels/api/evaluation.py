@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method, given_design, given_rows
 from mpmodels.core.limits import Limits
-from mpmodels.core.results import Evaluation, provenance
+from mpmodels.core.results import Evaluation
 from mpmodels.io.instances import load
 
 
@@ -32,7 +32,7 @@ def evaluate(
         assessment = kind.evaluate(chosen, checked_method(method, kind.evaluation_methods, kind), limits, details)
     infeasible = assessment.reason is not None
     return Evaluation(
-        **provenance(kind, limits),
+        **kind.provenance(limits),
         method=assessment.method,
         stop_reason=limits.reason if details or not assessment.exact else None,
         status="infeasible" if infeasible else "exact" if assessment.exact else "bounded",

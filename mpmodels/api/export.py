@@ -6,10 +6,10 @@ from pathlib import Path
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_ending, given_design
 from mpmodels.core.errors import InputError, suggestion
-from mpmodels.core.kind import DesignKind
-from mpmodels.core.solvers.export import SOLVER_OF_ENDING, write_model
 from mpmodels.io.instances import load
 from mpmodels.io.output import replacing
+from mpmodels.kinds.protocol import DesignKind
+from mpmodels.search.solvers.export import SOLVER_OF_ENDING, write_model
 
 
 def export(problem: Instance, path: str | PathLike[str], *, design: object = None, objective: str | None = None) -> str:

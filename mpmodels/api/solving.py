@@ -7,12 +7,13 @@ import numpy as np
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method
+from mpmodels.core.answers import Outcome
 from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.fronts import Objective, front_indices
-from mpmodels.core.kind import DesignKind, Outcome
 from mpmodels.core.limits import Limits
-from mpmodels.core.results import Bounds, Solution, SolveResult, provenance
+from mpmodels.core.results import Bounds, Solution, SolveResult
 from mpmodels.io.instances import load
+from mpmodels.kinds.protocol import DesignKind
 
 
 def solve(
@@ -53,7 +54,7 @@ def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_t
     if best and floors and (outcome.proven or len(best) == 1):  # Bounds on each objective say little of a front.
         gap = kind.objectives[0].gap(best[0], floors[0])
     statuses = ("infeasible", "optimal") if outcome.proven else ("unknown", "feasible")
-    return provenance(kind, limits) | {
+    return kind.provenance(limits) | {
         "method": outcome.method,
         "status": statuses[bool(solutions)],
         "stop_reason": None if outcome.proven else limits.reason,

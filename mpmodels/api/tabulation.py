@@ -8,16 +8,17 @@ from mpmodels import kinds
 from mpmodels.api.arguments import Instance
 from mpmodels.api.evaluation import evaluate
 from mpmodels.api.solving import solve
+from mpmodels.core.answers import Design, Table
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Design, DesignKind, Table
 from mpmodels.core.limits import Limits, progress
 from mpmodels.core.numbers import plain, to_decimal
-from mpmodels.core.results import Bounds, Part, Result, design_cells, provenance
+from mpmodels.core.results import Bounds, Result, ResultRecord, design_cells
 from mpmodels.core.schema import Problem, validate
 from mpmodels.io.instances import load
+from mpmodels.kinds.protocol import DesignKind
 
 
-class Entry(Part):
+class Entry(ResultRecord):
     """The answer at one setting. A front has an entry for each of its points."""
 
     settings: dict[str, int | float]
@@ -66,9 +67,7 @@ def tabulate(
             if limits.reached() and number + 1 < len(grid):
                 reason = limits.reason
                 break
-    return Tabulation(
-        **provenance(kinds.of(problem), limits), method=result.method, stop_reason=reason, entries=entries
-    )
+    return Tabulation(**kinds.of(problem).provenance(limits), method=result.method, stop_reason=reason, entries=entries)
 
 
 def varied(problem: Problem, settings: Mapping[str, Any]) -> Problem:

@@ -11,13 +11,14 @@ import numpy as np
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_ending, checked_method, given_design
-from mpmodels.core.kind import Kind, VectorStream
+from mpmodels.core.answers import VectorStream
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.core.numbers import plain
-from mpmodels.core.results import VectorsResult, provenance
+from mpmodels.core.results import VectorsResult
 from mpmodels.io.instances import load
 from mpmodels.io.output import replacing
 from mpmodels.io.vectors import Block, CsvVectors, JsonVectors, VectorSink
+from mpmodels.kinds.protocol import Kind
 
 VECTOR_ENDINGS = (".csv", ".json")
 
@@ -73,7 +74,7 @@ def drain(kind: Kind[Any], stream: VectorStream, limits: Limits, sinks: Sequence
     except Stopped:
         complete = False
     result = VectorsResult(
-        **provenance(kind, limits),
+        **kind.provenance(limits),
         method=stream.method,
         stop_reason=None if complete else limits.reason,
         count=sum(counts.values()),

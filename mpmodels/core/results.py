@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_validator
 
+from mpmodels.core.answers import Design, Table
 from mpmodels.core.chance import TOLERANCE
-from mpmodels.core.kind import Design, Kind, Table
-from mpmodels.core.limits import Limits, StopReason
+from mpmodels.core.limits import StopReason
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,13 +22,13 @@ _LIBRARIES = ("mpmodels", "numpy", "numba", "networkx", "pyomo", "highspy", "ort
 Bounds = dict[str, tuple[float | None, float | None]]
 
 
-class Part(BaseModel):
+class ResultRecord(BaseModel):
     """A result, or a record inside one."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, arbitrary_types_allowed=True)
 
 
-class Result(Part):
+class Result(ResultRecord):
     """What every result carries. `command` tells the types apart in a file."""
 
     format: Literal[1] = 1
@@ -73,7 +73,7 @@ class Evaluation(Result):
         return [design_cells(self.design or {}) | self.values]
 
 
-class Solution(Part):
+class Solution(ResultRecord):
     """A feasible design and its values."""
 
     design: Design
@@ -120,18 +120,6 @@ class VectorsResult(Result):
         if self.vectors is None:
             return [{"demand": demand, "count": count} for demand, count in self.counts.items()]
         return [dict(zip(self.elements, vector, strict=True)) for vector in self.vectors.tolist()]
-
-
-def provenance(kind: Kind[Any], limits: Limits) -> dict[str, Any]:
-    """The fields of a result that say which instance it is about and how long it took."""
-    problem = kind.problem
-    return {
-        "kind": problem.kind,
-        "instance": problem.name,
-        "instance_hash": kind.instance_hash,
-        "normalized": problem.normalized,
-        "seconds": limits.seconds,
-    }
 
 
 def design_cells(design: Design) -> dict[str, Any]:

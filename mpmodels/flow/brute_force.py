@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Ints
 from mpmodels.core.chance import Chance
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.residual import ArcNetwork, Integers, arc_network, level_table, max_flow
+from mpmodels.flow.residual import ArcNetwork, arc_network, level_table, max_flow
 from mpmodels.flow.system import Vector
 from mpmodels.flow.translate import demand_of
 from mpmodels.flow.unions.states import sum_over_states
@@ -35,7 +36,7 @@ def brute_force(
 
 @kernel
 def _test_states(
-    network: ArcNetwork, levels: Integers, counts: Integers, state: Integers, demand: int, works: NDArray[np.bool_]
+    network: ArcNetwork, levels: Ints, counts: Ints, state: Ints, demand: int, works: NDArray[np.bool_]
 ) -> None:
     """Count upwards from the given state, the last element fastest."""
     capacities = np.empty(len(state), np.int64)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.answers import Table
 from mpmodels.core.chance import NOISE
-from mpmodels.core.kind import Table
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
 from mpmodels.flow.graph import FlowGraph

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from mpmodels.core.solvers.linear import LinearModel, Number
 from mpmodels.flow.paths import split_nodes
 from mpmodels.flow.system import ArcDemand, Demand, FlowSystem, RoutedDemand, SplitDemand
+from mpmodels.search.solvers.linear import LinearModel, Number
 
 Sum = list[tuple[int, Number]]  # Variables with their coefficients.
 LARGEST_SAFE_LOAD = 10_000  # HiGHS works to 1e-6, and was seen to lose vectors that tie within 1 in 100,000.

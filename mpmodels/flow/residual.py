@@ -5,13 +5,12 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Ints
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.paths import split_nodes
 from mpmodels.flow.system import Arc, ArcDemand
 
-Integers = NDArray[np.int64]
 Neighbours = defaultdict[int, list[int]]
 
 
@@ -22,12 +21,12 @@ class ArcNetwork(NamedTuple):
     and `2a + 1` (backwards).
     """
 
-    element: Integers
-    first_arc: Integers  # by node, with one more entry that ends the last node's arcs
-    target: Integers  # by residual arc
-    first_incident: Integers  # by node, into `incident`
-    incident: Integers  # the residual arcs that leave each node
-    component_start: Integers  # by node: the first node of its strong component
+    element: Ints
+    first_arc: Ints  # by node, with one more entry that ends the last node's arcs
+    target: Ints  # by residual arc
+    first_incident: Ints  # by node, into `incident`
+    incident: Ints  # the residual arcs that leave each node
+    component_start: Ints  # by node: the first node of its strong component
 
 
 def arc_network(demand: ArcDemand) -> ArcNetwork:
@@ -52,7 +51,7 @@ def arc_network(demand: ArcDemand) -> ArcNetwork:
     )
 
 
-def level_table(levels: Sequence[Sequence[int]], amount: int) -> Integers:
+def level_table(levels: Sequence[Sequence[int]], amount: int) -> Ints:
     """The levels as a table, capped at the amount, each row padded with its greatest level."""
     width = max(map(len, levels), default=1)
     rows = [[min(row[min(k, len(row) - 1)], amount) for k in range(width)] for row in levels]
@@ -97,7 +96,7 @@ def _strong_components(arcs: Sequence[Arc], source: int, sink: int) -> list[list
 
 
 @kernel
-def push(network: ArcNetwork, residual: Integers, start: int, end: int, amount: int, work: Integers) -> int:
+def push(network: ArcNetwork, residual: Ints, start: int, end: int, amount: int, work: Ints) -> int:
     """Send up to `amount` along shortest augmenting paths, and return how much went.
 
     `work` is scratch space of two entries a node.
@@ -137,7 +136,7 @@ def push(network: ArcNetwork, residual: Integers, start: int, end: int, amount: 
 
 
 @kernel
-def max_flow(network: ArcNetwork, capacities: Integers, start: int, amount: int) -> int:
+def max_flow(network: ArcNetwork, capacities: Ints, start: int, amount: int) -> int:
     """The greatest flow from `start` to the sink, up to `amount`, under the elements' capacities."""
     nodes = len(network.component_start)
     residual = np.empty(2 * len(network.element), np.int64)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped, progress
-from mpmodels.core.solvers import open_solver
 from mpmodels.flow.feasibility import feasibility_test, flows_prove, is_minimal
 from mpmodels.flow.model import LARGEST_SAFE_LOAD, vector_model_and_variables
 from mpmodels.flow.system import FlowSystem, Vector, moved
+from mpmodels.search.solvers import open_solver
 
 # A search is hundreds of small solves, so whatever a solver does to prepare for a hard one is paid again each time.
 _HIGHS = {

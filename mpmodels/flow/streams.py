@@ -9,7 +9,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from mpmodels.core.kind import VectorStream
+from mpmodels.core.answers import VectorStream
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import shortest
 from mpmodels.flow.blocks import Block, as_block

@@ -8,7 +8,7 @@ from typing import IO, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.kind import VectorStream
+from mpmodels.core.answers import VectorStream
 from mpmodels.core.numbers import shortest
 from mpmodels.core.results import VectorsResult
 from mpmodels.io.output import protect

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from mpmodels.core.schema import validate
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.problem import FlowProblem
 from mpmodels.flow.system import FlowSystem, RoutedDemand, SplitDemand
+from mpmodels.kinds.flow.problem import FlowProblem
 from validation.reference.flow import PlainNetwork
 
 

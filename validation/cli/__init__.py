@@ -9,7 +9,7 @@ import typer
 
 import mpmodels
 from mpmodels.core.errors import InputError
-from validation.cli import exact, files, judging, status
+from validation.cli import evaluating, files, judging, solving, status
 from validation.cli.screen import OutputLost, prepare_output
 
 app = typer.Typer(
@@ -23,7 +23,7 @@ app = typer.Typer(
 )
 
 for _command in (
-    *(exact.evaluate, exact.vectors, exact.solve, exact.tabulate, exact.reduce),
+    *(evaluating.evaluate, evaluating.vectors, solving.solve, solving.tabulate, solving.reduce),
     *(judging.verify, judging.search, judging.study, judging.reproduce),
     *(files.export, files.examples, files.generate, files.schema),
 ):

@@ -29,7 +29,7 @@ def export(
     """Write one model for another solver."""
     from mpmodels import kinds
     from mpmodels.core.limits import Limits
-    from mpmodels.core.results import Result, provenance
+    from mpmodels.core.results import Result
     from mpmodels.io.output import sparing_inputs
     from validation.cli.terminal import printable, reporting
 
@@ -37,7 +37,7 @@ def export(
     with sparing_inputs([file]), reporting():
         problem = mpmodels.load(instance, normalize=normalize)
         model = mpmodels.export(problem, file, design=design, objective=objective)
-    header = Result(command="export", method=file.suffix[1:], **provenance(kinds.of(problem), clock)).to_dict()
+    header = Result(command="export", method=file.suffix[1:], **kinds.of(problem).provenance(clock)).to_dict()
     print(json.dumps(header | {"file": str(file), "model": model}) if as_json else printable(f"Wrote {file}: {model}"))
 
 

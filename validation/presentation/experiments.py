@@ -8,7 +8,7 @@ from mpmodels.core.wording import counted, design_text, number_text, percent_tex
 from validation.presentation.view import View, sheet, stop_text
 
 if TYPE_CHECKING:
-    from mpmodels.routing.reduction import ReductionResult
+    from mpmodels.api.reduction import ReductionResult
     from validation.reproduction.results import Reproduction
     from validation.studies.results import Comparison, StudyResult, Summary
 

@@ -8,7 +8,7 @@ import importlib
 import importlib.util
 from fractions import Fraction
 
-from mpmodels.core.kind import Design
+from mpmodels.core.answers import Design
 from mpmodels.core.limits import Limits
 from mpmodels.core.schema import Problem
 

@@ -2,12 +2,12 @@
 
 from fractions import Fraction
 
-from mpmodels.component_allocation.problem import ComponentAllocationProblem
+from mpmodels.core.answers import Design
 from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import listed
-from mpmodels.core.kind import Design
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
+from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
 from validation.reference import Infeasible
 from validation.reference.flow import PlainNetwork
 

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
+from mpmodels.core.answers import Design
 from mpmodels.core.distribution import Distribution, sided_names
-from mpmodels.core.kind import Design
 from mpmodels.core.limits import Limits
 from mpmodels.core.network import Network
 from mpmodels.core.numbers import Exact
-from mpmodels.flow.problem import FlowProblem
+from mpmodels.kinds.flow.problem import FlowProblem
 from validation.reference import Unaffordable
 
 End = tuple[str, str]  # A node, and "in" or "out".

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from mpmodels.core.answers import Design
 from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import listed
-from mpmodels.core.kind import Design
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
-from mpmodels.line_assignment.problem import LineAssignmentProblem
+from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from validation.reference import Infeasible, Unaffordable
 from validation.reference.paths import Element, Path, all_paths
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from fractions import Fraction
 from math import prod
 
+from mpmodels.core.answers import Design
 from mpmodels.core.distribution import Side
-from mpmodels.core.kind import Design
 from mpmodels.core.limits import Limits
-from mpmodels.redundancy.problem import RedundancyProblem, Version
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version
 from validation.reference import Infeasible, Unaffordable
 
 MOST_COMPONENTS = 2000

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
+from mpmodels.core.answers import Design
 from mpmodels.core.distribution import Distribution, Side, sided_names
-from mpmodels.core.kind import Design
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
-from mpmodels.routing.problem import Commodity, RoutingProblem
+from mpmodels.kinds.routing.problem import Commodity, RoutingProblem
 from validation.reference import Infeasible, Unaffordable
 from validation.reference.paths import Element, Path, all_paths
 

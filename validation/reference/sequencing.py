@@ -3,10 +3,10 @@
 from collections import defaultdict
 from fractions import Fraction
 
+from mpmodels.core.answers import Design
 from mpmodels.core.errors import listed
-from mpmodels.core.kind import Design
 from mpmodels.core.limits import Limits
-from mpmodels.sequencing.problem import SequencingProblem
+from mpmodels.kinds.sequencing.problem import SequencingProblem
 from validation.reference import Infeasible, Unaffordable
 
 _MOST_NODES = 50

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from mpmodels.core.kind import Design, Table
+from mpmodels.core.answers import Design, Table
 from mpmodels.core.schema import Problem
 from validation.reports.style import literal
 

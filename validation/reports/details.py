@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from mpmodels.core.kind import Table
+from mpmodels.core.answers import Table
 from mpmodels.core.schema import Problem
 from validation.reports.annotations import annotate
 from validation.reports.labels import FONT_SIZE, Space, extent

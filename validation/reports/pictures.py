@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 import mpmodels
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance
+from mpmodels.core.answers import Design, Table
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Design, Table
 from mpmodels.core.results import Evaluation, Result, SolveResult
 from mpmodels.core.schema import Problem, instance_hash
 from validation.reports import runs, settings, verdicts

@@ -11,8 +11,8 @@ from mpmodels.core.wording import number_text
 from validation.reports.style import INK, MOST_SERIES, Picture, axis_name, legend, literal, panels, series
 
 if TYPE_CHECKING:
+    from mpmodels.api.reduction import ReductionStep
     from mpmodels.api.tabulation import Entry
-    from mpmodels.routing.reduction import ReductionStep
 
 _MOST_PANELS = 6
 

@@ -3,14 +3,14 @@
 import json
 from typing import Any, Literal, get_args
 
-from mpmodels.core.kind import Table
-from mpmodels.core.results import Part, Result
+from mpmodels.core.answers import Table
+from mpmodels.core.results import Result, ResultRecord
 
 Outcome = Literal["reproduced", "reproduced-with-assumption", "differs", "improved", "not-reproducible"]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 
 
-class Check(Part):
+class Check(ResultRecord):
     """A published figure beside the computed one. Each is a number, text, or a list or mapping of these.
 
     A check that a limit `stopped` is not-reproducible in this run, and says nothing of the paper.

@@ -9,9 +9,9 @@ from typing import Any
 
 import mpmodels
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import DesignKind
 from mpmodels.core.limits import Limits, Stopped, progress
-from mpmodels.core.results import SolveResult, provenance, versions
+from mpmodels.core.results import SolveResult, versions
+from mpmodels.kinds.protocol import DesignKind
 from validation.studies.plan import Grid, Task, named_instances, plan
 from validation.studies.results import StudyResult
 from validation.studies.store import ExactRecord, RunRecord, Store
@@ -69,7 +69,7 @@ def study(
         ]
         complete = len(records) == len(tasks)
         first, *others = named.values()
-        about = provenance(first, limits) if not others else {"seconds": limits.seconds}
+        about = first.provenance(limits) if not others else {"seconds": limits.seconds}
         return StudyResult(
             **about,
             method="local" if scheduler is None else "dask",

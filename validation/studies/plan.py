@@ -13,8 +13,8 @@ from heuristics import registry
 from heuristics.api import whole
 from mpmodels import kinds
 from mpmodels.core.errors import InputError, suggestion
-from mpmodels.core.kind import DesignKind
 from mpmodels.core.schema import Problem
+from mpmodels.kinds.protocol import DesignKind
 from validation.studies.fingerprint import fingerprint
 from validation.studies.store import RunKey
 

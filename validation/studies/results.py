@@ -2,12 +2,12 @@
 
 from typing import Any, Literal
 
-from mpmodels.core.kind import Table
-from mpmodels.core.results import Part, Result, Solution, SolveResult
+from mpmodels.core.answers import Table
+from mpmodels.core.results import Result, ResultRecord, Solution, SolveResult
 from validation.studies.latex import summary_table
 
 
-class Step(Part):
+class Step(ResultRecord):
     """A corner of a convergence curve."""
 
     evaluations: int
@@ -15,7 +15,7 @@ class Step(Part):
     gap: float
 
 
-class StudyRun(Part):
+class StudyRun(ResultRecord):
     """One algorithm on one instance with one seed. A failed run has its `error` and no figures."""
 
     instance: str
@@ -37,7 +37,7 @@ class StudyRun(Part):
     convergence: list[Step] = []
 
 
-class Summary(Part):
+class Summary(ResultRecord):
     """One algorithm on one instance, over its finished runs. `gap_to` says what gaps are measured from."""
 
     instance: str
@@ -62,7 +62,7 @@ class Summary(Part):
     seconds: float | None
 
 
-class Comparison(Part):
+class Comparison(ResultRecord):
     """One algorithm against one rival on one instance. Each pair is listed both ways round."""
 
     instance: str

@@ -12,11 +12,12 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.answers import Design
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import front_indices, no_worse
-from mpmodels.core.kind import Design, DesignKind
 from mpmodels.core.results import Solution, SolveResult
+from mpmodels.kinds.protocol import DesignKind
 from validation.studies.results import Step
 from validation.studies.store import RunRecord
 

@@ -8,9 +8,9 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, TypeAdapter, ValidationError
 
+from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Design
-from mpmodels.core.results import Part, SolveResult
+from mpmodels.core.results import ResultRecord, SolveResult
 from mpmodels.io.output import check_not_output, check_writable
 
 _HEADER = {"file": "mpmodels study", "format": 1}
@@ -27,20 +27,20 @@ class RunKey(NamedTuple):
     time_limit: float | None
 
 
-class InstanceRecord(Part):
+class InstanceRecord(ResultRecord):
     record: Literal["instance"] = "instance"
     instance: str
     instance_hash: str
 
 
-class ExactRecord(Part):
+class ExactRecord(ResultRecord):
     record: Literal["exact"] = "exact"
     instance: str
     time_limit: float | None
     result: SolveResult
 
 
-class RunRecord(Part):
+class RunRecord(ResultRecord):
     """What a worker reports. Each entry of `history` is evaluations, seconds and the objectives' values."""
 
     record: Literal["run"] = "run"

@@ -9,8 +9,8 @@ from typing import Any
 
 from heuristics.registry import for_json
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import DesignKind
 from mpmodels.core.results import Solution, SolveResult
+from mpmodels.kinds.protocol import DesignKind
 from validation.studies.inference import CONFIDENCE, holm, rank_test, rate_interval
 from validation.studies.plan import Task
 from validation.studies.results import Comparison, StudyRun, Summary

@@ -6,11 +6,11 @@ from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method
 from mpmodels.api.solving import solve
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import DesignKind
 from mpmodels.core.limits import Limits
-from mpmodels.core.results import SolveResult, provenance
+from mpmodels.core.results import SolveResult
 from mpmodels.io.claims import read_claims
 from mpmodels.io.instances import load
+from mpmodels.kinds.protocol import DesignKind
 from validation.verification.designs import judge_designs
 from validation.verification.results import Verification
 
@@ -52,4 +52,4 @@ def verify(
 
             checked_method(method, ("auto",), kind)
             fields = judge_values(kind, read, limits)
-    return Verification(**provenance(kind, limits), **fields)
+    return Verification(**kind.provenance(limits), **fields)

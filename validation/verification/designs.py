@@ -6,11 +6,11 @@ from typing import Any
 
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import DesignKind
 from mpmodels.core.limits import Limits, progress
 from mpmodels.core.results import SolveResult
 from mpmodels.core.wording import design_text, percent_text
 from mpmodels.io.claims import Claim
+from mpmodels.kinds.protocol import DesignKind
 from validation.verification.results import Judgement
 from validation.verification.standard import Standard
 from validation.verification.truth import Evaluators, Truth

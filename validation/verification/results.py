@@ -2,22 +2,22 @@
 
 from typing import Literal
 
-from mpmodels.core.kind import Design, Table
-from mpmodels.core.results import Part, Result, SolveResult, design_cells
+from mpmodels.core.answers import Design, Table
+from mpmodels.core.results import Result, ResultRecord, SolveResult, design_cells
 
 Verdict = Literal["optimal", "suboptimal", "infeasible", "undecided", "correct", "wrong"]
 Evaluator = Literal["reference", "solver"]  # The plain one in exact rationals, or the solver's own in floating point.
 REFUTING = ("suboptimal", "infeasible", "misreported", "wrong")
 
 
-class VectorFaults(Part):
+class VectorFaults(ResultRecord):
     """What is wrong with a claimed list of minimal vectors: each fault's count, and its first few vectors."""
 
     counts: dict[str, int]
     examples: dict[str, list[list[int | float]]]
 
 
-class Judgement(Part):
+class Judgement(ResultRecord):
     """One claim judged. `values` are the true ones, `stated` the claimed ones, and `better` a design that beats it."""
 
     place: str

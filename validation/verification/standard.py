@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.answers import Assessment, Design
 from mpmodels.core.chance import TOLERANCE, Chance
 from mpmodels.core.fronts import dominates, front_indices, no_worse, same_point
-from mpmodels.core.kind import Assessment, Design, DesignKind
 from mpmodels.core.results import SolveResult
+from mpmodels.kinds.protocol import DesignKind
 
 
 class Standard:

@@ -5,12 +5,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from mpmodels.core.answers import Assessment, Design
 from mpmodels.core.chance import NOISE, TOLERANCE, Chance
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Assessment, Design, Kind
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.wording import number_text
 from mpmodels.io.claims import Claim
+from mpmodels.kinds.protocol import Kind
 from validation import reference
 from validation.verification.results import Evaluator
 

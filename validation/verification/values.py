@@ -4,9 +4,9 @@ from collections import Counter
 from typing import Any
 
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Kind
 from mpmodels.core.limits import Limits
 from mpmodels.io.claims import Claim
+from mpmodels.kinds.protocol import Kind
 from validation.verification.results import Judgement
 from validation.verification.truth import Evaluators, Truth
 from validation.verification.vectors import VectorAudit

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from mpmodels.core.kind import Kind
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
+from mpmodels.kinds.protocol import Kind
 from validation.reference.flow import PlainNetwork
 from validation.verification.results import VectorFaults
 

@@ -14,11 +14,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mpmodels.core.arrays import Ints
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import INDEX, Block, empty_block
 from mpmodels.flow.listing.pruning import CLOSED, OPEN, WAITING, is_dead_end, stands_for_minimal_vector
-from mpmodels.flow.residual import ArcNetwork, Integers, max_flow
+from mpmodels.flow.residual import ArcNetwork, max_flow
 
 # A frame of the search: a node, the arc it now tries, the amount on it, and the state of its head.
 NODE, ARC, SENT, HEAD_STATE, IS_FIRST = 0, 1, 2, 3, 4
@@ -32,7 +33,7 @@ _WORK_PER_CALL = 20_000_000
 
 
 def acyclic_flow_blocks(
-    network: ArcNetwork, levels: Integers, amount: int, rounded: bool, limits: Limits
+    network: ArcNetwork, levels: Ints, amount: int, rounded: bool, limits: Limits
 ) -> Iterator[Block]:
     """List the minimal vectors. `rounded` says that some edge lacks a level between 0 and its top."""
     nodes, arcs = len(network.component_start), len(network.element)
@@ -61,12 +62,12 @@ def acyclic_flow_blocks(
 @kernel
 def _fill(
     network: ArcNetwork,
-    levels: Integers,
+    levels: Ints,
     rounded: bool,
-    by_node: Integers,
-    by_arc: Integers,
-    frames: Integers,
-    cursor: Integers,
+    by_node: Ints,
+    by_arc: Ints,
+    frames: Ints,
+    cursor: Ints,
     vector: Block,
     block: Block,
 ) -> int:

@@ -1,8 +1,9 @@
 """What the search over acyclic flows asks of a partial flow and of a whole one."""
 
+from mpmodels.core.arrays import Ints
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.blocks import Block
-from mpmodels.flow.residual import ArcNetwork, Integers, push
+from mpmodels.flow.residual import ArcNetwork, push
 
 OPEN, WAITING, CLOSED = 0, 1, 2
 
@@ -10,11 +11,11 @@ OPEN, WAITING, CLOSED = 0, 1, 2
 @kernel
 def is_dead_end(
     network: ArcNetwork,
-    capacity: Integers,
-    held: Integers,
-    state: Integers,
-    residual: Integers,
-    work: Integers,
+    capacity: Ints,
+    held: Ints,
+    state: Ints,
+    residual: Ints,
+    work: Ints,
 ) -> bool:
     """Whether a waiting node can get no more flow, or the flow held cannot all reach the sink."""
     first_arc, target, sink = network.first_arc, network.target, len(held) - 1
@@ -50,11 +51,11 @@ def is_dead_end(
 @kernel
 def stands_for_minimal_vector(
     network: ArcNetwork,
-    levels: Integers,
-    flow: Integers,
+    levels: Ints,
+    flow: Ints,
     vector: Block,
-    residual: Integers,
-    work: Integers,
+    residual: Ints,
+    work: Ints,
 ) -> bool:
     """Whether the vector is minimal, and the flow the lexicographically least that fits it.
 

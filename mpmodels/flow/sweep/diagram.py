@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.kernels import kernel
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Floats
+from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
 
 # Designs evaluated side by side, in vector registers, as far as their values stay within so many numbers.
 LANES = 32

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mpmodels.core.arrays import Floats, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
 from mpmodels.flow.graph import FlowGraph
@@ -19,7 +20,7 @@ from mpmodels.flow.sweep.planes import ALL, NONE, subtract_digit
 from mpmodels.flow.sweep.planning import frontier_for
 from mpmodels.flow.sweep.reduction import reduced, with_chances
 from mpmodels.flow.sweep.refinement import refine
-from mpmodels.flow.sweep.states import FAILURE, OPEN, Children, Floats, Words
+from mpmodels.flow.sweep.states import FAILURE, OPEN, Children
 from mpmodels.flow.sweep.tables import Tables
 
 

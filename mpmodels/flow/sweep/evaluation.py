@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
 from mpmodels.flow.graph import FlowGraph
@@ -14,7 +15,6 @@ from mpmodels.flow.sweep.parts import circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
 from mpmodels.flow.sweep.reduction import reduced, with_chances
 from mpmodels.flow.sweep.refinement import refine
-from mpmodels.flow.sweep.states import Floats
 
 # The share of the time that a wide network's narrower stand-ins get.
 NARROWING_SHARE = 0.3

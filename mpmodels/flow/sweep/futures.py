@@ -1,17 +1,14 @@
 """What the parts still to come can add to each cut of the frontier, worked out from the last step back."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats, Ints, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.sweep.frontier import AFTER, ARCS, BEFORE, DURING, LEAVING, SINK, SPLIT
-from mpmodels.flow.sweep.states import Floats, Words
-
-Integers = NDArray[np.int64]
 
 
 @kernel
-def _crosses(cut: int, step: Integers, column: int) -> int:
+def _crosses(cut: int, step: Ints, column: int) -> int:
     """Whether either of the two arcs at this column goes from the source's side to the sink's."""
     sides = cut | 1 << SINK
     first = ~sides >> step[column] & sides >> step[column + 1]
@@ -20,7 +17,7 @@ def _crosses(cut: int, step: Integers, column: int) -> int:
 
 
 @kernel
-def _afterwards(cut: int, step: Integers) -> int:
+def _afterwards(cut: int, step: Ints) -> int:
     """The cut once the step's finished vertices have left."""
     for turn in range(step[DURING] - step[AFTER]):
         slot, top = step[LEAVING + turn], step[DURING] - 1 - turn
@@ -29,9 +26,7 @@ def _afterwards(cut: int, step: Integers) -> int:
 
 
 @kernel
-def step_masks(
-    step: Integers, lowest: int, highest: int, after: Integers, before: Integers, masks: Words, range_: Words
-) -> None:
+def step_masks(step: Ints, lowest: int, highest: int, after: Ints, before: Ints, masks: Words, range_: Words) -> None:
     """Fill the bit masks of one step, and carry the range of the future back over it.
 
     `after[cut]` and `before[cut]` hold the least and the most that the future can add to a cut; `before`
@@ -57,7 +52,7 @@ def step_masks(
 
 @kernel
 def add_shortfall_chances(
-    step: Integers, grades: Integers, chance: float, after: Floats, before: Floats, given: Floats
+    step: Ints, grades: Ints, chance: float, after: Floats, before: Floats, given: Floats
 ) -> None:
     """Add one level's share to bounds on the chance that the future adds less than r to a cut.
 

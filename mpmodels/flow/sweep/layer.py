@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.sweep.machine import prefetch
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children, Floats, Words
+from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children
 
 HALF = np.uint64(32)
 LOW_HALF = np.uint64(0xFFFFFFFF)

@@ -10,9 +10,10 @@ from heapq import heappop, heappush
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.sweep.parts import Circuit, Part
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children, Floats, Words
+from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children
 
 # Labels: a free slot or a failed node, the terminals' blocks, then one for each slot.
 NOTHING, SOURCE, SINK, SLOT = 0, 1, 2, 3

@@ -5,9 +5,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from mpmodels.core.arrays import Floats, Words
 from mpmodels.core.chance import Chance
 from mpmodels.flow.sweep.layer import Layer, batch_size, first_layer, masses
-from mpmodels.flow.sweep.states import Floats, States, Words
+from mpmodels.flow.sweep.states import States
 
 # A bound this close to certain failure is loosened, so that its complement keeps its digits.
 NEARLY_CERTAIN = 0.99

@@ -7,9 +7,10 @@ indexed [plane, word, table], so every inner loop runs over tables and compiles 
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Words
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.sweep.frontier import AFTER, BEFORE, DURING, LEAVING
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Words
+from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
 
 NONE, ALL = np.uint64(0), np.uint64(2**64 - 1)
 # Slots below this one choose a bit within a word, the others choose the word.

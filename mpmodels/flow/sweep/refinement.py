@@ -9,11 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import NOISE
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.flow.sweep.layer import states_within
 from mpmodels.flow.sweep.passes import Outcome, sweep
-from mpmodels.flow.sweep.states import Floats, States
+from mpmodels.flow.sweep.states import States
 
 # Work is counted per step, in words of children, plus a fixed number for merging each child.
 MERGE_WORK = 6

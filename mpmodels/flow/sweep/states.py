@@ -5,10 +5,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats, Words
 from mpmodels.flow.sweep.parts import Part
-
-Words = NDArray[np.uint64]
-Floats = NDArray[np.float64]
 
 # The fate of a state. The first two are also the terminal nodes of a diagram.
 FAILURE, SUCCESS, OPEN = 0, 1, 2

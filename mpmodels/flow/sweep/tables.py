@@ -8,12 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from mpmodels.core.arrays import Floats, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.sweep.frontier import AFTER, BEFORE, DURING, Frontier
 from mpmodels.flow.sweep.futures import add_shortfall_chances, step_masks
 from mpmodels.flow.sweep.machine import lowest_bit
 from mpmodels.flow.sweep.planes import WORD_SLOTS, expand_tables
-from mpmodels.flow.sweep.states import Children, Floats, Words
+from mpmodels.flow.sweep.states import Children
 
 # The bounds on a table's chance to fail tell sizes of need apart by grades: as many as fit in so many numbers.
 MOST_GRADES = 32

@@ -10,12 +10,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import INDEX, Block
 
-Floats = NDArray[np.float64]
 LOWER, UPPER, PIVOT = 0, 1, 2
 SUCCESS, FAILURE, UNDECIDED = 0, 1, 2
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError, listed, suggestion
-from mpmodels.core.kind import Design, DesignKind, Kind
 from mpmodels.io.claims.counts import printed_counts, version_headings
 from mpmodels.io.numbers import Notation, is_blank, is_number, shorten, ungrouped
 from mpmodels.io.tables.table import REMARKS, heading_key, without_unit
 from mpmodels.io.text import at
+from mpmodels.kinds.protocol import DesignKind, Kind
 
 Vector = tuple[Decimal, ...]
 

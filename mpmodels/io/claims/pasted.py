@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Design
 from mpmodels.io.claims.brackets import depth_change, entries, fields, has_brackets, is_group, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.numbers import Notation, is_number, shorten

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError
-from mpmodels.core.kind import Design, DesignKind, Kind
-from mpmodels.core.results import Part
+from mpmodels.core.results import ResultRecord
 from mpmodels.io.claims.brackets import entries, has_brackets, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.claims.counts import long_counts, long_header_score
@@ -25,6 +25,7 @@ from mpmodels.io.tables.delimited import delimited_rows, separators
 from mpmodels.io.tables.rows import Row
 from mpmodels.io.tables.table import Table, find_table, read_sheet
 from mpmodels.io.text import reading
+from mpmodels.kinds.protocol import DesignKind, Kind
 
 
 @without_collection()
@@ -150,7 +151,7 @@ def _under_numbered_positions(sheet: str | list[Row], terms: Terms) -> Table | N
 
 def _as_data(source: Any) -> Any:
     """Our results, DataFrames and iterators as mappings and lists."""
-    if isinstance(source, Part):
+    if isinstance(source, ResultRecord):
         return source.model_dump(mode="json")
     if hasattr(source, "to_dict") and hasattr(source, "notna"):
         source = source.astype(object).where(source.notna(), None)

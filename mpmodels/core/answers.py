@@ -1,0 +1,75 @@
+"""What a kind's algorithms hand back, before a public function turns it into a result."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.chance import Chance
+from mpmodels.core.fronts import Objective
+from mpmodels.core.numbers import Exact
+
+Design = dict[str, Any]  # As users see it, and ready for JSON.
+Table = list[dict[str, Any]]  # Records with the same keys, ready for JSON.
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What one design is worth: probabilities as chances and costs as numbers, or the reason it is infeasible."""
+
+    quantities: Mapping[str, Chance | Exact | float] = field(default_factory=dict)
+    method: str = "auto"
+    reason: str | None = None
+    details: Mapping[str, Table] = field(default_factory=dict)
+
+    @property
+    def exact(self) -> bool:
+        return all(q.exact for q in self.quantities.values() if isinstance(q, Chance))
+
+    @property
+    def values(self) -> dict[str, float | None]:
+        """None stands for a probability that is only bounded."""
+        return {
+            name: (q.value if q.exact else None) if isinstance(q, Chance) else float(q)
+            for name, q in self.quantities.items()
+        }
+
+    @property
+    def bounds(self) -> dict[str, tuple[float, float]]:
+        return {name: q.bounds if isinstance(q, Chance) else (float(q),) * 2 for name, q in self.quantities.items()}
+
+    def losses(self, objectives: Iterable[Objective]) -> tuple[float, ...]:
+        quantities = (self.quantities[objective.name] for objective in objectives)
+        return tuple(q.loss if isinstance(q, Chance) else float(q) for q in quantities)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a method found. The caller evaluates the designs afresh and keeps the non-dominated ones.
+
+    `proven` says that they include the optimum or every point of the front; with no designs, that none is feasible.
+    Otherwise `bounds` holds, for each objective, a loss that no design goes below.
+    """
+
+    designs: list[Design]
+    proven: bool
+    method: str
+    bounds: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class VectorStream:
+    """Minimal capacity vectors in blocks of level indices, each block with its demand (as text; "all" for several).
+
+    Blocks of one demand come together, and a demand without vectors has an empty one. They raise Stopped at a limit.
+    `count`, where counting is faster than listing, gives each demand's number instead.
+    """
+
+    elements: tuple[str, ...]
+    levels: tuple[tuple[Decimal, ...], ...]
+    method: str
+    blocks: Iterator[tuple[str, NDArray[np.integer[Any]]]]
+    count: Callable[[], Iterable[tuple[str, int]]] | None = None

@@ -1,0 +1,86 @@
+"""The values of an instance's designs: from its diagram where that fits, and else network by network."""
+
+import numpy as np
+
+from mpmodels.core.answers import Table
+from mpmodels.core.arrays import Floats, Ints
+from mpmodels.core.chance import UNKNOWN, Chance
+from mpmodels.core.distribution import probability_table, sided_names
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.flow.details import Sides, detail_tables
+from mpmodels.flow.evaluation import side_chances
+from mpmodels.flow.graph import FlowGraph
+from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
+from mpmodels.kinds.component_allocation.evaluation import chances, choice_chance
+from mpmodels.kinds.component_allocation.layout import Layout
+
+# Nodes before reduction. Past these, a single design or a whole batch is swept instead of compiled.
+_FEW_NODES, _MANY_NODES = 50_000, 20_000_000
+
+
+class Evaluator:
+    """It keeps the diagram once compiled, and remembers the size at which compiling was given up."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.masses = [np.array(layout.exact_masses(side), dtype=float) for side in layout.reliability_names]
+        self._chains: Chains | None = None
+        self._given_up_at = 0
+
+    def required(self, limits: Limits, max_nodes: int | None = None) -> Chains:
+        """Raises Stopped, and leaves the limits without a reason if the diagram is only too large."""
+        if self._chains is None:
+            self._chains = compile_chains(self.layout, limits, max_nodes)
+        return self._chains
+
+    def for_batches(self, limits: Limits) -> Chains | None:
+        return self._within(limits, _MANY_NODES)
+
+    def _within(self, limits: Limits, max_nodes: int) -> Chains | None:
+        try:
+            return self.required(limits, max_nodes) if max_nodes > self._given_up_at else self._chains
+        except Stopped:
+            if limits.reason is None:
+                self._given_up_at = max_nodes
+            return None
+
+    def chances(self, choice: Ints, method: str, limits: Limits) -> tuple[str, list[Chance]]:
+        """The method used, and the chance under each extreme distribution (under the only one, without intervals)."""
+        if method == "auto":
+            method = "diagram" if self._within(limits, _FEW_NODES) else "sweep"
+        if method != "diagram":
+            return method, self._flow_chances(choice, method, limits)
+        try:
+            chains = self.required(limits)
+        except Stopped:
+            limits.stop("memory-limit")  # Unless they have a reason already.
+            return method, [UNKNOWN] * len(self.masses)
+        return method, [Chance(*choice_chance(chains, masses, choice)) for masses in self.masses]
+
+    def reliabilities(self, choices: Ints) -> Floats:
+        """[choice, extreme distribution]"""
+        if (chains := self.for_batches(Limits())) is None:
+            swept = [self._flow_chances(choice, "sweep", Limits()) for choice in choices]
+            if not all(chance.exact for sides in swept for chance in sides):
+                raise MemoryError("the designs cannot be evaluated exactly in the memory of this machine")
+            return np.array([[chance.value for chance in sides] for sides in swept]).reshape(-1, len(self.masses))
+        sides = (chances(chains, masses, choices) for masses in self.masses)
+        return np.column_stack([np.where(success > 0.999, 1 - failure, success) for success, failure in sides])
+
+    def details(self, choice: Ints, limits: Limits) -> dict[str, Table]:
+        """The tables of the flow network that the choice makes, with each element's component."""
+        graph, sides = self._network(choice)
+        tables = detail_tables(graph, self.layout.names, sides, limits)
+        if "importance" in tables:
+            rows = zip(tables["importance"], (self.layout.component_names[j] for j in choice), strict=True)
+            tables["importance"] = [{"element": row["element"], "component": name} | row for row, name in rows]
+        return tables
+
+    def _flow_chances(self, choice: Ints, method: str, limits: Limits) -> list[Chance]:
+        graph, sides = self._network(choice)
+        return side_chances(graph, list(sides.values()), method, limits)
+
+    def _network(self, choice: Ints) -> tuple[FlowGraph, Sides]:
+        graph, capacities = self.layout.flow(choice)
+        endings = sided_names("", len(self.masses) > 1)
+        return graph, {ending: probability_table(capacities, side) for side, ending in endings.items()}

@@ -1,0 +1,170 @@
+"""A bound on the loss of every design in a region of the search."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.arrays import Floats, Ints, Mask
+from mpmodels.core.chance import NOISE
+from mpmodels.core.kernels import kernel, must_stop
+from mpmodels.kinds.component_allocation.chains import Chains
+from mpmodels.kinds.component_allocation.evaluation import table_chance
+from mpmodels.kinds.component_allocation.matching import budgeted_bound
+from mpmodels.kinds.component_allocation.space import Space, propagate
+from mpmodels.kinds.component_allocation.tangent import TINY, best_ratios, merge_slots, slot_conditionals
+
+_FLOOR = 1e-280  # More than all the masses that TINY stands for.
+_NEGLIGIBLE = 1e-100  # A smaller weight moves no bound by a rounding, and dividing by it could overflow.
+
+
+class Region(NamedTuple):
+    """The designs that keep to `allowed` [slot, component], and in which no chain can exceed its level in `tops`."""
+
+    allowed: Mask
+    tops: Ints
+    reference: Floats
+    """[slot, level]: where the tangent is taken. Any masses give a bound; good ones give a tight one."""
+
+
+class Findings(NamedTuple):
+    """What bounding a region leaves behind, to branch on and to try as a design."""
+
+    choice: Ints
+    """Distinct components, usually within the budget."""
+    usage: Floats
+    """[slot, component]: the fractional design that the rounds approach."""
+    given: Floats
+    """[slot, level]: the failure given that level, relative to the failure, at the reference."""
+
+    @classmethod
+    def for_space(cls, space: Space) -> Self:
+        slots, levels = len(space.allowed), space.masses.shape[1]
+        return cls(np.zeros(slots, dtype=np.int64), np.zeros(space.allowed.shape), np.ones((slots, levels)))
+
+
+@kernel
+def bound_region(
+    chains: Chains,
+    space: Space,
+    region: Region,
+    findings: Findings,
+    multiplier: float,
+    cutoff: float,
+    rounds: int,
+    flag: NDArray[np.uint8],
+) -> tuple[float, float]:
+    """A loss that no design of the region goes below, and the multiplier on the budget to start from next time.
+
+    Each round bounds by a tangent, strikes out the components that would take the loss above `cutoff`, and moves the
+    reference towards the relaxed solution (a Frank-Wolfe step). The bound is for the designs that are left.
+    """
+    allowed, reference, given = region.allowed, region.reference, findings.given
+    ideal, weights = np.empty(reference.shape), np.empty(reference.shape)
+    terms, extra, beyond = np.empty(allowed.shape), np.empty(allowed.shape), np.empty(len(allowed), np.int64)
+    log_cutoff, best = math.log(1 / (1 + 1 / cutoff) + _FLOOR), 0.0
+    for turn in range(rounds):
+        if must_stop(flag):
+            break
+        if not propagate(chains, space, allowed, region.tops):
+            return math.inf, multiplier
+        _fit_reference(space, allowed, reference, ideal)
+        if turn == 0:
+            best = _ideal_loss(chains, ideal, region.tops)
+            if best > cutoff or best == math.inf:
+                break
+        failure = slot_conditionals(chains, reference, region.tops, given)
+        constant = _tangent(chains, space, region, failure, given, weights, terms)
+        bound, multiplier, share = budgeted_bound(space, terms, multiplier, extra, findings.choice, beyond)
+        bound += constant
+        best = max(best, math.inf if bound >= 0 else (math.exp(bound) - _FLOOR) / -math.expm1(bound))
+        if best > cutoff or best == math.inf:
+            break
+        for slot in range(len(allowed)):
+            for j in range(space.options[slot, 0], space.options[slot, 1]):
+                allowed[slot, j] &= bound + extra[slot, j] <= log_cutoff
+                used = (1 - share) * (j == findings.choice[slot]) + share * (j == beyond[slot])
+                findings.usage[slot, j] += (used - findings.usage[slot, j]) * 2 / (turn + 2)
+        _move_reference(chains, space, reference, weights, findings.choice, beyond, share, 2 / (turn + 8))
+    return best, multiplier
+
+
+@kernel
+def _fit_reference(space: Space, allowed: Mask, reference: Floats, ideal: Floats) -> None:
+    """Hold each slot's reference between its weakest and its strongest, and put the strongest in `ideal`."""
+    for slot in range(len(allowed)):
+        running = fitted = last_least = 0.0
+        last_above = 1.0
+        for level in range(reference.shape[1]):
+            least, most, above = 1.0, 0.0, 0.0
+            for j in range(space.options[slot, 0], space.options[slot, 1]):
+                if allowed[slot, j]:
+                    least, most = min(least, space.at_most[j, level]), max(most, space.at_most[j, level])
+                    above = max(above, space.above[j, level])
+            running += reference[slot, level]
+            held = min(max(running, least), most)
+            reference[slot, level], fitted = held - fitted, held
+            # Of the two ways to a mass, take the one that subtracts the smaller numbers.
+            ideal[slot, level] = least - last_least if least < 0.5 else last_above - above
+            last_least, last_above = least, above
+
+
+@kernel
+def _ideal_loss(chains: Chains, ideal: Floats, tops: Ints) -> float:
+    """No design beats the one that has, in every slot and at every level, the best chance on offer there."""
+    table = np.empty((len(tops), ideal.shape[1]))
+    merge_slots(chains, ideal, tops, table, np.empty(ideal.shape))
+    success, failure = table_chance(chains, table)
+    return failure / success * (1 - NOISE)
+
+
+@kernel
+def _tangent(
+    chains: Chains, space: Space, region: Region, failure: float, given: Floats, weights: Floats, terms: Floats
+) -> float:
+    """Fill `terms` [slot, component], whose sum over a design and the constant returned bound its log failure."""
+    logs = np.empty(weights.shape[1])
+    for slot in range(len(terms)):
+        for j in range(space.options[slot, 0], space.options[slot, 1]):
+            terms[slot, j] = 0.0 if region.allowed[slot, j] else math.inf
+    constant = math.log(max(failure, TINY))
+    for slot in chains.slots:
+        for level in range(len(logs)):
+            # A reference that never fails says nothing: without weights, the bound is TINY.
+            given[slot, level] = given[slot, level] / failure if failure > _FLOOR else 0.0
+            weights[slot, level] = region.reference[slot, level] * given[slot, level]
+            if weights[slot, level] < _NEGLIGIBLE:
+                weights[slot, level] = 0.0
+            else:
+                constant += weights[slot, level] * math.log(given[slot, level])
+        for j in range(space.options[slot, 0], space.options[slot, 1]):
+            if region.allowed[slot, j]:
+                terms[slot, j] = best_ratios(weights, slot, space.at_most, j, logs)
+    return constant - NOISE * (1 + len(terms) / 100) if failure > _FLOOR else math.log(TINY)
+
+
+@kernel
+def _move_reference(
+    chains: Chains,
+    space: Space,
+    reference: Floats,
+    weights: Floats,
+    within: Ints,
+    beyond: Ints,
+    share: float,
+    step: float,
+) -> None:
+    """The tangent is linear in the logs of the masses, so the step is taken in those."""
+    first, second = np.empty(weights.shape[1]), np.empty(weights.shape[1])
+    for slot in chains.slots:
+        best_ratios(weights, slot, space.at_most, within[slot], first)
+        best_ratios(weights, slot, space.at_most, beyond[slot], second)
+        total = 0.0
+        for level in range(len(first)):
+            if weights[slot, level] > 0:
+                target = (1 - share) * first[level] + share * second[level] + math.log(weights[slot, level])
+                reference[slot, level] = math.exp((1 - step) * math.log(reference[slot, level]) + step * target)
+            total += reference[slot, level]
+        for level in range(len(first)):
+            reference[slot, level] /= total

@@ -1,0 +1,1 @@
+"""Demands on a network whose capacities are given: its reliability and its minimal vectors."""

@@ -1,0 +1,129 @@
+"""The protocol between a problem kind and everything that works on any kind."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.answers import Assessment, Design, Outcome, VectorStream
+from mpmodels.core.arrays import Rows
+from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import Objective
+from mpmodels.core.limits import Limits, uninterrupted
+from mpmodels.core.schema import Problem, instance_hash
+
+if TYPE_CHECKING:
+    from mpmodels.search.solvers.linear import LinearModel
+
+P = TypeVar("P", bound=Problem)
+
+
+class Kind(ABC, Generic[P]):
+    """One instance with its kind's algorithms. It lives across calls, so it is the place to cache compiled forms.
+
+    A method's name has been checked against the matching list before it arrives here.
+    """
+
+    evaluation_methods: ClassVar[tuple[str, ...]] = ("auto",)
+    vector_methods: ClassVar[tuple[str, ...]] = ()
+    needs_design: ClassVar[bool] = False
+
+    def __init__(self, problem: P) -> None:
+        self.problem = problem
+
+    @cached_property
+    def instance_hash(self) -> str:
+        return instance_hash(self.problem)
+
+    def provenance(self, limits: Limits) -> dict[str, Any]:
+        """The fields of a result that say which instance it is about and how long it took."""
+        return {
+            "kind": self.problem.kind,
+            "instance": self.problem.name,
+            "instance_hash": self.instance_hash,
+            "normalized": self.problem.normalized,
+            "seconds": limits.seconds,
+        }
+
+    @property
+    @abstractmethod
+    def value_names(self) -> tuple[str, ...]:
+        """The values that `evaluate` gives for a design, objectives first."""
+
+    @property
+    def instance_value_names(self) -> tuple[str, ...]:
+        """Other values that `evaluate` gives without a design, if it can."""
+        return ()
+
+    @abstractmethod
+    def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
+        """Never raises Stopped: a limit leaves chances undecided. `design` is None only without `needs_design`."""
+
+    @abstractmethod
+    def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
+        """The model for `solver` ("milp" or "cpsat"); its description says which of a sequence of solves it is.
+
+        `design` selects that design's vector model, and `objective` one objective of a front.
+        """
+
+    def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+        raise InputError(f"a {self.problem.kind} instance has no capacity vectors")
+
+
+class DesignKind(Kind[P]):
+    """A kind with designs to choose from."""
+
+    solve_methods: ClassVar[tuple[str, ...]]
+    needs_design: ClassVar[bool] = True
+
+    @property
+    @abstractmethod
+    def objectives(self) -> tuple[Objective, ...]: ...
+
+    @property
+    @abstractmethod
+    def positions(self) -> tuple[str, ...]:
+        """The keys of a design, in the instance's order."""
+
+    @abstractmethod
+    def read_design(self, data: object) -> Design:
+        """The canonical design, from a mapping or a flat sequence. A mapping's values may be text from a table.
+
+        Raises InputError for what cannot be read, such as an unknown id. A design that only breaks a constraint is
+        read, and `evaluate` gives the reason.
+        """
+
+    @abstractmethod
+    def encode(self, design: Design) -> Rows: ...
+
+    @abstractmethod
+    def decode(self, row: Rows) -> Design: ...
+
+    @abstractmethod
+    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+        """The fast path: one column for each of `value_names`, and a row of NaN for an infeasible design."""
+
+    @abstractmethod
+    def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
+        """Well-formed designs at random. They should often be feasible, and need not always be."""
+
+    @abstractmethod
+    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
+        """Never raises Stopped: a limit gives an outcome that is not proven."""
+
+    def prepare_rows(self, limits: Limits) -> None:
+        """Compile what `evaluate_rows` needs, under limits that it has no way to take. Raises Stopped."""
+
+    def assess(self, design: Design) -> Assessment:
+        """The exact values of a design that a method has returned, whatever limits that method had."""
+        with uninterrupted():
+            assessment = self.evaluate(design, "auto", Limits())
+        if not assessment.exact:
+            raise MemoryError("the design cannot be evaluated exactly in the memory of this machine")
+        return assessment
+
+    def read_rows(self, designs: Any) -> Rows:
+        """Many designs as `read_design` takes them, as rows. A kind overrides this to read arrays quickly."""
+        return np.array([self.encode(self.read_design(design)) for design in designs], dtype=np.int64)

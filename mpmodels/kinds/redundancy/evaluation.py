@@ -1,0 +1,107 @@
+"""The availability and the cost of designs, and the constraints that they break."""
+
+import functools
+from collections.abc import Iterable
+from decimal import Decimal, localcontext
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats, Ints, Mask
+from mpmodels.core.limits import Limits
+from mpmodels.core.numbers import plain
+from mpmodels.kinds.redundancy.generating_function import series_chances
+from mpmodels.kinds.redundancy.native import run
+from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
+
+Chances = tuple[Floats, Floats]  # Success and failure, each summed by itself.
+
+
+def chances_of(problem: ScaledProblem, counts: Ints, limits: Limits, subsystem: int | None = None) -> Chances:
+    """[row, side, demand level] for rows of counts of the whole system, or of one subsystem. Raises Stopped."""
+    starts = problem.starts if subsystem is None else problem.starts[subsystem : subsystem + 2]
+    steps = counts.sum(dtype=float) * (problem.performances.demands[-1] + 100.0)
+    return run(limits, steps, series_chances, problem.performances, starts, np.ascontiguousarray(counts))
+
+
+def in_series(parts: Iterable[Chances]) -> Chances:
+    """A demand level is met only if every part meets it."""
+    return functools.reduce(lambda a, b: (a[0] * b[0], a[1] + a[0] * b[1]), parts)
+
+
+def over_demand(problem: ScaledProblem, chances: Chances) -> Chances:
+    """Averages the last axis, the demand levels, away."""
+    return (chances[0] * problem.demand).sum(axis=-1), (chances[1] * problem.demand).sum(axis=-1)
+
+
+def losses_of(problem: ScaledProblem, chances: Chances) -> Floats:
+    """[row, side]: the odds against meeting the demand."""
+    success, failure = over_demand(problem, chances)
+    with np.errstate(divide="ignore", over="ignore"):
+        return failure / success
+
+
+def evaluate_rows(problem: ScaledProblem, rows: Ints) -> Floats:
+    """Each side's availability and the cost; NaN for an infeasible design."""
+    values = np.full((len(rows), len(problem.demand) + 1), np.nan)
+    allowed = np.flatnonzero(within_limits(problem, rows))
+    chances = chances_of(problem, rows[allowed], Limits())
+    success, failure = over_demand(problem, chances)
+    values[allowed, :-1] = np.where(success > 0.999, 1 - failure, success)
+    values[allowed, -1] = _costs(problem, rows[allowed])
+    values[allowed[~problem.available_enough(losses_of(problem, chances))]] = np.nan
+    return values
+
+
+def within_limits(problem: ScaledProblem, rows: Ints) -> Mask:
+    """For each design, whether it keeps to the counts, the budget and the limits. This is exact."""
+    totals = np.add.reduceat(rows, problem.starts[:-1], axis=1)
+    allowed = np.all((rows >= 0) & (rows <= problem.version_max_counts), axis=1)
+    allowed &= np.all((totals >= problem.min_counts) & (totals <= problem.max_counts), axis=1)
+    overflowing = np.any(np.einsum("dv,vr->dr", rows, problem.use.astype(float)) > UNLIMITED / 2, axis=1)
+    spare = (problem.capacity - rows @ problem.use).min(axis=1)
+    # Rounding down has taken under one unit from each component.
+    doubtful = allowed & (overflowing | (problem.rounded & (spare >= 0) & (spare <= totals.sum(axis=1))))
+    allowed &= spare >= 0
+    for index in np.flatnonzero(doubtful):
+        allowed[index] = broken_limit(problem, rows[index]) is None
+    return allowed
+
+
+def broken_limit(problem: ScaledProblem, row: Ints) -> str | None:
+    """The first limit that the design breaks, in words."""
+    data = problem.problem
+    for index, subsystem in enumerate(data.subsystems):
+        counts = row[problem.versions(index)].tolist()
+        for version, count in zip(subsystem.versions, counts, strict=True):
+            if version.max_count is not None and count > version.max_count:
+                return f"subsystem {subsystem.id} has {count} of version {version.id}, over its {version.max_count}"
+        if sum(counts) < subsystem.min_count:
+            return f"subsystem {subsystem.id} needs at least {subsystem.min_count} components, and has {sum(counts)}"
+        if subsystem.max_count is not None and sum(counts) > subsystem.max_count:
+            return f"subsystem {subsystem.id} takes at most {subsystem.max_count} components, and has {sum(counts)}"
+    if data.budget is not None and (cost := exact_cost(problem, row)) > data.budget:
+        return f"it costs {plain(cost)}, over the budget of {plain(data.budget)}"
+    for name, limit in data.limits.items():
+        used = _total([version.resources.get(name, Decimal(0)) for version in problem.all_versions], row)
+        if used > limit:
+            return f"its {name} is {plain(used)}, over the limit of {plain(limit)}"
+    return None
+
+
+def exact_cost(problem: ScaledProblem, row: Ints, versions: slice = slice(None)) -> Decimal:
+    return _total([version.cost for version in problem.all_versions[versions]], row[versions])
+
+
+def _total(amounts: list[Decimal], counts: Ints) -> Decimal:
+    with localcontext(prec=500):  # Enough for the largest quantity beside the last digit of the smallest.
+        return sum(
+            (amount * count for amount, count in zip(amounts, counts.tolist(), strict=True) if count), Decimal(0)
+        )
+
+
+def _costs(problem: ScaledProblem, rows: Ints) -> Floats:
+    """From whole units where those are exact, so that a design on its budget does not seem to exceed it."""
+    unit = problem.cost_unit
+    if problem.rounded or not problem.use[:, 0].any():
+        return np.einsum("dv,v->d", rows, problem.costs)
+    return np.einsum("dv,v->d", rows, problem.use[:, 0].astype(float)) * unit.numerator / unit.denominator

@@ -1,0 +1,131 @@
+"""Redundancy allocation behind the protocol that every kind shares."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.answers import Assessment, Design, Outcome
+from mpmodels.core.arrays import Rows
+from mpmodels.core.distribution import sided_names
+from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import Objective
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.kinds.protocol import DesignKind
+from mpmodels.kinds.redundancy import designs
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
+
+if TYPE_CHECKING:
+    from mpmodels.kinds.redundancy.scaled import ScaledProblem
+    from mpmodels.search.solvers.linear import LinearModel
+
+
+class RedundancyKind(DesignKind[RedundancyProblem]):
+    """A row holds the count of each version of each subsystem in turn."""
+
+    evaluation_methods = ("auto", "generating-function")
+    solve_methods = ("auto", "branch-and-bound", "milp", "enumeration")
+
+    @cached_property
+    def scaled(self) -> "ScaledProblem":
+        from mpmodels.kinds.redundancy.scaled import ScaledProblem
+
+        return ScaledProblem(self.problem)
+
+    @cached_property
+    def _availabilities(self) -> tuple[str, ...]:
+        return tuple(sided_names("availability", has_intervals(self.problem)).values())
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        if self.problem.min_availability is not None:
+            return (Objective("cost", maximise=False),)
+        return tuple(Objective(name, maximise=True) for name in self._availabilities)
+
+    @property
+    def value_names(self) -> tuple[str, ...]:
+        return (
+            ("cost", *self._availabilities)
+            if self.problem.min_availability is not None
+            else (*self._availabilities, "cost")
+        )
+
+    @property
+    def positions(self) -> tuple[str, ...]:
+        return tuple(subsystem.id for subsystem in self.problem.subsystems)
+
+    def read_design(self, data: object) -> Design:
+        return self.decode(np.array(designs.read_counts(self.problem, data)))
+
+    def read_rows(self, given: Any) -> Rows:
+        """Arrays of whole counts are taken as they are; anything else, or any fault, goes the plain way."""
+        try:
+            array = np.asarray(given)
+        except ValueError:  # Rows of unequal length.
+            return super().read_rows(given)
+        shaped = array.dtype.kind in "iuf" and array.shape[1:] == (len(self.scaled.use),)
+        if shaped and np.all((array >= 0) & (array <= designs.MOST_COMPONENTS) & (array == np.floor(array))):
+            return array.astype(np.int64)
+        return super().read_rows(given)
+
+    def encode(self, design: Design) -> Rows:
+        counts = [design.get(s.id, {}).get(v.id, 0) for s in self.problem.subsystems for v in s.versions]
+        return np.array(counts, dtype=np.int64)
+
+    def decode(self, row: Rows) -> Design:
+        counts = iter(row.tolist())
+        return {s.id: {v.id: count for v in s.versions if (count := next(counts))} for s in self.problem.subsystems}
+
+    def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
+        return designs.random_rows(self.scaled, generator, count)
+
+    def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
+        from mpmodels.kinds.redundancy.assessment import assess
+
+        assert design is not None
+        return assess(self.scaled, self.encode(design), self.value_names, limits, details)
+
+    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+        from mpmodels.kinds.redundancy.evaluation import evaluate_rows
+
+        values = evaluate_rows(self.scaled, rows)
+        return np.roll(values, 1, axis=1) if self.value_names[0] == "cost" else values
+
+    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
+        from mpmodels.kinds.redundancy.archive import Archive
+
+        if method == "enumeration":
+            from mpmodels.kinds.redundancy.enumeration import prove
+        elif method == "milp":
+            from mpmodels.kinds.redundancy.programming import prove
+        else:
+            from mpmodels.kinds.redundancy.search import prove
+
+            method = "branch-and-bound"
+        archive = Archive(self._to_solve(), all_ties)
+        try:
+            prove(archive, limits)
+        except Stopped:
+            return Outcome([self.decode(row) for row in archive.rows], False, method, archive.objective_bounds())
+        return Outcome([self.decode(row) for row in archive.rows], True, method)
+
+    def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
+        from mpmodels.kinds.redundancy.programming import first_model
+
+        if design is not None:
+            raise InputError("a redundancy design has no model of its own: export without one", place="design")
+        if solver != "milp":
+            raise InputError("a redundancy instance has no CP-SAT model: export it as .lp or .mps")
+        names = [each.name for each in self.objectives]
+        return first_model(self._to_solve(), names.index(objective) if objective else 0)
+
+    def _to_solve(self) -> "ScaledProblem":
+        """Certainty counts on each version's worst level alone; by chances, a search would near it without end."""
+        if self.problem.min_availability != 1:
+            return self.scaled
+        subsystems = [
+            s.replace(versions=[v.replace(performance=v.performance.levels[0]) for v in s.versions])
+            for s in self.problem.subsystems
+        ]
+        return RedundancyKind(self.problem.replace(subsystems=subsystems)).scaled

@@ -1,0 +1,91 @@
+"""Routings as users write them, a list of edges for each commodity, and what can be wrong with one."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mpmodels.core.errors import InputError, listed, suggestion
+from mpmodels.core.numbers import plain, shortest
+from mpmodels.core.schema import to_id
+from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
+from mpmodels.kinds.routing.paths import traced
+from mpmodels.kinds.routing.problem import RoutingProblem
+
+
+def read_edges(problem: RoutingProblem, data: object) -> list[list[int]]:
+    """Each commodity's edges, from a mapping or a sequence in the instance's order."""
+    commodities = [commodity.id for commodity in problem.commodities]
+    if isinstance(data, list | tuple | np.ndarray):
+        if len(data) != len(commodities):
+            raise InputError(
+                f"a design has a list of edges for each of {len(commodities)} commodities, found {len(data)}"
+            )
+        data = dict(zip(commodities, data, strict=True))
+    if not isinstance(data, Mapping):
+        raise InputError(f"a design is a mapping or a list, found {type(data).__name__}")
+    given = {str(key): value for key, value in data.items()}
+    for key in given:
+        if key not in commodities:
+            raise InputError(f"unknown commodity {key!r}{suggestion(key, commodities)}")
+    numbers = {edge.id: number for number, edge in enumerate(problem.network.edges)}
+    return [_edge_numbers(given.get(commodity), numbers, commodity) for commodity in commodities]
+
+
+def route_or_reason(problem: RoutingProblem, graph: RoutingGraph, index: int, edges: Sequence[int]) -> Route | str:
+    """The route of one commodity over these edges, which may come in any order, or why there is none."""
+    commodity, shipment = problem.commodities[index], graph.shipments[index]
+    for edge, times in Counter(edges).items():
+        if times > 1:
+            return f"commodity {commodity.id} uses edge {problem.network.edges[edge].id} more than once"
+    path = traced(graph, shipment, set(edges))
+    if path is None or not set(edges) <= set(path):
+        return f"the edges of commodity {commodity.id} are no simple path from {commodity.source} to {commodity.sink}"
+    if route := graph.route(shipment, path):
+        return route
+    lead_time = sum(problem.network.edges[edge].lead_time or 0 for edge in edges)
+    return (
+        f"the path of commodity {commodity.id} has a lead time of {plain(lead_time)}, "
+        f"which is not below its limit of {shortest(commodity.time_limit)}"
+    )
+
+
+def routing_or_reason(problem: RoutingProblem, graph: RoutingGraph, edges: Sequence[Sequence[int]]) -> Routing | str:
+    routing = []
+    for index, own in enumerate(edges):
+        if isinstance(route := route_or_reason(problem, graph, index, own), str):
+            return route
+        routing.append(route)
+    loads = graph.loads(routing)
+    if (element := graph.overloaded(loads)) is None:
+        return tuple(routing)
+    users = listed(c.id for c, route in zip(problem.commodities, routing, strict=True) if element in route.path)
+    name, top = problem.network.element_names()[element], problem.network.capacities[element].levels[-1]
+    return f"{name} must carry {loads[element]} for {users}, but carries at most {shortest(top)}"
+
+
+def _edge_numbers(value: object, numbers: Mapping[str, int], commodity: str) -> list[int]:
+    if value is None:
+        raise InputError("has no path", place=commodity)
+    if isinstance(value, str) and value.strip() not in numbers:
+        value = _split(value)
+    try:
+        names = [to_id(item) for item in (value if isinstance(value, list | tuple | np.ndarray) else [value])]
+    except ValueError as error:
+        raise InputError(str(error), place=commodity) from None
+    for name in names:
+        if name not in numbers:
+            raise InputError(f"unknown edge {name!r}{suggestion(name, numbers)}", place=commodity)
+    return [numbers[name] for name in names]
+
+
+def _split(cell: str) -> object:
+    """A cell of a table: a JSON list, or ids between spaces, commas or semicolons, perhaps in brackets."""
+    try:
+        if isinstance(items := json.loads(cell, parse_float=str), list):
+            return items
+    except (ValueError, RecursionError):
+        pass
+    return re.findall(r"[^\s,;]+", cell.strip().strip("()[]{}"))

@@ -1,0 +1,168 @@
+"""Routing behind the protocol of all kinds."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.answers import Assessment, Design, Outcome, Table, VectorStream
+from mpmodels.core.arrays import Rows
+from mpmodels.core.chance import Chance
+from mpmodels.core.distribution import Side, sided_names
+from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import Objective, loss_of_log
+from mpmodels.core.limits import Limits
+from mpmodels.flow.blocks import Block, as_block
+from mpmodels.flow.model import vector_model
+from mpmodels.kinds.protocol import DesignKind
+from mpmodels.kinds.routing.designs import read_edges, route_or_reason, routing_or_reason
+from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
+from mpmodels.kinds.routing.model import RoutingModel
+from mpmodels.kinds.routing.problem import RoutingProblem
+from mpmodels.kinds.routing.rerouting import random_paths
+from mpmodels.kinds.routing.search import best_routings
+from mpmodels.kinds.routing.vectors import network_chances, routing_vectors, system_of, vector_of
+from mpmodels.search.solvers import LinearModel
+
+_ROUTES_REMEMBERED = 100_000
+_STEPS_EXPORTED = 1000
+
+
+class RoutingKind(DesignKind[RoutingProblem]):
+    """A row counts, for each commodity and then each edge, how often the commodity uses the edge."""
+
+    evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force")
+    vector_methods = ("auto", "enumeration", "cpsat", "milp")
+    solve_methods = ("auto", "enumeration", "milp", "cpsat")
+    needs_design = False
+
+    @cached_property
+    def graph(self) -> RoutingGraph:
+        return RoutingGraph.of(self.problem)
+
+    @cached_property
+    def names(self) -> dict[Side, str]:
+        return sided_names("reliability", any(capacity.is_interval for capacity in self.problem.network.capacities))
+
+    @property
+    def value_names(self) -> tuple[str, ...]:
+        return tuple(self.names.values())
+
+    @property
+    def instance_value_names(self) -> tuple[str, ...]:
+        return tuple(f"network_{name}" for name in self.value_names)
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return (Objective(self.names["low"], True),)
+
+    @property
+    def positions(self) -> tuple[str, ...]:
+        return tuple(commodity.id for commodity in self.problem.commodities)
+
+    def read_design(self, data: object) -> Design:
+        """Edges that form a route are put in its order."""
+        edges = read_edges(self.problem, data)
+        found = [self._route(index, tuple(own)) for index, own in enumerate(edges)]
+        return self._design([route.path if route else own for route, own in zip(found, edges, strict=True)])
+
+    def encode(self, design: Design) -> Rows:
+        return self._row(read_edges(self.problem, design))
+
+    def decode(self, row: Rows) -> Design:
+        return self.read_design(self._design(self._edges(row)))
+
+    def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
+        tables: dict[str, Table] = {}
+        if details:
+            from mpmodels.kinds.routing.currents import circuit_tables
+
+            tables = circuit_tables(self.problem)
+        if design is None:
+            method = "decomposition" if method == "auto" else method
+            chances = network_chances(self.graph, list(self.names), method, limits)
+            return Assessment(dict(zip(self.instance_value_names, chances, strict=True)), method, None, tables)
+        routing = routing_or_reason(self.problem, self.graph, read_edges(self.problem, design))
+        if isinstance(routing, str):
+            return Assessment(method="product", reason=routing, details=tables)
+        return Assessment(self._chances(self.graph.loads(routing)), "product", None, tables)
+
+    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+        values = np.full((len(rows), len(self.names)), np.nan)
+        for row, own in zip(rows, values, strict=True):
+            routing = [route for index, edges in enumerate(self._edges(row)) if (route := self._route(index, edges))]
+            if (
+                len(routing) == len(self.graph.shipments)
+                and self.graph.overloaded(loads := self.graph.loads(routing)) is None
+            ):
+                own[:] = [chance.value for chance in self._chances(loads).values()]
+        return values
+
+    def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
+        rows = [self._row(paths) for paths in itertools.islice(random_paths(self.graph, generator), count)]
+        return np.array(rows, dtype=np.int64).reshape(count, len(self.positions) * len(self.problem.network.edges))
+
+    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
+        search = best_routings(self.graph, method, limits, all_ties)
+        designs = [self._design([route.path for route in routing]) for routing in search.kept]
+        return Outcome(designs, search.proven, search.method, (loss_of_log(search.bound),))
+
+    def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+        """Those of all feasible routings, or the one vector of a design."""
+        if all_demands:
+            raise InputError("applies to one demand, and a routing carries several at once", place="all demands")
+        graph = self.graph
+        found = routing_vectors(graph, method, limits) if design is None else [vector_of(graph, self._feasible(design))]
+
+        def blocks() -> Iterator[tuple[str, Block]]:
+            yield "all", as_block([], len(graph.elements))
+            for vector in found:
+                yield "all", as_block([vector], len(vector))
+
+        levels = tuple(element.given_levels for element in graph.elements)
+        return VectorStream(self.problem.network.element_names(), levels, method, blocks())
+
+    def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
+        if design is not None:
+            return vector_model(system_of(self.graph, [[route] for route in self._feasible(design)]), solver)
+        routing = RoutingModel(self.graph.with_low_levels(), Limits(), _STEPS_EXPORTED)
+        if not routing.exact:
+            routing.model.description += (
+                " Needs or lead times take so many values that this is the first of a sequence of relaxations: "
+                "its optimum is a lower bound."
+            )
+        return routing.model
+
+    def _feasible(self, design: Design) -> Routing:
+        routing = routing_or_reason(self.problem, self.graph, read_edges(self.problem, design))
+        if isinstance(routing, str):
+            raise InputError(f"{routing}, so it has no capacity vector", place="design")
+        return routing
+
+    def _chances(self, loads: dict[int, int]) -> dict[str, Chance]:
+        return {name: Chance.from_log(-self.graph.penalty(loads, side)) for side, name in self.names.items()}
+
+    @cached_property
+    def _route(self) -> Callable[[int, tuple[int, ...]], Route | None]:
+        """A commodity's route over some edges. Heuristics ask for the same ones again and again."""
+
+        def route(index: int, edges: tuple[int, ...]) -> Route | None:
+            found = route_or_reason(self.problem, self.graph, index, edges)
+            return None if isinstance(found, str) else found
+
+        return lru_cache(_ROUTES_REMEMBERED)(route)
+
+    def _design(self, paths: Sequence[Sequence[int]]) -> Design:
+        edges = self.problem.network.edges
+        return {c: [edges[e].id for e in path if e < len(edges)] for c, path in zip(self.positions, paths, strict=True)}
+
+    def _row(self, paths: Sequence[Sequence[int]]) -> Rows:
+        count = len(self.problem.network.edges)
+        return np.concatenate([np.bincount(np.array(path, dtype=np.int64), minlength=count)[:count] for path in paths])
+
+    def _edges(self, row: Rows) -> list[tuple[int, ...]]:
+        counts = row.reshape(len(self.problem.commodities), len(self.problem.network.edges))
+        numbers = np.arange(counts.shape[1])
+        return [tuple(numbers.repeat(own).tolist()) for own in counts]

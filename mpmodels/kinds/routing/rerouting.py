@@ -1,0 +1,84 @@
+"""What one commodity's cheapest path gives without a solver: a good routing, random ones, and a first bound."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from mpmodels.core.chance import NOISE
+from mpmodels.core.limits import Limits
+from mpmodels.flow.system import Path
+from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph, Shipment
+from mpmodels.kinds.routing.needs import least_need, need_bands
+from mpmodels.kinds.routing.paths import cheapest_path
+
+_BANDS_TRIED = 6
+
+
+def improving_routings(graph: RoutingGraph, limits: Limits) -> Iterator[Routing]:
+    """Feasible routings, each better than the last. There may be none although some exist. Raises Stopped."""
+    tried = {s: sorted(set().union(*need_bands(graph, s, _BANDS_TRIED))) for s in graph.shipments}
+    chosen: dict[int, Route] = {}
+    best, unchanged = math.inf, 0
+    # The largest go first, while there is room.
+    order = sorted(range(len(graph.shipments)), key=lambda index: tried[graph.shipments[index]][:1], reverse=True)
+    for index in itertools.cycle(order):
+        shipment = graph.shipments[index]
+        others = graph.loads(route for other, route in chosen.items() if other != index)
+        options = (route for need in tried[shipment] if (route := _best_route(graph, shipment, need, others, limits)))
+        found = list(options if index in chosen else itertools.islice(options, 1))  # The first round only has to fit.
+        if not found or unchanged == len(order):
+            return
+        chosen[index] = min(found, key=lambda route: _added_penalty(graph, route, others))
+        if len(chosen) == len(order):
+            unchanged += 1
+            if (penalty := graph.penalty(graph.loads(chosen.values()))) < best * (1 - NOISE):
+                best, unchanged = penalty, 0
+                yield tuple(chosen[index] for index in sorted(chosen))
+
+
+def random_paths(graph: RoutingGraph, generator: np.random.Generator) -> Iterator[list[Path]]:
+    """Again and again, each commodity's cheapest path at random prices, or an empty one if it has no route.
+
+    Any route can come up. Those with low needs do most often, so that the commodities often fit together.
+    """
+    bands = {shipment: list(need_bands(graph, shipment, _BANDS_TRIED)) for shipment in set(graph.shipments)}
+    tops, limits = np.array([element.levels[-1] for element in graph.elements]), Limits()
+
+    def draw(shipment: Shipment) -> Path:
+        prices = generator.exponential(size=len(tops)) ** 2
+        for least, greatest in bands[shipment][min(generator.geometric(0.5), len(bands[shipment])) - 1 :: -1]:
+            price = np.where(tops < least, math.inf, prices).tolist().__getitem__
+            if found := cheapest_path(graph, shipment, shipment.longest(greatest), price, limits):
+                return found[1]
+        return ()
+
+    while True:
+        yield [draw(shipment) for shipment in graph.shipments]
+
+
+def least_penalty(graph: RoutingGraph, limits: Limits) -> float:
+    """No routing does better than any one commodity would alone, with its least need on any timely path."""
+    bound = 0.0
+    for shipment in set(graph.shipments):
+        if (need := least_need(graph, shipment)) is None:
+            return math.inf
+        prices = [element.penalty(need) for element in graph.elements]
+        found = cheapest_path(graph, shipment, math.ceil(shipment.deadline) - 1, prices.__getitem__, limits)
+        bound = max(bound, found[0] if found else math.inf)
+    return bound * (1 - NOISE)
+
+
+def _best_route(
+    graph: RoutingGraph, shipment: Shipment, need: int, loads: dict[int, int], limits: Limits
+) -> Route | None:
+    price = cache(lambda element: _added_penalty(graph, Route((element,), need), loads))
+    found = cheapest_path(graph, shipment, shipment.longest(need), price, limits)
+    return graph.route(shipment, found[1]) if found else None
+
+
+def _added_penalty(graph: RoutingGraph, route: Route, loads: dict[int, int]) -> float:
+    elements = ((graph.elements[element], loads.get(element, 0)) for element in route.path)
+    return sum(element.penalty(load + route.need) - element.penalty(load) for element, load in elements)

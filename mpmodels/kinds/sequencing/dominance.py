@@ -1,0 +1,150 @@
+"""Dominance between prefixes that use the same elements, and so have the same completions.
+
+A completion's charge is linear in the mass that the prefix leaves on each state. Join the states by a tree: that
+charge is then a constant plus, for each edge, the mass below the edge times the difference that the edge makes. We
+bound each difference over all completions, and a prefix dominates another if it is no worse at the least favourable
+end of every bound. The bounds may have either sign, so nothing assumes that a longer reach is cheaper.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.arrays import Floats
+from mpmodels.core.kernels import kernel
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.sequencing.bounds.subsets import strides
+from mpmodels.kinds.sequencing.chain import Chain
+from mpmodels.kinds.sequencing.incumbent import PRECISION, Incumbent
+from mpmodels.kinds.sequencing.pipeline import Sequences
+from mpmodels.kinds.sequencing.walk import batches, follow, trail
+
+_RIVALS = 24  # Each prefix meets this many: comparing all pairs would cost more than it saves.
+_ALWAYS = 10_000  # So few prefixes are compared whether it pays or not.
+_WORTHWHILE = 0.1  # The share of prefixes that comparing must remove.
+_MOST_CELLS = 10**7  # For the pairs of states in one layer. Past this, that layer and those before it have no tree.
+
+
+class Tree(NamedTuple):
+    """Edges, lower ones first. From `child` the charge to come exceeds that from `parent` by `middle` ± `radius`."""
+
+    child: NDArray[np.int64]
+    parent: NDArray[np.int64]
+    middle: Floats
+    radius: Floats
+    rounding: Floats  # More than the floating-point error that each unit of mass below the edge can cause.
+
+
+class Dominance:
+    def __init__(self, chain: Chain, limits: Limits) -> None:
+        """Raises Stopped."""
+        self._chain = chain
+        # With too many multisets to number, two prefixes hardly ever share one.
+        self._trees = _trees(chain, limits) if math.prod((chain.counts + 1).tolist()) < 2**63 else {}
+
+    def survivors(self, prefixes: Sequences, incumbent: Incumbent, limits: Limits) -> NDArray[np.bool_]:
+        """Which of these prefixes of one length stay. Raises Stopped."""
+        stays = np.ones(len(prefixes), dtype=bool)
+        if (tree := self._trees.get(prefixes.shape[1])) is None:
+            return stays
+        # A prefix may yield to one that is slightly worse, once at each node. Ties yield only to the clearly better.
+        least_optimum = min(abs(incumbent.floor), abs(incumbent.value))
+        clearly = 2 * incumbent.slack + math.ulp(0)
+        allowance = -clearly if incumbent.all_ties else PRECISION * least_optimum / self._chain.size
+        steps = strides(self._chain.counts)
+        codes = np.zeros(len(prefixes), dtype=np.int64)
+        for elements in prefixes.T:
+            codes += steps[elements]
+        # Comparing costs more than branching does, so a sample of the multisets first shows whether it pays.
+        sampled = np.logical_or(len(prefixes) <= _ALWAYS, codes % 23 == codes[:1] % 23)
+        for rows in np.flatnonzero(sampled), np.flatnonzero(~sampled):
+            # Prefixes that end alike leave alike masses, and so are the likeliest to dominate one another.
+            rows = rows[np.lexsort((*prefixes[rows, -2:].T, codes[rows]))]
+            for batch in batches(len(rows), self._chain.step_work * (self._chain.size + _RIVALS), limits):
+                stays[rows[batch]] = _undominated(
+                    self._chain, prefixes[rows[batch]], codes[rows[batch]], tree, allowance
+                )
+            if np.count_nonzero(~stays) < _WORTHWHILE * len(rows):
+                break
+        return stays
+
+
+def _trees(chain: Chain, limits: Limits) -> dict[int, Tree]:
+    """By layer. Raises Stopped."""
+    found = {}
+    noise = 4 * np.finfo(float).eps * chain.size * (len(chain.successor[0]) + 2)
+    # The most by which the charge to come from one state can exceed that from another, and the most it can be in size.
+    excess, greatest = np.zeros((chain.widths[-1],) * 2), np.zeros(chain.widths[-1])
+    for node in range(chain.size - 1, 0, -1):
+        limits.check()
+        successor, charge = chain.layer(node)
+        successor, charge = successor.T, charge.T  # By reach and then state.
+        if successor.shape[1] ** 2 * sum(chain.probabilities.shape) > _MOST_CELLS:
+            break
+        # Both states meet the same element and the same reach. The worst type for each pair is a safe choice.
+        moves = charge[:, :, None] - charge[:, None, :] + excess[successor[:, :, None], successor[:, None, :]]
+        excess = np.einsum("tr,rab->tab", chain.probabilities, moves).max(axis=0)
+        greatest = (chain.probabilities @ (np.abs(charge) + greatest[successor])).max(axis=0)
+        child, parent = _lightest_tree(excess + excess.T, int(greatest.argmin()))
+        high, low = excess[child, parent], -excess[parent, child]
+        rounding = noise * (greatest[child] + greatest[parent])
+        found[node] = Tree(child, parent, (high + low) / 2, np.abs(high - low) / 2, rounding)
+    return found
+
+
+def _lightest_tree(weights: Floats, root: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Prim's algorithm. Any tree is valid, and one with narrow bounds prunes most."""
+    distance, parent = weights[root].copy(), np.full(len(weights), root)
+    waiting = np.arange(len(weights)) != root
+    order = np.empty(len(weights) - 1, dtype=np.int64)
+    for place in reversed(range(len(order))):
+        order[place] = state = np.where(waiting, distance, np.inf).argmin()
+        waiting[state] = False
+        nearer = waiting & (weights[state] < distance)
+        distance[nearer], parent[nearer] = weights[state, nearer], state
+    return order, parent[order]
+
+
+@kernel
+def _undominated(
+    chain: Chain, prefixes: Sequences, codes: NDArray[np.int64], tree: Tree, allowance: float
+) -> NDArray[np.bool_]:
+    """Whether each prefix stays. It goes if one that stays, with its code, is never over `allowance` worse.
+
+    Equal codes must be adjacent. A prefix meets only earlier ones.
+    """
+    mass, charged = trail(chain)
+    length, edges = prefixes.shape[1], len(tree.child)
+    below, spread = np.empty(edges + 1), np.empty(edges)
+    rival_spreads, rival_centres = np.empty((_RIVALS, edges)), np.empty(_RIVALS)
+    stays, rivals = np.ones(len(prefixes), dtype=np.bool_), 0
+    for row in range(len(prefixes)):
+        if row > 0 and codes[row] != codes[row - 1]:
+            rivals = 0
+        follow(chain, prefixes, row, length, mass, charged)
+        for state in range(edges + 1):
+            below[state] = mass[chain.starts[length] + state]
+        centre, error = charged[length], 0.0
+        for edge in range(edges):
+            weight = below[tree.child[edge]]
+            below[tree.parent[edge]] += weight
+            centre += weight * tree.middle[edge]
+            spread[edge] = weight * tree.radius[edge]
+            error += weight * tree.rounding[edge]
+        for rival in range(min(rivals, _RIVALS)):
+            lead = centre - error - rival_centres[rival] + allowance
+            edge = edges
+            while lead >= 0 and edge > 0:
+                edge -= 1
+                lead -= abs(spread[edge] - rival_spreads[rival, edge])
+            if lead >= 0:
+                stays[row] = False
+                break
+        if stays[row]:
+            rival_centres[rivals % _RIVALS] = centre + error
+            for edge in range(edges):
+                rival_spreads[rivals % _RIVALS, edge] = spread[edge]
+            rivals += 1
+    return stays

@@ -1,0 +1,117 @@
+"""The values of one sequence, by its generating function: a probability for each pair of cost so far and cover."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.answers import Table
+from mpmodels.core.chance import Chance
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.numbers import plain
+from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences, Units
+
+_QUICK_TERMS = 400_000  # Over all nodes.
+_BYTES_A_TERM = 100  # While terms are sorted and collected.
+_BYTES_A_ROW = 700  # Of a table, with the copies that a result makes of it.
+_SECONDS_A_TERM = 2e-7
+_SECONDS_A_ROW = 1e-5
+
+
+def expected_cost(pipeline: Pipeline, sequence: Sequences) -> float:
+    """The distribution of the cover is enough for this. No term is negative, so rare failures keep their digits."""
+    mass, total = np.eye(1, pipeline.covers, 1)[0], 0.0
+    for node, element in enumerate(sequence):
+        leaving, cost = pipeline.moves(node)
+        joint = np.outer(mass, pipeline.probabilities[element])
+        total += np.vdot(joint, pipeline.real(cost))
+        mass = np.bincount(leaving.ravel(), joint.ravel(), pipeline.covers)
+    return float(total)
+
+
+def within_limit(pipeline: Pipeline, sequence: Sequences, limits: Limits) -> Chance:
+    """P(cost <= limit). A quick pass over the likeliest terms comes first, so that a stopped run has close bounds."""
+    quick = _decide(pipeline, sequence, max(100, _QUICK_TERMS // pipeline.size), limits)
+    if not quick.undecided:
+        return quick
+    return min(quick, _decide(pipeline, sequence, math.inf, limits), key=lambda chance: chance.undecided)
+
+
+def _decide(pipeline: Pipeline, sequence: Sequences, most_terms: float, limits: Limits) -> Chance:
+    """A term leaves as soon as its outcome is certain. Those past `most_terms`, or left at a stop, are undecided."""
+    success = failure = undecided = 0.0
+    states, mass = start(pipeline), np.ones(1)
+    for node, safe in enumerate(safe_costs(pipeline)):
+        try:
+            states, mass = _multiply(pipeline, node, sequence[node], states, mass, limits)
+        except Stopped:
+            break
+        spent = states // pipeline.covers
+        fits, exceeds = spent <= safe, spent > pipeline.limit
+        success += float(mass[fits].sum())
+        failure += float(mass[exceeds].sum())
+        states, mass = states[~(fits | exceeds)], mass[~(fits | exceeds)]
+        if len(mass) > most_terms:
+            order, kept = np.argsort(-mass), int(most_terms)
+            undecided += float(mass[order[kept:]].sum())
+            states, mass = states[order[:kept]], mass[order[:kept]]
+    return Chance(success, failure, undecided + float(mass.sum()))
+
+
+def cost_distribution(pipeline: Pipeline, sequence: Sequences, limits: Limits) -> Table:
+    """Every cost that can occur, in ascending order. Raises Stopped."""
+    states, mass = start(pipeline), np.ones(1)
+    for node, element in enumerate(sequence):
+        states, mass = _multiply(pipeline, node, element, states, mass, limits)
+    costs, mass = _collect(states // pipeline.covers, mass)
+    afford(limits, len(costs) * _BYTES_A_ROW, len(costs) * _SECONDS_A_ROW)
+    rows = zip(costs.tolist(), mass.tolist(), np.minimum(mass.cumsum() / mass.sum(), 1).tolist(), strict=True)
+    return [{"cost": plain(cost * pipeline.unit), "probability": p, "cumulative": total} for cost, p, total in rows]
+
+
+def start(pipeline: Pipeline) -> Units:
+    """A state is the cost so far times `covers`, plus the cover. This is the one in which the first node is entered."""
+    return np.ones(1, dtype=pipeline.costs.dtype)
+
+
+def successors(pipeline: Pipeline, node: int, states: Units, limits: Limits) -> Units:
+    """The state after the node, for each state before it and each reach. Raises Stopped."""
+    terms = len(states) * len(pipeline.reaches) * (10 if states.dtype == object else 1)
+    afford(limits, terms * _BYTES_A_TERM, terms * _SECONDS_A_TERM)
+    leaving, cost = pipeline.moves(node)
+    cover = (states % pipeline.covers).astype(np.int64)
+    return (states - cover)[:, None] + cost[cover] * pipeline.covers + leaving[cover]
+
+
+def safe_costs(pipeline: Pipeline) -> Iterator[int]:
+    """After each node, a cost so far that stays within the limit whatever follows."""
+    assert pipeline.limit is not None
+    dearest = [max(load + transport, unload) for load, transport, unload in pipeline.costs.tolist()]
+    ahead = sum(dearest)
+    for cost in dearest:
+        ahead -= cost
+        yield pipeline.limit - ahead
+
+
+def afford(limits: Limits, size: float, seconds: float) -> None:
+    """Raise Stopped before a step that cannot be interrupted, if it would pass a limit by much."""
+    limits.check()
+    if size > 2**20:  # Asking for the memory in use costs more than a small step does.
+        limits.reserve(size)
+    if seconds > limits.seconds_left + 0.5:
+        limits.stop("time-limit")
+        raise Stopped
+
+
+def _multiply(
+    pipeline: Pipeline, node: int, element: int, states: Units, mass: NDArray[np.float64], limits: Limits
+) -> tuple[Units, NDArray[np.float64]]:
+    possible = np.flatnonzero(pipeline.probabilities[element])
+    following = successors(pipeline, node, states, limits)[:, possible]
+    return _collect(following.ravel(), np.outer(mass, pipeline.probabilities[element, possible]).ravel())
+
+
+def _collect(terms: Units, mass: NDArray[np.float64]) -> tuple[Units, NDArray[np.float64]]:
+    distinct, positions = np.unique(terms, return_inverse=True)
+    return distinct, np.bincount(positions, mass, len(distinct)).astype(float)

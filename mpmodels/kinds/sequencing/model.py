@@ -1,0 +1,126 @@
+"""The mixed-integer programme of the expected cost.
+
+Let C[j, k] be the probability that node j is entered with a cover of at most k, and F[t, k] that type t reaches at
+most k. With type t on node j, C[j + 1, k] = F[t, k] C[j, k + 1], and the node's expected cost is linear in C[j, 0]
+and C[j, 1]. Splitting each C[j, k] into a share for each type, which is 0 unless that type is placed, makes both
+linear in the variables.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.kinds.sequencing.incumbent import Incumbent
+from mpmodels.kinds.sequencing.local_search import descend
+from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences
+from mpmodels.search.solvers import open_solver
+from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.search.solvers.proof import prove_minimum
+
+Terms = dict[int, float]
+
+_SLIGHT = 1e-3  # A lower bound below this share of the upper one adds a row and no strength.
+_TANGENTS = np.arange(0, -9, -0.5)  # The logarithms of the gap probabilities at which tangents touch.
+# HiGHS works to tolerances of about 1e-6, and can wrongly cut off a sequence that meets a row only that narrowly, as
+# happens with probabilities of that size. For a proof, every row is loosened by far more. That only lowers the
+# objective, so HiGHS proposes every near tie, and the choice among them is ours.
+_MARGIN = 2e-5
+
+
+class Programme:
+    """Exact with a `margin` of 0, and otherwise a relaxation."""
+
+    def __init__(self, pipeline: Pipeline, limits: Limits, margin: float = 0.0) -> None:
+        self._margin = margin
+        self.model = model = LinearModel("The sequence of least expected bypass cost.")
+        self.places = np.array(
+            [
+                [model.binary(f"place_{j + 1}_{t + 1}") for t in range(len(pipeline.counts))]
+                for j in range(pipeline.size)
+            ]
+        )
+        for places in self.places:
+            model.add(dict.fromkeys(places, 1), 1, 1)
+        for places, count in zip(self.places.T, pipeline.counts.tolist(), strict=True):
+            model.add(dict.fromkeys(places, 1), count, count)
+
+        at_most = pipeline.probabilities @ (pipeline.reaches[:, None] <= np.arange(pipeline.covers))
+        works = pipeline.probabilities @ (pipeline.reaches > 0)
+        depth = pipeline.covers - 1  # C[j, k] is 1 from this k on.
+        # C[j, k] lies in [low[k], high[k]] and is high[k] times the sum of its shares. Where the two are equal, the
+        # placements themselves serve as the shares.
+        low = high = (np.arange(depth + 1) > 0).astype(float)
+        inflow: list[Terms] = []
+        objective: list[tuple[int, float]] = []
+        for node, (load, transport, unload) in enumerate(pipeline.real(pipeline.costs)):
+            limits.check()
+            shares = [
+                self.places[node] if low[k] == high[k] else self._split(node, k, inflow[k], low[k], high[k])
+                for k in range(depth + 1)
+            ]
+            fails = at_most[:, 0]
+            objective += zip(shares[1], high[1] * fails * (load + transport), strict=True)
+            objective += zip(shares[0], high[0] * (works * unload - fails * load), strict=True)
+            inflow = [dict(zip(shares[k + 1], high[k + 1] * at_most[:, k], strict=True)) for k in range(depth)]
+            self._add_tangents(node, inflow[0], at_most)
+            low = np.append(low[1:] * at_most.min(axis=0)[:depth], 1)
+            high = np.append(high[1:] * at_most.max(axis=0)[:depth], 1)
+        rounding = 1e-14 * sum(abs(cost) for _, cost in objective) if margin else 0  # Terms on one variable may cancel.
+        model.minimise(objective, offset=-rounding)
+
+    def _split(self, node: int, cover: int, inflow: Terms, low: float, high: float) -> NDArray[np.int64]:
+        """The shares of one C[j, k], in units of its greatest value, so that rare failures keep their digits."""
+        shares = []
+        for index, place in enumerate(self.places[node]):
+            shares.append(share := self.model.continuous(f"cover_{node + 1}_{cover}_{index + 1}", 0, 1))
+            self.model.add({share: 1, place: -1}, high=0)
+            if low > _SLIGHT * high:
+                self.model.add({share: 1, place: self._margin - low / high}, low=0)
+        self._add_loosely([*((share, 1.0) for share in shares), *((v, -p / high) for v, p in inflow.items())], 0, 0)
+        return np.array(shares)
+
+    def _add_loosely(self, terms: list[tuple[int, float]], low: float, high: float | None = None) -> None:
+        """Add the row, loosened by the margin. Its slightest terms go too, as every variable lies in [0, 1]."""
+        margin = self._margin * max(abs(factor) for _, factor in terms)
+        loosening = margin + sum(abs(factor) for _, factor in terms if abs(factor) < margin)
+        kept = [(variable, factor) for variable, factor in terms if abs(factor) >= margin]
+        self.model.add(kept, low - loosening, None if high is None else high + loosening)
+
+    def _add_tangents(self, node: int, gap: Terms, at_most: NDArray[np.float64]) -> None:
+        """Rows that cut off no sequence, and without which the relaxation is too weak to be of use.
+
+        The node's gap probability is a product with a factor for each node up to it, so it is exp(s) with s linear
+        in the placements, and lies above every tangent of exp.
+        """
+        span = min(node + 1, at_most.shape[1] - 1)
+        places = self.places[node::-1][:span].ravel()
+        logarithms = np.log(np.maximum(at_most[:, :span].T, 1e-300))
+        lowest, highest = logarithms.min(axis=1).sum(), logarithms.max(axis=1).sum()
+        for point in _TANGENTS + highest if highest > -50 else ():
+            if point > lowest:
+                # A factor below exp(point - 1), even one of 0, already makes the tangent negative, so it may be raised.
+                slopes = np.maximum(logarithms.ravel(), point - 1)
+                terms = [(share, p / np.exp(point)) for share, p in gap.items()]
+                self._add_loosely([*terms, *zip(places, -slopes, strict=True)], 1 - point)
+
+    def exclude(self, sequence: Sequences) -> None:
+        places = self.places[np.arange(len(sequence)), sequence]
+        self.model.add(dict.fromkeys(places, 1), high=len(sequence) - 1)
+
+
+def solve_programme(pipeline: Pipeline, incumbent: Incumbent, limits: Limits) -> None:
+    descend(incumbent, limits)
+    programme = Programme(pipeline, limits, _MARGIN)
+
+    def judge(solution: NDArray[np.float64]) -> float:
+        sequence = solution[programme.places].argmax(axis=1).astype(np.int32)
+        programme.exclude(sequence)
+        incumbent.offer(sequence[None], Limits())
+        return incumbent.value
+
+    programme.exclude(incumbent.sequence)
+    solver = open_solver("milp", programme.model)
+    proof = prove_minimum(solver, judge, limits, best=incumbent.value, ties=incumbent.all_ties)
+    incumbent.raise_floor(proof.bound)
+    if not proof.closed:
+        raise Stopped

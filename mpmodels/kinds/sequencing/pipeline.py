@@ -1,0 +1,81 @@
+"""An instance as arrays: exact costs in whole units, and identical elements gathered into types."""
+
+from collections import defaultdict
+from fractions import Fraction
+from math import factorial, prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.arrays import Rows
+from mpmodels.core.distribution import Distribution
+from mpmodels.core.numbers import common_unit, in_units
+from mpmodels.kinds.assignments import EMPTY
+from mpmodels.kinds.sequencing.problem import SequencingProblem
+
+Sequences = NDArray[np.int32]  # The type of element on each node: a row for each sequence, or a single such row.
+Units = NDArray[Any]  # Whole numbers: int64, or Python's own where those could overflow.
+
+
+class Pipeline:
+    """All that later nodes need to know of earlier ones is the *cover*: how many nodes ahead are already connected.
+
+    A node that leaves a cover of 0 is in a gap. The first node is entered with a cover of 1.
+    """
+
+    def __init__(self, problem: SequencingProblem) -> None:
+        self.size = len(problem.nodes)
+        self._gather_types(problem)
+        costs = [(node.load, node.transport, node.unload) for node in problem.nodes]
+        self.unit = common_unit(cost for triple in costs for cost in triple)
+        whole = [[in_units(cost, self.unit) for cost in triple] for triple in costs]
+        total = sum(map(sum, whole))
+        self.limit = None if problem.cost_limit is None else min(in_units(problem.cost_limit, self.unit), total)
+        self.costs: Units = np.array(whole, dtype=np.int64 if 2 * (total + 1) * self.covers < 2**63 else object)
+
+    def _gather_types(self, problem: SequencingProblem) -> None:
+        # An empty node acts like an element of reach 0, so it is one more member of that type.
+        laws = [self._law(element.reach) for element in problem.elements]
+        members = list(range(len(laws))) + [EMPTY] * (self.size - len(laws))
+        laws += [((0, Fraction(1)),)] * (self.size - len(laws))
+        types = {law: index for index, law in enumerate(dict.fromkeys(laws))}
+        self.type_of: Sequences = np.array([types[law] for law in laws], dtype=np.int32)  # EMPTY indexes the last.
+        self.counts = np.bincount(self.type_of)
+        self._members = np.array(members)[np.argsort(self.type_of, kind="stable")]
+        self.reaches = np.array(sorted({reach for law in types for reach, _ in law}))
+        self.covers = max(2, int(self.reaches[-1]) + 1)
+        self.probabilities = np.zeros((len(types), len(self.reaches)))  # By type and by index into `reaches`.
+        for row, law in zip(self.probabilities, types, strict=True):
+            row[np.searchsorted(self.reaches, [reach for reach, _ in law])] = [float(p) for _, p in law]
+
+    def _law(self, reach: Distribution) -> tuple[tuple[int, Fraction], ...]:
+        """Each reach with its probability. Reaching past the destination is the same as reaching it."""
+        law: defaultdict[int, Fraction] = defaultdict(Fraction)
+        for level, probability in zip(reach.levels, reach.exact(), strict=True):
+            law[min(int(level), self.size)] += probability
+        return tuple(law.items())
+
+    @property
+    def sequence_count(self) -> int:
+        return factorial(self.size) // prod(factorial(count) for count in self.counts.tolist())
+
+    def row(self, sequence: Sequences) -> Rows:
+        """The design with these types in this order. Identical elements keep the order of the instance."""
+        row = np.empty(self.size, dtype=np.int64)
+        row[np.argsort(sequence, kind="stable")] = self._members
+        return row
+
+    def moves(self, node: int) -> tuple[NDArray[np.int64], Units]:
+        """For each cover on entering the node and each reach of its element: the cover on leaving, and the cost."""
+        load, transport, unload = self.costs[node]
+        entering = np.arange(self.covers)[:, None]
+        leaving = np.minimum(np.maximum(entering - 1, self.reaches), self.size - node)
+        # Four cases: connected, a gap ends, a gap starts, a gap goes on.
+        cases = np.array([0, unload, load + transport, transport], dtype=self.costs.dtype)
+        return leaving, cases[2 * (leaving == 0) + (entering == 0)]
+
+    def real(self, units: Units) -> NDArray[np.float64]:
+        if units.dtype == object:
+            return (units * self.unit).astype(float)
+        return units * float(self.unit)

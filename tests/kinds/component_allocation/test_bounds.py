@@ -1,0 +1,79 @@
+"""Each rule of the search by itself, against every design of a small instance."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+from mpmodels import kinds
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.component_allocation.branching import split
+from mpmodels.kinds.component_allocation.matching import assign
+from mpmodels.kinds.component_allocation.relaxation import Findings, Region, bound_region
+from mpmodels.kinds.component_allocation.space import space_of
+from tests.kinds.component_allocation.instances import awkward, every_design
+
+
+def compiled(problem, all_ties):
+    kind = kinds.of(problem)
+    chains = kind.evaluator.required(Limits())
+    return chains, space_of(kind.layout, chains, all_ties, Limits())
+
+
+def inside(chains, space, allowed, tops, choices):
+    held = allowed[np.arange(len(allowed)), choices].all(axis=1)
+    for slots, top in zip(chains.members(), tops, strict=True):
+        held &= (space.above[choices[:, slots], top] == 0).any(axis=1) | (not slots)
+    return held
+
+
+def test_assignment_is_optimal_and_its_prices_prove_it():
+    generator = np.random.default_rng(1)
+    for _ in range(200):
+        weights = generator.integers(-5, 5, (4, 6)).astype(float)
+        weights[generator.random(weights.shape) < 0.55] = math.inf
+        choice, prices = np.empty(4, dtype=np.int64), np.empty(6)
+        if not assign(weights, np.tile([0, 6], (4, 1)), choice, prices):
+            with pytest.raises(ValueError, match="infeasible"):
+                linear_sum_assignment(weights)
+            continue
+        least = weights[linear_sum_assignment(weights)].sum()
+        assert len(set(choice)) == 4
+        assert weights[range(4), choice].sum() == (weights + prices).min(axis=1).sum() - prices.sum() == least
+
+
+def test_dominance_and_order_leave_an_optimal_design():
+    narrowed = 0
+    for problem in (awkward(seed, most_edges=4, spare=3) for seed in range(80)):
+        (choices, losses), (_, space) = every_design(problem), compiled(problem, all_ties=False)
+        ranks, (first, second) = np.argsort(space.by_price)[choices], space.ordered_pairs.T
+        kept = space.allowed[np.arange(choices.shape[1]), choices].all(axis=1)
+        kept &= (ranks[:, first] < ranks[:, second]).all(axis=1)
+        assert math.isclose(losses[kept].min(initial=math.inf), losses.min(initial=math.inf), rel_tol=1e-12)
+        narrowed += not kept.all()
+    assert narrowed > 20
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_bounding_and_splitting_lose_no_wanted_design_from_any_reference(seed):
+    problem, generator = awkward(seed), np.random.default_rng(seed)
+    (choices, losses), (chains, space) = every_design(problem), compiled(problem, all_ties=True)
+    cutoff = generator.choice([*losses[losses > 0], math.inf]) * (1 + 1e-10)
+    wanted = np.isfinite(losses) & (losses <= cutoff)
+    levels, findings = space.masses.shape[1], Findings.for_space(space)
+    parts = [(space.allowed.copy(), np.full(len(chains.starts) - 1, levels - 1))]
+    while parts:
+        allowed, tops = parts[generator.integers(len(parts))]
+        held = wanted & inside(chains, space, allowed, tops, choices)
+        region = Region(allowed, tops, generator.dirichlet(np.full(levels, 0.3), len(allowed)))
+        bound, _ = bound_region(chains, space, region, findings, generator.random(), cutoff, 3, Limits().flag)
+        if not held.any():
+            break
+        assert bound <= losses[held].min()
+        assert inside(chains, space, allowed, tops, choices[held]).all()
+        if parts := split(chains, space, region, findings):
+            assert (sum(inside(chains, space, *part, choices[held]) for part in parts) == 1).all()
+        else:
+            assert held.sum() == 1
+            assert bound == pytest.approx(losses[held][0], rel=1e-10, abs=0)

@@ -1,0 +1,149 @@
+import math
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+import mpmodels
+from mpmodels import kinds
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.component_allocation import milp, model, search
+from tests.kinds.component_allocation.instances import awkward, every_design, instance
+from tests.stopping import StopAfter
+
+METHODS = ["branch-and-bound", "enumeration", "milp"]
+COIN = {0: 0.5, 1: 0.5}
+
+
+@pytest.fixture
+def unaided(monkeypatch):
+    """Annealing finds the optimum of a small instance by itself, and would hide a rule that prunes too much."""
+    for module in (search, milp):
+        monkeypatch.setattr(module, "anneal", lambda *_: None)
+
+
+def loss_of(problem, design):
+    kind = kinds.of(problem)
+    return kind.assess(design).losses(kind.objectives)[0]
+
+
+def assert_solves(problem, method):
+    least = every_design(problem)[1].min(initial=math.inf)
+    result = mpmodels.solve(problem, method=method)
+    assert result.status == ("optimal" if least < math.inf else "infeasible")
+    for solution in result.solutions:
+        assert math.isclose(loss_of(problem, solution.design), least, rel_tol=1e-9)
+
+
+@pytest.mark.parametrize(("method", "seeds"), [("branch-and-bound", 200), ("enumeration", 60), ("milp", 12)])
+def test_each_method_finds_the_best_of_all_designs(method, seeds, unaided):
+    for seed in range(seeds):
+        assert_solves(awkward(seed, most_edges=4 if method == "milp" else 5), method)
+
+
+@pytest.mark.parametrize(("method", "seeds"), [("branch-and-bound", 60), ("enumeration", 30), ("milp", 12)])
+def test_all_ties_lists_every_optimal_design(method, seeds):
+    checked = 0
+    for problem in (awkward(seed, most_edges=4) for seed in range(seeds)):
+        kind, (choices, losses) = kinds.of(problem), every_design(problem)
+        best = choices[np.isfinite(losses) & (losses <= losses.min(initial=math.inf) * (1 + 1e-12))]
+        if len(best) <= (4 if method == "milp" else 100):
+            found = mpmodels.solve(problem, method=method, all_ties=True).solutions
+            assert sorted(kind.encode(s.design).tolist() for s in found) == [kind.layout.row(c).tolist() for c in best]
+            checked += len(best) > 1
+    assert checked
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_search_and_enumeration_agree_beyond_trying_every_design(seed, unaided):
+    problem = mpmodels.generate("component-allocation", seed=seed, nodes=5, edges=6, lines=8, facilities=4)
+    searched, enumerated = (mpmodels.solve(problem, method=method).solutions[0] for method in METHODS[:2])
+    assert math.isclose(loss_of(problem, searched.design), loss_of(problem, enumerated.design), rel_tol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "reliability"),
+    [
+        ("allocation-6-edges", "auto", 0.9743227063940343),
+        ("allocation-6-edges", "enumeration", 0.9743227063940343),
+        ("allocation-6-edges", "milp", 0.9743227063940343),
+        ("allocation-8-edges", "auto", 0.9770554157934123),
+    ],
+)
+def test_examples(name, method, reliability):
+    result = mpmodels.solve(name, method=method)
+    assert result.status == "optimal"
+    assert result.solutions[0].values["reliability"] == pytest.approx(reliability, rel=1e-12)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_infeasible_instances(method):
+    series = [("s", "a", 1), ("a", "t", 1)]
+    for problem in (
+        instance(series, [(1, COIN)]),
+        instance(series, [(1, COIN)] * 2, budget=1.9),
+        instance(series, [(1, COIN), (1, {0: 0.5, 2: 0.5}), (5, 2)], demand=2, budget=5),
+        instance([("t", "s", 1, True)], [(1, COIN)]),
+    ):
+        assert mpmodels.solve(problem, method=method).status == "infeasible"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_design_over_the_budget_by_less_than_a_float_can_hold_is_refused(method):
+    lines = [(0.1, COIN), (0.2, COIN), (Decimal("0.2" + "0" * 25 + "1"), 1)]
+    result = mpmodels.solve(instance([("s", "t", 1)] * 2, lines, budget=0.3), method=method)
+    assert (result.status, result.solutions[0].values["reliability"]) == ("optimal", 0.75)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stopped_run_encloses_the_optimum(method, unaided):
+    informative = 0
+    for problem in (mpmodels.generate("component-allocation", seed=seed, nodes=4, lines=8) for seed in range(2)):
+        least = loss_of(problem, mpmodels.solve(problem).solutions[0].design)
+        for questions in (0, 20, 28, 32, 40, 60, 100, 400) if method == "milp" else range(0, 100, 3):
+            limits = StopAfter(questions)
+            outcome = kinds.of(problem).solve(method, limits)
+            losses = [loss_of(problem, design) for design in outcome.designs]
+            if outcome.proven:
+                assert losses == [pytest.approx(least, rel=1e-9)]
+            else:
+                assert limits.reason == "time-limit"
+                assert outcome.bounds[0] <= least <= min(losses, default=math.inf) * (1 + 1e-9)
+                informative += outcome.bounds[0] > 0
+    assert informative or method == "milp"
+
+
+def test_without_room_for_waiting_regions_the_search_goes_depth_first(monkeypatch, unaided):
+    monkeypatch.setattr(search, "_BYTES_A_NODE", 10**15)
+    for seed in range(30):
+        assert_solves(awkward(seed), "auto")
+
+
+def test_the_programme_closes_when_its_rows_come_only_as_needed(monkeypatch, unaided):
+    monkeypatch.setattr(model, "_MOST_ENTRIES", 0)
+    for seed in range(12, 20):
+        assert_solves(awkward(seed, most_edges=4), "milp")
+
+
+@pytest.mark.parametrize("method", ["enumeration", "milp"])
+def test_a_hopeless_method_is_refused_unless_it_has_a_time_limit(method):
+    problem = mpmodels.generate("component-allocation", nodes=14, edges=16)
+    with pytest.raises(mpmodels.InputError, match="hopeless: use branch-and-bound"):
+        mpmodels.solve(problem, method=method)
+    assert not kinds.of(problem).solve(method, Limits(time_limit=0)).proven
+
+
+@pytest.mark.parametrize("ending", [".lp", ".mps"])
+def test_the_exported_model_has_the_least_unreliability_as_its_optimum(ending, tmp_path, optimum_of_file):
+    problem = mpmodels.generate("component-allocation", nodes=3, lines=5, facilities=3)
+    mpmodels.export(problem, path := tmp_path / f"model{ending}")
+    best = mpmodels.solve(problem).solutions[0].values["reliability"]
+    assert optimum_of_file(path) == pytest.approx(1 - best, rel=1e-6)
+
+
+def test_only_the_vector_model_of_a_design_exports_to_cpsat(tmp_path, optimum_of_file):
+    problem = instance([("s", "a", 1), ("a", "t", 1)], [(1, COIN)] * 2, [(1, COIN)])
+    with pytest.raises(mpmodels.InputError, match="continuous variables"):
+        mpmodels.export(problem, tmp_path / "model.pb")
+    mpmodels.export(problem, tmp_path / "model.pb", design=[1, 2, 1])
+    assert optimum_of_file(tmp_path / "model.pb") == 3

@@ -1,0 +1,90 @@
+"""The commands for one network or design. Each imports what it needs when it runs, so that --help is quick."""
+
+import sys
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import mpmodels
+from validation.cli.options import (
+    AsJson,
+    DesignFile,
+    InstanceName,
+    MemoryLimit,
+    Normalize,
+    Outputs,
+    TimeLimit,
+    Workers,
+    run_on,
+)
+
+_VECTORS_SHOWN = 50
+
+
+def evaluate(
+    instance: InstanceName,
+    design: DesignFile = None,
+    method: Annotated[
+        str, Option(metavar="M", help="For flows: auto, sweep, rsdp, decomposition, inclusion-exclusion, brute-force.")
+    ] = "auto",
+    details: Annotated[
+        bool, Option("--details", help="Add the kind's tables: importance, distributions, subsystems, currents.")
+    ] = False,
+    as_json: AsJson = False,
+    output: Outputs = None,
+    time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = None,
+    workers: Workers = None,
+    normalize: Normalize = False,
+) -> None:
+    """Compute the exact values of a network or a design."""
+    work = partial(mpmodels.evaluate, design=design, method=method, details=details)
+    run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
+
+
+def vectors(
+    instance: InstanceName,
+    design: DesignFile = None,
+    method: Annotated[str, Option(metavar="M", help="auto, cpsat, milp or enumeration.")] = "auto",
+    all_demands: Annotated[bool, Option("--all-demands", help="For each demand from 1 to the greatest flow.")] = False,
+    count: Annotated[bool, Option("--count", help="Print only how many there are.")] = False,
+    as_json: AsJson = False,
+    output: Annotated[
+        list[Path] | None, Option("--output", "-o", metavar="FILE", help="Stream them to a .csv or .json file.")
+    ] = None,
+    time_limit: TimeLimit = None,
+    memory_limit: MemoryLimit = None,
+    workers: Workers = None,
+    normalize: Normalize = False,
+) -> None:
+    """List the minimal capacity vectors."""
+    from mpmodels import kinds
+    from mpmodels.api.vectors import VECTOR_ENDINGS, KeptVectors, drain, open_stream, vector_file
+    from mpmodels.core.limits import Limits
+    from mpmodels.io.output import sparing_inputs
+    from mpmodels.io.vectors import JsonVectors
+    from validation.cli.running import check_outputs, exit_status, json_text, load_input, reporting, show_result
+
+    kind = kinds.of(load_input(instance, normalize, output))
+    check_outputs(output or [], VECTOR_ENDINGS)
+    screen = sys.stdout.buffer
+    with (
+        Limits(time_limit, memory_limit, workers) as limits,
+        reporting(spinner=count or not as_json),
+        sparing_inputs(output or ()),
+        ExitStack() as files,
+    ):
+        stream = open_stream(kind, design, method, limits, all_demands)
+        sinks: list[Any] = [files.enter_context(vector_file(path, stream, all_demands)) for path in output or ()]
+        first = KeptVectors(stream, limits, _VECTORS_SHOWN)
+        if not count:
+            sinks.append(JsonVectors(screen, stream) if as_json else first)
+        result = drain(kind, stream, limits, sinks)
+    if not as_json:
+        show_result(first.into(result))
+    elif count:
+        sys.stdout.write(json_text(result))
+    sys.exit(exit_status(result))
