@@ -1,5 +1,6 @@
 """The decorator for Numba kernels, and the way a kernel learns that it must stop."""
 
+import contextlib
 import importlib
 import sys
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from numba.core import event
 from numba.extending import intrinsic
 
 from mpmodels.core.compilation import CLOCK
+from mpmodels.core.kernel_cache import SourceCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,11 +27,11 @@ def inlined(function: F) -> F:
 
 
 def _compiled(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the installation nor the user's cache folder can be written.
-        return cast(F, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    # It goes uncached if neither the installation nor the user's cache folder can be written, or without its source.
+    with contextlib.suppress(RuntimeError, OSError):
+        compiled._cache = SourceCache(function)  # What cache=True does, with our cache in place of Numba's.
+    return cast(F, compiled)
 
 
 @intrinsic
