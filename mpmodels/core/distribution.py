@@ -1,8 +1,8 @@
 """Discrete distributions with point or interval probabilities, and their extreme distributions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, field
+from decimal import MAX_PREC, Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -27,6 +27,8 @@ class Distribution:
     levels: tuple[Decimal, ...]
     lower: tuple[Decimal, ...]
     upper: tuple[Decimal, ...]
+    # Levels that were declared with no probability. They are no states, and take no part in the instance's meaning.
+    impossible: tuple[Decimal, ...] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def parse(cls, data: object, *, normalize: bool = False) -> Self:
@@ -51,7 +53,17 @@ class Distribution:
         spare = 1 - sum(Fraction(low) for low, _ in states.values())
         # A level that no admissible distribution gives any mass is no state.
         levels = sorted(level for level, (low, high) in states.items() if low > 0 or (high > 0 and spare > 0))
-        return cls(tuple(levels), tuple(states[x][0] for x in levels), tuple(states[x][1] for x in levels))
+        lower, upper = zip(*(states[level] for level in levels), strict=True)
+        return cls(tuple(levels), lower, upper, tuple(sorted(states.keys() - levels)))
+
+    @classmethod
+    def two_states(cls, level: object, reliability: object) -> Self:
+        """`level` with the probability `reliability`, which may be an interval, and otherwise 0."""
+        low, high = _interval(reliability)
+        if not to_decimal(level):
+            return cls.parse(0)
+        with localcontext(prec=MAX_PREC):  # A subtraction that rounded would lose a rare failure.
+            return cls.parse({0: [1 - high, 1 - low], level: [low, high]})
 
     @property
     def is_interval(self) -> bool:

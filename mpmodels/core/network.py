@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError, Location, suggestion
-from mpmodels.core.schema import Amount, Data, Id, OptionalRecords, Record, validate
+from mpmodels.core.schema import Amount, Data, Id, OptionalRecords, Probability, Record, validate
 
 
 class EdgeDefaults(Data):
@@ -17,6 +17,8 @@ class EdgeDefaults(Data):
     length: Amount | None = None
     lead_time: Amount | None = None
     directed: bool | None = None
+    unit_cost: Amount | None = None
+    error_rate: Probability | None = None
 
 
 class Edge(EdgeDefaults, Record):
@@ -30,6 +32,8 @@ class Node(Record):
     """A node that can fail or, without a capacity, one that is only declared."""
 
     capacity: Distribution | None = None
+    unit_cost: Amount | None = None
+    error_rate: Probability | None = None
 
 
 class Network(Data):
