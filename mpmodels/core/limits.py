@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import ContextVar, Token, copy_context
 from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
@@ -20,10 +21,10 @@ from mpmodels.core.errors import InputError
 StopReason = Literal["time-limit", "memory-limit", "interrupted"]
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.02
+POLL_SECONDS = 0.02
 _NATIVE_THREAD = "mpmodels-native"
-_interrupted = threading.Event()  # Shared, so that one Ctrl-C stops a run and the runs inside it.
-_finishing = threading.Event()
+# Set by Ctrl-C. It stops the run that caught it and the runs inside that one, but no run on another thread.
+_interrupt: ContextVar[threading.Event | None] = ContextVar("interrupt", default=None)
 
 
 class Stopped(Exception):
@@ -48,21 +49,22 @@ class Limits:
         self.flag = np.zeros(1, dtype=np.uint8)  # Raised with `reason`, for kernels that run under `call`.
         self._memory_bytes = None if memory_limit is None else memory.parse_size(memory_limit)
         self._start = time.perf_counter() - CLOCK.seconds
-        self._next_memory_check = _POLL_SECONDS
-        self._handles_interrupts = False
+        self._next_memory_check = POLL_SECONDS
+        self._handling: Token[threading.Event | None] | None = None
 
     def __enter__(self) -> Self:
         main = threading.current_thread() is threading.main_thread()
         if main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, _on_interrupt)
-            self._handles_interrupts = True
+            event = threading.Event()
+            self._handling = _interrupt.set(event)
+            signal.signal(signal.SIGINT, lambda *_: _on_interrupt(event))
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._handles_interrupts:
+        if self._handling:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-            self._handles_interrupts = False
-            _interrupted.clear()
+            _interrupt.reset(self._handling)
+            self._handling = None
 
     @property
     def seconds(self) -> float:
@@ -72,6 +74,11 @@ class Limits:
     @property
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.seconds)
+
+    @property
+    def time_left(self) -> float | None:
+        """`seconds_left` as the `time_limit` of a run inside this one: None if there is no limit."""
+        return None if self.time_limit is None else self.seconds_left
 
     @property
     def memory_bytes(self) -> int:
@@ -94,12 +101,12 @@ class Limits:
     def reached(self) -> bool:
         """Whether to stop now. It takes under a microsecond."""
         now = self.seconds
-        if _interrupted.is_set() and not _finishing.is_set():
+        if (interrupt := _interrupt.get()) is not None and interrupt.is_set():
             self.stop("interrupted")
         elif self.time_limit is not None and now >= self.time_limit:
             self.stop("time-limit")
         elif now >= self._next_memory_check:
-            self._next_memory_check = now + _POLL_SECONDS
+            self._next_memory_check = now + POLL_SECONDS
             if not self.bytes_left:
                 self.stop("memory-limit")
         return self.reason is not None
@@ -134,10 +141,10 @@ class Limits:
         """
         self.reached()
         pool = ThreadPoolExecutor(1, thread_name_prefix=_NATIVE_THREAD)
-        future = pool.submit(function, *arguments)
+        future = pool.submit(copy_context().run, function, *arguments)
         deadline = math.inf
         try:
-            while not wait([future], _POLL_SECONDS).done:
+            while not wait([future], POLL_SECONDS).done:
                 if self.reached():
                     if on_stop:
                         on_stop()
@@ -172,14 +179,14 @@ def work_left_running() -> bool:
 @contextmanager
 def uninterrupted() -> Iterator[None]:
     """For finishing a result after Ctrl-C: limits inside ignore that first one."""
-    _finishing.set()
+    token = _interrupt.set(None)
     try:
         yield
     finally:
-        _finishing.clear()
+        _interrupt.reset(token)
 
 
-def _on_interrupt(*_: object) -> None:
-    if _interrupted.is_set():
+def _on_interrupt(event: threading.Event) -> None:
+    if event.is_set():
         raise KeyboardInterrupt
-    _interrupted.set()
+    event.set()

@@ -1,6 +1,7 @@
 """The protocol between a problem kind and everything that works on any kind."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -13,6 +14,8 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, uninterrupted
 from mpmodels.core.schema import Problem, instance_hash
+from mpmodels.search.archive import Archive
+from mpmodels.search.runner import ExactRun, Method, choose, run_method
 
 if TYPE_CHECKING:
     from mpmodels.search.solvers.linear import LinearModel
@@ -79,6 +82,11 @@ class DesignKind(Kind[P]):
     needs_design: ClassVar[bool] = True
 
     @property
+    def report_seconds(self) -> float:
+        """About how long `assess` takes. A run with a time limit keeps that much back for each design it holds."""
+        return 4e-4
+
+    @property
     @abstractmethod
     def objectives(self) -> tuple[Objective, ...]: ...
 
@@ -109,9 +117,18 @@ class DesignKind(Kind[P]):
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
         """Well-formed designs at random. They should often be feasible, and need not always be."""
 
-    @abstractmethod
+    def methods(self) -> Sequence[Method]:
+        """The exact methods for this instance. Their archive holds rows as `decode` takes them."""
+        raise NotImplementedError
+
+    def new_archive(self, all_ties: bool) -> Archive:
+        """A kind overrides this to prefer some designs among those that tie."""
+        return Archive(len(self.objectives), all_ties)
+
     def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
         """Never raises Stopped: a limit gives an outcome that is not proven."""
+        run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds)
+        return run_method(choose(self.methods(), method, limits), run, self.decode)
 
     def prepare_rows(self, limits: Limits) -> None:
         """Compile what `evaluate_rows` needs, under limits that it has no way to take. Raises Stopped."""

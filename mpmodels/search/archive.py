@@ -1,0 +1,172 @@
+"""The best designs of a run: the one place that says what is kept, what ties, and what a bound may prune.
+
+A design is a row of integers, and is compared by its losses (see `core/fronts.py`), one for each objective.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mpmodels.core.arrays import Floats, Mask, Rows
+from mpmodels.core.chance import NOISE, TOLERANCE
+from mpmodels.core.fronts import same_point
+
+# The one pruning margin, relative to a loss. It is far above the rounding error of a bound, so that no tie is pruned,
+# and far enough below the tolerance for a dominance rule and a solver to give as much away again.
+MARGIN = TOLERANCE / 10
+
+_COMPARISONS_AT_ONCE = 2**20
+
+
+class Archive:
+    """The designs offered so far that no other beats, and `floors`: a loss in each objective that no design goes below.
+
+    Without `ties` it keeps the first design at each point or, given `prefer`, the one with the least such key. With
+    `ties` it keeps every design within the margin of a best one. Points that only noise separates are merged later,
+    in the result. `points` has a row of losses for each distinct point, which a kernel may copy and prune against.
+    """
+
+    def __init__(self, objectives: int, ties: bool = False, prefer: Callable[[Rows], Any] | None = None) -> None:
+        self.ties, self.prefer = ties, prefer
+        self.points: Floats = np.empty((0, objectives))
+        self.floors: Floats = np.zeros(objectives)
+        self._designs: list[dict[bytes, None]] = []  # For each point, its rows in the order that they came.
+        self._news: list[tuple[Rows, Floats]] | None = None  # In a copy, what has entered since it was made.
+
+    def __len__(self) -> int:
+        return sum(map(len, self._designs))
+
+    @property
+    def rows(self) -> list[Rows]:
+        """The kept designs, which are read-only."""
+        return [np.frombuffer(row, np.int64) for designs in self._designs for row in designs]
+
+    @property
+    def losses(self) -> Floats:
+        """The losses of each of `rows`."""
+        return np.repeat(self.points, [len(designs) for designs in self._designs], axis=0)
+
+    @property
+    def loss(self) -> float:
+        """The least loss in the first objective, or infinity before the first design."""
+        return float(self.points[:, 0].min(initial=math.inf))
+
+    @property
+    def best(self) -> Rows:
+        """A design with that loss."""
+        return np.frombuffer(next(iter(self._designs[self.points[:, 0].argmin()])), np.int64)
+
+    @property
+    def cutoff(self) -> float:
+        """With one objective, for a kernel that prunes by itself: no design with a greater loss is wanted."""
+        return self.loss * (1 + MARGIN if self.ties else 1 - MARGIN)
+
+    def excludes(self, bounds: ArrayLike) -> bool:
+        """Whether designs whose losses are all at least `bounds` can be passed over."""
+        return bool(self.excludes_each(np.asarray(bounds, float).reshape(1, -1))[0])
+
+    def excludes_each(self, bounds: Floats) -> Mask:
+        """`excludes` for each row of bounds."""
+        if self.ties:
+            return _beaten(self.points, bounds)
+        # One optimum is promised to the tolerance, so a gain under the margin is not worth a search. A front
+        # promises every point, and only noise makes two points one.
+        return _covered(self.points, bounds * (1 + (MARGIN if self.points.shape[1] == 1 else NOISE)))
+
+    def raise_floors(self, bounds: ArrayLike) -> None:
+        """Record bounds that hold for every design that has been neither offered nor excluded."""
+        known = self.points.min(axis=0, initial=math.inf) * (1 - MARGIN)  # These hold for all the others.
+        self.floors = np.maximum(self.floors, np.minimum(np.asarray(bounds, float), known))
+
+    def offer(self, row: ArrayLike, losses: ArrayLike) -> bool:
+        """Keep a feasible design if it is among the best, and say whether it was kept."""
+        point = np.asarray(losses, float).reshape(1, -1)
+        if point.size == 1 == len(self.points) and self._is_plain and not point[0, 0] < self.points[0, 0]:
+            return False  # A local search or a steady-state algorithm comes here for every design.
+        return bool(self.offer_many(np.asarray(row)[None], point))
+
+    def offer_many(self, rows: ArrayLike, losses: ArrayLike) -> list[int]:
+        """Offer designs in turn, and return the indices of those that entered. NaN marks an infeasible design."""
+        designs = np.asarray(rows, np.int64)
+        points = np.asarray(losses, float).reshape(len(designs), self.points.shape[1])
+        waiting = np.flatnonzero(~np.isnan(points[:, 0]) & ~self._displaced(self.points, points))
+        entered: list[int] = []
+        while len(waiting):
+            point = points[waiting[0]]
+            together = (points[waiting] == point).all(axis=1) if self.ties else waiting == waiting[0]
+            entered += [index for index in waiting[together].tolist() if self._enter(designs[index], point)]
+            waiting = waiting[~together]
+            waiting = waiting[~self._displaced(point[None], points[waiting])]
+        if entered and self._news is not None:
+            self._news.append((designs[entered], points[entered]))
+        return sorted(entered)
+
+    def copy(self) -> "Archive":
+        """An archive for one task, with one design of each point. `news` gives what enters it from now on."""
+        other = Archive(self.points.shape[1], self.ties, self.prefer)
+        other.points, other.floors = self.points, self.floors  # Neither array is ever changed in place.
+        other._designs, other._news = [{next(iter(designs)): None} for designs in self._designs], []
+        return other
+
+    def news(self) -> list[tuple[Rows, Floats]]:
+        """What has entered a copy, as the arguments of `offer_many`."""
+        return self._news or []
+
+    @property
+    def _is_plain(self) -> bool:
+        return not self.ties and self.prefer is None
+
+    def _displaced(self, points: Floats, others: Floats) -> Mask:
+        """Which of `others` have no place beside `points`."""
+        if self._is_plain:
+            return _covered(points, others)
+        return _beaten(points, others, MARGIN if self.ties else NOISE)
+
+    def _enter(self, row: Rows, point: Floats) -> bool:
+        key, stale = row.tobytes(), np.zeros(len(self.points), bool)
+        if self.ties and (same := np.flatnonzero((self.points == point).all(axis=1))).size:
+            new = key not in self._designs[same[0]]
+            self._designs[same[0]][key] = None
+            return new
+        if self.prefer and not self.ties:
+            stale = same_point(self.points, point)
+            rivals = (np.frombuffer(next(iter(self._designs[index])), np.int64) for index in np.flatnonzero(stale))
+            if any(self.prefer(rival) <= self.prefer(row) for rival in rivals):
+                return False
+        if self.ties:  # The same design may come again with losses that were rounded in another way.
+            near = np.flatnonzero(same_point(self.points, point, MARGIN))
+            if any(key in self._designs[index] for index in near):
+                return False
+        stale |= self._displaced(point[None], self.points)
+        if stale.any():
+            self._designs = [designs for designs, gone in zip(self._designs, stale.tolist(), strict=True) if not gone]
+        self._designs.append({key: None})
+        self.points = np.concatenate([self.points[~stale], point[None]])
+        return True
+
+
+def _covered(points: Floats, others: Floats) -> Mask:
+    """For each of `others`, whether one of `points` is no worse in every objective."""
+    return _any_pair(points, others, None)
+
+
+def _beaten(points: Floats, others: Floats, margin: float = MARGIN) -> Mask:
+    """For each of `others`, whether one of `points` is no worse beyond noise, and better by the margin somewhere."""
+    return _any_pair(points, others * (1 + NOISE), others / (1 + margin))
+
+
+def _any_pair(points: Floats, at_most: Floats, below: Floats | None) -> Mask:
+    """For each row, whether some point is `at_most` it in every objective and, if given, `below` it in one."""
+    found = np.zeros(len(at_most), bool)
+    step = max(1, _COMPARISONS_AT_ONCE // max(1, len(points)))
+    columns = np.ascontiguousarray(points.T)
+    for start in range(0, len(at_most) if len(points) else 0, step):
+        block = slice(start, start + step)
+        pairs = np.logical_and.reduce([ours <= at_most[block, k, None] for k, ours in enumerate(columns)])
+        if below is not None:
+            pairs &= np.logical_or.reduce([ours < below[block, k, None] for k, ours in enumerate(columns)])
+        found[block] = pairs.any(axis=1)
+    return found

@@ -1,0 +1,146 @@
+"""Runs a kind's exact methods: chooses for `auto`, refuses the hopeless, handles stops and builds the outcome."""
+
+import contextlib
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpmodels.core.answers import Design, Outcome
+from mpmodels.core.arrays import Rows
+from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import Objective
+from mpmodels.core.limits import Limits, Stopped, progress
+from mpmodels.search.archive import Archive
+from mpmodels.search.branching import search_tree
+from mpmodels.search.threads import TreeThreads
+from mpmodels.search.tree import Subtree, Tree
+
+HOPELESS_SECONDS = 1e5  # About a day.
+_SECONDS_BETWEEN_REPORTS = 0.25
+_FEW_TIES = 100  # So many are reported however little time is left.
+_GRACE_SECONDS = 0.5  # How far reporting may run past the time limit.
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to solve an instance exactly.
+
+    `prove` offers the run's archive every best design and returns, or raises Stopped after raising the archive's floors
+    as far as it can. To return with an empty archive proves that no design is feasible.
+
+    `seconds` is a rough estimate of its work on one core. `auto` takes the least, the first of equals. Any other method
+    is refused past HOPELESS_SECONDS unless the run has a time limit, in a message that calls it `work`. `unfit` says
+    why the method cannot take this instance at all. `branches` says that its long work is in `ExactRun.search`, and so
+    can be spread over a cluster and resumed.
+    """
+
+    name: str
+    prove: Callable[["ExactRun"], None]
+    seconds: float | Callable[[Limits], float] = 1.0
+    work: str | None = None
+    unfit: str | None = None
+    branches: bool = False
+
+
+class ExactRun:
+    """What a method works with: the archive, the limits, and the workers that search its trees.
+
+    `report_seconds` is the time that it takes to evaluate one design afresh for the result.
+    """
+
+    def __init__(
+        self, objectives: Sequence[Objective], archive: Archive, limits: Limits, report_seconds: float = 0.0
+    ) -> None:
+        self.objectives, self.archive, self.limits = objectives, archive, limits
+        self.report_seconds = report_seconds
+        self._next_report = _SECONDS_BETWEEN_REPORTS
+
+    def check(self) -> None:
+        """Raise Stopped at a limit, early enough to report the archive in time. A method calls it between steps."""
+        if self._report_is_due():
+            self._report()
+        self.limits.check()
+
+    def search(self, tree: Tree) -> None:
+        """Search a tree to its end, or raise Stopped. Its bounds must hold for all designs not yet ruled out."""
+
+        def after_task(still_open: Callable[[], list[Subtree]]) -> None:
+            if self._report_is_due():
+                self._raise_floors(subtrees := still_open())
+                self._report(f"; {len(subtrees):,} subtrees open")
+
+        with TreeThreads(tree, self.limits) as workers:
+            left = search_tree(tree, tree.roots(), self.archive, self.limits, workers, after_task)
+        if left:
+            self._raise_floors(left)
+            raise Stopped
+
+    def _raise_floors(self, subtrees: list[Subtree]) -> None:
+        if subtrees:
+            self.archive.raise_floors(np.min([subtree.bounds for subtree in subtrees], axis=0))
+
+    def _report_is_due(self) -> bool:
+        if self.limits.time_limit is not None:
+            reporting = len(self.archive) * self.report_seconds
+            if reporting > self.limits.seconds_left + _GRACE_SECONDS:
+                self.limits.stop("time-limit")
+        return self.limits.seconds >= self._next_report
+
+    def _report(self, more: str = "") -> None:
+        # Ever less often, as listing the open subtrees takes ever longer.
+        self._next_report = self.limits.seconds * 1.02 + _SECONDS_BETWEEN_REPORTS
+        if len(self.objectives) > 1 or not len(self.archive):
+            progress(f"{len(self.archive.points):,} best designs so far{more}")
+        else:
+            best, bound = (self.objectives[0].value(loss) for loss in (self.archive.loss, self.archive.floors[0]))
+            progress(f"{self.objectives[0].name} {best:.9g}, bound {bound:.9g}{more}")
+
+
+def choose(methods: Sequence[Method], name: str, limits: Limits) -> Method:
+    """The method of that name, or for `auto` the one with the least estimate. Raises InputError to refuse it."""
+    fit = [method for method in methods if method.unfit is None]
+    asked = next((method for method in methods if method.name == name), None)
+    if asked is not None and asked.unfit is not None:
+        raise InputError(f"{asked.unfit}: use {' or '.join(method.name for method in fit)}", place="method")
+    if asked is not None and (limits.time_limit is not None or _seconds(asked, limits) <= HOPELESS_SECONDS):
+        return asked
+    quickest = min(fit, key=lambda method: _seconds(method, limits))
+    if asked is not None and asked is not quickest:
+        limits.refuse_if_hopeless(True, asked.work or f"{asked.name} on this instance", quickest.name)
+    return quickest
+
+
+def run_method(method: Method, run: ExactRun, decode: Callable[[Rows], Design]) -> Outcome:
+    """What the method finds. It never raises Stopped: a limit gives an outcome that is not proven."""
+    archive, limits, proven = run.archive, run.limits, False
+    with contextlib.suppress(Stopped):
+        method.prove(run)
+        proven = True
+    rows = archive.rows
+    if archive.ties and run.report_seconds:
+        room = max(_FEW_TIES, (limits.seconds_left + 2 * _GRACE_SECONDS) / run.report_seconds)
+        if len(rows) > max(room, len(archive.points)):  # The list of ties is cut short, and so is not proven whole.
+            if proven:
+                archive.raise_floors(math.inf)
+            limits.stop("time-limit")
+            rows, proven = _fewer_ties(archive, int(room)), False
+    if not proven and limits.reason is None:
+        limits.stop("memory-limit")  # A table that does not fit raises Stopped without a reason of its own.
+    bounds = None if proven else tuple(archive.floors.tolist())
+    return Outcome([decode(row) for row in rows], proven, method.name, bounds)
+
+
+def _fewer_ties(archive: Archive, room: int) -> list[Rows]:
+    """One design of every point, and further ones up to `room`."""
+    rows, firsts = archive.rows, np.unique(archive.losses, axis=0, return_index=True)[1]
+    others = np.setdiff1d(np.arange(len(rows)), firsts)[: max(0, room - len(firsts))]
+    return [rows[index] for index in np.union1d(firsts, others)]
+
+
+def _seconds(method: Method, limits: Limits) -> float:
+    try:
+        return method.seconds(limits) if callable(method.seconds) else method.seconds
+    except Stopped:
+        return math.inf

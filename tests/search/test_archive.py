@@ -1,0 +1,51 @@
+import math
+
+import numpy as np
+import pytest
+
+from mpmodels.core.fronts import front_indices
+from mpmodels.search.archive import MARGIN, Archive
+
+
+@pytest.mark.parametrize("ties", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_it_keeps_the_front_of_all_that_was_offered_at_any_magnitude(seed, ties):
+    generator, objectives = np.random.default_rng(seed), 1 + seed % 3
+    losses = generator.integers(0, 6, (200, objectives)) * 10.0 ** generator.integers(-300, 300, objectives)
+    archive, rows = Archive(objectives, ties), np.arange(200)[:, None]
+    archive.offer_many(rows[:150], losses[:150])
+    for row, point in zip(rows[100:], losses[100:], strict=True):
+        archive.offer(row, point)
+    kept = [int(row[0]) for row in archive.rows]
+    assert sorted(kept) == sorted(front_indices(losses, ties=ties))
+    assert (archive.losses == losses[kept]).all()
+
+
+def test_a_bound_at_the_best_loss_prunes_only_if_ties_are_not_wanted():
+    for ties in (False, True):
+        archive = Archive(1, ties)
+        assert not archive.excludes(math.inf)
+        archive.offer([0], 1e-200)
+        assert [archive.excludes(1e-200 * (1 + step * MARGIN)) for step in (-2, 0, 2)] == [False, not ties, True]
+
+
+def test_a_floor_never_passes_a_design_that_was_excluded():
+    archive = Archive(1)
+    archive.offer([0], 1.0)
+    archive.raise_floors(math.inf)
+    assert archive.excludes(1 - MARGIN / 2) and 0.999 < archive.floors[0] <= 1 - MARGIN / 2
+
+
+def test_of_designs_that_only_noise_separates_the_preferred_one_stays():
+    archive = Archive(1, prefer=lambda row: row[0])
+    archive.offer_many([[5], [3], [4], [1]], [1.0, 1 + 1e-15, 1 - 1e-15, 1.1])
+    assert [row.tolist() for row in archive.rows] == [[3]]
+
+
+def test_a_copy_tells_what_is_new_and_leaves_the_original_alone():
+    archive = Archive(2)
+    archive.offer([1], (1, 2))
+    copy = archive.copy()
+    copy.offer_many([[2], [3], [4]], [(2, 3), (0, 1), (math.nan, math.nan)])
+    assert [rows.tolist() for rows, _ in copy.news()] == [[[3]]]
+    assert archive.best.tolist() == [1]
