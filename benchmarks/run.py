@@ -1,23 +1,14 @@
 """Runs the benchmarks one after another; each rewrites its page under docs/benchmarks/."""
 
 import argparse
+import re
 import subprocess
 import sys
 from pathlib import Path
 
-SCRIPTS = (
-    "peers",
-    "sweep",
-    "vectors",
-    "line_assignment",
-    "component_allocation",
-    "routing",
-    "redundancy",
-    "sequencing",
-    "heuristic_speed",
-    "heuristic_gaps",
-    "loading",
-    "scaling",
+# A benchmark is any script here that publishes a page.
+SCRIPTS = sorted(
+    path.stem for path in Path(__file__).parent.glob("*.py") if re.search(r"(?<!def )publish\(", path.read_text())
 )
 
 

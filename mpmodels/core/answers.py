@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mpmodels.core.chance import Chance
 from mpmodels.core.fronts import Objective
+from mpmodels.core.network import Network
 from mpmodels.core.numbers import Exact
 
 Design = dict[str, Any]  # As users see it, and ready for JSON.
@@ -73,3 +74,23 @@ class VectorStream:
     method: str
     blocks: Iterator[tuple[str, NDArray[np.integer[Any]]]]
     count: Callable[[], Iterable[tuple[str, int]]] | None = None
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """What a report may draw of an instance.
+
+    `roles` gives nodes of the network a word such as "source". `marks` gives a table of details the value that the
+    instance compares it with, such as the demand for the distribution of the maximum flow.
+    """
+
+    network: Network | None = None
+    roles: Mapping[str, str] = field(default_factory=dict)
+    marks: Mapping[str, Decimal | None] = field(default_factory=dict)
+
+
+def end_roles(pairs: Iterable[Any]) -> dict[str, str]:
+    """The roles of the nodes that these records have as their `source` and `sink`."""
+    records = list(pairs)
+    sources, sinks = sorted({r.source for r in records}), sorted({r.sink for r in records})
+    return dict.fromkeys(sources, "source") | dict.fromkeys(sinks, "sink")

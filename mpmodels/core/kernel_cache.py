@@ -16,6 +16,8 @@ from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
+from mpmodels.core.graphs import reachable
+
 _PACKAGE = Path(__file__).parents[1]
 # A kernel sees only its module's globals, so imports inside functions cannot reach it.
 _IMPORT = re.compile(rb"^(?:from mpmodels([\w.]*) import (\([^)]*\)|.*)|import mpmodels([\w.]*))", re.MULTILINE)
@@ -42,9 +44,7 @@ class SourceCache(FunctionCache):
 @functools.cache
 def source_digest(module: Path) -> str:
     """A digest of a source file and of all our files that it imports."""
-    reached = [module]
-    for path in reached:
-        reached.extend(other for other in _read(path)[1] if other not in reached)
+    reached = reachable([module], lambda path: _read(path)[1])
     return hashlib.sha256(b"".join(_read(path)[0] for path in reached)).hexdigest()[:16]
 
 

@@ -9,7 +9,12 @@ from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.schema import Problem
 from mpmodels.kinds.protocol import DesignKind, Kind
 
-NAMES = ("flow", "line-assignment", "component-allocation", "routing", "redundancy", "sequencing")
+# Each kind's name, and the package that holds it.
+PACKAGES = {
+    name: f"{__name__}.{name.replace('-', '_')}"
+    for name in ("flow", "line-assignment", "component-allocation", "routing", "redundancy", "sequencing")
+}
+NAMES = PACKAGES.keys()
 
 # The last few instances keep what their kinds have compiled, so that evaluating in a loop does not compile again.
 _recent: deque[Kind[Any]] = deque(maxlen=4)
@@ -17,12 +22,12 @@ _recent: deque[Kind[Any]] = deque(maxlen=4)
 
 def problem_class(name: object) -> type[Problem]:
     """For "line-assignment", `line_assignment.problem.LineAssignmentProblem`."""
-    return _member(name, "problem", "{}Problem")
+    return member(name, "problem", "{}Problem")
 
 
 def generator(name: object) -> Callable[..., Problem]:
     """The kind's `generation.generate(generator, *, sizes...)`."""
-    return _member(name, "generation", "generate")
+    return member(name, "generation", "generate")
 
 
 def of(problem: Problem) -> Kind[Any]:
@@ -30,7 +35,7 @@ def of(problem: Problem) -> Kind[Any]:
     for kind in tuple(_recent):
         if kind.problem is problem:
             return kind
-    kind = _member(problem.kind, "kind", "{}Kind")(problem)
+    kind = member(problem.kind, "kind", "{}Kind")(problem)
     _recent.append(kind)
     return kind
 
@@ -43,8 +48,9 @@ def with_designs(problem: Problem) -> DesignKind[Any]:
     return kind
 
 
-def _member(name: object, module: str, member: str) -> Any:
+def member(name: object, module: str, attribute: str) -> Any:
+    """An attribute of a module in a kind's folder. "{}" in it stands for the kind's name, as in LineAssignment."""
     if not isinstance(name, str) or name not in NAMES:
         raise InputError(f"unknown kind {name!r}{suggestion(name, NAMES)}", location=("kind",))
-    source = importlib.import_module(f"{__name__}.{name.replace('-', '_')}.{module}")
-    return getattr(source, member.format(name.title().replace("-", "")))
+    source = importlib.import_module(f"{PACKAGES[name]}.{module}")
+    return getattr(source, attribute.format(name.title().replace("-", "")))

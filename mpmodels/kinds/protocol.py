@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Outcome, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, VectorStream
 from mpmodels.core.arrays import Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
@@ -60,6 +60,14 @@ class Kind(ABC, Generic[P]):
         """Other values that `evaluate` gives without a design, if it can."""
         return ()
 
+    @property
+    def elements(self) -> tuple[str, ...]:
+        """The columns of a capacity vector, where the instance has vectors without a design."""
+        return ()
+
+    def drawing(self) -> Drawing:
+        return Drawing()
+
     @abstractmethod
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         """Never raises Stopped: a limit leaves chances undecided. `design` is None only without `needs_design`."""
@@ -94,6 +102,11 @@ class DesignKind(Kind[P]):
     @abstractmethod
     def positions(self) -> tuple[str, ...]:
         """The keys of a design, in the instance's order."""
+
+    @property
+    def part_headings(self) -> dict[str, tuple[str, str]]:
+        """Where a position's choice is a mapping: the headings, in lower case, that name one position and one key."""
+        return {}
 
     @abstractmethod
     def read_design(self, data: object) -> Design:

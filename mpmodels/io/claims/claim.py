@@ -8,7 +8,7 @@ from typing import Any
 
 from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError, listed, suggestion
-from mpmodels.io.claims.counts import printed_counts, version_headings
+from mpmodels.io.claims.counts import printed_counts
 from mpmodels.io.numbers import Notation, is_blank, is_number, shorten, ungrouped
 from mpmodels.io.tables.table import REMARKS, heading_key, without_unit
 from mpmodels.io.text import at
@@ -48,7 +48,7 @@ class Terms:
             self.slots = kind.positions
             self.objectives = tuple(objective.name for objective in kind.objectives)
         else:
-            self.slots = kind.problem.network.element_names()
+            self.slots = kind.elements
             self.objectives = self.values[:1]
         names = (*self.values, *kind.instance_value_names)
         # Papers shorten "reliability" to R or Re.
@@ -56,8 +56,8 @@ class Terms:
         self._values = _Names(aliases | {name: name for name in names})
         self._slots = _Names({slot: slot for slot in self.slots})
         self._names = (*names, *self.slots)
-        self._versions = version_headings(kind.problem)
-        self.has_counts = hasattr(kind.problem, "subsystems")
+        self._versions = kind.part_headings if isinstance(kind, DesignKind) else {}
+        self.has_counts = bool(self._versions)
 
     def slot(self, heading: object) -> str | None:
         """The position of a design, or the element of a vector, that a heading names."""

@@ -12,16 +12,6 @@ _COLUMNS = {"subsystem": "subsystem", "version": "version", "count": "count", "q
 _TERM = re.compile(r"(\d+) ?× ?\[(.*)\]")
 
 
-def version_headings(problem: Any) -> dict[str, tuple[str, str]]:
-    """The headings, in lower case, that name just one version: `pumps.small`, `pumps small` or a unique `small`."""
-    meanings: dict[str, set[tuple[str, str]]] = {}
-    for subsystem in getattr(problem, "subsystems", ()):
-        for version in subsystem.versions:
-            for heading in (version.id, *(f"{subsystem.id}{mark}{version.id}" for mark in ". _-/:")):
-                meanings.setdefault(heading.casefold(), set()).add((subsystem.id, version.id))
-    return {heading: found.pop() for heading, found in meanings.items() if len(found) == 1}
-
-
 def long_header_score(cells: list[Cell]) -> int:
     found = {_COLUMNS.get(heading_key(cell)) for cell in cells}
     return 3 if found >= {"subsystem", "version", "count"} else 0

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Outcome, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, VectorStream, end_roles
 from mpmodels.core.arrays import Rows
 from mpmodels.core.chance import Chance
 from mpmodels.core.errors import InputError
@@ -60,6 +60,9 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
     @property
     def objectives(self) -> tuple[Objective, ...]:
         return (Objective(self.value_names[0], maximise=True),)
+
+    def drawing(self) -> Drawing:
+        return Drawing(self.problem.network, end_roles([self.problem]), {"max_flow_distribution": self.problem.demand})
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from mpmodels.core.answers import Assessment, Design, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream, end_roles
 from mpmodels.core.distribution import probability_table, sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.flow.evaluation import EVALUATION_METHODS, side_chances
@@ -31,6 +31,13 @@ class FlowKind(Kind[FlowProblem]):
     def value_names(self) -> tuple[str, ...]:
         names = (sided_names(name, self.has_intervals) for name in ("reliability", "unreliability"))
         return tuple(name for sides in names for name in sides.values())
+
+    @property
+    def elements(self) -> tuple[str, ...]:
+        return self.problem.network.element_names()
+
+    def drawing(self) -> Drawing:
+        return Drawing(self.problem.network, end_roles([self.problem]), {"max_flow_distribution": self.problem.demand})
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         network = self.problem.network

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Outcome, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, VectorStream, end_roles
 from mpmodels.core.arrays import Rows
 from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.distribution import Side, sided_names
@@ -70,6 +70,9 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
         self._compiled = self._compiled or Compiled.of(self.layout(limits), limits)
         return self._compiled
+
+    def drawing(self) -> Drawing:
+        return Drawing(self.problem.network, end_roles(self.problem.demands))
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None

@@ -55,6 +55,16 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
     def positions(self) -> tuple[str, ...]:
         return tuple(subsystem.id for subsystem in self.problem.subsystems)
 
+    @cached_property
+    def part_headings(self) -> dict[str, tuple[str, str]]:
+        """Those that name just one version: `pumps.small`, `pumps small` or a unique `small`."""
+        meanings: dict[str, set[tuple[str, str]]] = {}
+        for subsystem in self.problem.subsystems:
+            for version in subsystem.versions:
+                for heading in (version.id, *(f"{subsystem.id}{mark}{version.id}" for mark in ". _-/:")):
+                    meanings.setdefault(heading.casefold(), set()).add((subsystem.id, version.id))
+        return {heading: found.pop() for heading, found in meanings.items() if len(found) == 1}
+
     def read_design(self, data: object) -> Design:
         return self.decode(np.array(designs.read_counts(self.problem, data)))
 

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Outcome, Table, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Table, VectorStream, end_roles
 from mpmodels.core.arrays import Rows
 from mpmodels.core.chance import Chance
 from mpmodels.core.distribution import Side, sided_names
@@ -73,6 +73,9 @@ class RoutingKind(DesignKind[RoutingProblem]):
 
     def decode(self, row: Rows) -> Design:
         return self.read_design(self._design(self._edges(row)))
+
+    def drawing(self) -> Drawing:
+        return Drawing(self.problem.network, end_roles(self.problem.commodities))
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         tables: dict[str, Table] = {}

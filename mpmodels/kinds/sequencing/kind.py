@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Outcome
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome
 from mpmodels.core.arrays import Rows
 from mpmodels.core.chance import Chance
 from mpmodels.core.errors import InputError
@@ -47,6 +47,9 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
     @property
     def objectives(self) -> tuple[Objective, ...]:
         return (Objective(self.value_names[0], maximise=self._limited),)
+
+    def drawing(self) -> Drawing:
+        return Drawing(marks={"cost_distribution": self.problem.cost_limit})
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None

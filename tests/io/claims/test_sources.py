@@ -189,7 +189,7 @@ def own_files(result, tmp_path):
     return result, result.to_frame(), tmp_path / "a.json", tmp_path / "a.csv"
 
 
-@pytest.mark.parametrize("name", kinds.NAMES[1:])
+@pytest.mark.parametrize("name", list(kinds.NAMES)[1:])
 def test_our_results_read_back(tmp_path, name):
     problem = kinds.generator(name)(np.random.default_rng(1))
     kind = kinds.of(problem)
