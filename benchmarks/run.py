@@ -8,8 +8,6 @@ from pathlib import Path
 
 # A benchmark is any script here that publishes a page.
 SCRIPTS = sorted(p.stem for p in Path(__file__).parent.glob("*.py") if re.search(r"(?<!def )publish\(", p.read_text()))
-    path.stem for path in Path(__file__).parent.glob("*.py") if re.search(r"(?<!def )publish\(", path.read_text())
-)
 
 
 def main() -> int:
