@@ -1,6 +1,9 @@
 """The proven optimum or front."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +17,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.core.results import Bounds, Solution, SolveResult
 from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
+from mpmodels.search.cluster import connection
 
 
 def solve(
@@ -24,14 +28,32 @@ def solve(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | PathLike[str] | None = None,
 ) -> SolveResult:
-    """The proven optimum or front, one design a point (with `all_ties`, every optimal design).
+    """The proven optimum or Pareto front. Stopped by a limit or Ctrl-C, the best designs so far and bounds that hold.
 
-    Stopped by a limit or Ctrl-C, it returns the best designs so far and bounds that hold.
+    Args:
+        problem: A problem, or whatever `load` takes.
+        method: "auto", or one of the kind's exact methods, such as "branch-and-bound", "milp" or "enumeration".
+        all_ties: Return every optimal design, and not only one for each point of the front.
+        time_limit: The most seconds to spend.
+        memory_limit: The most that the process may hold, as megabytes or as text such as "2GB".
+        workers: How many threads to use; by default, one for each core. A finished run does not depend on it.
+        scheduler: The address of a Dask scheduler, whose workers then search the subtrees.
+        checkpoint: A file that keeps the open work. The same call resumes from it.
     """
     kind = kinds.with_designs(load(problem))
-    with Limits(time_limit, memory_limit, workers) as limits:
-        outcome = kind.solve(checked_method(method, kind.solve_methods, kind), limits, all_ties)
+    method = checked_method(method, kind.solve_methods, kind)
+    with Limits(time_limit, memory_limit, workers) as limits, ExitStack() as stack:
+        options: dict[str, Any] = {}
+        if checkpoint is not None:
+            from mpmodels.io.checkpoints import CheckpointFile
+
+            options["checkpoint"] = CheckpointFile(Path(checkpoint), kind, all_ties)
+        if scheduler is not None:
+            options["cluster"] = stack.enter_context(connection(scheduler))
+        outcome = kind.solve(method, limits, all_ties, **options)
         return SolveResult(**result_fields(kind, outcome, limits, all_ties))
 
 

@@ -15,7 +15,7 @@ from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, uninterrupted
 from mpmodels.core.schema import Problem, instance_hash
 from mpmodels.search.archive import Archive
-from mpmodels.search.runner import ExactRun, Method, choose, run_method
+from mpmodels.search.runner import Checkpoint, ExactRun, Method, choose, run_method
 
 if TYPE_CHECKING:
     from mpmodels.search.solvers.linear import LinearModel
@@ -138,10 +138,23 @@ class DesignKind(Kind[P]):
         """A kind overrides this to prefer some designs among those that tie."""
         return Archive(len(self.objectives), all_ties)
 
-    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
-        """Never raises Stopped: a limit gives an outcome that is not proven."""
-        run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds)
-        return run_method(choose(self.methods(), method, limits), run, self.decode)
+    def solve(
+        self,
+        method: str,
+        limits: Limits,
+        all_ties: bool = False,
+        cluster: Any = None,
+        checkpoint: Checkpoint | None = None,
+    ) -> Outcome:
+        """Never raises Stopped: a limit gives an outcome that is not proven. `cluster` is a Dask client."""
+        chosen = choose(self.methods(), method, limits, branching=bool(cluster or checkpoint))
+        run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds, cluster, checkpoint)
+        return run_method(chosen, run, self.decode)
+
+    def why_infeasible(self) -> str | None:
+        """Asked once no design has proven feasible: a cause that is quick to find, as a clause such as "the cheapest
+        design costs 12, over the budget of 10"."""
+        return None
 
     def prepare_rows(self, limits: Limits) -> None:
         """Compile what `evaluate_rows` needs, under limits that it has no way to take. Raises Stopped."""

@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.search.archive import Archive
 from mpmodels.search.branching import search_tree
+from mpmodels.search.cluster import TreeCluster
 from mpmodels.search.threads import TreeThreads
 from mpmodels.search.tree import Subtree, Tree
 
@@ -44,18 +46,38 @@ class Method:
     branches: bool = False
 
 
+class Checkpoint(Protocol):
+    """Where a run keeps its designs and its open subtrees, by the keys of their trees."""
+
+    def restore(self, archive: Archive) -> None:
+        """Offer the designs that an earlier run saved."""
+
+    def open_subtrees(self, key: str) -> list[Subtree] | None:
+        """What an earlier run left open of a tree, or None if it never began that one."""
+
+    def save(self, archive: Archive, trees: Callable[[], dict[str, list[Subtree]]], *, now: bool) -> None:
+        """Keep the archive and these trees, besides those kept before. Without `now`, only if it is time to."""
+
+
 class ExactRun:
     """What a method works with: the archive, the limits, and the workers that search its trees.
 
-    `report_seconds` is the time that it takes to evaluate one design afresh for the result.
+    `report_seconds` is the time to evaluate one design afresh for the result. `cluster` is a Dask client.
     """
 
     def __init__(
-        self, objectives: Sequence[Objective], archive: Archive, limits: Limits, report_seconds: float = 0.0
+        self,
+        objectives: Sequence[Objective],
+        archive: Archive,
+        limits: Limits,
+        report_seconds: float = 0.0,
+        cluster: Any = None,
+        checkpoint: Checkpoint | None = None,
     ) -> None:
         self.objectives, self.archive, self.limits = objectives, archive, limits
-        self.report_seconds = report_seconds
+        self.report_seconds, self.cluster, self.checkpoint = report_seconds, cluster, checkpoint
         self._next_report = _SECONDS_BETWEEN_REPORTS
+        self._searched: set[str] = set()
 
     def check(self) -> None:
         """Raise Stopped at a limit, early enough to report the archive in time. A method calls it between steps."""
@@ -66,13 +88,25 @@ class ExactRun:
     def search(self, tree: Tree) -> None:
         """Search a tree to its end, or raise Stopped. Its bounds must hold for all designs not yet ruled out."""
 
+        if tree.key in self._searched:  # A checkpoint would take the second tree for finished.
+            raise RuntimeError(f"two trees of one run have the key {tree.key!r}")
+        self._searched.add(tree.key)
+        start = self.checkpoint.open_subtrees(tree.key) if self.checkpoint else None
+        if start is None:
+            start = tree.roots()
+
         def after_task(still_open: Callable[[], list[Subtree]]) -> None:
             if self._report_is_due():
                 self._raise_floors(subtrees := still_open())
                 self._report(f"; {len(subtrees):,} subtrees open")
+            if self.checkpoint:
+                self.checkpoint.save(self.archive, lambda: {tree.key: still_open()}, now=False)
 
-        with TreeThreads(tree, self.limits) as workers:
-            left = search_tree(tree, tree.roots(), self.archive, self.limits, workers, after_task)
+        workers = TreeCluster(self.cluster, tree, self.limits) if self.cluster else TreeThreads(tree, self.limits)
+        with workers:
+            left = search_tree(tree, start, self.archive, self.limits, workers, after_task)
+        if self.checkpoint:
+            self.checkpoint.save(self.archive, lambda: {tree.key: left}, now=True)
         if left:
             self._raise_floors(left)
             raise Stopped
@@ -98,10 +132,17 @@ class ExactRun:
             progress(f"{self.objectives[0].name} {best:.9g}, bound {bound:.9g}{more}")
 
 
-def choose(methods: Sequence[Method], name: str, limits: Limits) -> Method:
-    """The method of that name, or for `auto` the one with the least estimate. Raises InputError to refuse it."""
-    fit = [method for method in methods if method.unfit is None]
+def choose(methods: Sequence[Method], name: str, limits: Limits, branching: bool = False) -> Method:
+    """The method of that name, or for `auto` the one with the least estimate. Raises InputError to refuse it.
+
+    `branching` admits only methods that a cluster and a checkpoint work with.
+    """
+    fit = [method for method in methods if method.unfit is None and (method.branches or not branching)]
     asked = next((method for method in methods if method.name == name), None)
+    if not fit:
+        raise InputError("no method for this instance can use a cluster or a checkpoint", place="method")
+    if asked is not None and branching and not asked.branches:
+        raise InputError(f"{name} can use neither a cluster nor a checkpoint: use {fit[0].name}", place="method")
     if asked is not None and asked.unfit is not None:
         raise InputError(f"{asked.unfit}: use {' or '.join(method.name for method in fit)}", place="method")
     if asked is not None and (limits.time_limit is not None or _seconds(asked, limits) <= HOPELESS_SECONDS):
@@ -115,9 +156,13 @@ def choose(methods: Sequence[Method], name: str, limits: Limits) -> Method:
 def run_method(method: Method, run: ExactRun, decode: Callable[[Rows], Design]) -> Outcome:
     """What the method finds. It never raises Stopped: a limit gives an outcome that is not proven."""
     archive, limits, proven = run.archive, run.limits, False
+    if run.checkpoint:
+        run.checkpoint.restore(archive)
     with contextlib.suppress(Stopped):
         method.prove(run)
         proven = True
+    if run.checkpoint:
+        run.checkpoint.save(archive, dict, now=True)
     rows = archive.rows
     if archive.ties and run.report_seconds:
         room = max(_FEW_TIES, (limits.seconds_left + 2 * _GRACE_SECONDS) / run.report_seconds)

@@ -1,6 +1,7 @@
 """The commands that prove optima. Each imports what it needs when it runs, so that --help is quick."""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -24,6 +25,10 @@ def solve(
     instance: InstanceName,
     method: SolveMethod = "auto",
     all_ties: Annotated[bool, Option("--all-ties", help="Every optimal design, not one for each point.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Search on this Dask cluster.")] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep the open work here. The same command resumes from it.")
+    ] = None,
     as_json: AsJson = False,
     output: Outputs = None,
     time_limit: TimeLimit = None,
@@ -32,7 +37,7 @@ def solve(
     normalize: Normalize = False,
 ) -> None:
     """Prove the optimum or the Pareto front."""
-    work = partial(mpmodels.solve, method=method, all_ties=all_ties)
+    work = partial(mpmodels.solve, method=method, all_ties=all_ties, scheduler=scheduler, checkpoint=checkpoint)
     run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
 
 

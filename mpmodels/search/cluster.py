@@ -1,0 +1,111 @@
+"""Work on a Dask cluster that the user names."""
+
+import pickle
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Self
+
+from mpmodels.core.errors import InputError
+from mpmodels.core.limits import POLL_SECONDS, Limits, progress
+from mpmodels.search.archive import Archive
+from mpmodels.search.tree import Subtree, TaskResult, Tree, run_task
+
+_CONNECT_SECONDS = 10
+_MOST_ATTEMPTS = 5  # Dask itself tries each of these on several workers.
+_PATIENCE_SECONDS = 10  # After so long without a result, the user is told that we are waiting.
+
+
+@contextmanager
+def connection(address: str) -> Iterator[Any]:
+    """A Dask client of the scheduler at this address."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('needs Dask: pip install "dask[distributed]"', place="scheduler") from None
+    if not isinstance(address, str) or not address.strip():  # Dask would look for a cluster, or start one.
+        raise InputError(f"expected an address such as tcp://host:8786, found {address!r}", place="scheduler")
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot connect to {address}: {error}", place="scheduler") from None
+    with client:
+        yield client
+
+
+class _Sent(NamedTuple):
+    work: bytes
+    future: Any
+
+
+class TreeCluster:
+    """Runs the tasks of one tree on a cluster, for use in `with`.
+
+    A task's subtrees stay open until its result has arrived, so a worker that dies costs time and never a part of the
+    proof. Arguments travel pickled, or Dask would take them apart in search of other tasks.
+    """
+
+    def __init__(self, client: Any, tree: Tree, limits: Limits) -> None:
+        import cloudpickle
+
+        self._client, self._limits, self._pickled = client, limits, cloudpickle.dumps(tree)
+        self._tree = self._send_tree()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._client.status == "running":
+            self._client.cancel([self._tree])  # And with it every task that needs it.
+
+    def submit(self, subtrees: list[Subtree], archive: Archive) -> _Sent:
+        import cloudpickle
+
+        work = cloudpickle.dumps((subtrees, archive, self._limits.time_left))
+        return _Sent(work, self._send(work))
+
+    def result(self, task: _Sent) -> TaskResult:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker
+
+        future, since, failures = task.future, self._limits.seconds, 0
+        while future.done() or not self._limits.reached():
+            try:
+                return pickle.loads(future.result(timeout=POLL_SECONDS))
+            except TimeoutError:
+                if self._limits.seconds > since + _PATIENCE_SECONDS:
+                    progress("waiting for the cluster's workers")
+            except (KilledWorker, CancelledError, OSError) as error:
+                failures += 1
+                if failures == _MOST_ATTEMPTS or self._client.status != "running":
+                    cause = f"the cluster failed ({error or type(error).__name__}); a checkpoint keeps the work so far"
+                    raise InputError(cause, place="scheduler") from None
+                if self._tree.status in ("error", "cancelled"):
+                    self._tree = self._send_tree()
+                future = self._send(task.work)
+        return TaskResult([], None)
+
+    def _send_tree(self) -> Any:
+        """As a task and not as scattered data, so that Dask can make it again when the workers that held it die."""
+        return self._client.submit(_load_tree, self._pickled, _version(), key=f"tree-{uuid.uuid4().hex}")
+
+    def _send(self, work: bytes) -> Any:
+        return self._client.submit(_work, self._tree, work, pure=False)
+
+
+def _version() -> str:
+    import mpmodels
+
+    return mpmodels.__version__
+
+
+def _load_tree(pickled: bytes, version: str) -> Tree:
+    if version != _version():
+        raise InputError(f"a worker has mpmodels {_version()}, and this is {version}", place="scheduler")
+    return pickle.loads(pickled)
+
+
+def _work(tree: Tree, work: bytes) -> bytes:
+    subtrees, archive, time_limit = pickle.loads(work)
+    return pickle.dumps(run_task(tree, subtrees, archive, Limits(time_limit, workers=1)))
