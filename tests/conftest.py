@@ -1,9 +1,11 @@
+import re
+
 import pytest
 
 
 @pytest.fixture
 def optimum_of_file():
-    """Reads an exported model with its own solver and gives its optimum, or None if it is infeasible."""
+    """Reads an exported model with its own solver, or with GLPK, and gives its optimum, or None if it is infeasible."""
 
     def by_highs(path):
         import highspy
@@ -28,4 +30,23 @@ def optimum_of_file():
         solver.parameters.absolute_gap_limit = 1e-12
         return solver.objective_value if solver.solve(model) == cp_model.OPTIMAL else None
 
-    return lambda path: by_highs(path) if path.suffix in (".lp", ".mps") else by_cpsat(path)
+    def by_glpk(path):
+        import swiglpk as glpk
+
+        glpk.glp_term_out(glpk.GLP_OFF)
+        problem, settings = glpk.glp_create_prob(), glpk.glp_iocp()
+        if path.suffix == ".lp":
+            assert glpk.glp_read_lp(problem, None, str(path)) == 0
+        else:
+            assert glpk.glp_read_mps(problem, glpk.GLP_MPS_FILE, None, str(path)) == 0
+        glpk.glp_init_iocp(settings)
+        settings.presolve = glpk.GLP_ON
+        glpk.glp_intopt(problem, settings)
+        return glpk.glp_mip_obj_val(problem) if glpk.glp_mip_status(problem) == glpk.GLP_OPT else None
+
+    def optimum(path, glpk=False):
+        found = (by_glpk if glpk else by_highs if path.suffix in (".lp", ".mps") else by_cpsat)(path)
+        scaled = re.search(rb"multiplied by (1e\d+)", re.sub(rb"\n[*\\] ", b"", path.read_bytes()))
+        return found / float(scaled[1]) if scaled and found else found
+
+    return optimum

@@ -15,7 +15,13 @@ from mpmodels.search.solvers.export import SOLVER_OF_ENDING, write_model
 def export(problem: Instance, path: str | PathLike[str], *, design: object = None, objective: str | None = None) -> str:
     """Write `.lp`, `.mps` or a CP-SAT proto (`.pb`, `.pbtxt`), and return a sentence that says which model it is.
 
-    With a `design` it is the first model of that design's minimal vectors. `objective` picks one of a front's.
+    A very small objective is multiplied by a power of ten, which the sentence and the file's first line then give.
+
+    Args:
+        problem: A problem, or whatever `load` takes.
+        path: The file to write. Its ending chooses the format.
+        design: Write the first model of this design's minimal vectors, and not the model that chooses a design.
+        objective: The name of the objective to optimise, where the instance has several.
     """
     kind = kinds.of(load(problem))
     ending = checked_ending(Path(path), SOLVER_OF_ENDING)
@@ -24,5 +30,4 @@ def export(problem: Instance, path: str | PathLike[str], *, design: object = Non
         raise InputError(f"this instance has no objective {objective!r}{suggestion(objective, objectives)}")
     with replacing(Path(path)) as temporary:
         model = kind.export(given_design(kind, design, required=False), objective, SOLVER_OF_ENDING[ending])
-        write_model(model, temporary, ending)
-    return model.description
+        return write_model(model, temporary, ending)

@@ -1,5 +1,7 @@
 import itertools
 import math
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
 
@@ -103,6 +105,36 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, ending, optimum_of_fil
     model.offset = 2.5
     write_model(model, tmp_path / f"model{ending}", ending)
     assert optimum_of_file(tmp_path / f"model{ending}") == pytest.approx(optimum + 2.5, rel=1e-6)
+
+
+@pytest.mark.parametrize("magnitude", [1e-30, 1e-8, 1.0])
+@pytest.mark.parametrize(("ending", "glpk"), [(".lp", True), (".mps", True), (".mps", False), (".pb", False)])
+def test_a_second_solver_reads_a_tiny_objective_to_the_same_optimum(tmp_path, ending, glpk, magnitude, optimum_of_file):
+    """One item costs 20 whatever the others do, as an unreliable choice among very reliable ones would."""
+    model, _, optimum = covering(2, magnitude)
+    model.objective[spare := model.binary("spare")] = 20.0
+    model.add({spare: 1, 0: 1}, low=0)
+    write_model(model, tmp_path / f"model{ending}", ending)
+    assert optimum_of_file(tmp_path / f"model{ending}", glpk) == pytest.approx(optimum, rel=1e-6, abs=0)
+
+
+def test_solves_in_threads_end_and_leave_standard_output_alone():
+    code = """
+import threading, time, mpmodels
+results = []
+solve = lambda: results.extend(mpmodels.solve("routing-6", method="milp").status for _ in range(3))
+threads = [threading.Thread(target=solve) for _ in range(2)]
+[thread.start() for thread in threads]
+count = 0
+while any(thread.is_alive() for thread in threads):
+    print("line", flush=True)
+    count += 1
+    time.sleep(0.002)
+print(count, *results)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=200, check=True)
+    *lines, last = done.stdout.splitlines()
+    assert last.split() == [str(len(lines)), *["optimal"] * 6]
 
 
 def test_writing_a_model_prints_nothing(tmp_path, caplog):

@@ -4,7 +4,7 @@ from mpmodels.search.solvers.linear import LinearModel, Solver
 
 
 def open_solver(name: str, model: LinearModel) -> Solver:
-    """A persistent solver, "milp" (Pyomo with HiGHS) or "cpsat". It sees whatever is added to the model later."""
+    """A persistent solver, "milp" (HiGHS) or "cpsat". It sees whatever is added to the model later."""
     if name == "cpsat":
         from mpmodels.search.solvers.cpsat import CpSatSolver
 

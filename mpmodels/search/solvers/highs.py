@@ -1,29 +1,28 @@
-"""Pyomo with HiGHS, kept loaded between solves."""
+"""HiGHS, kept loaded between solves.
 
-import logging
+It is called through highspy. Pyomo's interface to it redirects the whole process's standard output during every call,
+which hangs two solves in threads and swallows the caller's prints, and it has no public way to interrupt a solve.
+"""
+
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
+import highspy
 import numpy as np
-from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.search.solvers.linear import LinearModel, Reply
-from mpmodels.search.solvers.pyomo_model import PyomoModel
+from mpmodels.search.solvers.matrix import matrix_rows
 
 # HiGHS works to absolute tolerances of 1e-6 and finer. Its bound is weakened by a hundred times that, and the
 # objective is scaled so that the differences that matter are larger still.
 _SLACK = 1e-4
 _LARGEST_COST = 1e9
-_ROWS_AT_ONCE = 2000
 _PATIENCE = 0.7  # HiGHS looks for an interrupt only between its LP solves, and one of those can take minutes.
-_INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)  # All is bounded.
-
-# Pyomo has no name for a solve that we interrupted, and would warn of it on standard output.
-logging.getLogger(Highs.__module__).addFilter(lambda record: "nterrupt" not in record.getMessage())
+_STATUS = highspy.HighsModelStatus
+_INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # Every variable is bounded.
 
 
 class HighsSolver:
@@ -32,79 +31,87 @@ class HighsSolver:
     def __init__(self, model: LinearModel) -> None:
         self.model = model
         self.options: dict[str, Any] = {}
-        self._pyomo = PyomoModel(model)
-        self._costs: dict[int, float] = {}
-        self._solver = Highs()
-        config = self._solver.config
-        config.load_solutions = config.raise_exception_on_nonoptimal_result = False
-        config.rel_gap = config.abs_gap = 0
-        for update in config.auto_updates:  # We say what changed; Pyomo would scan the whole model on every solve.
-            config.auto_updates[update] = False
-        self._loaded = False
-        self._incumbent: list[float] | None = None
+        self._unload()
 
     def solve(self, limits: Limits, resolution: float | None = None, ceiling: float = math.inf) -> Reply:
         whole = self.model.has_whole_objective()
         costs = self.model.capped_objective(math.inf if whole else ceiling)
         largest = max(map(abs, costs.values()), default=1.0)
         scale = 1.0 if whole else min(_LARGEST_COST / largest, 5 * _SLACK / resolution if resolution else 1e7 / largest)
+        native, incumbents = self._native, self._incumbents
+        incumbents.clear()
         try:
             self._catch_up(limits, {variable: cost * scale for variable, cost in costs.items()})
+            limits.call(native.run, on_stop=native.cancelSolve, patience=_PATIENCE)
         except Stopped:
-            return Reply(finished=False)
-        native = self._solver._solver_model  # Pyomo offers no way to interrupt a solve.
-        # Only the native run goes to another thread: Pyomo redirects standard output for as long as its call lasts.
-        native.run = partial(limits.call, type(native).run, native, on_stop=native.cancelSolve, patience=_PATIENCE)
-        self._incumbent = None
-        try:
-            options = {"time_limit": limits.seconds_left, **self.options}
-            results = self._solver.solve(self._pyomo.block, solver_options=options)
-        except Stopped:
-            return Reply(False, None if self._incumbent is None else self._values(self._incumbent))
+            return Reply(False, self._values(incumbents[-1]) if incumbents else None)
         finally:
-            del native.run
-        self._loaded = limits.reason is None  # Once cancelled, a HiGHS instance stays cancelled.
-        condition = results.termination_condition
-        if condition in _INFEASIBLE:
+            if limits.reason is not None:  # A cancelled instance stays cancelled, and may even be running still.
+                self._unload()
+        status, info = native.getModelStatus(), native.getInfo()
+        if status in _INFEASIBLE:
             return Reply(finished=True, bound=math.inf)
-        finished = condition == TerminationCondition.convergenceCriteriaSatisfied
-        if condition == TerminationCondition.maxTimeLimit:
+        finished = status == _STATUS.kOptimal
+        if status == _STATUS.kTimeLimit:
             limits.stop("time-limit")
         if not finished and limits.reason is None:
-            raise RuntimeError(f"HiGHS failed on a model that it should solve: {native.getModelStatus()}")
-        bound = -math.inf if results.objective_bound is None else results.objective_bound - _SLACK
+            raise RuntimeError(f"HiGHS failed on a model that it should solve: {status}")
+        if info.mip_node_count >= 0:
+            bound = info.mip_dual_bound - _SLACK
+        else:  # It was a linear programme, or the search never began.
+            bound = info.objective_function_value - _SLACK if finished else -math.inf
         bound = math.ceil(bound) if whole and math.isfinite(bound) else bound / scale
-        values = (
-            None
-            if results.solution_status == SolutionStatus.noSolution
-            else self._values(native.getSolution().col_value)
-        )
+        found = finished or info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        values = self._values(native.getSolution().col_value) if found else None
         return Reply(finished, values, bound + float(self.model.offset))
 
+    def _unload(self) -> None:
+        """Start again from an empty HiGHS instance."""
+        incumbents: list[list[float]] = []
+
+        def keep(event: Any) -> None:
+            incumbents[:] = [list(event.data_out.mip_solution)]
+
+        self._native, self._incumbents, self._translated = highspy.Highs(), incumbents, 0
+        self._native.silent()
+        self._native.HandleUserInterrupt = True
+        self._native.cbMipImprovingSolution += keep
+        # HiGHS does not solve a model without variables, so column 0 is held at zero and variable v is column v + 1.
+        self._native.addVar(0, 0)
+
     def _catch_up(self, limits: Limits, costs: dict[int, float]) -> None:
-        if not self._loaded:
-            self._pyomo, self._costs = PyomoModel(self.model), {}
-            self._solver.set_instance(self._pyomo.block)
-            self._solver._solver_model.silent()  # HiGHS also prints while a model is loaded, to standard output.
-            self._solver._solver_model.cbMipImprovingSolution += self._keep_incumbent
-        self._loaded = False  # Until the solve has run: a stop below leaves rows behind.
-        rows = self._pyomo.catch_up(limits)
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
+        """Load what the linear model has gained. Raises Stopped."""
+        native, first = self._native, self._native.getNumCol()
+        if new := self.model.variables[first - 1 :]:
+            lows, highs, integer = np.array([(each.low, each.high, each.integer) for each in new], float).T
+            _accepted(native.addVars(len(new), lows, highs))
+            columns = np.arange(first, first + len(new), dtype=np.int32)
+            _accepted(native.changeColsIntegrality(len(new), columns, integer.astype(np.uint8)))
+        rows = []
+        for constraint in self.model.constraints[self._translated :]:
             limits.check()
-            self._solver.add_constraints(rows[start : start + _ROWS_AT_ONCE])
-        if costs != self._costs:
-            self._costs = costs
-            self._pyomo.set_objective(costs)
-            self._solver.set_objective(self._pyomo.block.objective)
+            rows += matrix_rows(self.model, constraint)
+        if rows:
+            starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
+            columns = np.array([variable + 1 for row in rows for variable in row.terms], np.int32)
+            entries = np.array([entry for row in rows for entry in row.terms.values()], float)
+            lows, highs = np.array([(row.low, row.high) for row in rows]).T
+            _accepted(native.addRows(len(rows), lows, highs, len(entries), starts[:-1], columns, entries))
+        self._translated = len(self.model.constraints)
+        objective = np.zeros(native.getNumCol())
+        objective[[variable + 1 for variable in costs]] = list(costs.values())
+        _accepted(native.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective))
+        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": float(limits.seconds_left), **self.options}
+        for name, value in options.items():
+            _accepted(native.setOptionValue(name, value))
         limits.check()
 
-    def _keep_incumbent(self, event: Any) -> None:
-        self._incumbent = list(event.data_out.mip_solution)
-
-    def _values(self, solution: Sequence[float]) -> np.ndarray:
-        columns = self._solver._pyomo_var_to_solver_var_map
-        # A variable in no row and not in the objective never reaches the solver, and any value of it will do.
-        values = np.array(
-            [solution[columns[id(x)]] if id(x) in columns else x.lb for x in self._pyomo.variables], float
-        )
+    def _values(self, solution: Sequence[float]) -> Floats:
+        values = np.array(solution[1:], float)
         return np.where([variable.integer for variable in self.model.variables], values.round(), values)
+
+
+def _accepted(status: Any) -> None:
+    """HiGHS leaves out what it refuses, such as rows with an entry past 1e15, and would solve some other model."""
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused a part of our model")

@@ -1,61 +1,34 @@
-"""A linear model as a Pyomo model that grows with it."""
+"""A linear model's constraints as rows of floats, which is the form that HiGHS and the LP and MPS formats take."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+from typing import NamedTuple
 
-import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
-
-from mpmodels.core.limits import Limits
-from mpmodels.search.solvers.linear import Constraint, LinearModel, Number
+from mpmodels.search.solvers.linear import Constraint, LinearModel
 
 _TINY = 2e-9  # HiGHS silently drops matrix entries up to 1e-9, which could cut off a solution.
 
 
-class PyomoModel:
-    def __init__(self, model: LinearModel) -> None:
-        self.source = model
-        self.block = pyo.ConcreteModel(name="mpmodels")
-        self.block.x = pyo.VarList()
-        self.block.rows = pyo.ConstraintList()
-        # Pyomo takes no row or objective without a variable, so those are written on one that is held at zero.
-        self.block.zero = pyo.Var(bounds=(0, 0))
-        self.block.objective = pyo.Objective(expr=self.block.zero)
-        self.variables: list[Any] = []
-        self._translated = 0
+class MatrixRow(NamedTuple):
+    """low <= terms <= high, where either side may be infinite."""
 
-    def catch_up(self, limits: Limits) -> list[Any]:
-        """Translate what the linear model has gained, and return the new rows. Raises Stopped."""
-        for variable in self.source.variables[len(self.variables) :]:
-            self.variables.append(self.block.x.add())
-            self.variables[-1].domain = pyo.Integers if variable.integer else pyo.Reals
-            self.variables[-1].bounds = (variable.low, variable.high)
-        rows = []
-        for constraint in self.source.constraints[self._translated :]:
-            limits.check()
-            rows += [self.block.rows.add(row) for row in self._rows(constraint)]
-            self._translated += 1
-        return rows
+    low: float
+    terms: dict[int, float]
+    high: float
 
-    def set_objective(self, terms: Mapping[int, Number], offset: Number = 0) -> None:
-        self.block.objective.set_value(self._sum(terms) + float(offset))
 
-    def _rows(self, constraint: Constraint) -> list[tuple[float | None, Any, float | None]]:
-        terms = {v: c for v, c in constraint.terms.items() if abs(float(c)) > _TINY}
-        # Entries too small for the solver leave the row, which widens by all that they could have added.
-        least, most = self.source.span({v: c for v, c in constraint.terms.items() if v not in terms})
-        low = None if constraint.low is None else float(constraint.low) - most
-        high = None if constraint.high is None else float(constraint.high) - least
-        if (switch := constraint.only_if) is None:
-            return [(low, self._sum(terms), high)]
-        least, most = self.source.span(terms)
-        rows: list[tuple[float | None, Any, float | None]] = []
-        if low is not None and low > least:
-            rows.append((least, self._sum(terms | {switch: float(terms.get(switch, 0)) + least - low}), None))
-        if high is not None and high < most:
-            rows.append((None, self._sum(terms | {switch: float(terms.get(switch, 0)) + most - high}), most))
-        return rows
-
-    def _sum(self, terms: Mapping[int, Number]) -> Any:
-        monomials = [MonomialTermExpression((float(c), self.variables[v])) for v, c in terms.items() if c]
-        return LinearExpression(monomials or [MonomialTermExpression((1.0, self.block.zero))])
+def matrix_rows(model: LinearModel, constraint: Constraint) -> list[MatrixRow]:
+    """Rows that cut off no solution of the constraint. One that holds only if a binary is 1 gets a big M."""
+    terms = {v: float(c) for v, c in constraint.terms.items() if abs(float(c)) > _TINY}
+    # Entries too small for the solver leave the row, which widens by all that they could have added.
+    least, most = model.span({v: c for v, c in constraint.terms.items() if v not in terms})
+    low = -math.inf if constraint.low is None else float(constraint.low) - most
+    high = math.inf if constraint.high is None else float(constraint.high) - least
+    if (switch := constraint.only_if) is None:
+        return [MatrixRow(low, terms, high)]
+    least, most = model.span(terms)
+    rows = []
+    if low > least:
+        rows.append(MatrixRow(least, terms | {switch: terms.get(switch, 0) + least - low}, math.inf))
+    if high < most:
+        rows.append(MatrixRow(-math.inf, terms | {switch: terms.get(switch, 0) + most - high}, most))
+    return rows
