@@ -23,6 +23,9 @@ class VectorAudit:
     `complete` says that every fault was found, and `all_checked` that the reference saw every claimed vector.
     """
 
+    conclusion = "these are all the minimal vectors"
+    reading = ""
+
     def __init__(self, kind: Kind[Any], vectors: Sequence[Sequence[Any]], limits: Limits) -> None:
         problem = kind.problem
         self._works = PlainNetwork(problem.network, problem.source, problem.sink, problem.demand).works
