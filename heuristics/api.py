@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import mpmodels
-from heuristics import registry
+from heuristics import registry, seeding
 from heuristics.results import Improvement, SearchResult
 from heuristics.run import Finished, Run
 from mpmodels import kinds
@@ -37,6 +37,17 @@ def search(
 
     It stops at whichever of `generations`, `evaluations` and `time_limit` comes first. With neither of the first
     two, it runs as long as in the paper.
+
+    Args:
+        problem: A problem, an instance file or the name of an example.
+        algorithm: A name, a function or a pymoo algorithm. The default is the algorithm of the kind's paper.
+        seed: The same seed gives the same result, unless time ends the run.
+        generations: The most generations after the initial population.
+        evaluations: The most designs to evaluate, repeated and infeasible ones included.
+        time_limit: Seconds after which the run ends with what it has found.
+        memory_limit: For the whole process: megabytes, or text such as "2GB".
+        workers: Threads, for a heuristic that calls an exact method.
+        parameters: Values for the algorithm's parameters, or for a function's arguments after the first.
     """
     kind = kinds.with_designs(mpmodels.load(problem))
     chosen = registry.find(kind.problem.kind, algorithm)
@@ -52,7 +63,7 @@ def search(
         generations = chosen.generations
         evaluations = registry.paper_evaluations(kind.problem.kind) if generations is None else None
     # pymoo switches all warnings off as it runs; they come back on at the end.
-    with Limits(time_limit, memory_limit, workers) as limits, warnings.catch_warnings():
+    with Limits(time_limit, memory_limit, workers) as limits, warnings.catch_warnings(), seeding.seeded(seed):
         run = Run(kind, seed, generations, evaluations, limits)
         try:
             kind.prepare_rows(limits)
@@ -77,12 +88,20 @@ def search(
 
 
 def algorithms(problem: Instance) -> tuple[str, ...]:
-    """The names of the heuristics for this instance, the default first."""
+    """The names of the heuristics for this instance, the default first.
+
+    Args:
+        problem: A problem, an instance file or the name of an example.
+    """
     return tuple(registry.of_kind(kinds.with_designs(mpmodels.load(problem)).problem.kind))
 
 
 def as_pymoo(problem: Instance) -> "PymooProblem":
-    """The instance as a pymoo problem that any stock algorithm can take. `designs(result.X)` reads the answer."""
+    """The instance as a pymoo problem that any stock algorithm can take. `designs(result.X)` reads the answer.
+
+    Args:
+        problem: A problem, an instance file or the name of an example.
+    """
     from heuristics.pymoo_bridge import PymooProblem
 
     return PymooProblem(kinds.with_designs(mpmodels.load(problem)))

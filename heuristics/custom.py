@@ -24,16 +24,20 @@ class Evaluator:
 
     @property
     def evaluations_left(self) -> int:
+        """How many more designs the budget allows."""
         assert self._run.budget is not None  # A function has no generations, so it always has a budget.
         return self._run.budget - self._run.evaluations
 
     def random_designs(self, count: int) -> list[Design]:
-        """Well-formed designs, which may still be infeasible. They cost no evaluation."""
+        """`count` well-formed designs, which may still be infeasible. They cost no evaluation."""
         kind = self._run.kind
         return [kind.decode(row) for row in kind.random_rows(self.random, count)]
 
     def evaluate(self, designs: Any) -> NDArray[np.float64]:
-        """As `mpmodels.evaluate_many`. Once the budget or the time is spent, this call ends your function."""
+        """The values of `designs`, as `mpmodels.evaluate_many` takes and gives them.
+
+        Once the budget or the time is spent, this call ends your function.
+        """
         kind = self._run.kind
         if not len(designs):
             return np.empty((0, len(kind.value_names)))

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heuristics.encodings import Encoding
 from heuristics.operators.selection import Selection, Thinning, survivors
 from heuristics.run import Points, Run
 from mpmodels.core.arrays import Rows
+from mpmodels.kinds.encoding import Encoding
 
 
 class Population:

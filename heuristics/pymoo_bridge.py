@@ -1,19 +1,24 @@
 """Our problems for pymoo's algorithms."""
 
 import copy
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from pymoo.algorithms.moo.nsga3 import comp_by_cv_then_random
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
+from pymoo.core.variable import Integer, Real
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from heuristics.encodings import encoding_of
+from heuristics import seeding
 from heuristics.run import Points, PointsOf, Run
 from mpmodels.core.answers import Design
 from mpmodels.core.arrays import Rows
+from mpmodels.kinds.encoding import encoding_of
 from mpmodels.kinds.protocol import DesignKind
 
 _WORST = 1e30  # The objectives of an infeasible design. Some of pymoo's arithmetic turns infinity into NaN.
@@ -22,22 +27,39 @@ _WORST = 1e30  # The objectives of an infeasible design. Some of pymoo's arithme
 class PymooProblem(Problem):
     """Variables are rounded to the nearest well-formed design, so real, integer and permutation operators all work.
 
-    F holds the objectives with probabilities negated. G is positive for an infeasible design.
+    F holds the objectives with probabilities negated. G is positive for an infeasible design. `vars` gives the same
+    variables, named x0, x1 and so on, to pymoo's mixed-variable algorithms.
     """
 
     def __init__(self, kind: DesignKind[Any], evaluate_rows: Callable[[Rows], Points] | None = None) -> None:
         self._kind = kind
-        self._encoding = encoding_of(kind)
+        self._encoding = encoding = encoding_of(kind)
         self._evaluate_rows = evaluate_rows or kind.evaluate_rows
-        highest = self._encoding.highest
-        # Half a unit beyond each end gives every gene's values equal shares of its range.
-        super().__init__(n_var=len(highest), n_obj=len(kind.objectives), n_ieq_constr=1, xl=-0.5, xu=highest + 0.5)
+        # Half a unit beyond each end gives all the values of a whole variable equal shares of its range.
+        margin = np.where(encoding.is_real, 0.0, 0.5)
+        super().__init__(
+            n_var=len(margin),
+            n_obj=len(kind.objectives),
+            n_ieq_constr=1,
+            xl=encoding.lowest - margin,
+            xu=encoding.highest + margin,
+        )
+        ranges = zip(encoding.lowest.tolist(), encoding.highest.tolist(), encoding.is_real.tolist(), strict=True)
+        self.vars = {
+            f"x{index}": Real(bounds=(low, high)) if is_real else Integer(bounds=(int(low), int(high)))
+            for index, (low, high, is_real) in enumerate(ranges)
+        }
+        seeding.reach_pymoo()
 
-    def designs(self, variables: ArrayLike | None) -> list[Design]:
-        """The designs of a result's or a population's X. It is None where pymoo found nothing feasible."""
+    def designs(self, variables: Any) -> list[Design]:
+        """The designs that `variables` stand for: a result's or a population's X, or None if nothing was feasible."""
         return [] if variables is None else [self._kind.decode(row) for row in self._rows(variables)]
 
-    def _rows(self, variables: ArrayLike) -> Rows:
+    def _rows(self, variables: Any) -> Rows:
+        if isinstance(variables, Mapping):
+            variables = [variables]
+        if len(variables) and isinstance(variables[0], Mapping):  # From a mixed-variable algorithm.
+            variables = [[named[name] for name in self.vars] for named in variables]
         return self._encoding.nearest_rows(np.atleast_2d(np.asarray(variables, dtype=float)))
 
     def _evaluate(self, variables: NDArray[Any], out: dict[str, Any], *_: object, **__: object) -> None:
@@ -58,12 +80,21 @@ def run_algorithm(run: Run, algorithm: Any) -> None:
     if getattr(selection, "func_comp", None) is comp_by_cv_then_random:
         algorithm.mating.selection.func_comp = _less_violation
     seed = int(run.random.integers(2**32))
-    algorithm.setup(PymooProblem(run.kind, run.values), seed=seed, termination=NoTermination())
+    algorithm.setup(PymooProblem(run.kind, run.values), seed=seed, termination=_termination(run, algorithm))
     algorithm.next()
     for _ in run.generations():
         if not algorithm.has_next():  # It found no offspring that it had not seen.
             return
         algorithm.next()
+
+
+def _termination(run: Run, algorithm: Any) -> Any:
+    """The run does the stopping. Only RVEA must know its last generation, by which it schedules its penalty."""
+    if not isinstance(algorithm, RVEA):
+        return NoTermination()
+    affordable = math.inf if run.budget is None else math.ceil(run.budget / algorithm.n_offsprings)
+    allowed = math.inf if run.most_generations is None else run.most_generations
+    return MaximumGenerationTermination(1 + min(affordable, allowed))
 
 
 def _less_violation(population: Any, pairs: NDArray[np.intp], **_: object) -> NDArray[np.intp]:

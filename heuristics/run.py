@@ -2,17 +2,19 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.archive import Archive
 from mpmodels.core.arrays import Rows
 from mpmodels.core.limits import Limits, progress
+from mpmodels.kinds.encoding import Encoding, encoding_of
 from mpmodels.kinds.protocol import DesignKind
+from mpmodels.search.archive import Archive
 
 Points = NDArray[np.float64]  # A column for each objective, all to minimise; a row of NaN is infeasible.
+E = TypeVar("E", bound=Encoding)
 
 _BATCH = 256  # The most designs evaluated between two looks at the limits.
 _PROGRESS_STEP = 1000  # Evaluations between two reports.
@@ -42,14 +44,22 @@ class Run:
         self.random = np.random.default_rng(seed)
         self.evaluations = 0
         self.budget = evaluations
+        # Without ties or pruning an archive only compares, so it can take points in place of losses. Turning a
+        # probability into its odds would round neighbouring values into one.
         self.archive = Archive(len(kind.objectives))
         self.history: list[tuple[int, float, list[float]]] = []  # Evaluations, seconds and values of each entry.
-        self._generations = generations
+        self.most_generations = generations
         self._as_points = PointsOf(kind)
+
+    def encoding(self, expected: type[E]) -> E:
+        """The kind's encoding, for an algorithm whose operators need one of the `expected` class."""
+        encoding = encoding_of(self.kind)
+        assert isinstance(encoding, expected)
+        return encoding
 
     def generations(self) -> Iterator[int]:
         """One step for each generation after the initial population."""
-        for generation in itertools.count() if self._generations is None else range(self._generations):
+        for generation in itertools.count() if self.most_generations is None else range(self.most_generations):
             self._check()
             yield generation
 
@@ -66,7 +76,10 @@ class Run:
     def record(self, rows: Rows) -> Points:
         """As `values`, but whatever the limits say: for a design that was found just as the time ran out."""
         values = self.kind.evaluate_rows(rows)
-        for index in self.archive.add(rows, self._as_points(values)):
+        points = self._as_points(values)
+        # A steady-state algorithm comes here for every design, and `offer` turns one away sooner.
+        entered = self.archive.offer_many(rows, points) if len(rows) != 1 else [0] * self.archive.offer(rows[0], points)
+        for index in entered:
             self.history.append((self.evaluations + index + 1, self.limits.seconds, values[index].tolist()))
         self.evaluations += len(rows)
         if self.evaluations % _PROGRESS_STEP < len(rows):

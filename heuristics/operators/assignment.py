@@ -1,20 +1,13 @@
-"""Operators on rows whose genes must differ within a part: lines on edges, facilities on nodes.
+"""Operators on rows whose genes must differ within a segment: lines on edges, facilities on nodes.
 
-They are those of the component-allocation paper, and keep every part free of repeats.
+They are those of the component-allocation paper, and keep every segment free of repeats.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from numpy.random import Generator
 
-
-class Part(NamedTuple):
-    """The positions `start` to `stop` of a row, which hold distinct numbers below `choices`."""
-
-    start: int
-    stop: int
-    choices: int
+from mpmodels.kinds.encoding import Segment
 
 
 def below(count: int, random: Generator) -> int:
@@ -38,12 +31,14 @@ def splice(head: list[int], tail: list[int], point: int, random: Generator) -> l
     return child + tail[point:]
 
 
-def cross_pairs(parents: list[list[int]], parts: Sequence[Part], rate: float, random: Generator) -> list[list[int]]:
-    """Two children of each two consecutive parents: at this rate by a single-point crossover of each part."""
+def cross_pairs(
+    parents: list[list[int]], segments: Sequence[Segment], rate: float, random: Generator
+) -> list[list[int]]:
+    """Two children of each two consecutive parents: at this rate by a single-point crossover of each segment."""
     children = []
     for first, second in zip(parents[0::2], parents[1::2], strict=True):
         one, other = first.copy(), second.copy()
-        for start, stop, _ in parts if random.random() < rate else ():
+        for start, stop, _ in segments if random.random() < rate else ():
             point = 1 + below(stop - start - 1, random)
             one[start:stop] = splice(first[start:stop], second[start:stop], point, random)
             other[start:stop] = splice(second[start:stop], first[start:stop], point, random)
@@ -51,34 +46,21 @@ def cross_pairs(parents: list[list[int]], parts: Sequence[Part], rate: float, ra
     return children
 
 
-def place(row: list[int], part: Part, position: int, gene: int) -> None:
-    """Put `gene` at `position`; if the part holds it already, the two positions swap."""
-    genes = row[part.start : part.stop]
+def place(row: list[int], segment: Segment, position: int, gene: int) -> None:
+    """Put `gene` at `position`; if the segment holds it already, the two positions swap."""
+    genes = row[segment.start : segment.stop]
     if gene in genes:
-        row[part.start + genes.index(gene)] = row[position]
+        row[segment.start + genes.index(gene)] = row[position]
     row[position] = gene
 
 
-def mutate_gene(row: list[int], part: Part, position: int, random: Generator) -> None:
-    """Give one position another of its part's choices."""
-    gene = (row[position] + 1 + below(part.choices - 1, random)) % part.choices
-    place(row, part, position, gene)
+def mutate_gene(row: list[int], segment: Segment, position: int, random: Generator) -> None:
+    """Give one position another of its segment's choices."""
+    gene = (row[position] + 1 + below(segment.choices - 1, random)) % segment.choices
+    place(row, segment, position, gene)
 
 
-def mutate_parts(row: list[int], parts: Sequence[Part], random: Generator) -> None:
-    """Mutate one random position of each part."""
-    for part in parts:
-        mutate_gene(row, part, part.start + below(part.stop - part.start, random), random)
-
-
-def nearest_distinct(wishes: Sequence[float], choices: int) -> list[int]:
-    """Round real genes to distinct numbers below `choices`; earlier positions choose first."""
-    free = list(range(choices))
-    genes = []
-    for wish in wishes:
-        gene = min(max(round(wish), 0), choices - 1)
-        if gene not in free:
-            _, gene = min((abs(other - wish), other) for other in free)
-        free.remove(gene)
-        genes.append(gene)
-    return genes
+def mutate_segments(row: list[int], segments: Sequence[Segment], random: Generator) -> None:
+    """Mutate one random position of each segment."""
+    for segment in segments:
+        mutate_gene(row, segment, segment.start + below(segment.stop - segment.start, random), random)

@@ -4,31 +4,16 @@ The paper has one budget and a ceiling per version. Here every limited resource 
 a subsystem's least and greatest counts hold too; with neither, these are the paper's steps.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.kernels import kernel
-
-Counts = NDArray[np.int64]
-Amounts = NDArray[np.float64]
-
-
-class Catalogue(NamedTuple):
-    """What the operators know of a problem. Amounts are scaled to whole numbers, so exact."""
-
-    starts: Counts  # subsystem i has the versions starts[i] to starts[i + 1]
-    least: Counts  # components in each subsystem
-    most: Counts
-    ceilings: Counts  # components of each version
-    usage: Amounts  # version x resource; the first resource is the cost
-    budgets: Amounts
+from mpmodels.kinds.redundancy.encoding import CountRules
 
 
 @kernel
-def _pick(weights: Counts, random: Generator) -> int:
+def _pick(weights: Ints, random: Generator) -> int:
     """An index with a chance in proportion to its weight, or -1 if all weights are zero."""
     total = 0
     for weight in weights:
@@ -42,14 +27,14 @@ def _pick(weights: Counts, random: Generator) -> int:
 
 
 @kernel
-def _change(row: Counts, version: int, step: int, slack: Amounts, usage: Amounts) -> None:
+def _change(row: Ints, version: int, step: int, slack: Floats, usage: Floats) -> None:
     row[version] += step
     for resource in range(len(slack)):
         slack[resource] -= step * usage[version, resource]
 
 
 @kernel
-def _fitting(slack: Amounts, usage: Amounts, version: int, room: int) -> int:
+def _fitting(slack: Floats, usage: Floats, version: int, room: int) -> int:
     """How many components of a version fit the slack, from 0 to `room`."""
     for resource in range(len(slack)):
         if usage[version, resource] > 0 and slack[resource] < room * usage[version, resource]:
@@ -58,24 +43,24 @@ def _fitting(slack: Amounts, usage: Amounts, version: int, room: int) -> int:
 
 
 @kernel
-def _slack(row: Counts, catalogue: Catalogue) -> Amounts:
-    slack = catalogue.budgets.copy()
+def _slack(row: Ints, rules: CountRules) -> Floats:
+    slack = rules.budgets.copy()
     for version in range(len(row)):
         for resource in range(len(slack)):
-            slack[resource] -= row[version] * catalogue.usage[version, resource]
+            slack[resource] -= row[version] * rules.usage[version, resource]
     return slack
 
 
 @kernel
-def repair(rows: Counts, catalogue: Catalogue, random: Generator) -> None:
+def repair(rows: Ints, rules: CountRules, random: Generator) -> None:
     """Move each row to the budget boundary, where it fits and nothing more does (Algorithm 3).
 
     A row stays over its budget only if nothing can go without breaking a least count.
     """
-    starts, least, most, ceilings, usage, _ = catalogue
+    starts, least, most, ceilings, usage, _ = rules
     weights = np.zeros(rows.shape[1], np.int64)
     for row in rows:
-        slack = _slack(row, catalogue)
+        slack = _slack(row, rules)
         for subsystem in range(len(least)):
             first, last = starts[subsystem], starts[subsystem + 1]
             for _ in range(row[first:last].sum() - most[subsystem]):
@@ -105,16 +90,16 @@ def repair(rows: Counts, catalogue: Catalogue, random: Generator) -> None:
 
 
 @kernel
-def local_search(rows: Counts, orders: Counts, catalogue: Catalogue, random: Generator) -> None:
+def local_search(rows: Ints, orders: Ints, rules: CountRules, random: Generator) -> None:
     """The (-alpha, +beta) move of Algorithm 4, in the subsystems that each row's order lists.
 
     An order is padded with -1. Before its last subsystem, a move overshoots the budget by one
     component half of the time, which is how money passes from one subsystem to another.
     """
-    starts, _, most, ceilings, usage, _ = catalogue
+    starts, _, most, ceilings, usage, _ = rules
     weights = np.zeros(rows.shape[1], np.int64)
     for index, row in enumerate(rows):
-        slack = _slack(row, catalogue)
+        slack = _slack(row, rules)
         for turn, subsystem in enumerate(orders[index]):
             if subsystem < 0:
                 break
@@ -146,7 +131,7 @@ def local_search(rows: Counts, orders: Counts, catalogue: Catalogue, random: Gen
                 _change(row, version, beta, slack, usage)
 
 
-def mutation_orders(rows: int, subsystems: int, rate: float, random: Generator) -> Counts:
+def mutation_orders(rows: int, subsystems: int, rate: float, random: Generator) -> Ints:
     """For each row, the subsystems to search in random order, padded with -1 (Algorithm 8)."""
     chosen = random.binomial(subsystems, rate, rows)
     chosen += chosen < 2
@@ -155,7 +140,7 @@ def mutation_orders(rows: int, subsystems: int, rate: float, random: Generator) 
     return orders
 
 
-def cross_subsystems(parents: Counts, starts: Counts, rate: float, random: Generator) -> Counts:
+def cross_subsystems(parents: Ints, starts: Ints, rate: float, random: Generator) -> Ints:
     """Consecutive parents exchange a random number of random whole subsystems (Algorithm 7)."""
     pairs, subsystems = len(parents) // 2, len(starts) - 1
     exchanged = random.integers(1, subsystems + 1, pairs) * (random.random(pairs) < rate)
@@ -163,7 +148,7 @@ def cross_subsystems(parents: Counts, starts: Counts, rate: float, random: Gener
     return exchange(parents, np.repeat(chosen, np.diff(starts), axis=1))
 
 
-def exchange(parents: Counts, genes: NDArray[np.bool_]) -> Counts:
+def exchange(parents: Ints, genes: Mask) -> Ints:
     """The children of consecutive parents that swap the genes marked for their pair."""
     children = np.empty_like(parents)
     children[0::2] = np.where(genes, parents[1::2], parents[0::2])

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.random import Generator
 
-from heuristics.encodings import Assignments
-from heuristics.operators.assignment import Part, below, mutate_gene
+from heuristics.operators.assignment import below, mutate_gene
 from heuristics.papers.component_allocation import penalised
 from heuristics.parameters import Aco, Pso, Tabu
 from heuristics.run import Points, Run
 from mpmodels.core.arrays import Rows
+from mpmodels.kinds.encoding import AssignmentEncoding, Segment
 
 
 def pso(run: Run, parameters: Pso) -> None:
@@ -23,7 +23,7 @@ def pso(run: Run, parameters: Pso) -> None:
 
 def aco(run: Run, parameters: Aco) -> None:
     """A MAX-MIN ant system in Blum and Dorigo's hyper-cube framework: each generation's best ant lays the trail."""
-    encoding = Assignments(run.kind)
+    encoding = run.encoding(AssignmentEncoding)
     choices = encoding.highest + 1
     positions = np.arange(len(choices))
     # With this floor a converged colony still changes about one position of each ant.
@@ -31,7 +31,7 @@ def aco(run: Run, parameters: Aco) -> None:
     trails = np.full((len(choices), choices.max()), 0.5)
 
     def release_ants() -> None:
-        ants = _walk(trails, encoding.parts, parameters.population_size, run.random)
+        ants = _walk(trails, encoding.segments, parameters.population_size, run.random)
         best = ants[penalised(run, encoding, ants).argmin()]
         trails[:] *= 1 - parameters.evaporation
         trails[positions, best] += parameters.evaporation
@@ -42,10 +42,10 @@ def aco(run: Run, parameters: Aco) -> None:
         release_ants()
 
 
-def _walk(trails: Points, parts: list[Part], count: int, random: Generator) -> Rows:
+def _walk(trails: Points, segments: list[Segment], count: int, random: Generator) -> Rows:
     """Ants visit the positions in a random order and take an unused choice, in proportion to its trail."""
     ants = np.empty((count, len(trails)), dtype=np.int64)
-    for start, stop, choices in parts:
+    for start, stop, choices in segments:
         free = np.ones((count, choices))
         for position in random.permutation(np.arange(start, stop)):
             wheel = np.cumsum(free * trails[position, :choices], axis=1)
@@ -59,9 +59,9 @@ def tabu(run: Run, parameters: Tabu) -> None:
 
     A neighbour has one component replaced, or two swapped. One that beats the best so far is never tabu.
     """
-    encoding, random = Assignments(run.kind), run.random
-    part_at = [part for part in encoding.parts for _ in range(part.start, part.stop)]
-    positions = np.arange(len(part_at))
+    encoding, random = run.encoding(AssignmentEncoding), run.random
+    segment_at = [segment for segment in encoding.segments for _ in range(segment.start, segment.stop)]
+    positions = np.arange(len(segment_at))
     tabu_until = np.zeros((len(positions), encoding.highest.max() + 1), dtype=np.int64)
     starts = encoding.random_genes(random, parameters.neighbours)
     scores = penalised(run, encoding, starts)
@@ -70,7 +70,7 @@ def tabu(run: Run, parameters: Tabu) -> None:
         moves = [current.tolist() for _ in range(parameters.neighbours)]
         for move in moves:
             position = below(len(positions), random)
-            mutate_gene(move, part_at[position], position, random)
+            mutate_gene(move, segment_at[position], position, random)
         neighbours = np.array(moves)
         scores = penalised(run, encoding, neighbours)
         is_tabu = ((tabu_until[positions, neighbours] > step) & (neighbours != current)).any(axis=1) & (scores >= best)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from heuristics.encodings import Assignments
 from heuristics.operators.assignment import cross_pairs, mutate_gene
 from heuristics.operators.selection import ByNiche, Selection, Thinning, by_crowding, rank_roulette, tournament
 from heuristics.parameters import LineNsga2, Nsga3
 from heuristics.population import Population
 from heuristics.run import Run
 from mpmodels.core.arrays import Rows
+from mpmodels.kinds.encoding import AssignmentEncoding
 
 
 def nsga3(run: Run, parameters: Nsga3) -> None:
@@ -21,8 +21,8 @@ def nsga2(run: Run, parameters: LineNsga2) -> None:
 
 
 def _evolve(run: Run, parameters: LineNsga2, select: Selection, thin: Thinning) -> None:
-    encoding, random = Assignments(run.kind), run.random
-    (lines,) = encoding.parts
+    encoding, random = run.encoding(AssignmentEncoding), run.random
+    (lines,) = encoding.segments
 
     def vary(parents: Rows) -> Rows:
         children = cross_pairs(parents.tolist(), [lines], parameters.crossover_rate, random)

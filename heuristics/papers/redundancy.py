@@ -4,43 +4,43 @@ import math
 
 import numpy as np
 
-from heuristics.encodings.counts import Counts
 from heuristics.operators.counts import cross_subsystems, exchange, local_search, mutation_orders, repair
 from heuristics.operators.selection import by_crowding, tournament
 from heuristics.parameters import BinaryNsga2, CoSpNsga2
 from heuristics.population import Population
 from heuristics.run import Run
 from mpmodels.core.arrays import Rows
+from mpmodels.kinds.redundancy.encoding import RedundancyEncoding
 
 _PATIENCE = 20  # Generations at one trial budget, where the cost is minimised.
 
 
 def co_sp_nsga2(run: Run, parameters: CoSpNsga2) -> None:
     """Algorithm 5. Where the cost is the objective, it looks for a feasible design under ever lower budgets."""
-    encoding, random = Counts(run.kind), run.random
-    catalogue = encoding.catalogue._replace(budgets=encoding.catalogue.budgets.copy())
+    encoding, random = run.encoding(RedundancyEncoding), run.random
+    rules = encoding.rules._replace(budgets=encoding.rules.budgets.copy())
 
     def repaired(counts: Rows) -> Rows:
-        repair(counts, catalogue, random)
+        repair(counts, rules, random)
         return counts
 
     def vary(parents: Rows) -> Rows:
-        children = repaired(cross_subsystems(parents, catalogue.starts, parameters.crossover_rate, random))
-        orders = mutation_orders(len(children), len(catalogue.least), parameters.mutation_rate, random)
-        local_search(children, orders, catalogue, random)
+        children = repaired(cross_subsystems(parents, rules.starts, parameters.crossover_rate, random))
+        orders = mutation_orders(len(children), len(rules.least), parameters.mutation_rate, random)
+        local_search(children, orders, rules, random)
         return repaired(children)
 
     shape = (parameters.population_size, len(encoding.highest))
     counts = random.integers(np.minimum(encoding.highest, parameters.initial_count), size=shape, endpoint=True)
-    costs = catalogue.usage[:, 0]
+    costs = rules.usage[:, 0]
     trials = None
     if not run.kind.objectives[0].maximise:
-        trials = TrialBudgets(float(costs.sum()), catalogue.budgets[0])
-        catalogue.budgets[0] = trials.budget
+        trials = TrialBudgets(float(costs.sum()), rules.budgets[0])
+        rules.budgets[0] = trials.budget
     population = Population(run, encoding, repaired(counts), by_crowding)
     for _ in run.generations():
         if trials and trials.advance(float(costs @ population.genes[0]) if population.has_feasible else None):
-            catalogue.budgets[0] = trials.budget
+            rules.budgets[0] = trials.budget
             population = Population(run, encoding, repaired(population.genes), by_crowding)
         else:
             population.breed(tournament, vary)
@@ -69,7 +69,7 @@ class TrialBudgets:
         return self.budget != before
 
 
-class _Bits(Counts):
+class _Bits(RedundancyEncoding):
     """Each count in binary, lowest bit first. A number above its version's ceiling stands for the ceiling."""
 
     def __init__(self, run: Run, bits: int) -> None:

@@ -5,18 +5,18 @@ import math
 
 import numpy as np
 
-from heuristics.encodings import Assignments
 from heuristics.operators.assignment import below
 from heuristics.operators.permutation import Permutation, cross_fragment, swap
 from heuristics.parameters import Genitor
 from heuristics.run import Run
+from mpmodels.kinds.encoding import AssignmentEncoding
 
 Member = tuple[float, Permutation]  # Its score first, so that a sorted population has its best in front.
 
 
 def genitor(run: Run, parameters: Genitor) -> None:
     """A generation is one genetic cycle. Numbers past the last element are the paper's dummy elements."""
-    encoding, random = Assignments(run.kind), run.random
+    encoding, random = run.encoding(AssignmentEncoding), run.random
     length = len(encoding.highest)
 
     def evaluated(strings: list[Permutation]) -> list[Member]:
@@ -39,7 +39,6 @@ def genitor(run: Run, parameters: Genitor) -> None:
                 child = swap(child, one, (one + 1 + below(length - 1, random)) % length)
             admit(population, *evaluated([child]))
             if population[0][0] == population[-1][0]:  # One member, or all of one quality: the cycle has converged.
-                del population[1:]
                 break
 
 

@@ -95,3 +95,10 @@ def test_genitor_on_one_node_and_on_empty_nodes():
     for nodes, elements in ((1, 1), (5, 3)):
         small = problem.replace(nodes=problem.nodes[:nodes], elements=problem.elements[:elements])
         assert points(heuristics.search(small, evaluations=600)) == pytest.approx(points(mpmodels.solve(small)))
+
+
+def test_genitor_keeps_distinct_members_of_equal_quality():
+    """All sequences of equal elements cost the same. Each cycle ends after one child, with nothing to refill."""
+    problem = mpmodels.load("pipeline-10")
+    alike = problem.replace(elements=[problem.elements[0].replace(id=str(number)) for number in range(1, 11)])
+    assert heuristics.search(alike, generations=3, parameters={"population_size": 20}).evaluations == 20 + 3

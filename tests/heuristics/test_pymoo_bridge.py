@@ -2,12 +2,17 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.moo.rvea import RVEA
+from pymoo.algorithms.moo.unsga3 import UNSGA3
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.algorithms.soo.nonconvex.pattern import PatternSearch
+from pymoo.core.mixed import MixedVariableGA
 from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
+from pymoo.util import default_random_state
 from pymoo.util.ref_dirs import get_reference_directions
 
 import heuristics
@@ -65,3 +70,45 @@ def test_an_algorithm_that_runs_out_of_offspring_ends_the_run():
     result = heuristics.search(small, GA(6, **PERMUTING), evaluations=10**6)
     assert result.evaluations == 6
     assert result.solutions[0].values == pytest.approx(mpmodels.solve(small).solutions[0].values)
+
+
+def directions(objectives):
+    return get_reference_directions("das-dennis", objectives, n_partitions=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "algorithm"),
+    [
+        ("lines-20", UNSGA3(directions(5), pop_size=20)),
+        ("pipeline-10", PatternSearch()),
+        ("lev-4a", NSGA3(directions(2), 20)),
+    ],
+)
+def test_algorithms_that_forget_their_generator_repeat_all_the_same(name, algorithm, monkeypatch):
+    """Every design that the runs evaluate is compared, since the best ones could agree by luck."""
+    problem = mpmodels.load(name)
+    kind, seen = kinds.with_designs(problem), []
+    evaluate_rows = kind.evaluate_rows
+    monkeypatch.setattr(kind, "evaluate_rows", lambda rows: seen.extend(rows.tolist()) or evaluate_rows(rows))
+    for seed in (5, 5, 6):
+        heuristics.search(problem, algorithm, seed=seed, evaluations=100)
+    assert seen[:100] == seen[100:200] != seen[200:]
+
+
+def test_outside_a_run_pymoo_still_draws_fresh_numbers():
+    heuristics.search("pipeline-10", PatternSearch(), evaluations=5)
+    draw = default_random_state(lambda random_state: random_state.random())
+    assert draw() != draw()
+    assert draw(seed=3) == np.random.default_rng(3).random()
+
+
+@pytest.mark.parametrize(("length", "evaluations"), [({"evaluations": 70}, 70), ({"generations": 2}, 45)])
+def test_rvea_runs_for_the_length_asked(length, evaluations):
+    result = heuristics.search("lines-6", RVEA(directions(5)), **length)
+    assert result.solutions and result.evaluations == evaluations
+
+
+def test_a_mixed_variable_algorithm_takes_the_same_problem():
+    bridge = heuristics.as_pymoo("pipeline-10")
+    result = minimize(bridge, MixedVariableGA(10), ("n_gen", 2), seed=1)
+    assert mpmodels.evaluate_many("pipeline-10", bridge.designs(result.X))[0, 0] == pytest.approx(result.F[0])

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from heuristics.operators.assignment import Part, cross_pairs, mutate_parts, nearest_distinct, place, splice
+from heuristics.operators.assignment import cross_pairs, mutate_segments, place, splice
+from mpmodels.kinds.encoding import Segment, nearest_distinct
 
-PARTS = [Part(0, 6, 10), Part(6, 8, 5), Part(8, 11, 3), Part(11, 12, 2)]
+PARTS = [Segment(0, 6, 10), Segment(6, 8, 5), Segment(8, 11, 3), Segment(11, 12, 2)]
 
 
 @pytest.fixture
@@ -12,7 +13,11 @@ def random():
 
 
 def random_row(random):
-    return [gene for part in PARTS for gene in random.permutation(part.choices)[: part.stop - part.start].tolist()]
+    return [
+        gene
+        for segment in PARTS
+        for gene in random.permutation(segment.choices)[: segment.stop - segment.start].tolist()
+    ]
 
 
 def well_formed(row):
@@ -28,16 +33,16 @@ def test_the_papers_crossover_example(random):
 
 
 @pytest.mark.parametrize(
-    ("part", "position", "gene", "mutant"),
+    ("segment", "position", "gene", "mutant"),
     [
-        (Part(0, 6, 10), 1, 3, [2, 3, 1, 4, 5, 6, 1, 3]),
-        (Part(0, 6, 10), 1, 7, [2, 7, 1, 3, 5, 6, 1, 3]),
-        (Part(6, 8, 7), 6, 6, [2, 4, 1, 3, 5, 6, 6, 3]),
+        (Segment(0, 6, 10), 1, 3, [2, 3, 1, 4, 5, 6, 1, 3]),
+        (Segment(0, 6, 10), 1, 7, [2, 7, 1, 3, 5, 6, 1, 3]),
+        (Segment(6, 8, 7), 6, 6, [2, 4, 1, 3, 5, 6, 6, 3]),
     ],
 )
-def test_the_papers_mutation_examples(part, position, gene, mutant):
+def test_the_papers_mutation_examples(segment, position, gene, mutant):
     row = [2, 4, 1, 3, 5, 6, 1, 3]
-    place(row, part, position, gene)
+    place(row, segment, position, gene)
     assert row == mutant
 
 
@@ -57,11 +62,11 @@ def test_without_crossover_children_are_copies(random):
     assert children[0] is not parents[0]
 
 
-def test_mutation_replaces_or_swaps_in_every_part(random):
+def test_mutation_replaces_or_swaps_in_every_segment(random):
     for _ in range(300):
         row = random_row(random)
         mutant = row.copy()
-        mutate_parts(mutant, PARTS, random)
+        mutate_segments(mutant, PARTS, random)
         assert well_formed(mutant)
         assert all(np.not_equal(row[a:b], mutant[a:b]).sum() in (1, 2) for a, b, _ in PARTS)
 

@@ -1,31 +1,32 @@
 import numpy as np
 import pytest
 
-from heuristics.operators.counts import Catalogue, cross_subsystems, local_search, mutation_orders, repair
+from heuristics.operators.counts import cross_subsystems, local_search, mutation_orders, repair
+from mpmodels.kinds.redundancy.encoding import CountRules
 
 STARTS = np.array([0, 3, 4, 8])
 SUBSYSTEM = np.repeat(np.arange(3), np.diff(STARTS))
 
 
-def catalogue_for(random, resources, least=0, most=99):
+def rules_for(random, resources, least=0, most=99):
     """Some versions are free, and the dearest least counts still fit."""
     usage = random.integers(0, 9, (8, resources)).astype(float)
     budgets = random.integers(24, 70, resources).astype(float)
-    return Catalogue(STARTS, np.full(3, least), np.full(3, most), random.integers(1, 6, 8), usage, budgets)
+    return CountRules(STARTS, np.full(3, least), np.full(3, most), random.integers(1, 6, 8), usage, budgets)
 
 
-def fits(row, catalogue):
+def fits(row, rules):
     counts = np.add.reduceat(row, STARTS[:-1])
     return (
-        (row @ catalogue.usage <= catalogue.budgets).all()
-        and ((row >= 0) & (row <= catalogue.ceilings)).all()
-        and ((catalogue.least <= counts) & (counts <= catalogue.most)).all()
+        (row @ rules.usage <= rules.budgets).all()
+        and ((row >= 0) & (row <= rules.ceilings)).all()
+        and ((rules.least <= counts) & (counts <= rules.most)).all()
     )
 
 
-def repaired_rows(catalogue, random):
-    rows = random.integers(catalogue.ceilings + 1, size=(20, 8)) * random.integers(2, size=(20, 8))
-    repair(rows, catalogue, random)
+def repaired_rows(rules, random):
+    rows = random.integers(rules.ceilings + 1, size=(20, 8)) * random.integers(2, size=(20, 8))
+    repair(rows, rules, random)
     return rows
 
 
@@ -33,28 +34,28 @@ def repaired_rows(catalogue, random):
 def test_repair_ends_on_the_budget_boundary(resources, least, most):
     random = np.random.default_rng(1)
     for _ in range(15):
-        catalogue = catalogue_for(random, resources, least, most)
-        rows = repaired_rows(catalogue, random)
+        rules = rules_for(random, resources, least, most)
+        rows = repaired_rows(rules, random)
         for row in rows:
-            assert fits(row, catalogue)
-            assert not any(fits(row + one_more, catalogue) for one_more in np.eye(8, dtype=int))
+            assert fits(row, rules)
+            assert not any(fits(row + one_more, rules) for one_more in np.eye(8, dtype=int))
         again = rows.copy()
-        repair(again, catalogue, random)
+        repair(again, rules, random)
         assert (again == rows).all()
 
 
 def test_repair_takes_nothing_from_a_design_that_fits():
     random = np.random.default_rng(2)
     rows = np.tile([1, 0, 0, 1, 0, 0, 0, 1], (50, 1))
-    repair(rows, catalogue_for(random, 1), random)
+    repair(rows, rules_for(random, 1), random)
     assert (rows[:, [0, 3, 7]] >= 1).all()
     assert len(np.unique(rows, axis=0)) > 1
 
 
 def test_repair_removes_components_not_versions_uniformly():
-    catalogue = Catalogue(STARTS, np.zeros(3, int), np.full(3, 99), np.full(8, 9), np.ones((8, 1)), np.array([9.0]))
+    rules = CountRules(STARTS, np.zeros(3, int), np.full(3, 99), np.full(8, 9), np.ones((8, 1)), np.array([9.0]))
     rows = np.tile([9, 1, 0, 0, 0, 0, 0, 0], (2000, 1))
-    repair(rows, catalogue, np.random.default_rng(3))
+    repair(rows, rules, np.random.default_rng(3))
     assert (rows[:, 1] == 0).mean() == pytest.approx(0.1, abs=0.03)
 
 
@@ -62,17 +63,17 @@ def test_local_search_stays_in_its_subsystems_and_overshoots_only_before_the_las
     random = np.random.default_rng(4)
     changed = overshot = 0
     for _ in range(30):
-        catalogue = catalogue_for(random, 1)
-        rows = repaired_rows(catalogue, random)
+        rules = rules_for(random, 1)
+        rows = repaired_rows(rules, random)
         alone, chained = rows.copy(), rows.copy()
-        local_search(alone, np.tile([2, -1, -1], (20, 1)), catalogue, random)
-        local_search(chained, np.tile([0, 2, -1], (20, 1)), catalogue, random)
+        local_search(alone, np.tile([2, -1, -1], (20, 1)), rules, random)
+        local_search(chained, np.tile([0, 2, -1], (20, 1)), rules, random)
         assert (alone == rows)[:, SUBSYSTEM != 2].all()
         assert (chained == rows)[:, SUBSYSTEM == 1].all()
-        assert all(fits(row, catalogue) for row in alone)
-        assert ((chained >= 0) & (chained <= catalogue.ceilings)).all()
-        over = chained @ catalogue.usage[:, 0] - catalogue.budgets[0]
-        assert (over <= catalogue.usage.max()).all()
+        assert all(fits(row, rules) for row in alone)
+        assert ((chained >= 0) & (chained <= rules.ceilings)).all()
+        over = chained @ rules.usage[:, 0] - rules.budgets[0]
+        assert (over <= rules.usage.max()).all()
         changed += (alone != rows).any(axis=1).sum()
         overshot += (over > 0).sum()
     assert changed > 150

@@ -1,37 +1,46 @@
-"""Genes for redundancy: the count of each version."""
+"""The variables of a redundancy allocation, for heuristics: the count of each version."""
 
 import math
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.encodings.base import Encoding
-from heuristics.operators.counts import Catalogue
-from heuristics.run import Points
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.numbers import common_unit, in_units
+from mpmodels.kinds.encoding import Encoding, nearest_whole
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version
 
 
-class Counts(Encoding):
-    def __init__(self, kind: DesignKind[Any]) -> None:
-        problem: RedundancyProblem = kind.problem
-        self.catalogue = _catalogue(problem)
-        self.highest = self.catalogue.ceilings
+class CountRules(NamedTuple):
+    """What limits the counts. Amounts are scaled to whole numbers, so that their sums are exact."""
+
+    starts: Ints  # Subsystem i has the versions starts[i] to starts[i + 1].
+    least: Ints  # Components in each subsystem.
+    most: Ints
+    ceilings: Ints  # Components of each version.
+    usage: Floats  # A row for each version and a column for each resource. The first resource is the cost.
+    budgets: Floats
+
+
+class RedundancyEncoding(Encoding):
+    def __init__(self, kind: DesignKind[RedundancyProblem]) -> None:
+        problem = kind.problem
+        self.rules = _rules(problem)
+        super().__init__(self.rules.ceilings)
         self._required = problem.min_availability
         if self._required is not None:
             # The kind gives no values below the required availability; with a requirement of zero, it gives them all.
             self._lenient = type(kind)(problem.replace(min_availability=0))
 
-    def nearest_rows(self, variables: Points) -> Rows:
-        return np.rint(variables).clip(0, self.highest).astype(np.int64)
+    def nearest_rows(self, variables: Floats) -> Rows:
+        return nearest_whole(variables, 0, self.highest)
 
-    def excess(self, rows: Rows) -> Points:
+    def excess(self, rows: Rows) -> Floats:
         """The shares over each budget, the components too many or too few, and the availability that is lacking."""
-        starts, least, most, _, usage, budgets = self.catalogue
+        starts, least, most, _, usage, budgets = self.rules
         used = rows @ usage
         counts = np.add.reduceat(rows, starts[:-1], axis=1)
         excess = (np.maximum(used - budgets, 0) / np.maximum(budgets, 1)).sum(axis=1)
@@ -45,7 +54,7 @@ class Counts(Encoding):
         return np.asarray(excess)
 
 
-def _catalogue(problem: RedundancyProblem) -> Catalogue:
+def _rules(problem: RedundancyProblem) -> CountRules:
     subsystems = problem.subsystems
     versions = [version for subsystem in subsystems for version in subsystem.versions]
     resources = [([version.cost for version in versions], problem.budget)]
@@ -69,7 +78,7 @@ def _catalogue(problem: RedundancyProblem) -> Catalogue:
     ceilings = np.minimum(ceilings, affordable).astype(np.int64)
     starts = np.cumsum([0, *(len(subsystem.versions) for subsystem in subsystems)])
     totals = np.add.reduceat(ceilings, starts[:-1]).tolist()
-    return Catalogue(
+    return CountRules(
         starts=starts,
         least=np.array([subsystem.min_count for subsystem in subsystems]),
         most=np.array([_least(total, each.max_count) for total, each in zip(totals, subsystems, strict=True)]),
