@@ -81,12 +81,15 @@ class Drawing:
     """What a report may draw of an instance.
 
     `roles` gives nodes of the network a word such as "source". `marks` gives a table of details the value that the
-    instance compares it with, such as the demand for the distribution of the maximum flow.
+    instance compares it with, such as the demand for the distribution of the maximum flow. A structure
+    without a network is drawn from its minimal `paths` or `cuts`, which are sets of positions.
     """
 
     network: Network | None = None
     roles: Mapping[str, str] = field(default_factory=dict)
     marks: Mapping[str, Decimal | None] = field(default_factory=dict)
+    paths: tuple[tuple[str, ...], ...] = ()
+    cuts: tuple[tuple[str, ...], ...] = ()
 
 
 def end_roles(pairs: Iterable[Any]) -> dict[str, str]:
