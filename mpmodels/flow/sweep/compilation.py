@@ -7,7 +7,7 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.flow.sweep.layer import MOST_STATES, Layer, batch_size, first_layer, states_within
-from mpmodels.flow.sweep.parts import circuit_of
+from mpmodels.flow.sweep.parts import Circuit, circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
 from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children, States
 
@@ -27,9 +27,13 @@ def compile_diagram(graph: FlowGraph, limits: Limits, max_nodes: int | None = No
 
     A diagram too large for the memory leaves the limits unstopped, so that the caller can try another way.
     """
-    circuit = circuit_of(graph)
-    if graph.demand <= 0 or not circuit.parts:
-        return _assembled(graph, [], [], SUCCESS if graph.demand <= 0 else FAILURE)
+    return compile_circuit(graph, circuit_of(graph), limits, max_nodes)
+
+
+def compile_circuit(graph: FlowGraph, circuit: Circuit, limits: Limits, max_nodes: int | None = None) -> Diagram:
+    """`compile_diagram` for a circuit of the graph, which may have other terminals than the graph has."""
+    if circuit.demand <= 0 or not circuit.parts:
+        return _assembled(graph, [], [], SUCCESS if circuit.demand <= 0 else FAILURE)
     try:
         states = sweep_of(circuit, limits, EFFORT)
         if states is None:

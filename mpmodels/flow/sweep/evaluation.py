@@ -9,9 +9,9 @@ from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.sweep.compilation import DiagramTooLarge, compile_diagram
+from mpmodels.flow.sweep.compilation import DiagramTooLarge, compile_circuit
 from mpmodels.flow.sweep.narrowing import narrowed_bounds, tightest
-from mpmodels.flow.sweep.parts import circuit_of
+from mpmodels.flow.sweep.parts import Circuit, circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
 from mpmodels.flow.sweep.reduction import reduced, with_chances
 from mpmodels.flow.sweep.refinement import refine
@@ -23,11 +23,17 @@ NARROWING_SHARE = 0.3
 def reliability(graph: FlowGraph, probabilities: ArrayLike, limits: Limits) -> Chance:
     """The chance that the demand is met. If it is not `exact`, its bounds hold and `limits.reason` says why.
 
-    The sweep plans to use all the time that the limits have left: give each of several calls a `limits.part`.
+    Args:
+        graph: The network, with its source, sink and demand.
+        probabilities: An array [element, level index].
+        limits: The sweep plans to use all the time that they have left, so give each of several calls a `limits.part`.
     """
-    if graph.demand <= 0:
-        return Chance(1.0, 0.0)
-    circuit = reduced(with_chances(circuit_of(graph), probabilities))
+    return Chance(1.0, 0.0) if graph.demand <= 0 else circuit_reliability(circuit_of(graph), probabilities, limits)
+
+
+def circuit_reliability(circuit: Circuit, probabilities: ArrayLike, limits: Limits) -> Chance:
+    """`reliability` for a circuit with a demand above 0."""
+    circuit = reduced(with_chances(circuit, probabilities))
     if not circuit.parts:
         return Chance(0.0, 1.0)
     states = sweep_of(circuit, limits)
@@ -64,9 +70,14 @@ class Importance(NamedTuple):
 
 
 def importance(graph: FlowGraph, probabilities: ArrayLike, limits: Limits) -> Importance:
-    """Exact, from the decision diagram. Raises Stopped if that does not fit in the limits."""
+    """Exact, from the decision diagram, for the arguments of `reliability`. Raises Stopped if that does not fit."""
+    return circuit_importance(graph, circuit_of(graph), probabilities, limits)
+
+
+def circuit_importance(graph: FlowGraph, circuit: Circuit, probabilities: ArrayLike, limits: Limits) -> Importance:
+    """`importance` for a circuit of the graph."""
     try:
-        diagram = compile_diagram(graph, limits)
+        diagram = compile_circuit(graph, circuit, limits)
     except DiagramTooLarge:
         limits.stop("memory-limit")  # Unless they have a reason already.
         raise

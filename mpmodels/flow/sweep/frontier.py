@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.flow.sweep.parts import Circuit, Part
+from mpmodels.flow.sweep.parts import Circuit, NetworkPart
 
 # The terminals have slots that no table reaches, and their sides are fixed.
 SOURCE, SINK = 61, 62
@@ -25,7 +25,7 @@ COLUMNS = 15
 
 
 class Frontier(NamedTuple):
-    parts: list[Part]
+    parts: list[NetworkPart]
     steps: NDArray[np.int64]
 
     @property
@@ -33,7 +33,7 @@ class Frontier(NamedTuple):
         return int(self.steps[:, DURING].max())
 
 
-def frontier_of(circuit: Circuit, edges: list[Part]) -> Frontier:
+def frontier_of(circuit: Circuit, edges: list[NetworkPart]) -> Frontier:
     """The slots of a sweep that takes the edges in this order, and the failing nodes in between."""
     nodes = {part.tail: part for part in circuit.parts if part.is_node}
 
@@ -42,7 +42,7 @@ def frontier_of(circuit: Circuit, edges: list[Part]) -> Frontier:
 
     source, sink = 2 * circuit.source, exit_of(circuit.sink)
 
-    def arcs_of(part: Part) -> list[tuple[int, int]]:
+    def arcs_of(part: NetworkPart) -> list[tuple[int, int]]:
         if part.is_node:
             return [(2 * part.tail, exit_of(part.tail))]
         arcs = [(exit_of(part.tail), 2 * part.head)]
@@ -88,7 +88,7 @@ def _last_uses(arcs: list[list[tuple[int, int]]]) -> dict[int, int]:
     return {vertex: step for step, pair in enumerate(arcs) for arc in pair for vertex in arc}
 
 
-def _with_nodes(edges: list[Part], nodes: dict[int, Part], last: dict[int, int]) -> list[Part]:
+def _with_nodes(edges: list[NetworkPart], nodes: dict[int, NetworkPart], last: dict[int, int]) -> list[NetworkPart]:
     """Put each failing node as late as it can go without keeping one of its halves waiting."""
     placed = [(float(step), edge) for step, edge in enumerate(edges)]
     for node, part in nodes.items():

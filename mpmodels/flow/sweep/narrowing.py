@@ -1,12 +1,12 @@
 """Bounds for a network too wide to sweep, from narrow ones that are surely worse and surely better."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from mpmodels.core.chance import UNKNOWN, Chance
+from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep.parts import Circuit
-from mpmodels.flow.sweep.passes import sweep
+from mpmodels.flow.sweep.parts import Circuit, NetworkPart, neighbours_of
+from mpmodels.flow.sweep.passes import NEARLY_CERTAIN, sweep
 from mpmodels.flow.sweep.planning import frontier_for
 from mpmodels.flow.sweep.reduction import reduced
 from mpmodels.flow.sweep.refinement import FirstPass
@@ -18,10 +18,9 @@ WIDTHS = (4, 6, 9)
 
 def narrowed_bounds(circuit: Circuit, limits: Limits) -> Chance:
     """What holds for a circuit with chances. A limit only cuts the attempts short."""
-    neighbours = defaultdict(list)
-    for part in circuit.parts:
-        neighbours[part.tail].append(part.head)
-        neighbours[part.head].append(part.tail)
+    if circuit.further_terminals:
+        return _tree_and_cut_bounds(circuit)
+    neighbours = neighbours_of(circuit.parts)
     to_terminal = _distances(neighbours, [circuit.source, circuit.sink])
     path = _shortest_path(circuit)
     to_path = _distances(neighbours, path)
@@ -43,9 +42,8 @@ def narrowed_bounds(circuit: Circuit, limits: Limits) -> Chance:
     best = UNKNOWN
     for width in WIDTHS:
         worse = _largest(corridor, len(path), len(by_path), width, limits)
-        best = tightest(best, Chance(worse.success, 0.0, worse.failure + worse.undecided))
         better = _largest(hub, 2, len(by_terminal), width, limits)
-        best = tightest(best, Chance(0.0, better.failure, better.success + better.undecided))
+        best = tightest(best, _between_bounds(worse, better))
         if best.exact or limits.reached():
             break
     return best
@@ -84,26 +82,64 @@ def _largest(family: Callable[[int], Circuit], least: int, most: int, width: int
 
 def _distances(neighbours: dict[int, list[int]], starts: Iterable[int]) -> dict[int, int]:
     """The number of edges from the starts to each node, the nearest first."""
-    distances = dict.fromkeys(starts, 0)
-    queue = list(distances)
-    for node in queue:
-        for other in neighbours[node]:
-            if other not in distances:
-                distances[other] = distances[node] + 1
-                queue.append(other)
+    distances: dict[int, int] = {}
+    for node, before in reachable(starts, neighbours.__getitem__).items():
+        distances[node] = 0 if before is None else distances[before] + 1
     return distances
 
 
 def _shortest_path(circuit: Circuit) -> list[int]:
     """The nodes of a path with the fewest edges, through well-connected nodes where there is a choice."""
-    heads, tails = defaultdict(list), defaultdict(list)
-    for part in circuit.parts:
-        for tail, head in [(part.tail, part.head), (part.head, part.tail)][: 1 if part.directed else 2]:
-            heads[tail].append(head)
-            tails[head].append(tail)
+    heads, tails = neighbours_of(circuit.parts, backwards=False), neighbours_of(circuit.parts, forwards=False)
     to_sink = _distances(tails, [circuit.sink])
     path = [circuit.source]
     while path[-1] != circuit.sink:
         onward = (node for node in heads[path[-1]] if node in to_sink)
         path.append(min(onward, key=lambda node: (to_sink[node], -len(heads[node]))))
     return path
+
+
+def _tree_and_cut_bounds(circuit: Circuit) -> Chance:
+    """Bounds for more than two terminals, which need no sweep.
+
+    The terminals are connected if a tree that joins them works. They are not if one of them fails or loses all its
+    edges, and these events are independent for terminals that share no edge.
+    """
+    neighbours, terminals = neighbours_of(circuit.parts), circuit.terminals
+    before = reachable([circuit.source], neighbours.__getitem__)
+    tree = reachable(terminals, lambda node: [] if (nearer := before[node]) is None else [nearer])
+    in_tree = [
+        _two_states(part)
+        for part in circuit.parts
+        if any(one in tree and other in (one, before[one]) for one, other in [part[:2], part[1::-1]])
+    ]
+    isolated: dict[int, float] = {}
+    for node in sorted(terminals, key=lambda node: len(neighbours[node])):
+        if isolated.keys().isdisjoint(neighbours[node]):
+            isolated[node] = 1.0
+    for edge in (part for part in circuit.parts if not part.is_node):
+        for node in isolated.keys() & {edge.tail, edge.head}:
+            isolated[node] *= _two_states(edge).failure
+    # A chance near 1 has no digits left for its complement, so it is taken as a little less.
+    needed = [Chance(1 - chance, chance) for chance in (min(each, NEARLY_CERTAIN) for each in isolated.values())]
+    needed += [_two_states(part) for part in circuit.parts if part.is_node and part.tail in terminals]
+    return _between_bounds(_in_series(in_tree), _in_series(needed))
+
+
+def _two_states(part: NetworkPart) -> Chance:
+    by_level = dict(zip(part.levels, part.chances, strict=True))
+    return Chance(by_level.get(1, 0.0), by_level.get(0, 0.0))
+
+
+def _in_series(chances: list[Chance]) -> Chance:
+    """The chance that all of some independent events happen. Its failure is summed by the first that does not."""
+    success, failure = 1.0, 0.0
+    for chance in chances:
+        success, failure = success * chance.success, failure + success * chance.failure
+    return Chance(success, failure)
+
+
+def _between_bounds(worse: Chance, better: Chance) -> Chance:
+    """What is known of a network, given the chances of one that is surely worse and one that is surely better."""
+    low = Chance(worse.success, 0.0, worse.failure + worse.undecided)
+    return tightest(low, Chance(0.0, better.failure, better.success + better.undecided))

@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep.parts import Circuit, Part
+from mpmodels.flow.sweep.parts import Circuit, NetworkPart
 
 # In nodes. A closed terminal still is a side of every cut, though the states that it decides are gone; its
 # weight is fitted to the layers of grids. A node that can fail has three sides for two: log2(3) - 1 more.
@@ -31,14 +31,16 @@ SMALL = 1000
 Entry = tuple[float, float, int, int, tuple]
 
 
-class Order(NamedTuple):
+class NodeOrder(NamedTuple):
     """The nodes in the order they are closed, and a measure of the states that this visits."""
 
     cost: float
     nodes: tuple[int, ...]
 
 
-def closing_orders(circuit: Circuit, growth: float, widest: int, limits: Limits, effort: float = 1.0) -> list[Order]:
+def closing_orders(
+    circuit: Circuit, growth: float, widest: int, limits: Limits, effort: float = 1.0
+) -> list[NodeOrder]:
     """Good orders, the cheapest first; none if the limits leave no time, or all hold over `widest` nodes at once.
 
     One more node on the frontier is taken to mean `growth` times the states. The beam widens for as long as
@@ -47,7 +49,7 @@ def closing_orders(circuit: Circuit, growth: float, widest: int, limits: Limits,
     neighbours = _neighbours(circuit)
     starts = {"source": 1 << circuit.source, "sink": 1 << circuit.sink}
     starts["inside"] = sum(1 << node for node in neighbours) - sum(starts.values())
-    orders: list[Order] = []
+    orders: list[NodeOrder] = []
     beams = 0
     started = limits.seconds
     for beam, start in SEARCHES:
@@ -61,7 +63,7 @@ def closing_orders(circuit: Circuit, growth: float, widest: int, limits: Limits,
     return sorted(orders)
 
 
-def arrange(circuit: Circuit, order: Order) -> list[Part]:
+def arrange(circuit: Circuit, order: NodeOrder) -> list[NetworkPart]:
     """The edges in the order that closing the nodes asks for them."""
     rank = {node: position for position, node in enumerate(order.nodes)}
     edges = [part for part in circuit.parts if not part.is_node]
@@ -73,7 +75,7 @@ def arrange(circuit: Circuit, order: Order) -> list[Part]:
             opened[node] = min(opened[node], turn)
             closed[node] = max(closed[node], turn)
 
-    def place(edge: Part) -> tuple[int, bool, bool, int]:
+    def place(edge: NetworkPart) -> tuple[int, bool, bool, int]:
         # In a node's turn, first the edges that narrow the frontier and last those that widen it.
         turn, other = min((rank[edge.tail], edge.head), (rank[edge.head], edge.tail))
         return turn, opened[other] == turn, closed[other] > turn, -rank[other]
@@ -99,13 +101,17 @@ def _members(nodes: int) -> Iterator[int]:
 
 def _search(
     circuit: Circuit, neighbours: dict[int, int], start: int, beam: int, growth: float, widest: int, limits: Limits
-) -> Order | None:
-    terminals = 1 << circuit.source | 1 << circuit.sink
+) -> NodeOrder | None:
+    terminals = sum(1 << node for node in circuit.terminals)
+    # A node with one neighbour leaves the frontier in the step in which it enters.
+    lasting = ~sum(1 << node for node in circuit.further_terminals if neighbours[node].bit_count() == 1)
     failing = sum(1 << part.tail for part in circuit.parts if part.is_node)
+    if circuit.further_terminals:
+        failing &= ~terminals  # A terminal's failure ends a state, and so adds none.
 
     def states(frontier: int, closed: int) -> float:
-        width = frontier.bit_count() + FAILING_NODE * (frontier & failing).bit_count()
-        return growth ** (width + CLOSED_TERMINAL * (closed & terminals).bit_count() - 1)
+        width = (frontier & lasting).bit_count() + FAILING_NODE * (frontier & failing).bit_count()
+        return growth ** (width + CLOSED_TERMINAL * min((closed & terminals).bit_count(), 2) - 1)
 
     entries: list[Entry] = [(0.0, 0.0, 0, 0, ())]
     for _ in neighbours:
@@ -117,7 +123,7 @@ def _search(
                 ahead = neighbours[node] & ~closed
                 now_closed = closed | 1 << node
                 now_frontier = (frontier | ahead) & ~now_closed
-                if now_frontier.bit_count() > widest:
+                if (now_frontier & lasting).bit_count() > widest:
                     continue
                 after = states(now_frontier, now_closed)
                 total = cost + after * bool(ahead)
@@ -137,7 +143,7 @@ def _search(
     while path:
         node, path = path
         nodes.append(node)
-    return Order(cost, tuple(reversed(nodes)))
+    return NodeOrder(cost, tuple(reversed(nodes)))
 
 
 def _choices(neighbours: dict[int, int], closed: int, frontier: int, beside: bool) -> list[int]:

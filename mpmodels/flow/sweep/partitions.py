@@ -1,140 +1,163 @@
-"""States as partitions, for undirected networks in which one working path meets the demand.
+"""States as partitions of the frontier, for the chance that the terminals of an undirected network are connected.
 
-A state says which nodes of the frontier are connected so far: one byte per node where a table would take
-a bit per cut. A block is labelled by a terminal in it, or else by the slot of the member that stays on the
-frontier longest. That makes labels unique, and none has to change when a node leaves.
+All that the remaining edges need to know is which frontier nodes are connected so far, and which of those blocks hold
+a terminal. The terminals are connected once all have been met and one block holds them. They never will be if a block
+with a terminal leaves the frontier before that, because such a block cannot grow again. This is the method of Carlier
+and Lucet (1996), and of Hardy, Lucet and Limnios (2007).
+
+Each frontier node has a slot of one byte, eight to a word. The byte is 0 for a free slot or a failed node, and is
+otherwise the label of the node's block: one more than the slot of the member that stays on the frontier longest, plus
+TERMINAL if the block holds a terminal. So equal partitions have equal labels, and none changes when a node leaves.
 """
 
 from heapq import heappop, heappush
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Floats, Words
+from mpmodels.core.arrays import Floats, Ints, Words
 from mpmodels.core.kernels import kernel
-from mpmodels.flow.sweep.parts import Circuit, Part
+from mpmodels.flow.sweep.parts import Circuit, NetworkPart
 from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children
 
-# Labels: a free slot or a failed node, the terminals' blocks, then one for each slot.
-NOTHING, SOURCE, SINK, SLOT = 0, 1, 2, 3
+MOST_SLOTS = 127
+TERMINAL = np.uint64(0x80)
+NOTHING, BYTE = np.uint64(0), np.uint64(0xFF)
 ONES = np.uint64(0x0101010101010101)
 LOW_BITS = np.uint64(0x7F7F7F7F7F7F7F7F)
-BYTE = np.uint64(0xFF)
+# Each slot with the label that it has when it names a block with a terminal.
+TERMINAL_LABELS = (np.arange(1, MOST_SLOTS + 2, dtype=np.uint8) | 0x80).view("<u8").astype(np.uint64)
 # From this many slots on, narrower networks may well give better bounds.
 WIDE = 15
 
 
 def connectivity_suffices(circuit: Circuit) -> bool:
+    """Whether the network is undirected, and one working path meets its demand."""
     return circuit.demand == 1 and all(part.is_node or not part.directed for part in circuit.parts)
 
 
-class Partitions:
-    """The `States` where `connectivity_suffices`, for a frontier of up to 250 nodes."""
+class PartitionStep(NamedTuple):
+    """What one part does to the frontier."""
 
-    def __init__(self, circuit: Circuit, edges: list[Part]) -> None:
+    levels: Ints
+    tail: int  # The slots of its two ends. They are equal for a node's own part.
+    head: int
+    entering: Words  # The labels of the nodes that are met here for the first time, in their slots.
+    leaving: Words  # BYTE in the slots of the nodes that no later part touches.
+    stays: Ints  # By label, without TERMINAL: it is greater for a node that stays on the frontier longer.
+    all_met: bool  # Whether no terminal is still to be met after this step.
+    is_terminal: bool  # Whether the part is a terminal's own, so that nothing makes up for its failure.
+
+
+class Partitions:
+    """The `States` where `connectivity_suffices`, for a frontier of up to MOST_SLOTS nodes."""
+
+    def __init__(self, circuit: Circuit, edges: list[NetworkPart]) -> None:
         # A node's own part comes before its edges, which then see whether it has failed.
         nodes = {part.tail: part for part in circuit.parts if part.is_node}
-        self.parts: list[Part] = []
+        self.parts: list[NetworkPart] = []
         for edge in edges:
             self.parts += [nodes.pop(node) for node in (edge.tail, edge.head) if node in nodes]
             self.parts.append(edge)
-        last = {node: step for step, part in enumerate(self.parts) for node in (part.tail, part.head)}
-        terminals = {circuit.source: SOURCE, circuit.sink: SINK}
-        slots: dict[int, int] = {}
-        free: list[int] = []
-        stays = [0, len(self.parts) + 1, len(self.parts)]
-        met = [0, 0]
-        self._plans = []
-        for step, part in enumerate(self.parts):
-            ends = []
-            for node in (part.tail, part.head):
-                label = NOTHING
-                if node not in slots:
-                    slot = slots[node] = heappop(free) if free else len(stays) - SLOT
-                    # Nodes that leave in the same step go together, so their order does not matter.
-                    stays[SLOT + slot : SLOT + slot + 1] = [last[node]]
-                    label = terminals.get(node, SLOT + slot)
-                    if label < SLOT:
-                        met[label - SOURCE] = label
-                ends.append([slots[node], label, last[node] == step])
-            for node in {part.tail, part.head}:
-                if last[node] == step:
-                    heappush(free, slots.pop(node))
-            arrays = (ends, part.levels, stays, met)
-            self._plans.append(tuple(np.array(array, np.int64) for array in arrays))
-        self._width = len(stays) - SLOT
-        self.is_wide = self._width >= WIDE
+        self._steps = _steps(self.parts, circuit.terminals)
+        self.width = len(self._steps[-1].stays) - 1
+        self.is_wide = self.width >= WIDE
 
     def first(self) -> Words:
         return np.zeros(self.words(0), np.uint64)
 
     def words(self, step: int) -> int:
-        return -(-self._width // 8)
+        return -(-self.width // 8)
 
     def expand(self, step: int, rows: Words) -> Children:
         shape = (len(self.parts[step].levels), len(rows))
         children = Children(np.empty((self.words(step), *shape), np.uint64), np.empty(shape, np.uint8))
-        ends, levels, stays, met = self._plans[step]
-        _expand_partitions(rows, ends, levels, stays, met, np.empty((4, len(rows)), np.uint64), *children)
+        _expand_partitions(rows, self._steps[step], *children)
         return children
 
     def failure_bounds(self, step: int, rows: Words) -> tuple[Floats, Floats]:
         return np.zeros(len(rows)), np.ones(len(rows))
 
 
+def _steps(parts: list[NetworkPart], terminals: frozenset[int]) -> list[PartitionStep]:
+    last = {node: step for step, part in enumerate(parts) for node in (part.tail, part.head)}
+    entering, leaving = np.zeros((2, len(parts), len(TERMINAL_LABELS)), np.uint64)
+    unmet = set(terminals)
+    slots: dict[int, int] = {}
+    free: list[int] = []
+    stays = [0]
+    steps = []
+    for step, part in enumerate(parts):
+        ends = dict.fromkeys((part.tail, part.head))
+        for node in ends:
+            if node not in slots:
+                slot = slots[node] = heappop(free) if free else len(stays) - 1
+                stays[slot + 1 : slot + 2] = [2 * last[node] + (node == parts[last[node]].head)]
+                label = slot + 1 + int(TERMINAL) * (node in terminals)
+                entering[step, slot // 8] |= np.uint64(label << 8 * (slot % 8))
+                unmet.discard(node)
+        tail, head = slots[part.tail], slots[part.head]
+        for node in ends:
+            if last[node] == step:
+                heappush(free, slot := slots.pop(node))
+                leaving[step, slot // 8] |= np.uint64(0xFF << 8 * (slot % 8))
+        levels, is_terminal = np.array(part.levels, np.int64), part.is_node and part.tail in terminals
+        ranks = np.array(stays, np.int64)
+        steps.append(PartitionStep(levels, tail, head, entering[step], leaving[step], ranks, not unmet, is_terminal))
+    return steps
+
+
 @kernel
-def _matches(word: np.uint64, label: np.uint64) -> np.uint64:
-    """A 1 in each byte of the word that equals the label."""
-    difference = word ^ label * ONES
+def _equal_bytes(word: np.uint64, other: np.uint64) -> np.uint64:
+    """A 1 in each byte in which the two words are equal."""
+    difference = word ^ other
     return ~((difference & LOW_BITS) + LOW_BITS | difference | LOW_BITS) >> np.uint64(7)
 
 
 @kernel
-def _expand_partitions(
-    rows: Words,
-    ends: NDArray[np.int64],
-    levels: NDArray[np.int64],
-    stays: NDArray[np.int64],
-    met: NDArray[np.int64],
-    scratch: Words,
-    keys: Words,
-    fates: NDArray[np.uint8],
-) -> None:
-    """`ends` has a row for each end of the part: its slot, its label if it is new, whether it leaves."""
-    words, _, batch = keys.shape
-    is_node = ends[0, 0] == ends[1, 0]
-    # For each parent: the label that a working edge replaces, and the bits that change in it.
-    for end in range(2):
-        column, shift = np.uint64(ends[end, 0] >> 3), np.uint64(8 * (ends[end, 0] & 7))
-        for parent in range(batch):
-            scratch[end, parent] = rows[parent, column] >> shift & BYTE | np.uint64(ends[end, 1])
-    for parent in range(batch):
-        one, other = scratch[0, parent], scratch[1, parent]
-        scratch[0, parent] = one if stays[one] < stays[other] else other
-        scratch[1, parent] = one ^ other if min(one, other) != NOTHING else np.uint64(0)
+def _label(rows: Words, parent: int, entering: Words, slot: int) -> np.uint64:
+    word = np.uint64(slot >> 3)
+    return (rows[parent, word] | entering[word]) >> np.uint64(8 * (slot & 7)) & BYTE
 
-    for choice in range(len(levels)):
-        joins = BYTE if levels[choice] else np.uint64(0)
+
+@kernel
+def _expand_partitions(rows: Words, step: PartitionStep, keys: Words, fates: NDArray[np.uint8]) -> None:
+    """Take one step from each row, at each level. The inner loops run over parents, and so are vectorised."""
+    words, _, batch = keys.shape
+    # For each parent, the labels of the part's two ends in every byte, and the bits of each that a working edge flips.
+    tails, heads = np.empty(batch, np.uint64), np.empty(batch, np.uint64)
+    tail_flips, head_flips = np.empty(batch, np.uint64), np.empty(batch, np.uint64)
+    for parent in range(batch):
+        tail, head = _label(rows, parent, step.entering, step.tail), _label(rows, parent, step.entering, step.head)
+        joined = (tail if step.stays[tail & ~TERMINAL] > step.stays[head & ~TERMINAL] else head) | (
+            (tail | head) & TERMINAL
+        )
+        both_work = BYTE if min(tail, head) else NOTHING
+        tails[parent], tail_flips[parent] = tail * ONES, (tail ^ joined) & both_work
+        heads[parent], head_flips[parent] = head * ONES, (head ^ joined) & both_work
+
+    # For each parent, the blocks that hold a terminal, counted byte by byte, and those of them that leave the frontier.
+    holding, closed = np.empty(batch, np.uint64), np.empty(batch, np.uint64)
+    for choice in range(len(step.levels)):
+        works = step.levels[choice] > 0
+        flips = BYTE if works else NOTHING
         for parent in range(batch):
-            scratch[2, parent] = scratch[3, parent] = 0
+            holding[parent] = closed[parent] = NOTHING
         for word in range(words):
-            new = gone = np.uint64(0)
-            for end in range(2):
-                if ends[end, 0] >> 3 == word:
-                    shift = np.uint64(8 * (ends[end, 0] & 7))
-                    new |= np.uint64(ends[end, 1]) << shift
-                    if ends[end, 2] or (is_node and not joins):
-                        gone |= BYTE << shift
+            entering = step.entering[word] if works or step.tail != step.head else NOTHING
+            leaving, naming = step.leaving[word], TERMINAL_LABELS[word]
             for parent in range(batch):
-                labels = rows[parent, word] | new
-                labels ^= _matches(labels, scratch[0, parent]) * (scratch[1, parent] & joins)
-                labels &= ~gone
-                keys[word, choice, parent] = labels
-                scratch[2, parent] |= _matches(labels, np.uint64(SOURCE))
-                scratch[3, parent] |= _matches(labels, np.uint64(SINK))
-        source_met, sink_met = met[0] != 0, met[1] != 0
+                labels = rows[parent, word] | entering
+                at_tail, at_head = _equal_bytes(labels, tails[parent]), _equal_bytes(labels, heads[parent])
+                labels ^= at_tail * (tail_flips[parent] & flips) | at_head * (head_flips[parent] & flips)
+                # A block is counted at the member that names it. When that one leaves, the whole block has left.
+                named = _equal_bytes(labels, naming)
+                holding[parent] += named
+                closed[parent] |= named & leaving
+                keys[word, choice, parent] = labels & ~leaving
+        fatal = step.is_terminal and not works
+        may_succeed = step.all_met and not fatal
         for parent in range(batch):
-            joined = (scratch[0, parent] == SINK) & (scratch[1, parent] & joins == SOURCE ^ SINK)
-            # A terminal's block that has left the frontier can never grow again.
-            lost = source_met & (scratch[2, parent] == 0) | sink_met & (scratch[3, parent] == 0)
-            fates[choice, parent] = SUCCESS if joined else FAILURE if lost else OPEN
+            connected = may_succeed & (holding[parent] * ONES >> np.uint64(56) == 1)
+            fates[choice, parent] = SUCCESS if connected else FAILURE if fatal | (closed[parent] != 0) else OPEN

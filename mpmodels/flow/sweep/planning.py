@@ -3,7 +3,7 @@
 from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep.frontier import DURING, Frontier, frontier_of
 from mpmodels.flow.sweep.order import arrange, closing_orders
-from mpmodels.flow.sweep.partitions import Partitions, connectivity_suffices
+from mpmodels.flow.sweep.partitions import MOST_SLOTS, Partitions, connectivity_suffices
 from mpmodels.flow.sweep.parts import Circuit
 from mpmodels.flow.sweep.states import States
 from mpmodels.flow.sweep.tables import Tables
@@ -19,7 +19,9 @@ BYTES_A_CUT = 128
 def sweep_of(circuit: Circuit, limits: Limits, effort: float = 1.0) -> States | None:
     """The states for sweeping a circuit that has parts; None if it is too wide or a limit is reached first."""
     if connectivity_suffices(circuit):
-        orders = closing_orders(circuit, PARTITION_GROWTH, WIDEST_PARTITION, limits, effort)
+        # Two terminals have the bounds of narrower networks to fall back on, and more have next to nothing.
+        widest = MOST_SLOTS - 2 if circuit.further_terminals else WIDEST_PARTITION
+        orders = closing_orders(circuit, PARTITION_GROWTH, widest, limits, effort)
         return Partitions(circuit, arrange(circuit, orders[0])) if orders else None
     frontier = frontier_for(circuit, limits, effort)
     return frontier and Tables(frontier, circuit.demand)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mpmodels.flow.sweep.parts import Circuit, Part, in_lowest_terms, without_dead_ends
+from mpmodels.flow.sweep.parts import Circuit, NetworkPart, in_lowest_terms, without_dead_ends
 
 # Parallel edges whose sum has more levels than this are cheaper to sweep one by one.
 MOST_LEVELS = 64
@@ -25,19 +25,19 @@ def reduced(circuit: Circuit) -> Circuit:
     # A node that always passes the whole demand limits nothing.
     parts = [part for part in circuit.parts if not part.is_node or part.levels[0] < circuit.demand]
     circuit = without_dead_ends(circuit._replace(parts=parts))
-    return in_lowest_terms(without_dead_ends(circuit._replace(parts=_joined(circuit))))
+    return in_lowest_terms(without_dead_ends(_joined(circuit)))
 
 
-def _distributed(part: Part, outcomes: Iterable[tuple[int, float]]) -> Part:
+def _distributed(part: NetworkPart, outcomes: Iterable[tuple[int, float]]) -> NetworkPart:
     chances: dict[int, float] = {}
     for level, chance in outcomes:
         if chance > 0:
             chances[level] = chances.get(level, 0.0) + chance
     levels, ordered = zip(*sorted(chances.items()), strict=True)
-    return Part(part.tail, part.head, part.directed, levels, part.element, ordered)
+    return NetworkPart(part.tail, part.head, part.directed, levels, part.element, ordered)
 
 
-def _combined(first: Part, second: Part, rule: Callable[[int, int], int], demand: int) -> Part:
+def _combined(first: NetworkPart, second: NetworkPart, rule: Callable[[int, int], int], demand: int) -> NetworkPart:
     outcomes = (
         (min(rule(level, other_level), demand), chance * other_chance)
         for level, chance in zip(first.levels, first.chances, strict=True)
@@ -46,11 +46,12 @@ def _combined(first: Part, second: Part, rule: Callable[[int, int], int], demand
     return _distributed(first, outcomes)
 
 
-def _joined(circuit: Circuit) -> list[Part]:
+def _joined(circuit: Circuit) -> Circuit:
+    further = set(circuit.further_terminals)
     nodes = {part.tail: part for part in circuit.parts if part.is_node}
-    between: dict[int, dict[int, list[Part]]] = defaultdict(dict)
+    between: dict[int, dict[int, list[NetworkPart]]] = defaultdict(dict)
 
-    def add(edge: Part) -> None:
+    def add(edge: NetworkPart) -> None:
         bundle = between[edge.tail].setdefault(edge.head, [])
         between[edge.head][edge.tail] = bundle
         for index, other in enumerate(bundle):
@@ -68,7 +69,19 @@ def _joined(circuit: Circuit) -> list[Part]:
     while waiting:
         node = waiting.pop()
         bundles = between[node]
-        if node in (circuit.source, circuit.sink) or len(bundles) != 2:
+        if node in further and [*map(len, bundles.values())] == [1]:
+            # A terminal with one edge is connected when it and that edge work and the neighbour is connected. So the
+            # neighbour becomes a terminal, which fails with either of them.
+            neighbour, (edge,) = bundles.popitem()
+            del between[neighbour][node]
+            needed = edge._replace(tail=neighbour, head=neighbour)
+            for end in nodes.keys() & {node, neighbour}:
+                needed = _combined(needed, nodes.pop(end), min, circuit.demand)
+            nodes[neighbour] = needed
+            further.remove(node)
+            further.update({neighbour} - {circuit.source, circuit.sink})
+            waiting.append(neighbour)
+        if node in (circuit.source, circuit.sink) or node in further or len(bundles) != 2:
             continue
         (left, lefts), (right, rights) = bundles.items()
         if len(lefts) > 1 or len(rights) > 1:
@@ -87,8 +100,8 @@ def _joined(circuit: Circuit) -> list[Part]:
     edges = [
         edge for node, bundles in between.items() for bundle in bundles.values() for edge in bundle if edge.tail == node
     ]
-    return [*edges, *nodes.values()]
+    return circuit._replace(parts=[*edges, *nodes.values()], further_terminals=frozenset(further))
 
 
-def _leaves(edge: Part, node: int) -> bool:
+def _leaves(edge: NetworkPart, node: int) -> bool:
     return edge.tail == node or not edge.directed

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Floats, Words
-from mpmodels.flow.sweep.parts import Part
+from mpmodels.flow.sweep.parts import NetworkPart
 
 # The fate of a state. The first two are also the terminal nodes of a diagram.
 FAILURE, SUCCESS, OPEN = 0, 1, 2
@@ -24,7 +24,7 @@ class Children(NamedTuple):
 class States(Protocol):
     """States as rows of words: equal rows have the same future. Step k decides `parts[k]`."""
 
-    parts: list[Part]
+    parts: list[NetworkPart]
     is_wide: bool
     """Whether the frontier is so wide that dropping states may leave poor bounds."""
 

@@ -36,9 +36,11 @@ def awkward(seed, most_states=20_000, most_nodes=7, connectivity=False):
     demand = rng.randint(1, max(pool) * (1 if connectivity else rng.choice([1, 1, 2])))
     graph = FlowGraph(nodes, 0, nodes - 1, demand, tuple(edges), tuple(failing), tuple(levels))
     probabilities = np.zeros((len(levels), max(map(len, levels))))
-    rarity = rng.choice([1, 1, 1, 1e-9])
+    # Failures or successes may be rare, all alike or each to a degree of its own. No product of them underflows.
+    digits, rare_failures = rng.choice([[0], [0], [0], [9], [18], range(19)]), rng.choice([1, 1, 0.5, 0])
     for row, element in zip(probabilities, levels, strict=True):
-        row[: len(element)] = [rarity * rng.random() * (rng.random() < 0.95) for _ in element[1:]] + [1 + rng.random()]
+        rare = [10.0 ** -rng.choice(digits) * rng.random() * (rng.random() < 0.95) for _ in element[1:]]
+        row[: len(element)] = [*rare, 1 + rng.random()][:: 1 if rng.random() < rare_failures else -1]
     return graph, probabilities / probabilities.sum(axis=1, keepdims=True)
 
 
@@ -69,6 +71,14 @@ def brute_force(graph, probabilities):
     return masses[works].sum(), masses[~works].sum()
 
 
+def assert_holds(bounds, success, failure):
+    """Each side lies between its proven mass and that plus the undecided mass, to its own last digits."""
+    slack = 1 + 1e-12
+    assert bounds.success <= success * slack <= (bounds.success + bounds.undecided) * slack**2
+    assert bounds.failure <= failure * slack <= (bounds.failure + bounds.undecided) * slack**2
+    assert bounds.success + bounds.failure + bounds.undecided == pytest.approx(1)
+
+
 def uniform(edges, demand=3, chances=(0.05, 0.1, 0.25, 0.6)):
     """Like edges between node 0 and the last node."""
     nodes = 1 + max(map(max, edges))
@@ -85,5 +95,5 @@ def grid(rows, columns, **options):
 @pytest.fixture
 def networks():
     """Networks to sweep, and their answers by brute force."""
-    helpers = (awkward, all_flows, state_masses, brute_force, uniform, grid)
+    helpers = (awkward, all_flows, state_masses, brute_force, assert_holds, uniform, grid)
     return SimpleNamespace(**{helper.__name__: helper for helper in helpers})

@@ -33,13 +33,6 @@ class Fixed:
         pass
 
 
-def assert_holds(bounds, success, failure):
-    slack = 1 + 1e-12
-    assert bounds.success <= success * slack <= (bounds.success + bounds.undecided) * slack**2
-    assert bounds.failure <= failure * slack <= (bounds.failure + bounds.undecided) * slack**2
-    assert bounds.success + bounds.failure + bounds.undecided == pytest.approx(1)
-
-
 def circuits(networks, count, connectivity=False):
     """Circuits that are not reduced, so that they take many steps, and their true chances."""
     for seed in range(count):
@@ -58,7 +51,7 @@ def test_dropping_states_leaves_bounds_that_hold(networks, monkeypatch, connecti
         states = sweep_of(circuit, Limits())
         for allowance in (Fixed(most=0), Fixed(most=1), Fixed(most=3), Fixed(most_held=8), Fixed(negligible=0.01)):
             chance = passes.sweep(states, allowance).chance
-            assert_holds(chance, *truth)
+            networks.assert_holds(chance, *truth)
             inexact += not chance.exact
         assert chance.undecided <= 0.01 * len(states.parts)
     assert inexact > 100
@@ -70,7 +63,7 @@ def test_narrower_networks_give_bounds_that_hold(networks, monkeypatch):
     for circuit, truth in circuits(networks, 150):
         if (circuit := reduced(circuit)).parts:
             bounds = narrowing.narrowed_bounds(circuit, Limits())
-            assert_holds(bounds, *truth)
+            networks.assert_holds(bounds, *truth)
             inexact += not bounds.exact
     assert inexact > 20
 
@@ -106,7 +99,7 @@ def test_an_interrupt_at_any_time_leaves_useful_bounds(networks):
     for polls in itertools.count(0, 15):
         limits = StopAfter(polls, "interrupted")
         chance = reliability(*networks.grid(5, 5), limits)
-        assert_holds(chance, GRID_5.success, GRID_5.failure)
+        networks.assert_holds(chance, GRID_5.success, GRID_5.failure)
         if chance.exact:
             break
         assert limits.reason == "interrupted"
@@ -119,7 +112,7 @@ def test_little_memory_gives_close_bounds(networks, monkeypatch):
     monkeypatch.setattr(refinement, "LEAST_MEMORY", 600_000)
     limits = Limits()
     chance = reliability(*networks.grid(5, 5), limits)
-    assert_holds(chance, GRID_5.success, GRID_5.failure)
+    networks.assert_holds(chance, GRID_5.success, GRID_5.failure)
     assert 0 < chance.undecided < 1e-3
     assert limits.reason == "memory-limit"
 
