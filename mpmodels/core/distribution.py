@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic_core import core_schema
 
+from mpmodels.core.errors import InputError
 from mpmodels.core.numbers import Exact, shortest, to_decimal
 
 Side = Literal["low", "high"]
@@ -18,6 +19,10 @@ Side = Literal["low", "high"]
 MOST_LEVELS = 10_000
 FLOAT_SLACK = Decimal("1e-12")  # Three floats of 1/3 miss 1 by this little, and mean what they should.
 MOST_ROUNDING = Decimal("0.05")  # A sum further from 1 is a mistake, however few digits were printed.
+NO_PROBABILITIES = (
+    "the probabilities are missing: max_capacity gives only the levels, which is enough to list vectors. "
+    "Give a distribution such as capacity: {0: 0.05, 1: 0.15, 2: 0.8}, or a capacity and a reliability"
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Distribution:
     upper: tuple[Decimal, ...]
     # Levels that were declared with no probability. They are no states, and take no part in the instance's meaning.
     impossible: tuple[Decimal, ...] = field(default=(), compare=False, repr=False)
+    # False where only the levels are known. Each then has the bounds 0 and 1, and asking for probabilities is an error.
+    has_probabilities: bool = field(default=True, repr=False)
 
     @classmethod
     def parse(cls, data: object, *, normalize: bool = False) -> Self:
@@ -46,7 +53,7 @@ class Distribution:
             try:
                 if (level := to_decimal(key)) in states:
                     raise ValueError("it is given twice")
-                states[level] = _interval(probability)
+                states[level] = to_interval(probability)
             except ValueError as error:
                 raise ValueError(f"level {key}: {error}") from None
         states = _summing_to_one(states, normalize)
@@ -59,21 +66,33 @@ class Distribution:
     @classmethod
     def two_states(cls, level: object, reliability: object) -> Self:
         """`level` with the probability `reliability`, which may be an interval, and otherwise 0."""
-        low, high = _interval(reliability)
+        low, high = to_interval(reliability)
         if not to_decimal(level):
             return cls.parse(0)
         with localcontext(prec=MAX_PREC):  # A subtraction that rounded would lose a rare failure.
             return cls.parse({0: [1 - high, 1 - low], level: [low, high]})
 
+    @classmethod
+    def up_to(cls, greatest: int) -> Self:
+        """The whole levels from 0 to `greatest`, without probabilities."""
+        if not greatest:
+            return cls.parse(0)
+        if (count := greatest + 1) > MOST_LEVELS:
+            raise ValueError(f"a distribution has from 1 to {MOST_LEVELS:,} levels, found {count:,}")
+        levels = tuple(map(Decimal, range(count)))
+        return cls(levels, (Decimal(0),) * count, (Decimal(1),) * count, has_probabilities=False)
+
     @property
     def is_interval(self) -> bool:
-        return self.lower != self.upper
+        return self.has_probabilities and self.lower != self.upper
 
     def exact(self, side: Side = "low") -> tuple[Fraction, ...]:
         """Each level's probability in the stochastically least or greatest admissible distribution.
 
         For a monotone system these two give the infimum and supremum. With point probabilities they are the same.
         """
+        if not self.has_probabilities:
+            raise InputError(NO_PROBABILITIES)
         return self._extremes[side]
 
     def probabilities(self, side: Side = "low") -> NDArray[np.float64]:
@@ -86,7 +105,8 @@ class Distribution:
     def to_data(self) -> dict[str, Decimal | list[Decimal]]:
         """The mapping that `parse` reads back."""
         states = zip(self.levels, self.lower, self.upper, strict=True)
-        return {shortest(level): [low, high] if self.is_interval else low for level, low, high in states}
+        is_point = self.lower == self.upper
+        return {shortest(level): low if is_point else [low, high] for level, low, high in states}
 
     @cached_property
     def _extremes(self) -> dict[Side, tuple[Fraction, ...]]:
@@ -134,7 +154,8 @@ def sided_names(name: str, intervals: bool) -> dict[Side, str]:
     return {"low": f"{name}_low", "high": f"{name}_high"} if intervals else {"low": name}
 
 
-def _interval(data: object) -> tuple[Decimal, Decimal]:
+def to_interval(data: object) -> tuple[Decimal, Decimal]:
+    """The two ends of [low, high], or a single probability twice."""
     ends = list(data) if isinstance(data, list | tuple) else [data, data]
     if len(ends) != 2:
         raise ValueError(f"an interval is [low, high], found {len(ends)} numbers")

@@ -34,6 +34,18 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return f"; choose from {', '.join(choices[:12])}{' ...' if len(choices) > 12 else ''}"
 
 
+def shorten(text: object) -> str:
+    """Users' text for a message: quoted, on one line and of bounded length."""
+    text = str(text)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some(texts: Iterable[object]) -> str:
+    """Users' texts for a message: the first few, quoted, and how many more there are."""
+    texts = list(texts)
+    return listed([*map(shorten, texts[:6]), *([f"{len(texts) - 6:,} more"] if len(texts) > 6 else [])])
+
+
 def listed(words: Iterable[str]) -> str:
     """Words as a sentence lists them: "a, b and c"."""
     *rest, last = words

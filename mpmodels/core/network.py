@@ -1,19 +1,81 @@
 """Networks: edges and nodes, each with the data that its problem kind needs."""
 
+import re
+import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from pydantic import Field, model_validator
 
-from mpmodels.core.distribution import Distribution
-from mpmodels.core.errors import InputError, Location, suggestion
-from mpmodels.core.schema import Amount, Data, Id, OptionalRecords, Probability, Record, validate
+from mpmodels.core.distribution import NO_PROBABILITIES, Distribution
+from mpmodels.core.errors import InputError, Location, listed, some, suggestion
+from mpmodels.core.schema import (
+    Amount,
+    Count,
+    Data,
+    Id,
+    OptionalRecords,
+    Probability,
+    Record,
+    Reliability,
+    keep_warnings,
+    validate,
+)
+from mpmodels.core.topology import Topology
+from mpmodels.core.warnings import held_back, pass_on, warn
+
+_STATE_KEYS = ("capacity", "reliability", "max_capacity")
+_QUANTITY_KEYS = ("length", "lead_time", "unit_cost", "error_rate")
 
 
-class EdgeDefaults(Data):
-    """Values for the edges that give none of their own."""
+class States(Data):
+    """The three ways to give an element's states. In a validated problem, each has become a `capacity`.
+
+    `reliability` is the probability of a certain `capacity` (by default 1), and otherwise the capacity is 0.
+    `max_capacity` gives the whole levels up to it, without probabilities.
+    """
 
     capacity: Distribution | None = None
+    reliability: Reliability | None = None
+    max_capacity: Count | None = None
+
+    def _states(self, defaults: "States | None" = None) -> dict[str, Any]:
+        """The three fields once they are settled. A default only fills in what the element leaves open."""
+        capacity, reliability, greatest = self.capacity, self.reliability, self.max_capacity
+        if greatest is not None and capacity is not None:
+            if capacity.levels[-1] > greatest:
+                raise InputError(f"is below the level {capacity.levels[-1]}", location=("max_capacity",))
+            # A dump writes levels without probabilities as the intervals [0, 1].
+            says_nothing = not any(capacity.lower) and all(high == 1 for high in capacity.upper)
+            capacity, greatest = (None, greatest) if says_nothing else (capacity, None)
+        if defaults and capacity is None and greatest is None:
+            capacity = defaults.capacity
+            greatest = defaults.max_capacity if capacity is None else None
+            if reliability and capacity and len(capacity.levels) == 2 and not capacity.levels[0]:
+                capacity = Distribution.parse(capacity.levels[1])
+        is_certain = capacity is None or len(capacity.levels) == 1
+        if defaults and reliability is None and is_certain:
+            reliability = defaults.reliability
+        if reliability is not None:
+            if not is_certain:
+                cause = "goes with one certain capacity, such as capacity: 5, and not with a distribution"
+                raise InputError(cause, location=("reliability",))
+            if greatest is not None and greatest > 1:
+                warn("beside a reliability, max_capacity is read as the capacity: no level lies between it and 0")
+            level = capacity.levels[0] if capacity else 1 if greatest is None else greatest
+            capacity, greatest = Distribution.two_states(level, reliability), None
+        elif greatest is not None:
+            try:
+                capacity = Distribution.up_to(greatest)
+            except ValueError as error:
+                raise InputError(str(error), location=("max_capacity",)) from None
+        return {"capacity": capacity, "reliability": None, "max_capacity": greatest or None}
+
+
+class EdgeDefaults(States):
+    """Values for the edges that give none of their own."""
+
     length: Amount | None = None
     lead_time: Amount | None = None
     directed: bool | None = None
@@ -28,12 +90,16 @@ class Edge(EdgeDefaults, Record):
     head: Id = Field(alias="to")
 
 
-class Node(Record):
+class Node(States, Record):
     """A node that can fail or, without a capacity, one that is only declared."""
 
-    capacity: Distribution | None = None
     unit_cost: Amount | None = None
     error_rate: Probability | None = None
+
+    @model_validator(mode="after")
+    def _settle_states(self) -> Self:
+        self.__dict__.update(self._states())
+        return self
 
 
 class Network(Data):
@@ -46,26 +112,44 @@ class Network(Data):
 
     @model_validator(mode="after")
     def _complete_edges(self) -> Self:
-        defaults = {"directed": self.directed} | {k: v for k, v in self.defaults or () if v is not None}
-        edges = tuple(
-            edge.model_copy(update={key: value for key, value in defaults.items() if getattr(edge, key) is None})
-            for edge in self.edges
-        )
-        self.__dict__.update(edges=edges, defaults=None)  # The model is frozen from here on.
+        self.__dict__.update(edges=tuple(self._completed()), defaults=None)  # The model is frozen from here on.
         ends = self._ends()
         for index, node in enumerate(self.nodes):
-            # A capacity on a node without edges is almost surely a misspelt id, and would silently never count.
-            if node.capacity and node.id not in ends:
+            # Data on a node without edges is almost surely under a misspelt id, and would silently never count.
+            if (node.capacity or node.unit_cost or node.error_rate) and node.id not in ends:
                 cause = f"unknown node {node.id!r}: no edge touches it{suggestion(node.id, ends)}"
                 raise InputError(cause, location=("nodes", index, "id"))
+        _report_like_names(ends)
         return self
+
+    def _completed(self) -> Iterable[Edge]:
+        given = {key: value for key, value in self.defaults or () if value is not None}
+        plain = {"directed": self.directed} | {key: value for key, value in given.items() if key not in _STATE_KEYS}
+        settled: dict[tuple[Any, ...], dict[str, Any]] = {}
+        for index, edge in enumerate(self.edges):
+            changes = {key: value for key, value in plain.items() if getattr(edge, key) is None}
+            if self.defaults or edge.reliability or edge.max_capacity is not None:
+                if (own := (id(edge.capacity), edge.reliability, edge.max_capacity)) not in settled:
+                    try:
+                        settled[own] = edge._states(self.defaults)
+                    except InputError as error:
+                        raise InputError(error.cause, location=("edges", index, *error.location)) from None
+                changes |= settled[own]
+            yield edge.model_copy(update=changes)
 
     @classmethod
     def from_networkx(cls, graph: Any, **defaults: Any) -> Self:
-        """From any networkx graph. Keywords (`capacity`, `length`, `lead_time`) serve edges without that attribute."""
-        from mpmodels.io.topologies import network_data
+        """The network of any networkx `graph`. Attributes named as an edge's or a node's keys are read.
 
-        return validate(cls, {**network_data(graph), "defaults": defaults})
+        `defaults`, such as `capacity`, `reliability` or `length`, serve the edges without that attribute.
+        """
+        with held_back() as doubts:
+            data = Topology.of_graph(graph).network_data()
+            report_unused_defaults(defaults, data["edges"])
+        network = validate(cls, {**data, "defaults": defaults})
+        keep_warnings(network, map(str, doubts))
+        pass_on(doubts)
+        return network
 
     @property
     def node_ids(self) -> tuple[str, ...]:
@@ -102,6 +186,20 @@ class Network(Data):
         for field in fields:
             self._of_edges(field)
 
+    def require_probabilities(self) -> None:
+        """Before an evaluation: no edge or node may have only a `max_capacity`."""
+        for key, elements in (("edges", self.edges), ("nodes", self.nodes)):
+            for index, element in enumerate(elements):
+                if element.max_capacity is not None:
+                    raise InputError(NO_PROBABILITIES, location=("network", key, index))
+
+    def report_unused(self, *used: str) -> None:
+        """For a problem's validator: warn of the edges' and nodes' data that is not among the fields `used`."""
+        given = [k for k in ("capacity", *_QUANTITY_KEYS) if any(getattr(e, k) is not None for e in self.edges)]
+        given += [k for k in ("unit_cost", "error_rate") if any(getattr(n, k) is not None for n in self.nodes)]
+        if unused := [key for key in dict.fromkeys(given) if key not in used]:
+            warn(f"nothing in this instance uses the {listed(unused)} given here", place="network")
+
     def require_terminals(self, source: str, sink: str, location: Location = ()) -> None:
         """For a problem's validator: the source and the sink must be two nodes of this network."""
         known = self.node_ids
@@ -118,12 +216,60 @@ class Network(Data):
         for index, edge in enumerate(self.edges):
             if getattr(edge, field) is None:
                 cause = f"is required: give it on edge {edge.id!r} or in network.defaults"
+                if field == "capacity":
+                    cause += ", as in capacity: {0: 0.1, 2: 0.9}; or give reliability: 0.9, or max_capacity: 2"
                 raise InputError(cause, location=("network", "edges", index, field))
         return tuple(getattr(edge, field) for edge in self.edges)
 
 
-class Component(Record):
+class Component(States, Record):
     """A line (its cost is per unit of length) or a facility that a design can place in a network."""
 
     cost: Amount
-    capacity: Distribution
+    capacity: Distribution = cast(Distribution, None)  # Validation fills it in from the other two ways.
+
+    @model_validator(mode="after")
+    def _settle_states(self) -> Self:
+        self.__dict__.update(self._states())
+        if self.capacity is None:
+            raise InputError("is required, or else a reliability", location=("capacity",))
+        return self
+
+
+def has_probabilities(record: dict[str, Any]) -> bool:
+    """Whether an edge, or the defaults, give more than a certain capacity. `record` is not yet validated."""
+    capacity = record.get("capacity")
+    levels = capacity.levels if isinstance(capacity, Distribution) else capacity if isinstance(capacity, dict) else ()
+    return record.get("reliability") is not None or len(levels) > 1
+
+
+def report_unused_defaults(defaults: dict[str, Any], edges: list[dict[str, Any]]) -> None:
+    """Warn of the `defaults` that reach none of the `edges`. Neither is validated yet."""
+
+    def has_own(edge: dict[str, Any], key: str) -> bool:
+        if key == "reliability":
+            return has_probabilities(edge)
+        if key == "capacity" and has_probabilities(defaults) and defaults.get("reliability") is None:
+            return any(edge.get(own) is not None for own in _STATE_KEYS)
+        return any(edge.get(own) is not None for own in (("capacity", "max_capacity") if key in _STATE_KEYS else [key]))
+
+    for key, value in defaults.items():
+        if edges and value is not None and all(has_own(edge, key) for edge in edges):
+            cause = "is not used, as every edge has its own"
+            if key == "capacity" and has_probabilities(defaults) and not any(map(has_probabilities, edges)):
+                cause += ", and none of those has probabilities; to make certain capacities fail, give defaults a reliability"
+            warn(cause, location=("network", "defaults", key))
+
+
+def _report_like_names(names: Iterable[str]) -> None:
+    """Two nodes whose names differ only in case, accents, spacing or how a number is written may be meant as one."""
+    alike: dict[str, list[str]] = {}
+    for name in names:
+        key = name.casefold()
+        if not key.isascii():
+            key = re.sub("[\u0300-\u036f\u200b-\u200d\ufeff]", "", unicodedata.normalize("NFKD", key))
+        if not key.isalnum() or key.startswith("0"):
+            key = re.sub(r"^0+(?=\d)|(?<=\d)\.0*$|(?<!\d)[\s_.-]+(?!\d)|(?<=[^\W\d])[\s_]+", "", key)
+        alike.setdefault(key, []).append(name)
+    for group in [group for group in alike.values() if len(group) > 1][:5]:
+        warn(f"{some(group)} are read as different nodes; if they are one, spell them alike", place="network.edges")

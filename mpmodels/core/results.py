@@ -5,7 +5,8 @@ import importlib.metadata
 import json
 import platform
 import sys
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_validator
@@ -13,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_valid
 from mpmodels.core.answers import Design, Table
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.limits import StopReason
+from mpmodels.core.warnings import listening
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +31,10 @@ class ResultRecord(BaseModel):
 
 
 class Result(ResultRecord):
-    """What every result carries. `command` tells the types apart in a file."""
+    """What every result carries. `command` tells the types apart in a file.
+
+    `warnings` says what in the input was read in a way that its author may not have meant.
+    """
 
     format: Literal[1] = 1
     command: str
@@ -42,6 +47,7 @@ class Result(ResultRecord):
     tolerance: float = TOLERANCE
     stop_reason: StopReason | None = None
     versions: dict[str, str] = Field(default_factory=lambda: versions())
+    warnings: list[str] = []
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that the command prints."""
@@ -56,6 +62,24 @@ class Result(ResultRecord):
     def _records(self) -> Table:
         """The main table, as CSV files and `to_frame` hold it."""
         raise NotImplementedError
+
+
+P = ParamSpec("P")
+R = TypeVar("R", bound=Result)
+
+
+def with_warnings(function: Callable[P, R]) -> Callable[P, R]:
+    """Decorates a public function that reads designs or claims, so that its result has the warnings about them."""
+
+    @functools.wraps(function)
+    def warned(*arguments: P.args, **keywords: P.kwargs) -> R:
+        with listening() as heard:
+            result = function(*arguments, **keywords)
+        if not heard:
+            return result
+        return result.model_copy(update={"warnings": list(dict.fromkeys([*result.warnings, *heard]))})
+
+    return warned
 
 
 class Evaluation(Result):

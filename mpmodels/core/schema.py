@@ -3,7 +3,7 @@
 import hashlib
 import json
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -12,16 +12,22 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    PlainValidator,
     ValidationError,
     WithJsonSchema,
     field_validator,
     model_validator,
 )
 
+from mpmodels.core.distribution import to_interval
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.numbers import shortest, to_count, to_decimal
+from mpmodels.core.warnings import held_back, pass_on
 
 FORMAT = 1
+# Warnings are no fields: they take no part in equality, hashes or files. They stand in a model's __dict__ under these
+# names, which pydantic copies and pickles with the model and otherwise leaves alone.
+_WARNINGS, _FROM_CHECKS = "_warnings", "_warnings_from_checks"
 
 
 def to_id(value: object) -> str:
@@ -55,6 +61,13 @@ Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(val
 Amount = Annotated[Decimal, BeforeValidator(to_decimal), _json_number("number", minimum=0)]
 PositiveAmount = Annotated[Amount, AfterValidator(_positive), _json_number("number", exclusiveMinimum=0)]
 Probability = Annotated[Amount, AfterValidator(_at_most_one), _json_number("number", minimum=0, maximum=1)]
+_SHARE = {"type": "number", "minimum": 0, "maximum": 1}
+# A probability or an interval of them, held as its two ends.
+Reliability = Annotated[
+    tuple[Decimal, Decimal],
+    PlainValidator(to_interval),
+    WithJsonSchema({"anyOf": [_SHARE, {"type": "array", "items": _SHARE, "minItems": 2, "maxItems": 2}]}),
+]
 Count = Annotated[int, BeforeValidator(to_count), _json_number("integer", minimum=0)]
 PositiveCount = Annotated[Count, AfterValidator(_positive), _json_number("integer", minimum=1)]
 
@@ -75,8 +88,17 @@ class Data(BaseModel):
         return data
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
-        return validate(type(self), {**dict(self), **changes})
+        """A validated copy with the fields in `changes` changed. It keeps the warnings that still apply."""
+        with held_back() as doubts:
+            copy = validate(type(self), {**dict(self), **changes})
+        # The copy has been checked afresh, so a warning that only the original's checks gave no longer applies.
+        before, now = self.__dict__.get(_FROM_CHECKS, ()), copy.__dict__.get(_FROM_CHECKS, ())
+        outdated = tuple(message for message in before if message not in now)
+        new = [doubt for doubt in doubts if str(doubt) not in before]
+        if kept := [message for message in self.__dict__.get(_WARNINGS, ()) if not message.endswith(outdated)]:
+            keep_warnings(copy, [*kept, *map(str, new)])
+        pass_on(new)
+        return copy
 
 
 class Record(Data):
@@ -125,9 +147,34 @@ class Problem(Data):
             raise ValueError(f"this release reads format {FORMAT}, found {value}; a newer mpmodels may read it")
         return FORMAT
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was read in a way that its author may not have meant. Every result about the instance repeats it."""
+        if _WARNINGS not in self.__dict__:  # A constructor made it, and nobody gathered what its checks said.
+            with held_back():
+                keep_warnings(self, validate(type(self), dict(self)).__dict__[_WARNINGS])
+        own = self.__dict__[_WARNINGS]
+        inner = (message for _, part in self if isinstance(part, Data) for message in part.__dict__.get(_WARNINGS, ()))
+        return tuple(dict.fromkeys([*own, *inner]))
+
+
+def keep_warnings(data: Data, messages: Iterable[str]) -> None:
+    """Make `messages` the warnings of `data`, which has just been read."""
+    data.__dict__[_WARNINGS] = tuple(dict.fromkeys(messages))
+
 
 def validate(cls: type[D], data: object, *, normalize: bool = False) -> D:
-    """The data as `cls`, or an InputError about its first fault."""
+    """The data as `cls`, or an InputError about its first fault. A problem keeps what its checks warn of."""
+    with held_back() as doubts:
+        valid = _validated(cls, data, normalize)
+    if isinstance(valid, Problem):
+        keep_warnings(valid, map(str, doubts))
+        valid.__dict__[_FROM_CHECKS] = valid.__dict__[_WARNINGS]
+    pass_on(doubts)
+    return valid
+
+
+def _validated(cls: type[D], data: object, normalize: bool) -> D:
     try:
         return cls.model_validate(data, context={"normalize": normalize})
     except ValidationError as error:

@@ -9,7 +9,8 @@ from typing import Any
 
 from mpmodels import examples, kinds
 from mpmodels.core.errors import InputError, suggestion
-from mpmodels.core.schema import Problem, validate
+from mpmodels.core.schema import Problem, keep_warnings, validate
+from mpmodels.core.warnings import held_back, pass_on
 from mpmodels.io.documents import parse_document
 from mpmodels.io.output import write_text
 from mpmodels.io.plain import plain
@@ -24,13 +25,22 @@ _KEY = re.compile(r"""\b([a-z_]++)["']? ?[:=]""")
 
 @without_collection()
 def load(source: str | os.PathLike[str] | Mapping[str, Any] | Problem, *, normalize: bool = False) -> Problem:
-    """An instance from the path of a JSON, YAML or TOML file, a dict with the same keys, or an example's name.
+    """The instance that `source` gives: a JSON, YAML or TOML file, a dict with the same keys, or an example's name.
 
     With `normalize`, probabilities that miss 1 only by their printed rounding are rescaled, and results record it.
-    Anything wrong raises InputError, which names the file, the place and the cause.
+    Anything wrong raises InputError, which names the file, the place and the cause. What may not have been
+    meant as it was read is reported through Python's `warnings`, and kept in the `warnings` of every result.
     """
     if isinstance(source, Problem):
         return source
+    with held_back() as doubts:
+        problem = _read(source, normalize)
+    keep_warnings(problem, map(str, doubts))
+    pass_on(doubts)
+    return problem
+
+
+def _read(source: object, normalize: bool) -> Problem:
     if isinstance(source, Mapping):
         return problem_from(plain(source), Path(), normalize)
     if not isinstance(source, str | os.PathLike):
@@ -67,11 +77,21 @@ def dumps(problem: Problem, ending: str = ".json") -> str:
         directed = network.get("directed", False)
         edges = [_edge(edge, directed) for edge in network["edges"]]
         data["network"] = {"directed": directed, **network, "edges": edges}
-    return document_text(plain(data), ending)
+    return document_text(_without_implied_levels(plain(data)), ending)
+
+
+def _without_implied_levels(data: Any) -> Any:
+    """A validated `max_capacity` has its levels beside it as a capacity, which a file need not repeat."""
+    if isinstance(data, list):
+        return [_without_implied_levels(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    implied = "capacity" if "max_capacity" in data and isinstance(data.get("capacity"), dict) else None
+    return {key: _without_implied_levels(value) for key, value in data.items() if key != implied}
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write the instance as JSON, YAML or TOML, by the path's ending. `load` reads back an equal one."""
+    """Write `problem` as JSON, YAML or TOML, by the ending of `path`. `load` reads back an equal one."""
     with reading(Path(path)):
         write_text(Path(path), dumps(problem, Path(path).suffix))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
-from mpmodels.core.errors import InputError
+from mpmodels.core.errors import InputError, shorten
 from mpmodels.io.sizes import MOST_DIGITS
 
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"), "-")
@@ -52,12 +52,6 @@ def checked(number: Decimal) -> Decimal:
 def whole_if_plain(number: Decimal) -> int | Decimal:
     """`12` as an int; `12.0` keeps its printed digit."""
     return int(number) if number.as_tuple().exponent == 0 else number
-
-
-def shorten(text: object) -> str:
-    """Users' text for a message: quoted, on one line and of bounded length."""
-    text = str(text)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from mpmodels.core.distribution import Distribution
-from mpmodels.core.errors import InputError, Location
-from mpmodels.io.numbers import checked, shorten
+from mpmodels.core.errors import InputError, Location, shorten
+from mpmodels.io.numbers import checked
 from mpmodels.io.sizes import MOST_DIGITS, MOST_VALUES, check_count, check_nesting
 
 _LARGEST_INT = 10**MOST_DIGITS

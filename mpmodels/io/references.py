@@ -11,7 +11,7 @@ from mpmodels.io.tables.records import Record, read_records
 from mpmodels.io.text import reading
 
 if TYPE_CHECKING:
-    from mpmodels.io.topologies.topology import Topology
+    from mpmodels.core.topology import Topology
 
 _TERMINALS = ("source", "sink")
 
@@ -106,10 +106,7 @@ class _Resolver:
     def _name_node(self, record: dict[str, Any], key: str, location: Location) -> None:
         if self.topology is None or record.get(key) is None:
             return
-        try:
-            record[key] = self.topology.node_id(str(record[key]).strip())
-        except InputError as error:
-            raise InputError(error.cause, location=(*location, key)) from None
+        record[key] = self.topology.node_id(str(record[key]).strip(), InputError("", location=(*location, key)).place)
 
 
 def _mappings(records: list[Any]) -> list[tuple[int, dict[str, Any]]]:

@@ -44,6 +44,8 @@ def _field(annotation: Any) -> Field:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin in (Annotated, Union, types.UnionType):
         return _field(next(argument for argument in arguments if argument is not type(None)))
+    if origin in (tuple, list) and arguments[0] is Decimal:
+        return Field(Form.NUMBER, {})
     if origin in (tuple, list):
         return Field(Form.RECORDS, _field(arguments[0]).shape)
     if isinstance(origin, type) and issubclass(origin, Mapping):

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mpmodels.core.errors import InputError
+from mpmodels.core.warnings import held_back, pass_on
 from mpmodels.io.output import check_not_output
 from mpmodels.io.sizes import MOST_BYTES
 
@@ -31,13 +32,17 @@ _FENCE = re.compile(r"```\w*\n(.*\n)```", re.DOTALL)
 
 @contextmanager
 def reading(file: str | Path | None) -> Iterator[None]:
-    """Name `file` in every input error of the block that names no file yet."""
+    """Name `file` in every input error and warning of the block that names no file yet."""
+    name = None if file is None else str(file)
     try:
-        yield
+        with held_back() as doubts:
+            yield
     except InputError as error:
-        if error.file is None and file is not None:
-            error.file = str(file)
+        error.file = error.file or name
         raise
+    for doubt in doubts:
+        doubt.file = doubt.file or name
+    pass_on(doubts)
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from typing import Any
 
 import yaml
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import exact, shorten, whole_if_plain
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.io.numbers import exact, whole_if_plain
 from mpmodels.io.sizes import MOST_NESTING, MOST_REPEATED_VALUES, check_count, check_nesting
 
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*+)(?:\.[0-9]++(?:[eE][-+]?[0-9]++)?|[eE][-+][0-9]++)?")

@@ -3,12 +3,16 @@
 import os
 import sys
 import traceback
-from typing import Annotated
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
 import mpmodels
 from mpmodels.core.errors import InputError
+from mpmodels.core.warnings import InputWarning
 from validation.cli import evaluating, files, judging, solving, status
 from validation.cli.screen import OutputLost, prepare_output
 
@@ -58,11 +62,38 @@ def main() -> None:
         raise
 
 
+@contextmanager
+def _printing_warnings() -> Iterator[None]:
+    """Print each warning about the input once, on standard error, whatever Python's own filters say."""
+    printed: set[str] = set()
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **keywords: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *rest, **keywords)
+        elif str(message) not in printed:
+            printed.add(str(message))
+            _complain("warning", message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
+
+
+def _complain(word: str, message: object) -> None:
+    """Users' text cannot drive the terminal. Only the lines of an example, which are indented, stay lines."""
+    from validation.cli.terminal import printable
+
+    print(f"{word}: " + "\n    ".join(map(printable, str(message).split("\n    "))), file=sys.stderr)
+
+
 def _run() -> None:
     prepare_output()
     try:
         try:
-            app(prog_name="mpmodels")
+            with _printing_warnings():
+                app(prog_name="mpmodels")
         finally:
             sys.stdout.flush()
     except OutputLost as error:
@@ -71,9 +102,7 @@ def _run() -> None:
         print(f"error: standard output cannot be written: {error}", file=sys.stderr)
         sys.exit(status.BAD_INPUT)
     except InputError as error:
-        from validation.cli.terminal import printable
-
-        print(f"error: {printable(str(error))}", file=sys.stderr)
+        _complain("error", error)
         sys.exit(status.BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(status.INTERRUPTED)

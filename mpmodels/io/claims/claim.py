@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import Any
 
 from mpmodels.core.answers import Design
-from mpmodels.core.errors import InputError, listed, suggestion
+from mpmodels.core.errors import InputError, listed, shorten, suggestion
 from mpmodels.io.claims.counts import printed_counts
-from mpmodels.io.numbers import Notation, is_blank, is_number, shorten, ungrouped
+from mpmodels.io.numbers import Notation, is_blank, is_number, ungrouped
 from mpmodels.io.tables.table import REMARKS, heading_key, without_unit
 from mpmodels.io.text import at
 from mpmodels.kinds.protocol import DesignKind, Kind

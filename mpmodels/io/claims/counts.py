@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import is_blank, shorten
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.io.numbers import is_blank
 from mpmodels.io.tables.rows import Cell
 from mpmodels.io.tables.table import REMARKS, Table, heading_key
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mpmodels.core.answers import Design
-from mpmodels.core.errors import InputError
+from mpmodels.core.errors import InputError, shorten
 from mpmodels.io.claims.brackets import depth_change, entries, fields, has_brackets, is_group, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
-from mpmodels.io.numbers import Notation, is_number, shorten
+from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.sizes import MOST_ROWS, check_count
 from mpmodels.io.text import at
 

@@ -3,11 +3,11 @@
 from decimal import Decimal
 from typing import Any
 
-from mpmodels.core.errors import InputError
+from mpmodels.core.errors import InputError, shorten
 from mpmodels.io.claims.brackets import depth_change, entries, fields, is_group
 from mpmodels.io.claims.claim import DESIGN_HEADINGS, LABELS, VALUES_HEADINGS, Claim, Terms
 from mpmodels.io.claims.counts import count_of
-from mpmodels.io.numbers import Notation, is_blank, is_number, percent, shorten
+from mpmodels.io.numbers import Notation, is_blank, is_number, percent
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table, heading_key, in_percent, without_unit
 from mpmodels.io.text import at

@@ -4,8 +4,8 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import Notation, is_number, percent, shorten, tidy, ungrouped, whole_if_plain
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.io.numbers import Notation, is_number, percent, tidy, ungrouped, whole_if_plain
 from mpmodels.io.tables.rows import Cell
 
 _FLAGS = {

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from typing import Literal, NamedTuple
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import is_number, shorten, tidy
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.io.numbers import is_number, tidy
 from mpmodels.io.shapes import Form, Shape
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import REMARKS, Table, heading_key, in_percent, without_unit

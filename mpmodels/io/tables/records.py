@@ -5,8 +5,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import is_blank, shorten
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.io.numbers import is_blank
 from mpmodels.io.shapes import Field, Form, Shape
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables import cells

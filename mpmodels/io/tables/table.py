@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import Notation, is_number, shorten
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.tables.delimited import delimited_rows, separators
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.text import decode, read_bytes

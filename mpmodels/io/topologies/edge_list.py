@@ -4,11 +4,10 @@ import ast
 import re
 from typing import Any
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import shorten
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.topology import Topology
 from mpmodels.io.plain import plain
 from mpmodels.io.sizes import MOST_ROWS, check_count
-from mpmodels.io.topologies.topology import Topology
 
 
 def read_edge_list(text: str) -> Topology:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.network import Edge
+from mpmodels.core.topology import Topology
 from mpmodels.io.documents import parse_document
 from mpmodels.io.shapes import shape_of
+from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables.records import read_records
 from mpmodels.io.tables.table import heading_key, is_workbook
 from mpmodels.io.text import decode, read_bytes, reading
@@ -14,7 +16,6 @@ from mpmodels.io.topologies.edge_list import read_edge_list
 from mpmodels.io.topologies.gml import read_gml
 from mpmodels.io.topologies.node_link import read_node_link
 from mpmodels.io.topologies.sndlib import is_sndlib, read_sndlib
-from mpmodels.io.topologies.topology import Topology
 
 _HEADERS = ({"from", "to"}, {"source", "target"}, {"tail", "head"}, {"fromnode", "tonode"}, {"origin", "destination"})
 
@@ -24,6 +25,8 @@ def read_topology(path: Path) -> Topology:
         topology = _read(path)
         if not topology.links:
             raise InputError("the topology has no links")
+        check_count(len(topology.links), MOST_RECORDS, "links")
+        check_count(len(topology.nodes), MOST_RECORDS, "nodes")
         return topology
 
 

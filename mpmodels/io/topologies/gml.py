@@ -8,11 +8,10 @@ import html
 import re
 from typing import Any
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import shorten
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.topology import Topology
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import line_at
-from mpmodels.io.topologies.topology import Topology
 
 _TOKEN = re.compile(r'#[^\n]*+|"[^"]*+"|[^\s\[\]"]++|\S')
 _Pairs = list[tuple[str, Any]]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mpmodels.core.errors import InputError
-from mpmodels.io.topologies.topology import Topology
+from mpmodels.core.topology import Topology
 
 
 def read_node_link(data: Any) -> Topology:

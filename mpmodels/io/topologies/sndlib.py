@@ -2,9 +2,8 @@
 
 import re
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import shorten
-from mpmodels.io.topologies.topology import Topology
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.topology import Topology
 
 _SECTION = re.compile(r"(NODES|LINKS)\s*\(")
 _LINK = re.compile(r"([^\s()]++)\s*+\(\s*+([^\s()]++)\s++([^\s()]++)\s*+\)")

@@ -8,11 +8,10 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
-from mpmodels.core.errors import InputError
-from mpmodels.io.numbers import shorten
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.topology import Topology
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import decode
-from mpmodels.io.topologies.topology import Topology
 
 
 def read_xml(content: bytes) -> Topology:
