@@ -222,10 +222,15 @@ class Network(Data):
         return tuple(getattr(edge, field) for edge in self.edges)
 
 
-class Component(States, Record):
-    """A line (its cost is per unit of length) or a facility that a design can place in a network."""
+class _Priced(Record):
+    """A base of its own keeps `cost` before `capacity` among a component's fields."""
 
     cost: Amount
+
+
+class Component(States, _Priced):
+    """A line (its cost is per unit of length) or a facility that a design can place in a network."""
+
     capacity: Distribution = cast(Distribution, None)  # Validation fills it in from the other two ways.
 
     @model_validator(mode="after")
@@ -257,7 +262,7 @@ def report_unused_defaults(defaults: dict[str, Any], edges: list[dict[str, Any]]
         if edges and value is not None and all(has_own(edge, key) for edge in edges):
             cause = "is not used, as every edge has its own"
             if key == "capacity" and has_probabilities(defaults) and not any(map(has_probabilities, edges)):
-                cause += ", and none of those has probabilities; to make certain capacities fail, give defaults a reliability"
+                cause += ", which is certain; to let such edges fail, give the defaults a reliability"
             warn(cause, location=("network", "defaults", key))
 
 

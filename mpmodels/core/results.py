@@ -109,6 +109,7 @@ class SolveResult(Result):
 
     command: str = "solve"
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    reason: str | None = None  # Why no design is feasible, where that is proven.
     objectives: dict[str, Literal["max", "min"]]
     solutions: list[Solution]
     bounds: Bounds
