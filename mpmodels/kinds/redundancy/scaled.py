@@ -29,6 +29,9 @@ class ScaledProblem:
 
     def __init__(self, problem: RedundancyProblem) -> None:
         self.problem = problem
+        news = [s.k or s.mixing is False or any(v.standby for v in s.versions) for s in problem.subsystems]
+        if problem.structure or not problem.mixing or any(news):
+            raise InputError("no method takes structure, mixing, k or standby yet")
         self.all_versions = [version for subsystem in problem.subsystems for version in subsystem.versions]
         self.subsystems = len(problem.subsystems)
         self.starts = np.cumsum([0] + [len(subsystem.versions) for subsystem in problem.subsystems])
@@ -39,7 +42,7 @@ class ScaledProblem:
 
         names: list[Side] = ["low", "high"] if has_intervals(problem) else ["low"]
         # The system is least available where the demand is greatest.
-        self.demand = np.array([problem.demand.probabilities(side) for side in reversed(names)])
+        self.demand = np.array([problem.effective_demand.probabilities(side) for side in reversed(names)])
         self.performances = _performances(problem, self.all_versions, names)
         # `sides` are those that the objective or its constraint looks at.
         self.sides = tuple(range(len(names)))
@@ -105,16 +108,18 @@ def _or_unlimited(count: int | None) -> int:
 
 
 def _performances(problem: RedundancyProblem, versions: Sequence[Version], sides: Sequence[Side]) -> Performances:
-    greatest = problem.demand.levels[-1]
-    levels = [level for version in versions for level in version.performance.levels]
+    greatest = problem.effective_demand.levels[-1]
+    levels = [level for version in versions for level in problem.performance_of(version).levels]
     unit = common_unit([level for level in levels if level < greatest])
-    demands = [math.ceil(Fraction(level) / unit) for level in problem.demand.levels]
+    demands = [math.ceil(Fraction(level) / unit) for level in problem.effective_demand.levels]
     if demands[-1] > 2**61:
         raise too_many_digits("the performance levels and the demand")
     return Performances(
-        np.cumsum([0] + [len(version.performance.levels) for version in versions]),
+        np.cumsum([0] + [len(problem.performance_of(version).levels) for version in versions]),
         np.array([in_units(level, unit) if level < greatest else demands[-1] for level in levels]),
-        np.column_stack([np.concatenate([v.performance.probabilities(side) for v in versions]) for side in sides]),
+        np.column_stack(
+            [np.concatenate([problem.performance_of(v).probabilities(side) for v in versions]) for side in sides]
+        ),
         np.array(demands),
     )
 
@@ -124,11 +129,13 @@ def _useful_count(problem: RedundancyProblem, version: Version) -> int:
     assert problem.min_availability is not None
     if not version.cost:
         return UNLIMITED
-    step = next((level for level in version.performance.levels if level), None)
-    chance = version.performance.survival(step, "low" if problem.min_availability else "high") if step else 0
+    step = next((level for level in problem.performance_of(version).levels if level), None)
+    chance = (
+        problem.performance_of(version).survival(step, "low" if problem.min_availability else "high") if step else 0
+    )
     if not step or not chance:
         return 0
-    needed = math.ceil(Fraction(problem.demand.levels[-1]) / Fraction(step))
+    needed = math.ceil(Fraction(problem.effective_demand.levels[-1]) / Fraction(step))
     if chance == 1 or not problem.min_availability:
         return min(needed, UNLIMITED)
     # Chernoff: fewer than `needed` of n succeed with probability below exp(-(np - needed)² / 2np).

@@ -1,0 +1,1 @@
+"""System structures: which subsystems must work for the system to work."""
