@@ -1,0 +1,55 @@
+import os
+import threading
+
+import pytest
+from distributed import LocalCluster
+
+from mpmodels.core.errors import InputError
+from mpmodels.core.limits import Limits
+from mpmodels.search.cluster import connection
+from tests.search.knapsack import Knapsack
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**settings, silence_logs=50) as cluster, connection(cluster.scheduler_address) as client:
+        yield client
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cluster_returns_the_designs_that_threads_do(client, seed):
+    tree, ties = Knapsack(seed, items=8, objectives=1 + seed % 2, steps=20), seed == 0
+    outcome = tree.solve(Limits(), ties, cluster=client)
+    assert outcome.proven and outcome == tree.solve(Limits(workers=1), ties)
+    assert set(outcome.designs) <= tree.enumerated()
+
+
+def test_a_worker_that_dies_in_mid_proof_costs_no_design(client, tmp_path):
+    class Deadly(Knapsack):
+        def explore(self, subtrees, archive, limits):
+            if len(archive) and not (tmp_path / "died").exists():
+                (tmp_path / "died").touch()
+                os._exit(1)
+            return super().explore(subtrees, archive, limits)
+
+    tree = Deadly(4, items=8, steps=20)
+    outcome = tree.solve(Limits(), ties=True, cluster=client)
+    assert (tmp_path / "died").exists()
+    assert outcome.proven and set(outcome.designs) == tree.enumerated()
+
+
+def test_a_limit_stops_a_search_whose_workers_do_not_answer(client):
+    class Slow(Knapsack):
+        def explore(self, subtrees, archive, limits):
+            threading.Event().wait(1)
+            return []
+
+    limits = Limits(0.2)
+    assert not Slow(1).solve(limits, cluster=client).proven
+    assert limits.reason == "time-limit"
+
+
+def test_an_empty_address_is_refused_rather_than_starting_a_cluster():
+    with pytest.raises(InputError, match="expected an address"), connection(" "):
+        pass
