@@ -79,6 +79,7 @@ def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_t
     return kind.provenance(limits) | {
         "method": outcome.method,
         "status": statuses[bool(solutions)],
+        "reason": kind.why_infeasible() if outcome.proven and not solutions else None,
         "stop_reason": None if outcome.proven else limits.reason,
         "objectives": {o.name: "max" if o.maximise else "min" for o in kind.objectives},
         "solutions": [solutions[index] for index in front_indices(losses, ties=all_ties)],

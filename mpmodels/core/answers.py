@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from mpmodels.core.chance import Chance
 from mpmodels.core.fronts import Objective
 from mpmodels.core.network import Network
 from mpmodels.core.numbers import Exact
+from mpmodels.core.schema import Problem
 
 Design = dict[str, Any]  # As users see it, and ready for JSON.
 Table = list[dict[str, Any]]  # Records with the same keys, ready for JSON.
@@ -74,6 +76,19 @@ class VectorStream:
     method: str
     blocks: Iterator[tuple[str, NDArray[np.integer[Any]]]]
     count: Callable[[], Iterable[tuple[str, int]]] | None = None
+    by_demand: bool = False  # Whether the blocks are for several demands in turn, so that a file must name each.
+    cuts: bool = False  # Whether these are the maximal failing vectors instead.
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """The designs that a printed design stands for, when its numbers were rounded.
+
+    `problem` is the instance narrowed to those designs. `ranges` encloses each value over all of them, feasible or not.
+    """
+
+    problem: Problem
+    ranges: Mapping[str, tuple[Fraction, Fraction]]
 
 
 @dataclass(frozen=True)

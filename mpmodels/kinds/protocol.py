@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Rounding, VectorStream
 from mpmodels.core.arrays import Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
@@ -82,6 +82,16 @@ class Kind(ABC, Generic[P]):
     def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
         raise InputError(f"a {self.problem.kind} instance has no capacity vectors")
 
+    def cuts(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+        """As `vectors`, the maximal vectors under which the demand is not met."""
+        raise InputError(f"does not apply to a {self.problem.kind} instance", place="cuts")
+
+    def evaluate_union(
+        self, design: Design | None, method: str, vectors: str, limits: Limits, details: bool = False
+    ) -> Assessment:
+        """As `evaluate` by a union method, from the minimal vectors that the method `vectors` lists."""
+        raise InputError(f"does not apply to a {self.problem.kind} instance", place="vectors")
+
 
 class DesignKind(Kind[P]):
     """A kind with designs to choose from."""
@@ -150,6 +160,10 @@ class DesignKind(Kind[P]):
         chosen = choose(self.methods(), method, limits, branching=bool(cluster or checkpoint))
         run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds, cluster, checkpoint)
         return run_method(chosen, run, self.decode)
+
+    def rounding(self, design: Design) -> Rounding | None:
+        """What a design from `read_design` stands for as a claim, or None if it stands for itself alone."""
+        return None
 
     def why_infeasible(self) -> str | None:
         """Asked once no design has proven feasible: a cause that is quick to find, as a clause such as "the cheapest
