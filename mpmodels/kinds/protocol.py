@@ -48,6 +48,7 @@ class Kind(ABC, Generic[P]):
             "instance_hash": self.instance_hash,
             "normalized": self.problem.normalized,
             "seconds": limits.seconds,
+            "warnings": list(self.problem.warnings),
         }
 
     @property
