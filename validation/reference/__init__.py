@@ -1,13 +1,14 @@
 """Plain evaluators in exact rationals, which share no algorithm with the solvers.
 
-Each kind has a module of its folder's name with `evaluate(problem, design, limits)`. That returns the values as
-fractions, or raises Infeasible, Unaffordable (at once, where it would take more than a second or so) or Stopped.
+Each of our kinds has a module here with its folder's name. A kind that is registered from outside may have a module
+`reference` in its own package. Either has `evaluate(problem, design, limits)`, which returns the values as fractions or
+raises Infeasible, Marginal, Unaffordable (at once, where it would take more than a second or so) or Stopped.
 """
 
 import importlib
-import importlib.util
 from fractions import Fraction
 
+from mpmodels import kinds
 from mpmodels.core.answers import Design
 from mpmodels.core.limits import Limits
 from mpmodels.core.schema import Problem
@@ -17,12 +18,30 @@ class Infeasible(Exception):
     """The design breaks a constraint or cannot succeed. The message says how."""
 
 
+class Marginal(Exception):
+    """The design is within floating-point noise of a required probability, and may count as meeting it or not.
+
+    The solver's evaluator then decides, and `values` still check its values.
+    """
+
+    def __init__(self, values: dict[str, Fraction]) -> None:
+        super().__init__(values)
+        self.values = values
+
+
 class Unaffordable(Exception):
-    """The instance is too large for a plain evaluator."""
+    """The instance is too large for a plain evaluator, or its kind has none."""
 
 
 def evaluate(problem: Problem, design: Design | None, limits: Limits) -> dict[str, Fraction]:
-    module = f"{__name__}.{problem.kind.replace('-', '_')}"
-    if importlib.util.find_spec(module) is None:
-        raise Unaffordable
-    return importlib.import_module(module).evaluate(problem, design, limits)
+    """The exact values of `design`, or of an instance without designs, by the reference evaluator of its kind."""
+    package = kinds.PACKAGES[problem.kind]
+    parent, _, folder = package.rpartition(".")
+    module = f"{__name__}.{folder}" if parent == kinds.__name__ else f"{package}.reference"
+    try:
+        evaluator = importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        if error.name != module:  # The evaluator is there, and something that it imports is not.
+            raise
+        raise Unaffordable from None
+    return evaluator.evaluate(problem, design, limits)

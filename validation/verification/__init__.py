@@ -39,9 +39,8 @@ def verify(
     with Limits(time_limit, memory_limit, workers) as limits:
 
         def solved() -> SolveResult:
-            left = None if time_limit is None else limits.seconds_left
             return exact or solve(
-                kind.problem, method=method, time_limit=left, memory_limit=memory_limit, workers=workers
+                kind.problem, method=method, time_limit=limits.time_left, memory_limit=memory_limit, workers=workers
             )
 
         if isinstance(kind, DesignKind) and (kind.needs_design or any(claim.design for claim in read)):

@@ -28,7 +28,7 @@ def judge_designs(
         progress(f"evaluating {claim.place}")
         truths.append(evaluators.truth(claim.design))
         if truths[-1].assessment.reason is None and truths[-1].assessment.exact:
-            feasible.append((claim.design, truths[-1].assessment))
+            feasible.append((truths[-1].read_as or claim.design, truths[-1].solver))
     exact = solve()
     standard = Standard(kind, exact, feasible)
     judgements = [_judge(claim, truth, standard, kind) for claim, truth in zip(claims, truths, strict=True)]
@@ -64,6 +64,7 @@ def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]
             "place": claim.place,
             "evaluator": truth.evaluator,
             "design": claim.design,
+            "read_as": truth.read_as,
             "values": dict.fromkeys(kind.value_names) | assessment.values,
             "stated": {name: float(value) for name, value in claim.stated.items()},
             "misreported": bool(faults),
@@ -72,17 +73,18 @@ def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]
 
 
 def _ranking(truth: Truth, standard: Standard) -> dict[str, Any]:
-    at_most = standard.gap_to_bound(truth.assessment)
+    at_most = standard.gap_to_bound(truth.solver)
     placed = "" if at_most is None else f"; it is at most {percent_text(at_most)} from optimal"
-    if better := standard.better(truth.assessment):
-        design, assessment, gap = better
+    first = standard.objectives[0].name
+    if rival := standard.better(truth.solver):
         verb = "beaten" if len(standard.objectives) == 1 else "dominated"
         return {
             "verdict": "suboptimal",
-            "reason": f"{verb} by {design_text(design)}{placed}",
-            "gap": gap if at_most is None else at_most,
-            "better": design,
-            "better_values": assessment.values,
+            "reason": f"{verb} by {design_text(rival.design)}{placed}",
+            "gap": rival.gap if at_most is None else at_most,
+            "gap_in": rival.gap_in,
+            "better": rival.design,
+            "better_values": rival.assessment.values,
         }
     if standard.proven or (at_most is not None and at_most <= TOLERANCE):
         reason = "no design is better" if len(standard.objectives) == 1 else "no design dominates it"
@@ -91,4 +93,5 @@ def _ranking(truth: Truth, standard: Standard) -> dict[str, Any]:
         "verdict": "undecided",
         "reason": f"no known design beats it, but there is no proof{placed}",
         "gap": at_most,
+        "gap_in": None if at_most is None else first,
     }

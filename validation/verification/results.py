@@ -1,6 +1,6 @@
 """The verdicts of `verify`."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from mpmodels.core.answers import Design, Table
 from mpmodels.core.results import Result, ResultRecord, SolveResult, design_cells
@@ -18,7 +18,11 @@ class VectorFaults(ResultRecord):
 
 
 class Judgement(ResultRecord):
-    """One claim judged. `values` are the true ones, `stated` the claimed ones, and `better` a design that beats it."""
+    """One claim judged. `values` are the true ones, `stated` the claimed ones, and `better` a design that beats it.
+
+    `gap_in` names the objective in which `gap` is measured. Where a design's numbers are rounded, `read_as` is the best
+    feasible design that rounds to it, and the values and the gap are that design's.
+    """
 
     place: str
     verdict: Verdict
@@ -32,6 +36,8 @@ class Judgement(ResultRecord):
     better: Design | None = None
     better_values: dict[str, float] | None = None
     vectors: VectorFaults | None = None
+    gap_in: str | None = None
+    read_as: Design | None = None
 
 
 class Verification(Result):
@@ -39,6 +45,8 @@ class Verification(Result):
 
     `gap_to` says whether gaps are to the proven optimum or, after a stopped solve, to the bound on it.
     """
+
+    _views: ClassVar[str] = "validation.views"
 
     command: Literal["verify"] = "verify"
     claims: list[Judgement]

@@ -1,6 +1,7 @@
 """The true values of a claimed design, and how stated values compare with them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -15,33 +16,61 @@ from mpmodels.kinds.protocol import Kind
 from validation import reference
 from validation.verification.results import Evaluator
 
+Range = tuple[Fraction, Fraction]
+
+NEGLIGIBLE = 1e-300  # A chance below this has lost digits to underflow, and counts as 0.
 _REFERENCE_SECONDS = 60.0  # For all claims together; the rest are left to the solver's evaluator.
+_LAST_BITS = Fraction(1, 2**51)  # Four steps between the doubles just below 1: no double there can be asked for more.
 
 
 @dataclass(frozen=True)
 class Truth:
+    """What a claimed design is worth.
+
+    `assessment` has the most exact values known. `solver` has those of the solver's evaluator, by which designs are
+    ranked, so that no verdict hangs on the rounding of one evaluator against another's.
+
+    For a design with rounded numbers, both are about `read_as`, the best feasible design that rounds to it, and
+    `ranges` has what each value can be among such designs.
+    """
+
     assessment: Assessment
+    solver: Assessment
     evaluator: Evaluator
+    read_as: Design | None = None
+    ranges: Mapping[str, Range] = field(default_factory=dict)
 
     def misstated(self, claim: Claim) -> list[str]:
         """For each value that is provably further from the truth than its printed digits allow, a phrase."""
-        phrases, bounds = [], self.assessment.bounds
+        phrases = []
         for name, stated in claim.stated.items():
-            if name not in bounds:
+            if name not in self.assessment.quantities:
                 cause = f"{name} cannot be claimed {'for' if claim.design else 'without'} a design"
                 raise InputError(cause, place=claim.place)
-            (low, high), (least, most) = bounds[name], _printed_range(stated)
+            (low, high), (least, most) = self._range(name), _printed_range(stated)
             if high < least or low > most:
-                true = number_text(low) if self.assessment.exact else f"from {number_text(low)} to {number_text(high)}"
-                phrases.append(f"{name} is {true}, not {stated}")
+                ends = self.ranges.get(name, self.assessment.bounds[name])
+                first, last = (number_text(float(end)) for end in ends)
+                phrases.append(f"{name} is {first if first == last else f'from {first} to {last}'}, not {stated}")
         return phrases
 
     def confirms(self, claim: Claim) -> bool:
         """Whether every stated value is right, wherever within its bounds the truth lies."""
         if self.assessment.exact:
             return not self.misstated(claim)
-        ranges = ((_printed_range(value), self.assessment.bounds[name]) for name, value in claim.stated.items())
-        return all(least <= low and high <= most for (least, most), (low, high) in ranges)
+        ranges = ((_printed_range(value), self._range(name)) for name, value in claim.stated.items())
+        return all(least <= max(low, 0) and high <= most for (least, most), (low, high) in ranges)
+
+    def _range(self, name: str) -> Range:
+        """The numbers that a correct program may give for this value. Our own evaluator's is among them."""
+        quantity = self.assessment.quantities[name]
+        ends = [*_ends(quantity), *self.ranges.get(name, ())]
+        if self.solver.exact:
+            ends += _ends(self.solver.quantities[name])
+        low, high = min(ends), max(ends)
+        if not isinstance(quantity, Chance):
+            return low - abs(low) * Fraction(NOISE), high + abs(high) * Fraction(NOISE)
+        return low - _slack(low), min(high + _slack(high), Fraction(1))
 
 
 class Evaluators:
@@ -52,20 +81,28 @@ class Evaluators:
         self._reference_limits = limits.part(min(_REFERENCE_SECONDS, limits.seconds_left / 3))
 
     def truth(self, design: Design | None) -> Truth:
+        """The values of a design, exactly as it is given. Raises RuntimeError if the evaluators disagree."""
         own = self._kind.evaluate(design, "auto", self._limits)
         try:
             self._reference_limits.check()
             fractions = reference.evaluate(self._kind.problem, design, self._reference_limits)
         except (reference.Unaffordable, Stopped):
-            return Truth(own, "solver")
+            return Truth(own, own, "solver")
         except reference.Infeasible as error:
             if own.reason is None and own.exact:
                 raise RuntimeError(f"only the reference evaluator finds {design} infeasible: {error}") from None
-            return Truth(Assessment(own.quantities, own.method, own.reason or str(error)), "reference")
+            return Truth(Assessment(own.quantities, own.method, own.reason or str(error)), own, "reference")
+        except reference.Marginal as marginal:
+            if own.reason is not None:
+                return Truth(own, own, "solver")
+            fractions = marginal.values
         if own.reason is not None:
+            if any(0 < value < NEGLIGIBLE for value in fractions.values()):  # To the solver it cannot succeed.
+                return Truth(own, own, "solver")
             raise RuntimeError(f"only the solver's evaluator finds {design} infeasible: {own.reason}")
         quantities = {name: _confirmed(name, fractions[name], value) for name, value in own.quantities.items()}
-        return Truth(Assessment(quantities, own.method), "reference")
+        confirmed = Assessment(quantities, own.method)
+        return Truth(confirmed, own if own.exact else confirmed, "reference")
 
 
 def _confirmed(name: str, exact: Fraction, own: Any) -> Chance | Fraction:
@@ -75,13 +112,30 @@ def _confirmed(name: str, exact: Fraction, own: Any) -> Chance | Fraction:
     else:
         sides = [(exact, float(own), 0.0)]
     for true, found, undecided in sides:
-        if not found * (1 - TOLERANCE) - 1e-300 <= true <= (found + undecided) * (1 + TOLERANCE) + 1e-300:
+        slack = (abs(found) + undecided) * TOLERANCE + NEGLIGIBLE
+        if not found - slack <= true <= found + undecided + slack:
             raise RuntimeError(f"the evaluators disagree on {name}: {float(exact)!r} and {own}")
     return Chance.of(exact) if isinstance(own, Chance) else exact
 
 
-def _printed_range(stated: Decimal) -> tuple[float, float]:
-    """The values that print as this one: within half a unit of its last digit, and floating-point noise."""
-    half_unit = Decimal(5).scaleb(int(stated.as_tuple().exponent) - 1)
-    margin = half_unit + abs(stated) * Decimal(NOISE)
-    return float(stated - margin), float(stated + margin)
+def _ends(quantity: Any) -> Range:
+    """The least and the greatest that a quantity can be. A probability is taken from its smaller side."""
+    if not isinstance(quantity, Chance):
+        return Fraction(quantity), Fraction(quantity)
+    success, failure, undecided = map(Fraction, (quantity.success, quantity.failure, quantity.undecided))
+    low = success if success <= failure + undecided else 1 - failure - undecided
+    high = 1 - failure if failure <= success + undecided else success + undecided
+    if quantity.exact:  # Between 0.5 and 0.999 results print the success as it was summed.
+        return min(low, high, Fraction(quantity.value)), max(low, high, Fraction(quantity.value))
+    return low, high
+
+
+def _slack(probability: Fraction) -> Fraction:
+    """Noise is relative to the smaller of success and failure: near 1, that of the success would hide the failure."""
+    return min(probability, 1 - probability) * Fraction(NOISE) + probability * _LAST_BITS + Fraction(NEGLIGIBLE)
+
+
+def _printed_range(stated: Decimal) -> Range:
+    """The values that print as this one: those within half a unit of its last digit."""
+    half_unit = Fraction(10) ** int(stated.as_tuple().exponent) / 2
+    return Fraction(stated) - half_unit, Fraction(stated) + half_unit
