@@ -78,5 +78,11 @@ class DeliveryCurrent(Parameters):
     removals: Annotated[int, Field(ge=0)] = 1
 
 
+class Stock(Parameters):
+    """One of pymoo's algorithms, with pymoo's own operators and rates."""
+
+    population_size: Annotated[int, Field(ge=6, le=10_000)] = 50
+
+
 class Random(Parameters):
     population_size: Size = 100

@@ -119,11 +119,21 @@ _SHIPPED = {
         Shipped("co-sp-nsga2", "redundancy.co_sp_nsga2", parameters.CoSpNsga2, 5000),
         Shipped("nsga2", "redundancy.binary_nsga2", parameters.BinaryNsga2, 5000),
     ),
+    "reliability-redundancy": (
+        Shipped("ga", "stock.mixed_variable_ga", parameters.Stock),
+        Shipped("de", "stock.differential_evolution", parameters.Stock),
+    ),
     "sequencing": (Shipped("genitor", "sequencing.genitor", parameters.Genitor, 15),),
     "routing": (Shipped("delivery-current", "routing.delivery_current", parameters.DeliveryCurrent),),
 }
 _RANDOM = Shipped("random", "baseline.random_search", parameters.Random)
-_EVALUATIONS = {"line-assignment": 100_100, "component-allocation": 9030, "redundancy": 100_020, "sequencing": 30_100}
+_EVALUATIONS = {
+    "line-assignment": 100_100,
+    "component-allocation": 9030,
+    "redundancy": 100_020,
+    "reliability-redundancy": 20_000,
+    "sequencing": 30_100,
+}
 
 
 def of_kind(kind: str) -> dict[str, Algorithm]:

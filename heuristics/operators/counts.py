@@ -1,7 +1,7 @@
 """The redundancy paper's operators on rows of component counts.
 
 The paper has one budget and a ceiling per version. Here every limited resource is a budget, and
-a subsystem's least and greatest counts hold too; with neither, these are the paper's steps.
+a subsystem's least and greatest counts and its ban on mixing hold too; with none of them, these are the paper's steps.
 """
 
 import numpy as np
@@ -52,22 +52,49 @@ def _slack(row: Ints, rules: CountRules) -> Floats:
 
 
 @kernel
+def _find_room(row: Ints, rules: CountRules, subsystem: int, room: Ints) -> None:
+    """Set `room` to how many more components of each of its versions a subsystem can take, whatever they cost."""
+    first, last = rules.starts[subsystem], rules.starts[subsystem + 1]
+    count, is_taken = 0, False
+    for version in range(first, last):
+        count += row[version]
+        is_taken |= rules.alone[version] and row[version] > 0
+    for version in range(first, last):
+        would_mix = count > row[version] and (is_taken or rules.alone[version])
+        room[version] = 0 if would_mix else min(rules.ceilings[version] - row[version], rules.most[subsystem] - count)
+
+
+@kernel
+def _unmix(counts: Ints, alone: Mask, random: Generator) -> None:
+    """Keep the version of a random component of one subsystem, and remove those that may not join it."""
+    kept = _pick(counts, random)
+    for version in range(len(counts)):
+        if version != kept and (alone[version] or alone[kept]):
+            counts[version] = 0
+
+
+@kernel
 def repair(rows: Ints, rules: CountRules, random: Generator) -> None:
     """Move each row to the budget boundary, where it fits and nothing more does (Algorithm 3).
 
     A row stays over its budget only if nothing can go without breaking a least count.
     """
-    starts, least, most, ceilings, usage, _ = rules
-    weights = np.zeros(rows.shape[1], np.int64)
+    starts, least, most, _, usage, _, alone = rules
+    weights, room = np.zeros(rows.shape[1], np.int64), np.zeros(rows.shape[1], np.int64)
     for row in rows:
+        for subsystem in range(len(least)):
+            first, last = starts[subsystem], starts[subsystem + 1]
+            if alone[first:last].any():
+                _unmix(row[first:last], alone[first:last], random)
         slack = _slack(row, rules)
         for subsystem in range(len(least)):
             first, last = starts[subsystem], starts[subsystem + 1]
             for _ in range(row[first:last].sum() - most[subsystem]):
                 _change(row, first + _pick(row[first:last], random), -1, slack, usage)
             for _ in range(least[subsystem] - row[first:last].sum()):
+                _find_room(row, rules, subsystem, room)
                 for version in range(first, last):
-                    weights[version] = row[version] < ceilings[version]
+                    weights[version] = room[version] > 0
                 added = _pick(weights[first:last], random)
                 if added >= 0:
                     _change(row, first + added, 1, slack, usage)
@@ -76,13 +103,14 @@ def repair(rows: Ints, rules: CountRules, random: Generator) -> None:
             while (slack.min() < 0) == (step < 0):
                 for subsystem in range(len(least)):
                     first, last = starts[subsystem], starts[subsystem + 1]
-                    count = row[first:last].sum()
-                    for version in range(first, last):
-                        if step < 0:
-                            weights[version] = row[version] if count > least[subsystem] else 0
-                        else:
-                            room = min(ceilings[version] - row[version], most[subsystem] - count, 1)
-                            weights[version] = _fitting(slack, usage, version, room)
+                    if step < 0:
+                        can_spare = row[first:last].sum() > least[subsystem]
+                        for version in range(first, last):
+                            weights[version] = row[version] if can_spare else 0
+                    else:
+                        _find_room(row, rules, subsystem, room)
+                        for version in range(first, last):
+                            weights[version] = _fitting(slack, usage, version, min(room[version], 1))
                 version = _pick(weights, random)
                 if version < 0:
                     break
@@ -96,8 +124,8 @@ def local_search(rows: Ints, orders: Ints, rules: CountRules, random: Generator)
     An order is padded with -1. Before its last subsystem, a move overshoots the budget by one
     component half of the time, which is how money passes from one subsystem to another.
     """
-    starts, _, most, ceilings, usage, _ = rules
-    weights = np.zeros(rows.shape[1], np.int64)
+    starts, usage = rules.starts, rules.usage
+    weights, room = np.zeros(rows.shape[1], np.int64), np.zeros(rows.shape[1], np.int64)
     for index, row in enumerate(rows):
         slack = _slack(row, rules)
         for turn, subsystem in enumerate(orders[index]):
@@ -113,20 +141,18 @@ def local_search(rows: Ints, orders: Ints, rules: CountRules, random: Generator)
                 _change(row, first + removed, -alpha, slack, usage)
             begun = False
             while True:
-                space = most[subsystem] - row[first:last].sum()
                 fits = False
+                _find_room(row, rules, subsystem, room)
                 for version in range(first, last):
-                    room = min(ceilings[version] - row[version], space, 1)
-                    weights[version] = room > 0
-                    fits |= _fitting(slack, usage, version, room) > 0
+                    weights[version] = room[version] > 0
+                    fits |= _fitting(slack, usage, version, room[version]) > 0
                 added = _pick(weights[first:last], random)
                 if added < 0 or (begun and not fits):
                     break
                 begun = True
                 version = first + added
-                room = min(ceilings[version] - row[version], space)
-                beta = _fitting(slack, usage, version, room)
-                if may_overshoot and beta < room and slack.min() >= 0 and random.random() < 0.5:
+                beta = _fitting(slack, usage, version, room[version])
+                if may_overshoot and beta < room[version] and slack.min() >= 0 and random.random() < 0.5:
                     beta += 1
                 _change(row, version, beta, slack, usage)
 

@@ -84,7 +84,7 @@ class _Bits(RedundancyEncoding):
         return (np.minimum(rows, self._greatest)[:, self._versions] >> self._places) & 1
 
     def rows(self, genes: Rows) -> Rows:
-        return np.minimum(np.add.reduceat(genes << self._places, self._starts, axis=1), self.highest)
+        return self.unmixed(np.minimum(np.add.reduceat(genes << self._places, self._starts, axis=1), self.highest))
 
 
 def binary_nsga2(run: Run, parameters: BinaryNsga2) -> None:

@@ -22,7 +22,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def choice_text(choice: Any) -> str:
-    """What a design puts at one position: an id, a route, or counts of versions."""
+    """What a design puts at one position: an id, a route, counts of versions, or named numbers."""
+    if isinstance(choice, Mapping) and any(isinstance(number, float) for number in choice.values()):
+        return ", ".join(f"{name} {number!r}" for name, number in choice.items())  # Feasibility hangs on every digit.
     if isinstance(choice, Mapping):
         return " + ".join(f"{count} × [{option}]" for option, count in choice.items() if count) or "-"
     if isinstance(choice, list):

@@ -8,17 +8,21 @@ STARTS = np.array([0, 3, 4, 8])
 SUBSYSTEM = np.repeat(np.arange(3), np.diff(STARTS))
 
 
+MIXING = np.zeros(8, bool)
+
+
 def rules_for(random, resources, least=0, most=99):
     """Some versions are free, and the dearest least counts still fit."""
     usage = random.integers(0, 9, (8, resources)).astype(float)
     budgets = random.integers(24, 70, resources).astype(float)
-    return CountRules(STARTS, np.full(3, least), np.full(3, most), random.integers(1, 6, 8), usage, budgets)
+    return CountRules(STARTS, np.full(3, least), np.full(3, most), random.integers(1, 6, 8), usage, budgets, MIXING)
 
 
 def fits(row, rules):
     counts = np.add.reduceat(row, STARTS[:-1])
     return (
-        (row @ rules.usage <= rules.budgets).all()
+        not (rules.alone & (row > 0) & (row < counts[SUBSYSTEM])).any()
+        and (row @ rules.usage <= rules.budgets).all()
         and ((row >= 0) & (row <= rules.ceilings)).all()
         and ((rules.least <= counts) & (counts <= rules.most)).all()
     )
@@ -53,7 +57,9 @@ def test_repair_takes_nothing_from_a_design_that_fits():
 
 
 def test_repair_removes_components_not_versions_uniformly():
-    rules = CountRules(STARTS, np.zeros(3, int), np.full(3, 99), np.full(8, 9), np.ones((8, 1)), np.array([9.0]))
+    rules = CountRules(
+        STARTS, np.zeros(3, int), np.full(3, 99), np.full(8, 9), np.ones((8, 1)), np.array([9.0]), MIXING
+    )
     rows = np.tile([9, 1, 0, 0, 0, 0, 0, 0], (2000, 1))
     repair(rows, rules, np.random.default_rng(3))
     assert (rows[:, 1] == 0).mean() == pytest.approx(0.1, abs=0.03)
@@ -97,3 +103,15 @@ def test_crossover_exchanges_whole_subsystems():
     assert (children == children[:, STARTS[SUBSYSTEM]]).all()
     assert set(children[0::2][:, STARTS[:-1]].sum(axis=1)) == {1, 2, 3}
     assert (cross_subsystems(parents, STARTS, 0.0, random) == parents).all()
+
+
+def test_versions_that_must_be_alone_are_never_mixed():
+    random = np.random.default_rng(7)
+    for _ in range(15):
+        rules = rules_for(random, 2)._replace(alone=random.random(8) < 0.6)
+        rows = repaired_rows(rules, random)
+        for row in rows:
+            assert fits(row, rules)
+            assert not any(fits(row + one_more, rules) for one_more in np.eye(8, dtype=int))
+        local_search(rows, mutation_orders(len(rows), 3, 0.9, random), rules, random)
+        assert all(fits(row, rules._replace(budgets=np.full(2, np.inf))) for row in rows)
