@@ -9,8 +9,8 @@ from mpmodels.core.arrays import Ints
 from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep.compilation import compile_diagram
 from mpmodels.flow.sweep.diagram import Diagram
-from mpmodels.kinds.component_allocation.layout import Layout
-from mpmodels.kinds.component_allocation.series import Slots, merge_series
+from mpmodels.kinds.component_allocation.data import AllocationData
+from mpmodels.kinds.component_allocation.series import SlotGroup, merge_series
 
 
 class Chains(NamedTuple):
@@ -28,15 +28,15 @@ class Chains(NamedTuple):
         return [self.slots[start:end].tolist() for start, end in zip(self.starts, self.starts[1:], strict=False)]
 
 
-def compile_chains(layout: Layout, limits: Limits, max_nodes: int | None = None, merge: bool = True) -> Chains:
+def compile_chains(data: AllocationData, limits: Limits, max_nodes: int | None = None, merge: bool = True) -> Chains:
     """Without `merge`, chain c is slot c alone. Raises Stopped."""
-    singles: list[Slots] = [(slot,) for slot in range(len(layout.options))]
-    graph, members = merge_series(layout.graph, limits) if merge else (layout.graph, singles)
+    singles: list[SlotGroup] = [(slot,) for slot in range(len(data.options))]
+    graph, members = merge_series(data.graph, limits) if merge else (data.graph, singles)
     diagram = compile_diagram(graph, limits, max_nodes)
-    children = np.empty((len(diagram.children), len(layout.grid)), dtype=np.int32)
+    children = np.empty((len(diagram.children), len(data.grid)), dtype=np.int32)
     children[:2] = diagram.children[:2, :1]
     for element, start, end in zip(diagram.elements, diagram.starts, diagram.starts[1:], strict=False):
-        columns = [max(bisect.bisect_right(graph.levels[element], level) - 1, 0) for level in layout.grid]
+        columns = [max(bisect.bisect_right(graph.levels[element], level) - 1, 0) for level in data.grid]
         children[start:end] = diagram.children[start:end, columns]
         if (children[start:end, 0] == children[start:end, -1]).all():
             members[element] = ()

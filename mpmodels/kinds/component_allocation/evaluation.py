@@ -1,85 +1,86 @@
-"""Chances from the compiled diagram. Success and failure are summed apart, so the rarest failure keeps its digits."""
-
-from typing import cast
+"""The values of an instance's designs: from its diagram where that fits, and else network by network."""
 
 import numpy as np
 
+from mpmodels.core.answers import Table
 from mpmodels.core.arrays import Floats, Ints
-from mpmodels.core.kernels import inlined, kernel
-from mpmodels.flow.sweep.diagram import chance_of
-from mpmodels.flow.sweep.states import FAILURE, SUCCESS
-from mpmodels.kinds.component_allocation.chains import Chains
+from mpmodels.core.chance import UNKNOWN, Chance
+from mpmodels.core.distribution import probability_table, sided_names
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.flow.details import Sides, detail_tables
+from mpmodels.flow.evaluation import side_chances
+from mpmodels.flow.graph import FlowGraph
+from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
+from mpmodels.kinds.component_allocation.chances import chances, choice_chance
+from mpmodels.kinds.component_allocation.data import AllocationData
 
-_NUMBERS_AT_ONCE = 1 << 17
-# As plain constants, each would have Numba compile its own copy of a callee.
-_FAILURE, _SUCCESS = cast(int, np.int64(FAILURE)), cast(int, np.int64(SUCCESS))
-
-
-def chances(chains: Chains, masses: Floats, choices: Ints) -> tuple[Floats, Floats]:
-    """The success and the failure of each choice, from `masses` [component, grid level]."""
-    shape = (len(chains.starts) - 1, masses.shape[1])
-    batch = _NUMBERS_AT_ONCE // (shape[0] * shape[1] + 1) + 1
-    success, failure = np.empty((2, len(choices)))
-    for start in range(0, len(choices), batch):
-        part = slice(start, start + batch)
-        tables = np.empty((len(choices[part]), *shape))
-        _merge_choices(chains, masses, choices[part], tables)
-        success[part], failure[part] = chains.diagram.evaluate(tables)
-    return success, failure
+# Nodes before reduction. Past these, a single design or a whole batch is swept instead of compiled.
+_FEW_NODES, _MANY_NODES = 50_000, 20_000_000
 
 
-def ideal_masses(masses: Floats) -> Floats:
-    """The distribution that is, at every level, as likely to reach it as the best of these rows."""
-    at_most, at_least = masses.cumsum(axis=1).min(axis=0), masses[:, ::-1].cumsum(axis=1).max(axis=0)
-    ideal_low, ideal_high = at_most.copy(), at_least.copy()
-    ideal_low[1:] -= at_most[:-1]
-    ideal_high[1:] -= at_least[:-1]
-    return np.where(at_most < 0.5, ideal_low, ideal_high[::-1])  # Whichever subtracts the smaller numbers.
+class AllocationEvaluator:
+    """It keeps the diagram once compiled, and remembers the size at which compiling was given up."""
 
+    def __init__(self, data: AllocationData) -> None:
+        self.data = data
+        self.masses = [np.array(data.exact_masses(side), dtype=float) for side in data.reliability_names]
+        self._chains: Chains | None = None
+        self._given_up_at = 0
 
-@inlined
-def take_least(table: Floats, row: int, others: Floats, other: int) -> None:
-    """Make `table[row]` the distribution of the lesser of itself and the independent `others[other]`."""
-    above = other_above = 0.0
-    for level in range(table.shape[1] - 1, -1, -1):
-        mass, other_mass = table[row, level], others[other, level]
-        table[row, level] = mass * (other_mass + other_above) + other_mass * above
-        above += mass
-        other_above += other_mass
+    def required(self, limits: Limits, max_nodes: int | None = None) -> Chains:
+        """Raises Stopped, and leaves the limits without a reason if the diagram is only too large."""
+        if self._chains is None:
+            self._chains = compile_chains(self.data, limits, max_nodes)
+        return self._chains
 
+    def for_batches(self, limits: Limits) -> Chains | None:
+        return self._within(limits, _MANY_NODES)
 
-@inlined
-def make_certain(table: Floats, row: int, level: int) -> None:
-    for column in range(table.shape[1]):
-        table[row, column] = column == level
+    def _within(self, limits: Limits, max_nodes: int) -> Chains | None:
+        try:
+            return self.required(limits, max_nodes) if max_nodes > self._given_up_at else self._chains
+        except Stopped:
+            if limits.reason is None:
+                self._given_up_at = max_nodes
+            return None
 
+    def chances(self, choice: Ints, method: str, limits: Limits) -> tuple[str, list[Chance]]:
+        """The method used, and the chance under each extreme distribution (under the only one, without intervals)."""
+        if method == "auto":
+            method = "diagram" if self._within(limits, _FEW_NODES) else "sweep"
+        if method != "diagram":
+            return method, self._flow_chances(choice, method, limits)
+        try:
+            chains = self.required(limits)
+        except Stopped:
+            limits.stop("memory-limit")  # Unless they have a reason already.
+            return method, [UNKNOWN] * len(self.masses)
+        return method, [Chance(*choice_chance(chains, masses, choice)) for masses in self.masses]
 
-@kernel
-def merge_choice(chains: Chains, masses: Floats, choice: Ints, table: Floats) -> None:
-    """Fill `table` [chain, grid level] with the distribution of each chain's capacity."""
-    for chain in range(len(table)):
-        make_certain(table, chain, table.shape[1] - 1)
-        for index in range(chains.starts[chain], chains.starts[chain + 1]):
-            take_least(table, chain, masses, choice[chains.slots[index]])
+    def reliabilities(self, choices: Ints) -> Floats:
+        """[choice, extreme distribution]"""
+        if (chains := self.for_batches(Limits())) is None:
+            swept = [self._flow_chances(choice, "sweep", Limits()) for choice in choices]
+            if not all(chance.exact for sides in swept for chance in sides):
+                raise MemoryError("the designs cannot be evaluated exactly in the memory of this machine")
+            return np.array([[chance.value for chance in sides] for sides in swept]).reshape(-1, len(self.masses))
+        sides = (chances(chains, masses, choices) for masses in self.masses)
+        return np.column_stack([np.where(success > 0.999, 1 - failure, success) for success, failure in sides])
 
+    def details(self, choice: Ints, limits: Limits) -> dict[str, Table]:
+        """The tables of the flow network that the choice makes, with each element's component."""
+        graph, sides = self._network(choice)
+        tables = detail_tables(graph, self.data.names, sides, limits)
+        if "importance" in tables:
+            rows = zip(tables["importance"], (self.data.component_names[j] for j in choice), strict=True)
+            tables["importance"] = [{"element": row["element"], "component": name} | row for row, name in rows]
+        return tables
 
-@kernel
-def table_chance(chains: Chains, table: Floats) -> tuple[float, float]:
-    """The success and the failure under these distributions of the chains. The smaller is always summed."""
-    value = np.empty(len(chains.diagram.children))
-    failure = chance_of(chains.diagram, table, _FAILURE, value)
-    return chance_of(chains.diagram, table, _SUCCESS, value) if failure > 0.5 else 1 - failure, failure
+    def _flow_chances(self, choice: Ints, method: str, limits: Limits) -> list[Chance]:
+        graph, sides = self._network(choice)
+        return side_chances(graph, list(sides.values()), method, limits)
 
-
-@kernel
-def choice_chance(chains: Chains, masses: Floats, choice: Ints) -> tuple[float, float]:
-    """As `chances`, for one choice."""
-    table = np.empty((len(chains.starts) - 1, masses.shape[1]))
-    merge_choice(chains, masses, choice, table)
-    return table_chance(chains, table)
-
-
-@kernel
-def _merge_choices(chains: Chains, masses: Floats, choices: Ints, tables: Floats) -> None:
-    for index in range(len(choices)):
-        merge_choice(chains, masses, choices[index], tables[index])
+    def _network(self, choice: Ints) -> tuple[FlowGraph, Sides]:
+        graph, capacities = self.data.flow(choice)
+        endings = sided_names("", len(self.masses) > 1)
+        return graph, {ending: probability_table(capacities, side) for side, ending in endings.items()}

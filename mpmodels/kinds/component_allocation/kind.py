@@ -1,32 +1,34 @@
 """The component-allocation kind."""
 
+import importlib
 import math
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, VectorStream, end_roles
-from mpmodels.core.arrays import Rows
+from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream, end_roles
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.chance import Chance
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
-from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
 from mpmodels.flow.evaluation import EVALUATION_METHODS
 from mpmodels.flow.model import vector_model
 from mpmodels.flow.translate import system_of
 from mpmodels.flow.vectors import VECTOR_METHODS
 from mpmodels.kinds.assignments import AssignmentKind, Pool
-from mpmodels.kinds.component_allocation.layout import Layout
+from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
+from mpmodels.search.runner import HOPELESS_SECONDS, ExactRun, Method
 from mpmodels.search.solvers.linear import LinearModel
 
 if TYPE_CHECKING:
-    from mpmodels.kinds.component_allocation.evaluator import Evaluator
+    from mpmodels.kinds.component_allocation.evaluation import AllocationEvaluator
 
 _MOST_DESIGNS = 10**18  # Beyond this, only branch and bound can be expected to end.
 
@@ -37,25 +39,25 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
     solve_methods = ("auto", "branch-and-bound", "milp", "enumeration")
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout(self.problem)
+    def data(self) -> AllocationData:
+        return AllocationData(self.problem)
 
     @cached_property
-    def evaluator(self) -> "Evaluator":
-        from mpmodels.kinds.component_allocation.evaluator import Evaluator
+    def evaluator(self) -> "AllocationEvaluator":
+        from mpmodels.kinds.component_allocation.evaluation import AllocationEvaluator
 
-        return Evaluator(self.layout)
+        return AllocationEvaluator(self.data)
 
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
-        names, edges = self.layout.names[: self.layout.position_count], len(self.problem.network.edges)
+        names, edges = self.data.names[: self.data.position_count], len(self.problem.network.edges)
         lines = Pool("line", names[:edges], tuple(line.id for line in self.problem.lines))
         facilities = Pool("facility", names[edges:], tuple(facility.id for facility in self.problem.facilities))
         return (lines, facilities) if facilities.positions else (lines,)
 
     @property
     def value_names(self) -> tuple[str, ...]:
-        return (*self.layout.reliability_names.values(), "cost")
+        return (*self.data.reliability_names.values(), "cost")
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
@@ -67,8 +69,8 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None
         row = self.encode(design)
-        choice = self.layout.choices(row)
-        cost = int(self.layout.cost(choice)) * self.layout.cost_unit
+        choice = self.data.choices(row)
+        cost = int(self.data.cost(choice)) * self.data.cost_unit
         unused = "diagram" if method == "auto" else method
         if reason := self.repetition(row):
             return Assessment(method=unused, reason=reason)
@@ -85,56 +87,66 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         self.evaluator.for_batches(limits)
         limits.check()
 
-    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
-        choices = self.layout.choices(rows)
-        costs = self.layout.cost(choices)
-        kept = np.flatnonzero((costs <= self.layout.budget) & ~self.repeats(rows))
+    def evaluate_rows(self, rows: Rows) -> Floats:
+        choices = self.data.choices(rows)
+        costs = self.data.cost(choices)
+        kept = np.flatnonzero((costs <= self.data.budget) & ~self.repeats(rows))
         values = np.full((len(rows), len(self.value_names)), np.nan)
         values[kept, :-1] = self.evaluator.reliabilities(choices[kept])
-        numerator, denominator = self.layout.cost_unit.as_integer_ratio()
+        numerator, denominator = self.data.cost_unit.as_integer_ratio()
         values[kept, -1] = [cost * numerator / denominator for cost in costs[kept].tolist()]
         values[values[:, 0] == 0] = np.nan
         return values
 
-    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
-        from mpmodels.kinds.component_allocation.incumbent import Incumbent
+    def methods(self) -> Sequence[Method]:
+        count = math.prod(math.perm(len(pool), slots) for pool, slots in Counter(self.data.options).items())
+        seconds = math.inf if count > _MOST_DESIGNS and not self._shortage() else HOPELESS_SECONDS
+        designs = f"about 10^{round(math.log10(max(count, 1)))} designs"
+        return (
+            Method("branch-and-bound", partial(self._prove, "branch_and_bound"), branches=True),
+            Method("milp", partial(self._prove, "programme"), seconds, f"milp over {designs}"),
+            Method("enumeration", partial(self._prove, "enumeration"), seconds, f"enumeration over {designs}"),
+        )
 
-        method = "branch-and-bound" if method == "auto" else method
-        count = math.prod(math.perm(len(pool), slots) for pool, slots in Counter(self.layout.options).items())
-        if not count or self.layout.least_cost() > self.layout.budget:
-            return Outcome([], True, method)
-        work = f"{method} over about 10^{round(math.log10(count))} designs"
-        limits.refuse_if_hopeless(method != "branch-and-bound" and count > _MOST_DESIGNS, work, "branch-and-bound")
-        if method == "enumeration":
-            from mpmodels.kinds.component_allocation.enumeration import enumerate_choices as run
-        elif method == "milp":
-            from mpmodels.kinds.component_allocation.milp import solve_programme as run
-        else:
-            from mpmodels.kinds.component_allocation.search import branch_and_bound as run
-        incumbent = Incumbent(self.layout, all_ties, limits)
-        try:
-            floor = run(self.evaluator.required(limits), incumbent, limits)
-        except Stopped:
-            limits.stop("memory-limit")  # A diagram that does not fit leaves no reason of its own.
-            floor = 0.0
-        designs = [self.decode(self.layout.row(choice)) for choice in sorted(incumbent.choices)]
-        return Outcome(designs, floor is None, method, None if floor is None else (floor,))
+    def _prove(self, module: str, run: ExactRun) -> None:
+        """A method is imported only when it is used, as its kernels take time to load."""
+        if not self._shortage():
+            from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
+
+            instance = CompiledAllocation(self.data, self.evaluator.required(run.limits), self.evaluator.masses[0])
+            importlib.import_module(f"{__package__}.methods.{module}").prove(instance, run)
+
+    def why_infeasible(self) -> str | None:
+        budget, demand = plain(self.problem.budget), plain(self.problem.demand)
+        return self._shortage() or f"no design within the budget of {budget} can ever carry the demand of {demand}"
+
+    def _shortage(self) -> str | None:
+        """What is lacking for any design at all, whether or not it carries the demand."""
+        for pool, (places, things) in zip(
+            self.pools, (("edges", "lines"), ("inner nodes", "facilities")), strict=False
+        ):
+            if len(pool.options) < len(pool.positions):
+                return f"{len(pool.positions)} {places} need as many {things}, and the instance has {len(pool.options)}"
+        if (least := self.data.least_cost()) > self.data.budget:
+            cost = plain(least * self.data.cost_unit)
+            return f"the cheapest design costs {cost}, over the budget of {plain(self.problem.budget)}"
+        return None
 
     def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
         from mpmodels.flow.streams import vector_stream
 
         assert design is not None
-        graph, capacities = self.layout.flow(self.layout.choices(self.encode(design)))
+        graph, capacities = self.data.flow(self.data.choices(self.encode(design)))
         levels = tuple(capacity.levels for capacity in capacities)
         demand = None if all_demands else self.problem.demand
-        return vector_stream(graph, self.layout.names, levels, demand, method, limits)
+        return vector_stream(graph, self.data.names, levels, demand, method, limits)
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         if design is not None:
-            return vector_model(system_of(self.layout.flow(self.layout.choices(self.encode(design)))[0]), solver)
+            return vector_model(system_of(self.data.flow(self.data.choices(self.encode(design)))[0]), solver)
         if solver != "milp":
             cause = "the allocation model has continuous variables, which CP-SAT lacks: write .lp or .mps"
             raise InputError(f"{cause}, or give a design for the model of its minimal vectors")
-        from mpmodels.kinds.component_allocation.model import whole_model
+        from mpmodels.kinds.component_allocation.methods.model import whole_model
 
-        return whole_model(self.layout)
+        return whole_model(self.data)

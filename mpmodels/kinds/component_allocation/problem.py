@@ -30,4 +30,5 @@ class ComponentAllocationProblem(Problem):
             raise InputError("needs at least one entry", location=("network", "edges"))
         self.network.require("length")
         self.network.require_terminals(self.source, self.sink)
+        self.network.report_unused("length")
         return self

@@ -1,20 +1,21 @@
-"""Slots in series. The flow sees only the least of their capacities, so one element can stand for them all."""
+"""SlotGroup in series. The flow sees only the least of their capacities, so one element can stand for them all."""
 
 import dataclasses
 from collections import defaultdict
 from typing import NamedTuple
 
+from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.flow.graph import FlowGraph
 
-Slots = tuple[int, ...]
+SlotGroup = tuple[int, ...]
 
 
 class _Link(NamedTuple):
     tail: int
     head: int
     directed: bool
-    slots: Slots
+    slots: SlotGroup
 
     def leads(self, start: int) -> bool:
         return start == self.tail or not self.directed
@@ -23,9 +24,9 @@ class _Link(NamedTuple):
         return self.head if end == self.tail else self.tail
 
 
-def merge_series(graph: FlowGraph, limits: Limits) -> tuple[FlowGraph, list[Slots]]:
+def merge_series(graph: FlowGraph, limits: Limits) -> tuple[FlowGraph, list[SlotGroup]]:
     """A graph with the same maximum flow, and the slots that each of its elements stands for. Raises Stopped."""
-    own: dict[int, Slots] = {node: (slot,) for slot, node in enumerate(graph.failing_nodes, len(graph.edges))}
+    own: dict[int, SlotGroup] = {node: (slot,) for slot, node in enumerate(graph.failing_nodes, len(graph.edges))}
     touching = _merge_links(graph, own)
     # The whole flow crosses these, wherever they lie. They join at the source and leave perfect elements behind.
     crossed = _on_every_path(graph, touching, limits)
@@ -43,7 +44,7 @@ def merge_series(graph: FlowGraph, limits: Limits) -> tuple[FlowGraph, list[Slot
     return dataclasses.replace(graph, edges=edges, failing_nodes=tuple(nodes), levels=tuple(levels)), members
 
 
-def _merge_links(graph: FlowGraph, own: dict[int, Slots]) -> dict[int, set[_Link]]:
+def _merge_links(graph: FlowGraph, own: dict[int, SlotGroup]) -> dict[int, set[_Link]]:
     """The links at each node, once no inner node has fewer than three."""
     touching: dict[int, set[_Link]] = defaultdict(set)
 
@@ -75,18 +76,16 @@ def _on_every_path(graph: FlowGraph, touching: dict[int, set[_Link]], limits: Li
 
     def path(without: _Link | int | None) -> list[_Link | int]:
         limits.check()
-        entered_by: dict[int, _Link | None] = {graph.source: None}
-        queue = [] if without == graph.source else [graph.source]
-        for node in queue:
-            for link in touching[node]:
-                if link.leads(node) and (end := link.other(node)) not in entered_by and without not in (link, end):
-                    entered_by[end] = link
-                    queue.append(end)
-        node = graph.sink
-        parts: list[_Link | int] = [node] if node in entered_by else []
-        while step := entered_by.get(node):
-            node = step.other(node)
-            parts += [step, node]
+
+        def onward(part: _Link | int) -> list[_Link | int]:
+            if isinstance(part, _Link):  # It is entered from an end that it leads from, which is then passed already.
+                return [end for end in (part.tail, part.head) if end != without]
+            return [link for link in touching[part] if link.leads(part) and link != without]
+
+        before: dict[_Link | int, _Link | int | None] = reachable([] if without == graph.source else [graph.source], onward)
+        parts: list[_Link | int] = [graph.sink] if graph.sink in before else []
+        while parts and (step := before[parts[-1]]) is not None:
+            parts.append(step)
         return parts[::-1]
 
     return [part for part in path(None) if not path(part)]

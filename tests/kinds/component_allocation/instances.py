@@ -2,7 +2,7 @@
 
 import itertools
 import random
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +11,7 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.chains import compile_chains
-from mpmodels.kinds.component_allocation.evaluation import chances
+from mpmodels.kinds.component_allocation.chances import chances
 
 
 def instance(edges, lines, facilities=(), demand=1, budget=10**6, nodes=()):
@@ -37,20 +37,25 @@ def _capacity(draw, style, step):
     levels = [step * level for level in sorted(draw.sample(range(5), draw.choice([1, 2, 2, 3, 3, 4])))]
     if len(levels) > 1 and draw.random() < 0.7:
         levels[0] = 0
-    exponent = {"rare": -draw.choice([9, 10, 18]), "mixed": -draw.choice([2, 3, 12]), "frail": -draw.choice([2, 8])}
-    masses = [Decimal(draw.randint(1, 30)).scaleb(exponent.get(style, -2)) for _ in levels[1:]]
-    masses = [1 - sum(masses), *masses] if style == "frail" else [*masses, 1 - sum(masses)]
+    exponents = {"rare": [9, 10, 18], "mixed": [2, 3, 12], "frail": [2, 8], "wide": [2, 5, 8, 14, 20, 27, 40]}
+    masses = [Decimal(draw.randint(1, 30)).scaleb(-draw.choice(exponents.get(style, [2]))) for _ in levels[1:]]
+    # The rest of the mass goes to the lowest level, to the highest, or to any.
+    place = 0 if style == "frail" else draw.choice([0, 1, 9, 9]) if style == "wide" else len(masses)
+    with localcontext(prec=100):
+        masses.insert(place, 1 - sum(masses))
     if style == "intervals" and draw.random() < 0.5:
         masses = [[mass * draw.choice([0, 1, 1]), min(1, mass + Decimal("0.05"))] for mass in masses]
     return dict(zip(levels, masses, strict=True))
 
 
 def awkward(seed, most_edges=5, spare=1):
-    """Mixed directions, loops, parallel and dangling edges, decimals, twins, free parts, rare failure or success."""
+    """Mixed directions, loops, parallel and dangling edges, twins and free parts. Failures and successes may be as
+    rare as 1e-40 a component, and costs as far as 18 orders of magnitude apart."""
     draw = random.Random(seed)
-    style = draw.choice(["plain", "plain", "rare", "mixed", "frail", "intervals"])
+    style = draw.choice(["plain", "plain", "rare", "mixed", "frail", "wide", "wide", "intervals"])
     step = draw.choice([1, 1, Decimal("0.5")])
     large = draw.choice([0, 0, 0, 10**6, 10**12])  # Costs that tie or miss by one unit in many.
+    spread = draw.choice([[0], [0], [-9, -3, 0, 4, 9]]) if not large else [0]
     inner = list("abc")[: draw.randint(0, min(3, most_edges - 3))]
     path = ["s", *draw.sample(inner, draw.randint(0, len(inner))), "t"]
     ends = list(itertools.pairwise(path))
@@ -68,7 +73,10 @@ def awkward(seed, most_edges=5, spare=1):
             made.append(
                 draw.choice(made)
                 if twin
-                else (draw.randint(0, 3) * large + draw.randint(0, 9), _capacity(draw, style, step))
+                else (
+                    Decimal(draw.randint(0, 3) * large + draw.randint(0, 9)).scaleb(draw.choice(spread)),
+                    _capacity(draw, style, step),
+                )
             )
         return made
 
@@ -84,12 +92,12 @@ def awkward(seed, most_edges=5, spare=1):
 def every_design(problem):
     """Each affordable choice and its loss, without a search and without merging chains."""
     kind = kinds.of(problem)
-    layout = kind.layout
+    data = kind.data
     parts = [itertools.permutations(range(len(pool.options)), len(pool.positions)) for pool in kind.pools]
-    choices = layout.choices(np.array([sum(part, ()) for part in itertools.product(*parts)]))
-    costs = np.array(layout.prices)[choices] @ layout.lengths
-    choices = choices[costs <= Fraction(problem.budget) // layout.cost_unit]
-    masses = np.array(layout.exact_masses("low"), dtype=float)
-    success, failure = chances(compile_chains(layout, Limits(), merge=False), masses, choices)
+    choices = data.choices(np.array([sum(part, ()) for part in itertools.product(*parts)]))
+    costs = np.array(data.prices, dtype=object)[choices] @ data.lengths
+    choices = choices[costs <= Fraction(problem.budget) // data.cost_unit]
+    masses = np.array(data.exact_masses("low"), dtype=float)
+    success, failure = chances(compile_chains(data, Limits(), merge=False), masses, choices)
     with np.errstate(divide="ignore"):
         return choices, failure / success

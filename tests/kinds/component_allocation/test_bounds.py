@@ -8,23 +8,23 @@ from scipy.optimize import linear_sum_assignment
 
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.component_allocation.branching import split
-from mpmodels.kinds.component_allocation.matching import assign
-from mpmodels.kinds.component_allocation.relaxation import Findings, Region, bound_region
-from mpmodels.kinds.component_allocation.space import space_of
+from mpmodels.kinds.component_allocation.methods.branching import split
+from mpmodels.kinds.component_allocation.methods.components import component_arrays
+from mpmodels.kinds.component_allocation.methods.matching import assign
+from mpmodels.kinds.component_allocation.methods.relaxation import Region, RelaxedSolution, bound_region
 from tests.kinds.component_allocation.instances import awkward, every_design
 
 
 def compiled(problem, all_ties):
     kind = kinds.of(problem)
     chains = kind.evaluator.required(Limits())
-    return chains, space_of(kind.layout, chains, all_ties, Limits())
+    return chains, component_arrays(kind.data, chains, all_ties, Limits())
 
 
-def inside(chains, space, allowed, tops, choices):
+def inside(chains, components, allowed, tops, choices):
     held = allowed[np.arange(len(allowed)), choices].all(axis=1)
     for slots, top in zip(chains.members(), tops, strict=True):
-        held &= (space.above[choices[:, slots], top] == 0).any(axis=1) | (not slots)
+        held &= (components.above[choices[:, slots], top] == 0).any(axis=1) | (not slots)
     return held
 
 
@@ -46,34 +46,36 @@ def test_assignment_is_optimal_and_its_prices_prove_it():
 def test_dominance_and_order_leave_an_optimal_design():
     narrowed = 0
     for problem in (awkward(seed, most_edges=4, spare=3) for seed in range(80)):
-        (choices, losses), (_, space) = every_design(problem), compiled(problem, all_ties=False)
-        ranks, (first, second) = np.argsort(space.by_price)[choices], space.ordered_pairs.T
-        kept = space.allowed[np.arange(choices.shape[1]), choices].all(axis=1)
-        kept &= (ranks[:, first] < ranks[:, second]).all(axis=1)
+        (choices, losses), (_, components) = every_design(problem), compiled(problem, all_ties=False)
+        ranks = np.argsort(components.orders)[:, choices]
+        kept = components.allowed[np.arange(choices.shape[1]), choices].all(axis=1)
+        for first, second, order in components.ordered_pairs:
+            kept &= ranks[order, :, first] < ranks[order, :, second]
         assert math.isclose(losses[kept].min(initial=math.inf), losses.min(initial=math.inf), rel_tol=1e-12)
         narrowed += not kept.all()
     assert narrowed > 20
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(150))
 def test_bounding_and_splitting_lose_no_wanted_design_from_any_reference(seed):
     problem, generator = awkward(seed), np.random.default_rng(seed)
-    (choices, losses), (chains, space) = every_design(problem), compiled(problem, all_ties=True)
+    (choices, losses), (chains, components) = every_design(problem), compiled(problem, all_ties=True)
     cutoff = generator.choice([*losses[losses > 0], math.inf]) * (1 + 1e-10)
     wanted = np.isfinite(losses) & (losses <= cutoff)
-    levels, findings = space.masses.shape[1], Findings.for_space(space)
-    parts = [(space.allowed.copy(), np.full(len(chains.starts) - 1, levels - 1))]
+    levels, relaxed = components.masses.shape[1], RelaxedSolution.empty(components)
+    parts = [(components.allowed.copy(), np.full(len(chains.starts) - 1, levels - 1))]
     while parts:
         allowed, tops = parts[generator.integers(len(parts))]
-        held = wanted & inside(chains, space, allowed, tops, choices)
+        held = wanted & inside(chains, components, allowed, tops, choices)
         region = Region(allowed, tops, generator.dirichlet(np.full(levels, 0.3), len(allowed)))
-        bound, _ = bound_region(chains, space, region, findings, generator.random(), cutoff, 3, Limits().flag)
+        bound, _ = bound_region(chains, components, region, relaxed, generator.random(), cutoff, 3, Limits().flag)
         if not held.any():
             break
         assert bound <= losses[held].min()
-        assert inside(chains, space, allowed, tops, choices[held]).all()
-        if parts := split(chains, space, region, findings):
-            assert (sum(inside(chains, space, *part, choices[held]) for part in parts) == 1).all()
+        assert inside(chains, components, allowed, tops, choices[held]).all()
+        other = Region(*map(np.empty_like, region))
+        if parts := [region[:2], other[:2]] if split(chains, components, region, other, relaxed) else []:
+            assert (sum(inside(chains, components, *part, choices[held]) for part in parts) == 1).all()
         else:
             assert held.sum() == 1
             assert bound == pytest.approx(losses[held][0], rel=1e-10, abs=0)

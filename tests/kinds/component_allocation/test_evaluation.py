@@ -7,7 +7,7 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.component_allocation import evaluator
+from mpmodels.kinds.component_allocation import evaluation
 from tests.kinds.component_allocation.instances import awkward, instance
 from validation import reference
 
@@ -47,8 +47,8 @@ def test_every_route_gives_the_value_of_the_diagram(method):
 
 def test_a_network_too_large_for_a_diagram_is_swept(monkeypatch):
     expected = mpmodels.evaluate_many("allocation-6-edges", [DESIGN])
-    monkeypatch.setattr(evaluator, "_FEW_NODES", 1)
-    monkeypatch.setattr(evaluator, "_MANY_NODES", 2)
+    monkeypatch.setattr(evaluation, "_FEW_NODES", 1)
+    monkeypatch.setattr(evaluation, "_MANY_NODES", 2)
     problem = mpmodels.load("allocation-6-edges").replace(name="not compiled yet")
     assert mpmodels.evaluate_many(problem, [DESIGN]) == pytest.approx(expected, rel=1e-12)
     assert mpmodels.evaluate(problem, DESIGN).method == "sweep"

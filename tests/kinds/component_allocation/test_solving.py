@@ -1,5 +1,7 @@
 import math
+import pickle
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +9,9 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.component_allocation import milp, model, search
+from mpmodels.kinds.component_allocation.methods import branch_and_bound, model, programme
+from mpmodels.search import branching
+from mpmodels.search.runner import ExactRun
 from tests.kinds.component_allocation.instances import awkward, every_design, instance
 from tests.stopping import StopAfter
 
@@ -18,8 +22,14 @@ COIN = {0: 0.5, 1: 0.5}
 @pytest.fixture
 def unaided(monkeypatch):
     """Annealing finds the optimum of a small instance by itself, and would hide a rule that prunes too much."""
-    for module in (search, milp):
+    for module in (branch_and_bound, programme):
         monkeypatch.setattr(module, "anneal", lambda *_: None)
+
+
+@pytest.fixture
+def short_tasks(monkeypatch):
+    """So that even a small search passes its regions from task to task."""
+    monkeypatch.setattr(branch_and_bound, "_MOST_REGIONS_A_TASK", 2)
 
 
 def loss_of(problem, design):
@@ -35,7 +45,7 @@ def assert_solves(problem, method):
         assert math.isclose(loss_of(problem, solution.design), least, rel_tol=1e-9)
 
 
-@pytest.mark.parametrize(("method", "seeds"), [("branch-and-bound", 200), ("enumeration", 60), ("milp", 12)])
+@pytest.mark.parametrize(("method", "seeds"), [("branch-and-bound", 200), ("enumeration", 60), ("milp", 25)])
 def test_each_method_finds_the_best_of_all_designs(method, seeds, unaided):
     for seed in range(seeds):
         assert_solves(awkward(seed, most_edges=4 if method == "milp" else 5), method)
@@ -49,7 +59,7 @@ def test_all_ties_lists_every_optimal_design(method, seeds):
         best = choices[np.isfinite(losses) & (losses <= losses.min(initial=math.inf) * (1 + 1e-12))]
         if len(best) <= (4 if method == "milp" else 100):
             found = mpmodels.solve(problem, method=method, all_ties=True).solutions
-            assert sorted(kind.encode(s.design).tolist() for s in found) == [kind.layout.row(c).tolist() for c in best]
+            assert sorted(kind.encode(s.design).tolist() for s in found) == [kind.data.row(c).tolist() for c in best]
             checked += len(best) > 1
     assert checked
 
@@ -79,13 +89,14 @@ def test_examples(name, method, reliability):
 @pytest.mark.parametrize("method", METHODS)
 def test_infeasible_instances(method):
     series = [("s", "a", 1), ("a", "t", 1)]
-    for problem in (
-        instance(series, [(1, COIN)]),
-        instance(series, [(1, COIN)] * 2, budget=1.9),
-        instance(series, [(1, COIN), (1, {0: 0.5, 2: 0.5}), (5, 2)], demand=2, budget=5),
-        instance([("t", "s", 1, True)], [(1, COIN)]),
+    for problem, cause in (
+        (instance(series, [(1, COIN)]), "2 edges need as many lines, and the instance has 1"),
+        (instance(series, [(1, COIN)] * 2, budget=1.9), "the cheapest design costs 2, over the budget of 1.9"),
+        (instance(series, [(1, COIN), (1, {0: 0.5, 2: 0.5}), (5, 2)], demand=2, budget=5), "carry the demand of 2"),
+        (instance([("t", "s", 1, True)], [(1, COIN)]), "carry the demand of 1"),
     ):
         assert mpmodels.solve(problem, method=method).status == "infeasible"
+        assert kinds.of(problem).why_infeasible().endswith(cause)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -96,7 +107,7 @@ def test_a_design_over_the_budget_by_less_than_a_float_can_hold_is_refused(metho
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_stopped_run_encloses_the_optimum(method, unaided):
+def test_a_stopped_run_encloses_the_optimum(method, unaided, short_tasks):
     informative = 0
     for problem in (mpmodels.generate("component-allocation", seed=seed, nodes=4, lines=8) for seed in range(2)):
         least = loss_of(problem, mpmodels.solve(problem).solutions[0].design)
@@ -113,10 +124,65 @@ def test_a_stopped_run_encloses_the_optimum(method, unaided):
     assert informative or method == "milp"
 
 
-def test_without_room_for_waiting_regions_the_search_goes_depth_first(monkeypatch, unaided):
-    monkeypatch.setattr(search, "_BYTES_A_NODE", 10**15)
+@pytest.mark.parametrize("method", METHODS[:2])
+def test_bounds_hold_in_mid_search_on_numbers_of_every_magnitude(method, unaided, short_tasks):
+    informative = 0
+    for problem in map(awkward, range(40)):
+        least = every_design(problem)[1].min(initial=math.inf)
+        kind = kinds.of(problem)
+        kind.prepare_rows(Limits())
+        for questions in range(5, 60, 4):
+            if (outcome := kind.solve(method, StopAfter(questions))).proven:
+                break
+            assert outcome.bounds[0] <= least
+            informative += outcome.bounds[0] > 0
+    assert informative > 20
+
+
+def test_without_room_for_waiting_regions_the_search_goes_depth_first(monkeypatch, unaided, short_tasks):
+    monkeypatch.setattr(branching, "_MOST_QUEUE_BYTES", 0)
     for seed in range(30):
         assert_solves(awkward(seed), "auto")
+
+
+@pytest.mark.parametrize("all_ties", [False, True])
+def test_the_designs_do_not_depend_on_the_number_of_workers(all_ties, short_tasks):
+    problem = mpmodels.generate("component-allocation", seed=1, nodes=5, edges=6, lines=8, facilities=4)
+    twins = [line.replace(id=f"{line.id}{twin}") for line in problem.lines[:5] for twin in "ab"]
+    found = [mpmodels.solve(problem.replace(lines=twins), all_ties=all_ties, workers=n).solutions for n in (1, 3)]
+    assert found[0] == found[1] != []
+
+
+def test_a_search_resumes_from_a_checkpoint_with_a_tree_that_can_be_pickled(
+    tmp_path, monkeypatch, unaided, short_tasks
+):
+    search, searched = ExactRun.search, []
+
+    def stop_midway(run, tree):
+        searched.append(tree)
+        run.limits = StopAfter(10) if len(searched) == 1 else run.limits
+        search(run, pickle.loads(pickle.dumps(tree)))
+
+    monkeypatch.setattr(ExactRun, "search", stop_midway)
+    first, second = (mpmodels.solve("allocation-6-edges", checkpoint=tmp_path / "open") for _ in range(2))
+    assert (first.status != "optimal", second.status) == (True, "optimal")
+    assert second.solutions[0].values["reliability"] == pytest.approx(0.9743227063940343, rel=1e-12)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_tie_is_lost_where_failures_are_far_below_the_solver_s_tolerance(method):
+    path = Path(__file__).parents[2] / "faults" / "allocation-milp-ties" / "instance.json"
+    result = mpmodels.solve(path, method=method, all_ties=True)
+    assert (result.status, len(result.solutions)) == ("optimal", 24)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_design_whose_success_underflows_rules_out_no_other(method, unaided):
+    """Two of the frail lines in series succeed with a chance that rounds to 0. The budget pays for one sound line."""
+    frail = {0: 1, 1: Decimal("1e-200")}
+    problem = instance([("s", "a", 1), ("a", "t", 1)], [(0, frail)] * 4 + [(1, COIN)], budget=1)
+    result = mpmodels.solve(problem, method=method, all_ties=True)
+    assert [solution.values["reliability"] for solution in result.solutions] == [5e-201] * 8
 
 
 def test_the_programme_closes_when_its_rows_come_only_as_needed(monkeypatch, unaided):

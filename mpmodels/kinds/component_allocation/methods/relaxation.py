@@ -1,19 +1,22 @@
-"""A bound on the loss of every design in a region of the search."""
+"""A bound on the loss of every design in a region of the search.
+
+It is the greater of two. The first gives every slot an ideal component, which no real one beats. The second is the
+tangent of `jensen`, a sum over the slots, whose least value over affordable designs `matching` bounds.
+"""
 
 import math
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Floats, Ints, Mask
+from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.chance import NOISE
 from mpmodels.core.kernels import kernel, must_stop
 from mpmodels.kinds.component_allocation.chains import Chains
-from mpmodels.kinds.component_allocation.evaluation import table_chance
-from mpmodels.kinds.component_allocation.matching import budgeted_bound
-from mpmodels.kinds.component_allocation.space import Space, propagate
-from mpmodels.kinds.component_allocation.tangent import TINY, best_ratios, merge_slots, slot_conditionals
+from mpmodels.kinds.component_allocation.chances import table_chance
+from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, propagate
+from mpmodels.kinds.component_allocation.methods.jensen import TINY, best_ratios, merge_slots, slot_conditionals
+from mpmodels.kinds.component_allocation.methods.matching import budgeted_bound
 
 _FLOOR = 1e-280  # More than all the masses that TINY stands for.
 _NEGLIGIBLE = 1e-100  # A smaller weight moves no bound by a rounding, and dividing by it could overflow.
@@ -28,7 +31,7 @@ class Region(NamedTuple):
     """[slot, level]: where the tangent is taken. Any masses give a bound; good ones give a tight one."""
 
 
-class Findings(NamedTuple):
+class RelaxedSolution(NamedTuple):
     """What bounding a region leaves behind, to branch on and to try as a design."""
 
     choice: Ints
@@ -39,69 +42,69 @@ class Findings(NamedTuple):
     """[slot, level]: the failure given that level, relative to the failure, at the reference."""
 
     @classmethod
-    def for_space(cls, space: Space) -> Self:
-        slots, levels = len(space.allowed), space.masses.shape[1]
-        return cls(np.zeros(slots, dtype=np.int64), np.zeros(space.allowed.shape), np.ones((slots, levels)))
+    def empty(cls, components: ComponentArrays) -> Self:
+        slots, levels = len(components.allowed), components.masses.shape[1]
+        return cls(np.zeros(slots, dtype=np.int64), np.zeros(components.allowed.shape), np.ones((slots, levels)))
 
 
 @kernel
 def bound_region(
     chains: Chains,
-    space: Space,
+    components: ComponentArrays,
     region: Region,
-    findings: Findings,
+    relaxed: RelaxedSolution,
     multiplier: float,
     cutoff: float,
     rounds: int,
-    flag: NDArray[np.uint8],
+    flag: Flag,
 ) -> tuple[float, float]:
     """A loss that no design of the region goes below, and the multiplier on the budget to start from next time.
 
     Each round bounds by a tangent, strikes out the components that would take the loss above `cutoff`, and moves the
     reference towards the relaxed solution (a Frank-Wolfe step). The bound is for the designs that are left.
     """
-    allowed, reference, given = region.allowed, region.reference, findings.given
+    allowed, reference, given = region.allowed, region.reference, relaxed.given
     ideal, weights = np.empty(reference.shape), np.empty(reference.shape)
     terms, extra, beyond = np.empty(allowed.shape), np.empty(allowed.shape), np.empty(len(allowed), np.int64)
     log_cutoff, best = math.log(1 / (1 + 1 / cutoff) + _FLOOR), 0.0
     for turn in range(rounds):
         if must_stop(flag):
             break
-        if not propagate(chains, space, allowed, region.tops):
+        if not propagate(chains, components, allowed, region.tops):
             return math.inf, multiplier
-        _fit_reference(space, allowed, reference, ideal)
+        _fit_reference(components, allowed, reference, ideal)
         if turn == 0:
             best = _ideal_loss(chains, ideal, region.tops)
             if best > cutoff or best == math.inf:
                 break
         failure = slot_conditionals(chains, reference, region.tops, given)
-        constant = _tangent(chains, space, region, failure, given, weights, terms)
-        bound, multiplier, share = budgeted_bound(space, terms, multiplier, extra, findings.choice, beyond)
+        constant = _tangent(chains, components, region, failure, given, weights, terms)
+        bound, multiplier, share = budgeted_bound(components, terms, multiplier, extra, relaxed.choice, beyond)
         bound += constant
         best = max(best, math.inf if bound >= 0 else (math.exp(bound) - _FLOOR) / -math.expm1(bound))
         if best > cutoff or best == math.inf:
             break
         for slot in range(len(allowed)):
-            for j in range(space.options[slot, 0], space.options[slot, 1]):
+            for j in range(components.options[slot, 0], components.options[slot, 1]):
                 allowed[slot, j] &= bound + extra[slot, j] <= log_cutoff
-                used = (1 - share) * (j == findings.choice[slot]) + share * (j == beyond[slot])
-                findings.usage[slot, j] += (used - findings.usage[slot, j]) * 2 / (turn + 2)
-        _move_reference(chains, space, reference, weights, findings.choice, beyond, share, 2 / (turn + 8))
+                used = (1 - share) * (j == relaxed.choice[slot]) + share * (j == beyond[slot])
+                relaxed.usage[slot, j] += (used - relaxed.usage[slot, j]) * 2 / (turn + 2)
+        _move_reference(chains, components, reference, weights, relaxed.choice, beyond, share, 2 / (turn + 8))
     return best, multiplier
 
 
 @kernel
-def _fit_reference(space: Space, allowed: Mask, reference: Floats, ideal: Floats) -> None:
+def _fit_reference(components: ComponentArrays, allowed: Mask, reference: Floats, ideal: Floats) -> None:
     """Hold each slot's reference between its weakest and its strongest, and put the strongest in `ideal`."""
     for slot in range(len(allowed)):
         running = fitted = last_least = 0.0
         last_above = 1.0
         for level in range(reference.shape[1]):
             least, most, above = 1.0, 0.0, 0.0
-            for j in range(space.options[slot, 0], space.options[slot, 1]):
+            for j in range(components.options[slot, 0], components.options[slot, 1]):
                 if allowed[slot, j]:
-                    least, most = min(least, space.at_most[j, level]), max(most, space.at_most[j, level])
-                    above = max(above, space.above[j, level])
+                    least, most = min(least, components.at_most[j, level]), max(most, components.at_most[j, level])
+                    above = max(above, components.above[j, level])
             running += reference[slot, level]
             held = min(max(running, least), most)
             reference[slot, level], fitted = held - fitted, held
@@ -121,12 +124,18 @@ def _ideal_loss(chains: Chains, ideal: Floats, tops: Ints) -> float:
 
 @kernel
 def _tangent(
-    chains: Chains, space: Space, region: Region, failure: float, given: Floats, weights: Floats, terms: Floats
+    chains: Chains,
+    components: ComponentArrays,
+    region: Region,
+    failure: float,
+    given: Floats,
+    weights: Floats,
+    terms: Floats,
 ) -> float:
     """Fill `terms` [slot, component], whose sum over a design and the constant returned bound its log failure."""
     logs = np.empty(weights.shape[1])
     for slot in range(len(terms)):
-        for j in range(space.options[slot, 0], space.options[slot, 1]):
+        for j in range(components.options[slot, 0], components.options[slot, 1]):
             terms[slot, j] = 0.0 if region.allowed[slot, j] else math.inf
     constant = math.log(max(failure, TINY))
     for slot in chains.slots:
@@ -138,16 +147,18 @@ def _tangent(
                 weights[slot, level] = 0.0
             else:
                 constant += weights[slot, level] * math.log(given[slot, level])
-        for j in range(space.options[slot, 0], space.options[slot, 1]):
+        for j in range(components.options[slot, 0], components.options[slot, 1]):
             if region.allowed[slot, j]:
-                terms[slot, j] = best_ratios(weights, slot, space.at_most, j, logs)
-    return constant - NOISE * (1 + len(terms) / 100) if failure > _FLOOR else math.log(TINY)
+                terms[slot, j] = best_ratios(weights, slot, components.at_most, j, logs)
+    # The rounding of a weight is multiplied by a logarithm, and those grow as the failure gets rarer.
+    rounding = NOISE * (1 + len(terms) / 100) * (1 - math.log(max(failure, TINY)) / 100)
+    return constant - rounding if failure > _FLOOR else math.log(TINY)
 
 
 @kernel
 def _move_reference(
     chains: Chains,
-    space: Space,
+    components: ComponentArrays,
     reference: Floats,
     weights: Floats,
     within: Ints,
@@ -158,8 +169,8 @@ def _move_reference(
     """The tangent is linear in the logs of the masses, so the step is taken in those."""
     first, second = np.empty(weights.shape[1]), np.empty(weights.shape[1])
     for slot in chains.slots:
-        best_ratios(weights, slot, space.at_most, within[slot], first)
-        best_ratios(weights, slot, space.at_most, beyond[slot], second)
+        best_ratios(weights, slot, components.at_most, within[slot], first)
+        best_ratios(weights, slot, components.at_most, beyond[slot], second)
         total = 0.0
         for level in range(len(first)):
             if weights[slot, level] > 0:

@@ -19,7 +19,7 @@ from mpmodels.core.kernels import inlined, kernel
 from mpmodels.flow.sweep.diagram import conditionals_of
 from mpmodels.flow.sweep.states import FAILURE
 from mpmodels.kinds.component_allocation.chains import Chains
-from mpmodels.kinds.component_allocation.evaluation import make_certain, take_least
+from mpmodels.kinds.component_allocation.chances import make_certain, take_least
 
 TINY = 1e-300  # Stands in for a mass of zero under a logarithm. `relaxation` takes it off its bounds again.
 

@@ -17,7 +17,7 @@ from mpmodels.flow.graph import FlowGraph
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
 
 
-class Layout:
+class AllocationData:
     """The slots are the edges, the nodes that take a facility, and last the nodes that keep a capacity of their own.
 
     The components are the lines, the facilities, and one free component for each of those last slots, which only it

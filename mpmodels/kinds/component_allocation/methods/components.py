@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,13 @@ from mpmodels.core.chance import NOISE
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.chains import Chains
-from mpmodels.kinds.component_allocation.layout import Layout
+from mpmodels.kinds.component_allocation.data import AllocationData
 
 # Costs enter the bounds as float shares of the budget. The slack lets no affordable design fail by their rounding.
 WHOLE_BUDGET = 1 + NOISE
 
 
-class Space(NamedTuple):
+class ComponentArrays(NamedTuple):
     """Plain arrays for the kernels. Each probability is rounded once from its exact value."""
 
     masses: Floats
@@ -30,35 +30,36 @@ class Space(NamedTuple):
     """[slot, component]: the cost as a share of the budget."""
     allowed: Mask
     """[slot, component]"""
-    by_price: Ints
-    """The components, cheapest first."""
+    orders: Ints
+    """Two orders of the components: the cheapest first, and the most reliable first."""
     ordered_pairs: Ints
-    """Pairs of slots of which the first takes the component that comes earlier in `by_price`."""
+    """Rows of two slots and an order, in which the first slot's component comes before the second's."""
 
 
-def space_of(layout: Layout, chains: Chains, all_ties: bool, limits: Limits) -> Space:
+def component_arrays(data: AllocationData, chains: Chains, all_ties: bool, limits: Limits) -> ComponentArrays:
     """It holds an optimal design, or with `all_ties` every design that might be affordable. Raises Stopped."""
-    masses = layout.exact_masses("low")
+    masses = data.exact_masses("low")
     at_most = [list(accumulate(row)) for row in masses]
-    limits.reserve(80 * len(layout.options) * len(masses))
-    shares = np.zeros((len(layout.options), len(masses)))
+    limits.reserve(80 * len(data.options) * len(masses))
+    shares = np.zeros((len(data.options), len(masses)))
     allowed = np.zeros(shares.shape, dtype=bool)
-    for slot, options in enumerate(layout.options):
+    for slot, options in enumerate(data.options):
         limits.check()
         for component in options:
-            if (cost := layout.lengths[slot] * layout.prices[component]) <= layout.budget:
-                shares[slot, component], allowed[slot, component] = cost / max(layout.budget, 1), True
+            if (cost := data.lengths[slot] * data.prices[component]) <= data.budget:
+                shares[slot, component], allowed[slot, component] = cost / max(data.budget, 1), True
     if not all_ties:
-        allowed[:, _dominated(layout, at_most, limits)] = False
-    return Space(
+        allowed[:, _dominated(data, at_most, limits)] = False
+    keys: list[list[Any]] = [data.prices, [sum(row) for row in at_most]]
+    return ComponentArrays(
         masses=np.array(masses, dtype=float),
         at_most=np.array(at_most, dtype=float),
         above=np.array([[1 - p for p in row] for row in at_most], dtype=float),
-        options=np.array([(options.start, options.stop) for options in layout.options], dtype=np.int64),
+        options=np.array([(options.start, options.stop) for options in data.options], dtype=np.int64),
         shares=shares,
         allowed=allowed,
-        by_price=np.array(sorted(range(len(masses)), key=layout.prices.__getitem__), dtype=np.int64),
-        ordered_pairs=np.array([] if all_ties else _ordered_pairs(layout, chains), dtype=np.int64).reshape(-1, 2),
+        orders=np.array([sorted(range(len(masses)), key=key.__getitem__) for key in keys], dtype=np.int64),
+        ordered_pairs=np.array([] if all_ties else _ordered_pairs(data, chains), dtype=np.int64).reshape(-1, 3),
     )
 
 
@@ -68,12 +69,12 @@ def exact_ranks(table: list[list[Fraction]]) -> Ints:
     return np.array([[rank[value] for value in row] for row in table], dtype=np.int64)
 
 
-def _dominated(layout: Layout, at_most: list[list[Fraction]], limits: Limits) -> list[int]:
+def _dominated(data: AllocationData, at_most: list[list[Fraction]], limits: Limits) -> list[int]:
     """A design that uses one of these leaves a component unused that is no dearer and no weaker, and can take that."""
-    traits = exact_ranks([[Fraction(price), *row] for price, row in zip(layout.prices, at_most, strict=True)])
+    traits = exact_ranks([[Fraction(price), *row] for price, row in zip(data.prices, at_most, strict=True)])
     dominated = []
-    for options in set(layout.options):
-        pool, slot_count = traits[options.start : options.stop], layout.options.count(options)
+    for options in set(data.options):
+        pool, slot_count = traits[options.start : options.stop], data.options.count(options)
         for index, own in enumerate(pool):
             limits.check()
             # Of identical components the earlier one wins, so that exchanges cannot go round in a circle.
@@ -83,37 +84,43 @@ def _dominated(layout: Layout, at_most: list[list[Fraction]], limits: Limits) ->
     return dominated
 
 
-def _ordered_pairs(layout: Layout, chains: Chains) -> list[tuple[int, int]]:
-    """Exchanging components within a chain keeps the reliability, and the cheapest on the longest slot costs least."""
-    pairs: list[tuple[int, int]] = []
-    idle = sorted(set(range(len(layout.options))) - set(chains.slots.tolist()))
+def _ordered_pairs(data: AllocationData, chains: Chains) -> list[tuple[int, int, int]]:
+    """Exchanging components within a chain keeps the reliability, and the cheapest on the longest slot costs least.
+
+    Where all lengths are equal any order will do. That by reliability lets a split of one slot narrow the others too.
+    """
+    pairs: list[tuple[int, int, int]] = []
+    idle = sorted(set(range(len(data.options))) - set(chains.slots.tolist()))
     for slots in (*chains.members(), idle):
-        for options in dict.fromkeys(layout.options[slot] for slot in slots):
-            alike = [slot for slot in slots if layout.options[slot] == options]
-            pairs += pairwise(sorted(alike, key=lambda slot: -layout.lengths[slot]))
+        for options in dict.fromkeys(data.options[slot] for slot in slots):
+            alike = [slot for slot in slots if data.options[slot] == options]
+            order = int(len({data.lengths[slot] for slot in alike}) == 1)
+            pairs += [(*pair, order) for pair in pairwise(sorted(alike, key=lambda slot: -data.lengths[slot]))]
     return pairs
 
 
 @kernel
-def propagate(chains: Chains, space: Space, allowed: Mask, tops: Ints) -> bool:
+def propagate(chains: Chains, components: ComponentArrays, allowed: Mask, tops: Ints) -> bool:
     """Strike from `allowed` what the order, the chains' `tops` and distinctness forbid. False if nothing is left."""
-    pairs, count = space.ordered_pairs, len(space.by_price)
+    pairs, count = components.ordered_pairs, allowed.shape[1]
     for index in range(len(pairs)):
         for rank in range(count):
-            allowed[pairs[index, 1], space.by_price[rank]] = False
-            if allowed[pairs[index, 0], space.by_price[rank]]:
+            component = components.orders[pairs[index, 2], rank]
+            allowed[pairs[index, 1], component] = False
+            if allowed[pairs[index, 0], component]:
                 break
     for index in range(len(pairs) - 1, -1, -1):
         for rank in range(count - 1, -1, -1):
-            allowed[pairs[index, 0], space.by_price[rank]] = False
-            if allowed[pairs[index, 1], space.by_price[rank]]:
+            component = components.orders[pairs[index, 2], rank]
+            allowed[pairs[index, 0], component] = False
+            if allowed[pairs[index, 1], component]:
                 break
     for chain in range(len(tops)):
-        if not _keep_to_top(chains, space, allowed, chain, tops[chain]):
+        if not _keep_to_top(chains, components, allowed, chain, tops[chain]):
             return False
     for slot in range(len(allowed)):
         left = last = 0
-        for component in range(space.options[slot, 0], space.options[slot, 1]):
+        for component in range(components.options[slot, 0], components.options[slot, 1]):
             if allowed[slot, component]:
                 left, last = left + 1, component
         if left == 0:
@@ -125,17 +132,17 @@ def propagate(chains: Chains, space: Space, allowed: Mask, tops: Ints) -> bool:
 
 
 @kernel
-def _keep_to_top(chains: Chains, space: Space, allowed: Mask, chain: int, top: int) -> bool:
+def _keep_to_top(chains: Chains, components: ComponentArrays, allowed: Mask, chain: int, top: int) -> bool:
     """A chain that never exceeds the level `top` holds a component that never does."""
-    if top == space.above.shape[1] - 1:
+    if top == components.above.shape[1] - 1:
         return True
     able = last = 0
     for index in range(chains.starts[chain], chains.starts[chain + 1]):
         for component in range(allowed.shape[1]):
-            if allowed[chains.slots[index], component] and space.above[component, top] == 0:
+            if allowed[chains.slots[index], component] and components.above[component, top] == 0:
                 able, last = able + 1, chains.slots[index]
                 break
     if able == 1:
         for component in range(allowed.shape[1]):
-            allowed[last, component] &= space.above[component, top] == 0
+            allowed[last, component] &= components.above[component, top] == 0
     return able > 0

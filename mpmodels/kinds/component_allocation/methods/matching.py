@@ -6,7 +6,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.kernels import kernel
-from mpmodels.kinds.component_allocation.space import WHOLE_BUDGET, Space
+from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays
 
 _MOST_TRIALS = 16
 _GREATEST_MULTIPLIER = 1e12
@@ -16,7 +16,7 @@ _ROUNDING = 1e-13
 
 @kernel
 def budgeted_bound(
-    space: Space, weights: Floats, multiplier: float, extra: Floats, within: Ints, beyond: Ints
+    components: ComponentArrays, weights: Floats, multiplier: float, extra: Floats, within: Ints, beyond: Ints
 ) -> tuple[float, float, float]:
     """The bound, the multiplier on the budget that gave it, and the share of `beyond` in the relaxed solution.
 
@@ -30,23 +30,23 @@ def budgeted_bound(
     weight_within = weight_beyond = cost_within = cost_beyond = math.nan
     for trial in range(_MOST_TRIALS):
         for slot in range(len(weights)):
-            for j in range(space.options[slot, 0], space.options[slot, 1]):
-                priced[slot, j] = weights[slot, j] + multiplier * space.shares[slot, j]
-        if not assign(priced, space.options, choice, prices):
+            for j in range(components.options[slot, 0], components.options[slot, 1]):
+                priced[slot, j] = weights[slot, j] + multiplier * components.shares[slot, j]
+        if not assign(priced, components.options, choice, prices):
             return math.inf, multiplier, 0.0
         # Weak duality: this holds for any prices and multiplier of zero or more, however they were found.
         charges = multiplier * WHOLE_BUDGET + prices.sum()
         bound, size, weight, cost = -charges, charges, 0.0, 0.0
         for slot in range(len(weights)):
             least[slot] = math.inf
-            for j in range(space.options[slot, 0], space.options[slot, 1]):
+            for j in range(components.options[slot, 0], components.options[slot, 1]):
                 least[slot] = min(least[slot], priced[slot, j] + prices[j])
             bound, size = bound + least[slot], size + abs(least[slot])
-            weight, cost = weight + weights[slot, choice[slot]], cost + space.shares[slot, choice[slot]]
+            weight, cost = weight + weights[slot, choice[slot]], cost + components.shares[slot, choice[slot]]
         if bound - _ROUNDING * size > best:
             best, best_multiplier = bound - _ROUNDING * size, multiplier
             for slot in range(len(weights)):
-                for j in range(space.options[slot, 0], space.options[slot, 1]):
+                for j in range(components.options[slot, 0], components.options[slot, 1]):
                     extra[slot, j] = priced[slot, j] + prices[j] - least[slot]
         if cost <= WHOLE_BUDGET:
             weight_within, cost_within = weight, cost
