@@ -1,6 +1,7 @@
 """Routings as users write them, a list of edges for each commodity, and what can be wrong with one."""
 
 import json
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -8,10 +9,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mpmodels.core.errors import InputError, listed, suggestion
-from mpmodels.core.numbers import plain, shortest
+from mpmodels.core.numbers import common_unit, plain, shortest
 from mpmodels.core.schema import to_id
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
-from mpmodels.kinds.routing.paths import traced
+from mpmodels.kinds.routing.needs import least_need
+from mpmodels.kinds.routing.paths import lead_times_to, traced
 from mpmodels.kinds.routing.problem import RoutingProblem
 
 
@@ -64,6 +66,20 @@ def routing_or_reason(problem: RoutingProblem, graph: RoutingGraph, edges: Seque
     users = listed(c.id for c, route in zip(problem.commodities, routing, strict=True) if element in route.path)
     name, top = problem.network.element_names()[element], problem.network.capacities[element].levels[-1]
     return f"{name} must carry {loads[element]} for {users}, but carries at most {shortest(top)}"
+
+
+def why_no_routing(problem: RoutingProblem, graph: RoutingGraph) -> str:
+    """For an instance without a feasible routing: a commodity that has no route even alone, if there is one."""
+    for commodity, shipment in zip(problem.commodities, graph.shipments, strict=True):
+        name, quickest = f"commodity {commodity.id}", lead_times_to(graph, shipment.sink)[shipment.source]
+        if quickest == math.inf:
+            return f"{name} has no path from {commodity.source} to {commodity.sink}"
+        if quickest >= shipment.deadline:
+            time, limit = plain(int(quickest) * common_unit(problem.network.lead_times)), shortest(commodity.time_limit)
+            return f"the quickest path of {name} has a lead time of {time}, which is not below its limit of {limit}"
+        if least_need(graph, shipment) is None:
+            return f"no path has the capacity to deliver {name} within its time limit"
+    return "each commodity has a route of its own, but no routes for them all fit the capacities together"
 
 
 def _edge_numbers(value: object, numbers: Mapping[str, int], commodity: str) -> list[int]:

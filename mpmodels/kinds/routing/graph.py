@@ -46,7 +46,7 @@ class Shipment(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Element:
+class RoutingElement:
     """An edge or a failing node. Needs are whole, so its levels are rounded down, and those that meet are merged."""
 
     lead_time: int
@@ -78,7 +78,7 @@ class RoutingGraph:
     """The elements are the edges, then the failing nodes. A commodity also loads its own source and sink."""
 
     topology: Topology
-    elements: tuple[Element, ...]
+    elements: tuple[RoutingElement, ...]
     shipments: tuple[Shipment, ...]
     known_lead_times: dict[int, list[float]] = field(default_factory=dict, compare=False)  # For `lead_times_to`.
 
@@ -97,7 +97,7 @@ class RoutingGraph:
             for c in problem.commodities
         )
         topology = topology_of(FlowGraph.of(network, first.source, first.sink, 0, levels=()))
-        return cls(topology, tuple(map(Element.of, network.capacities, lead_times)), shipments)
+        return cls(topology, tuple(map(RoutingElement.of, network.capacities, lead_times)), shipments)
 
     @cached_property
     def leaving(self) -> list[list[Arc]]:
@@ -105,6 +105,10 @@ class RoutingGraph:
         for arc in self.topology.arcs:
             arcs[arc.tail].append(arc)
         return arcs
+
+    @cached_property
+    def edge_count(self) -> int:
+        return len(self.elements) - sum(element is not None for element in self.topology.node_elements)
 
     @cached_property
     def widest(self) -> int:
@@ -158,7 +162,8 @@ class RoutingGraph:
     def without_risk(self) -> Self:
         """With every element at full capacity for certain, so that all feasible routings are equally good."""
         return replace(
-            self, elements=tuple(Element.of(Distribution.parse(e.levels[-1]), e.lead_time) for e in self.elements)
+            self,
+            elements=tuple(RoutingElement.of(Distribution.parse(e.levels[-1]), e.lead_time) for e in self.elements),
         )
 
 

@@ -5,25 +5,25 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Table, VectorStream, end_roles
-from mpmodels.core.arrays import Rows
-from mpmodels.core.chance import Chance
+from mpmodels.core.answers import Assessment, Design, Drawing, Table, VectorStream, end_roles
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.distribution import Side, sided_names
 from mpmodels.core.errors import InputError
-from mpmodels.core.fronts import Objective, loss_of_log
+from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.model import vector_model
 from mpmodels.kinds.protocol import DesignKind
-from mpmodels.kinds.routing.designs import read_edges, route_or_reason, routing_or_reason
+from mpmodels.kinds.routing.designs import read_edges, route_or_reason, routing_or_reason, why_no_routing
+from mpmodels.kinds.routing.evaluation import chances, row_of
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
-from mpmodels.kinds.routing.model import RoutingModel
+from mpmodels.kinds.routing.methods.model import RoutingModel
+from mpmodels.kinds.routing.methods.rerouting import random_paths
+from mpmodels.kinds.routing.methods.selection import RoutingMethods
 from mpmodels.kinds.routing.problem import RoutingProblem
-from mpmodels.kinds.routing.rerouting import random_paths
-from mpmodels.kinds.routing.search import best_routings
 from mpmodels.kinds.routing.vectors import network_chances, routing_vectors, system_of, vector_of
+from mpmodels.search.runner import Method
 from mpmodels.search.solvers import LinearModel
 
 _ROUTES_REMEMBERED = 100_000
@@ -35,7 +35,7 @@ class RoutingKind(DesignKind[RoutingProblem]):
 
     evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force")
     vector_methods = ("auto", "enumeration", "cpsat", "milp")
-    solve_methods = ("auto", "enumeration", "milp", "cpsat")
+    solve_methods = ("auto", "enumeration", "milp", "cpsat", "branch-and-bound")
     needs_design = False
 
     @cached_property
@@ -69,7 +69,7 @@ class RoutingKind(DesignKind[RoutingProblem]):
         return self._design([route.path if route else own for route, own in zip(found, edges, strict=True)])
 
     def encode(self, design: Design) -> Rows:
-        return self._row(read_edges(self.problem, design))
+        return row_of(self.graph, read_edges(self.problem, design))
 
     def decode(self, row: Rows) -> Design:
         return self.read_design(self._design(self._edges(row)))
@@ -85,14 +85,14 @@ class RoutingKind(DesignKind[RoutingProblem]):
             tables = circuit_tables(self.problem)
         if design is None:
             method = "decomposition" if method == "auto" else method
-            chances = network_chances(self.graph, list(self.names), method, limits)
-            return Assessment(dict(zip(self.instance_value_names, chances, strict=True)), method, None, tables)
+            found = network_chances(self.graph, list(self.names), method, limits)
+            return Assessment(dict(zip(self.instance_value_names, found, strict=True)), method, None, tables)
         routing = routing_or_reason(self.problem, self.graph, read_edges(self.problem, design))
         if isinstance(routing, str):
             return Assessment(method="product", reason=routing, details=tables)
-        return Assessment(self._chances(self.graph.loads(routing)), "product", None, tables)
+        return Assessment(chances(self.graph, self.graph.loads(routing), self.names), "product", None, tables)
 
-    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+    def evaluate_rows(self, rows: Rows) -> Floats:
         values = np.full((len(rows), len(self.names)), np.nan)
         for row, own in zip(rows, values, strict=True):
             routing = [route for index, edges in enumerate(self._edges(row)) if (route := self._route(index, edges))]
@@ -100,17 +100,18 @@ class RoutingKind(DesignKind[RoutingProblem]):
                 len(routing) == len(self.graph.shipments)
                 and self.graph.overloaded(loads := self.graph.loads(routing)) is None
             ):
-                own[:] = [chance.value for chance in self._chances(loads).values()]
+                own[:] = [chance.value for chance in chances(self.graph, loads, self.names).values()]
         return values
 
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
-        rows = [self._row(paths) for paths in itertools.islice(random_paths(self.graph, generator), count)]
+        rows = [row_of(self.graph, paths) for paths in itertools.islice(random_paths(self.graph, generator), count)]
         return np.array(rows, dtype=np.int64).reshape(count, len(self.positions) * len(self.problem.network.edges))
 
-    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
-        search = best_routings(self.graph, method, limits, all_ties)
-        designs = [self._design([route.path for route in routing]) for routing in search.kept]
-        return Outcome(designs, search.proven, search.method, (loss_of_log(search.bound),))
+    def methods(self) -> Sequence[Method]:
+        return RoutingMethods(self.graph).declared()
+
+    def why_infeasible(self) -> str | None:
+        return why_no_routing(self.problem, self.graph)
 
     def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
         """Those of all feasible routings, or the one vector of a design."""
@@ -144,9 +145,6 @@ class RoutingKind(DesignKind[RoutingProblem]):
             raise InputError(f"{routing}, so it has no capacity vector", place="design")
         return routing
 
-    def _chances(self, loads: dict[int, int]) -> dict[str, Chance]:
-        return {name: Chance.from_log(-self.graph.penalty(loads, side)) for side, name in self.names.items()}
-
     @cached_property
     def _route(self) -> Callable[[int, tuple[int, ...]], Route | None]:
         """A commodity's route over some edges. Heuristics ask for the same ones again and again."""
@@ -160,10 +158,6 @@ class RoutingKind(DesignKind[RoutingProblem]):
     def _design(self, paths: Sequence[Sequence[int]]) -> Design:
         edges = self.problem.network.edges
         return {c: [edges[e].id for e in path if e < len(edges)] for c, path in zip(self.positions, paths, strict=True)}
-
-    def _row(self, paths: Sequence[Sequence[int]]) -> Rows:
-        count = len(self.problem.network.edges)
-        return np.concatenate([np.bincount(np.array(path, dtype=np.int64), minlength=count)[:count] for path in paths])
 
     def _edges(self, row: Rows) -> list[tuple[int, ...]]:
         counts = row.reshape(len(self.problem.commodities), len(self.problem.network.edges))

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterator, Sequence
 
+from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.flow.system import Arc, Path
 from mpmodels.kinds.routing.graph import Route, RoutingGraph, Shipment
@@ -99,11 +100,15 @@ def cheapest_path(
 
 def traced(graph: RoutingGraph, shipment: Shipment, edges: set[int]) -> Path | None:
     """A path from the source to the sink within these edges, with as few of them as possible."""
-    paths = {shipment.source: graph.at(shipment.source)}
-    queue = [shipment.source]
-    for node in queue:
-        for arc in graph.leaving[node]:
-            if arc.element in edges and arc.head not in paths:
-                paths[arc.head] = paths[node] + graph.entered(arc)
-                queue.append(arc.head)
-    return paths.get(shipment.sink)
+
+    def onward(place: Arc | int) -> list[Arc] | list[int]:
+        return [place.head] if isinstance(place, Arc) else [a for a in graph.leaving[place] if a.element in edges]
+
+    before: dict[Arc | int, Arc | int | None] = reachable([shipment.source], onward)
+    if shipment.sink not in before:
+        return None
+    path: Path = ()
+    arc = before[shipment.sink]
+    while isinstance(arc, Arc):
+        path, arc = graph.entered(arc) + path, before[arc.tail]
+    return graph.at(shipment.source) + path

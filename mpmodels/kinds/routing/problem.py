@@ -31,4 +31,5 @@ class RoutingProblem(Problem):
         self.network.require("capacity", "lead_time")
         for index, commodity in enumerate(self.commodities):
             self.network.require_terminals(commodity.source, commodity.sink, ("commodities", index))
+        self.network.report_unused("capacity", "lead_time")
         return self

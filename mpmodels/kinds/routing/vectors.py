@@ -11,9 +11,9 @@ from mpmodels.flow.antichain import Antichain
 from mpmodels.flow.system import FlowSystem, RoutedDemand, Vector
 from mpmodels.flow.unions import union_probability
 from mpmodels.flow.vectors import iterate_vectors
-from mpmodels.kinds.routing.enumeration import feasible_routings, listed_routes
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
-from mpmodels.kinds.routing.rerouting import improving_routings
+from mpmodels.kinds.routing.methods.enumeration import feasible_routings, listed_routes
+from mpmodels.kinds.routing.methods.rerouting import improving_routings
 
 _MOST_ROUTINGS = 10**12  # Before any is pruned. Beyond it the vectors would not fit in any memory.
 

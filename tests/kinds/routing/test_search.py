@@ -1,13 +1,29 @@
 import math
+import pickle
 
 import pytest
 
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.routing import model, search
-from mpmodels.kinds.routing.rerouting import improving_routings, least_penalty
-from tests.kinds.routing.instances import awkward, best_routings, unpermuted
+from mpmodels.kinds.routing.methods import branch_and_bound, model, rerouting
+from mpmodels.kinds.routing.methods.rerouting import improving_routings, least_penalty
+from mpmodels.search.runner import ExactRun
+from tests.kinds.routing.instances import awkward, best_routings, grid, unpermuted
+from tests.stopping import StopAfter
+
+
+@pytest.fixture
+def unaided(monkeypatch):
+    """On a small instance the first routing is usually optimal, which would hide a fault. Tasks are short, so that
+    subtrees pass from one to the next."""
+    monkeypatch.setattr(rerouting, "improving_routings", lambda *_: ())
+    monkeypatch.setattr(branch_and_bound, "_WORK_A_TASK", 100)
+
+
+def loss_of(problem, design):
+    kind = kinds.with_designs(problem)
+    return kind.assess(design).losses(kind.objectives)[0]
 
 
 def assert_best(problem, method):
@@ -17,9 +33,8 @@ def assert_best(problem, method):
     result = mpmodels.solve(problem, method=method, workers=1)
     assert result.status == ("infeasible" if best is None else "optimal")
     for solution in result.solutions:
-        kind = kinds.with_designs(problem)
         loss = float((1 - best) / best) if best else math.inf
-        assert kind.assess(solution.design).losses(kind.objectives)[0] == pytest.approx(loss, rel=1e-9, abs=0)
+        assert loss_of(problem, solution.design) == pytest.approx(loss, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -27,11 +42,80 @@ def test_enumeration_agrees_with_the_reference(seed):
     assert_best(awkward(seed), "enumeration")
 
 
+@pytest.mark.parametrize("seed", range(100))
+def test_branch_and_bound_agrees_with_the_reference(seed, unaided):
+    assert_best(awkward(seed), "branch-and-bound")
+
+
+@pytest.mark.parametrize("amounts", [(10, 10, 10, 10), (10, 5, 5, 13), (3, 9, 16)])
+def test_branch_and_bound_lists_the_ties_of_the_enumeration_with_any_number_of_workers(amounts, unaided):
+    problem = grid(3, amounts)
+    listed = mpmodels.solve(problem, method="enumeration", all_ties=True).solutions
+    for all_ties in (False, True):
+        one, three = (mpmodels.solve(problem, method="branch-and-bound", all_ties=all_ties, workers=n) for n in (1, 3))
+        assert one.solutions == three.solutions
+        assert all(solution in listed for solution in one.solutions)
+        assert len(one.solutions) == (len(listed) if all_ties else 1)
+
+
+def test_bounds_hold_in_mid_search_on_numbers_of_every_magnitude(unaided):
+    informative = 0
+    for problem in [*map(awkward, range(40)), grid(3, (10, 10, 5))]:
+        kind = kinds.of(problem)
+        for design in kind.solve("enumeration", Limits()).designs:
+            for questions in range(200):
+                if (outcome := kind.solve("branch-and-bound", StopAfter(questions))).proven:
+                    break
+                assert outcome.bounds[0] <= loss_of(problem, design)
+                informative += bool(outcome.designs and outcome.bounds[0])
+    assert informative > 10
+
+
+def test_a_search_resumes_from_a_checkpoint_with_a_tree_that_can_be_pickled(tmp_path, monkeypatch, unaided):
+    problem, search, searched = grid(3, (10,) * 4), ExactRun.search, []
+
+    def stop_midway(run, tree):
+        searched.append(tree)
+        run.limits = StopAfter(10) if len(searched) == 1 else run.limits
+        search(run, pickle.loads(pickle.dumps(tree)))
+
+    monkeypatch.setattr(ExactRun, "search", stop_midway)
+    first, second = (mpmodels.solve(problem, all_ties=True, checkpoint=tmp_path / "open") for _ in range(2))
+    assert (first.status != "optimal", second.status) == (True, "optimal")
+    listed = mpmodels.solve(problem, method="enumeration", all_ties=True).solutions
+    assert sorted(map(str, second.solutions)) == sorted(map(str, listed))
+
+
+def test_identical_commodities_on_a_grid_are_proven_by_branch_and_bound():
+    result = mpmodels.solve(grid(5, (10,) * 4))
+    assert (result.status, result.method) == ("optimal", "branch-and-bound")
+    # Three share one shortest path, and the fourth takes another.
+    assert result.solutions[0].values["reliability"] == pytest.approx((0.967 * 0.981) ** 8)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"source": "c"}, "commodity 1 has no path from c to b"),
+        ({"time_limit": 1.5}, "has a lead time of 1.5, which is not below its limit of 1.5"),
+        ({"amount": 5}, "no path has the capacity to deliver commodity 1 within its time limit"),
+        ({}, "no routes for them all fit the capacities together"),
+    ],
+)
+def test_an_infeasible_instance_says_why(changes, cause):
+    edges = [{"from": tail, "to": head, "directed": True} for tail, head in ("ab", "bc")]
+    network = {"defaults": {"capacity": 2, "lead_time": 1.5}, "edges": edges}
+    commodities = [{"source": "a", "sink": "b", "amount": 2, "time_limit": 3} | changes] * 2
+    problem = mpmodels.load({"kind": "routing", "network": network, "commodities": commodities})
+    assert mpmodels.solve(problem).status == "infeasible"
+    assert kinds.of(problem).why_infeasible().endswith(cause)
+
+
 @pytest.mark.parametrize("method", ["milp", "cpsat"])
 @pytest.mark.parametrize("seed", range(40))
-def test_solvers_agree_with_the_reference(seed, method, monkeypatch):
-    if seed % 2:  # On so small an instance the first routing is usually optimal, which would hide a fault.
-        monkeypatch.setattr(search, "improving_routings", lambda *_: ())
+def test_solvers_agree_with_the_reference(seed, method, request):
+    if seed % 4 > 1:
+        request.getfixturevalue("unaided")
     assert_best(awkward(seed), method)
 
 
@@ -51,7 +135,7 @@ def test_the_first_routing_and_bound_enclose_the_optimum(seed):
         assert 0 < math.exp(-graph.penalty(graph.loads(routing))) <= best * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("method", ["enumeration", "cpsat", "milp"])
+@pytest.mark.parametrize("method", ["enumeration", "cpsat", "milp", "branch-and-bound"])
 @pytest.mark.parametrize("checks", [0, 300, 1500])
 def test_a_stopped_run_encloses_the_optimum(method, checks, monkeypatch):
     problem = mpmodels.generate("routing", seed=1, nodes=9, commodities=3)

@@ -1,4 +1,7 @@
-"""What one commodity's cheapest path gives without a solver: a good routing, random ones, and a first bound."""
+"""What one commodity's cheapest path gives without a solver: a good routing, random ones, and a first bound.
+
+Every exact method starts from that routing and that bound, so a run that is stopped early still has both.
+"""
 
 import itertools
 import math
@@ -10,11 +13,20 @@ import numpy as np
 from mpmodels.core.chance import NOISE
 from mpmodels.core.limits import Limits
 from mpmodels.flow.system import Path
+from mpmodels.kinds.routing.evaluation import loss_of, offer
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph, Shipment
 from mpmodels.kinds.routing.needs import least_need, need_bands
 from mpmodels.kinds.routing.paths import cheapest_path
+from mpmodels.search.runner import ExactRun
 
 _BANDS_TRIED = 6
+
+
+def start(graph: RoutingGraph, run: ExactRun) -> None:
+    likely = graph.with_low_levels()
+    run.archive.raise_floors(loss_of(least_penalty(likely, run.limits)))
+    for routing in improving_routings(likely, run.limits):
+        offer(graph, routing, run.archive)
 
 
 def improving_routings(graph: RoutingGraph, limits: Limits) -> Iterator[Routing]:

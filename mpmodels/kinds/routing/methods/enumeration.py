@@ -1,4 +1,7 @@
-"""The paper's depth-first search for feasible routings: the ground truth."""
+"""The depth-first search for feasible routings of Chou and Lin: the ground truth.
+
+It lists each commodity's routes and tries every combination, turning back only where an element is overloaded.
+"""
 
 import itertools
 import math
@@ -6,17 +9,28 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from mpmodels.core.limits import Limits
+from mpmodels.kinds.routing.evaluation import offer
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph, Shipment
 from mpmodels.kinds.routing.paths import routes
+from mpmodels.search.runner import ExactRun
 
 Choices = Mapping[Shipment, list[Route]]
 
 _ROUTES_AT_FIRST = 16
-_MOST_ROUTES = 200_000
+MOST_ROUTES = 200_000
 
 
-def listed_routes(graph: RoutingGraph, most: float, limits: Limits) -> Choices | None:
-    """Each commodity's routes, or None as soon as they are seen to combine in more than `most` ways."""
+def prove(graph: RoutingGraph, choices: Choices, run: ExactRun) -> None:
+    for routing in feasible_routings(graph, choices, run.limits):
+        offer(graph, routing, run.archive)
+        run.check()
+
+
+def listed_routes(graph: RoutingGraph, most: float, limits: Limits, most_routes: int = MOST_ROUTES) -> Choices | None:
+    """Each commodity's routes, or None as soon as they are seen to combine in more than `most` ways.
+
+    Unless `most` is infinite, it also gives up when one commodity has more than about `most_routes`.
+    """
     sources = {shipment: routes(graph, shipment, limits) for shipment in graph.shipments}
     choices: dict[Shipment, list[Route]] = {shipment: [] for shipment in sources}
     size = _ROUTES_AT_FIRST
@@ -25,7 +39,7 @@ def listed_routes(graph: RoutingGraph, most: float, limits: Limits) -> Choices |
             choices[shipment] += itertools.islice(source, size - len(choices[shipment]))
         if not all(choices.values()) or all(len(own) < size for own in choices.values()):
             return choices if count_routings(graph, choices) <= most else None
-        if math.isfinite(most) and (count_routings(graph, choices) > most or size > _MOST_ROUTES):
+        if math.isfinite(most) and (count_routings(graph, choices) > most or size > most_routes):
             return None
         size *= 2
 
