@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.loads import Loading, loadings
+from mpmodels.flow.blocks import as_block
+from mpmodels.flow.loads import Loading, Loads, loadings
 from mpmodels.flow.paths import split_nodes
 from mpmodels.flow.system import ArcDemand, FlowSystem, SplitDemand, Vector, moved
 
@@ -14,12 +15,7 @@ from mpmodels.flow.system import ArcDemand, FlowSystem, SplitDemand, Vector, mov
 def feasibility_test(system: FlowSystem, limits: Limits) -> Callable[[Vector], bool]:
     """Whether a vector works: by a maximum flow where one decides it, and otherwise by trying path flows."""
     if (demand := system.lone_arc_demand) is None:
-
-        def by_path_flows(vector: Vector) -> bool:
-            capacities = system.capacities(vector)
-            return any(found.late_path(system, capacities) is None for found in loadings(system, capacities, limits))
-
-        return by_path_flows
+        return lambda vector: working_loads(system, vector, limits) is not None
 
     from mpmodels.flow.residual import arc_network, max_flow
 
@@ -32,8 +28,20 @@ def feasibility_test(system: FlowSystem, limits: Limits) -> Callable[[Vector], b
     return by_max_flow
 
 
+def working_loads(system: FlowSystem, vector: Vector, limits: Limits) -> Loads | None:
+    """The loads of some path flows under which the vector works, by trying them all in exact fractions."""
+    capacities = system.capacities(vector)
+    on_time = (found for found in loadings(system, capacities, limits) if found.late_path(system, capacities) is None)
+    return next((found.loads for found in on_time), None)
+
+
 def is_feasible(system: FlowSystem, vector: Vector, limits: Limits) -> bool:
-    return feasibility_test(system, limits)(vector)
+    """Whether one vector works. Raises Stopped."""
+    if any(isinstance(demand, ArcDemand) for demand in system.demands):
+        return feasibility_test(system, limits)(vector)
+    from mpmodels.flow.boxes import FlowSearch
+
+    return bool(FlowSearch(system).works(as_block([vector], len(vector)), limits)[0])
 
 
 def is_minimal(vector: Vector, works: Callable[[Vector], bool]) -> bool:
@@ -63,6 +71,8 @@ def flows_prove(system: FlowSystem, vector: Vector, flows: Sequence[Sequence[int
         for path, pieces, need in zip(demand.paths, amounts, demand.needs, strict=True):
             for element in path:
                 loads[element] += pieces * need
+    if any(sum(budget.spent(*pair) for pair in enumerate(flows)) > budget.limit for budget in system.budgets):
+        return False
     capacities = system.capacities(vector)
     fits = all(load <= capacity for load, capacity in zip(loads, capacities, strict=True))
     return fits and Loading(tuple(loads), frozenset(timed)).late_path(system, capacities) is None

@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 from mpmodels.core.limits import Limits
 from mpmodels.flow.paths import simple_paths
-from mpmodels.flow.system import ArcDemand, FlowSystem, Path, RoutedDemand, SplitDemand
+from mpmodels.flow.system import ArcDemand, Budget, FlowSystem, Path, RoutedDemand, SplitDemand
 
 Loads = tuple[int, ...]
 _MOST_PATHS_COUNTED = 20_000
 
 
 class Loading(NamedTuple):
-    """All that matters of some path flows: the loads, and the paths that must keep a time limit."""
+    """All that matters of some path flows: the loads, the paths that must keep a time limit, and each budget's use."""
 
     loads: Loads
     timed: frozenset[tuple[Path, Fraction]]
+    spent: tuple[Fraction, ...] = ()
 
     def late_path(self, system: FlowSystem, capacities: Sequence[int]) -> Path | None:
         """A path that breaks its limit under capacities that the loads fit."""
@@ -27,7 +28,7 @@ class Loading(NamedTuple):
 
 
 def loadings(system: FlowSystem, capacities: Sequence[int], limits: Limits) -> Iterator[Loading]:
-    """The distinct loadings that meet all demands and fit the capacities. Their times are not yet checked."""
+    """The distinct loadings that meet all demands within the capacities and budgets. Times are not yet checked."""
     demands = [
         SplitDemand(d.amount, tuple(simple_paths(d.topology, d.source, d.sink, limits)))
         if isinstance(d, ArcDemand)
@@ -36,7 +37,7 @@ def loadings(system: FlowSystem, capacities: Sequence[int], limits: Limits) -> I
     ]
     # Going on from each partial loading only once also keeps identical demands from being permuted.
     seen: set[tuple[int, Loading]] = set()
-    stack = [iter([Loading((0,) * len(capacities), frozenset())])]
+    stack = [iter([Loading((0,) * len(capacities), frozenset(), (Fraction(0),) * len(system.budgets))])]
     while stack:
         limits.check()
         loading, met = next(stack[-1], None), len(stack) - 1
@@ -47,7 +48,7 @@ def loadings(system: FlowSystem, capacities: Sequence[int], limits: Limits) -> I
             if met == len(demands):
                 yield loading
             else:
-                stack.append(_with_demand(loading, demands[met], capacities, limits))
+                stack.append(_with_demand(loading, met, demands[met], system.budgets, capacities, limits))
 
 
 def count_path_flows(system: FlowSystem, limits: Limits) -> float:
@@ -66,22 +67,27 @@ def count_path_flows(system: FlowSystem, limits: Limits) -> float:
 
 
 def _with_demand(
-    loading: Loading, demand: SplitDemand | RoutedDemand, capacities: Sequence[int], limits: Limits
+    loading: Loading,
+    number: int,
+    demand: SplitDemand | RoutedDemand,
+    budgets: Sequence[Budget],
+    capacities: Sequence[int],
+    limits: Limits,
 ) -> Iterator[Loading]:
-    if isinstance(demand, RoutedDemand):
-        for path, need in zip(demand.paths, demand.needs, strict=True):
-            if all(loading.loads[element] + need <= capacities[element] for element in path):
-                yield Loading(_added(loading.loads, path, need), loading.timed)
-    else:
-        for loads, flows in _splits(demand, loading.loads, capacities, limits):
-            yield Loading(loads, loading.timed.union(demand.timed(flows)))
+    for loads, flows in _splits(demand, loading.loads, capacities, limits):
+        spent = tuple(
+            so_far + budget.spent(number, flows) for so_far, budget in zip(loading.spent, budgets, strict=True)
+        )
+        if all(amount <= budget.limit for amount, budget in zip(spent, budgets, strict=True)):
+            timed = demand.timed(flows) if isinstance(demand, SplitDemand) else ()
+            yield Loading(loads, loading.timed.union(timed), spent)
 
 
 def _splits(
-    demand: SplitDemand, start: Loads, capacities: Sequence[int], limits: Limits
+    demand: SplitDemand | RoutedDemand, start: Loads, capacities: Sequence[int], limits: Limits
 ) -> Iterator[tuple[Loads, list[int]]]:
     """The loads and the path flows of every split that fits. The list of flows is reused."""
-    flows = [0] * len(demand.paths)
+    flows, needs = [0] * len(demand.paths), demand.needs
 
     def place(first: int, left: int, loads: Loads) -> Iterator[tuple[Loads, list[int]]]:
         limits.check()
@@ -89,12 +95,12 @@ def _splits(
             yield loads, flows
             return
         for number in range(first, len(flows)):
-            path = demand.paths[number]
-            most = min([left, *((capacities[element] - loads[element]) // demand.step for element in path)])
+            path, need = demand.paths[number], needs[number]
+            most = min([left, *((capacities[element] - loads[element]) // need for element in path if need)])
             least = left if number == len(flows) - 1 else 1  # The last path takes whatever is left.
             for flow in range(most, least - 1, -1):
                 flows[number] = flow
-                yield from place(number + 1, left - flow, _added(loads, path, flow * demand.step))
+                yield from place(number + 1, left - flow, _added(loads, path, flow * need))
             flows[number] = 0
 
     return place(0, demand.pieces, start)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from mpmodels.flow.paths import split_nodes
-from mpmodels.flow.system import ArcDemand, Demand, FlowSystem, RoutedDemand, SplitDemand
+from mpmodels.flow.system import ArcDemand, Budget, Demand, FlowSystem, RoutedDemand, SplitDemand
 from mpmodels.search.solvers.linear import LinearModel, Number
 
 Sum = list[tuple[int, Number]]  # Variables with their coefficients.
@@ -60,6 +60,8 @@ def add_system(model: LinearModel, system: FlowSystem, fractional: bool = False)
     variables = SystemVariables(at_least, flows, loads, greatest)
     _order_identical_commodities(model, system, flows)
     _add_time_limits(model, system, variables)
+    for budget in system.budgets:
+        _add_budget(model, budget, flows)
     return variables
 
 
@@ -146,6 +148,8 @@ def _add_path_flows(model: LinearModel, name: str, demand: SplitDemand | RoutedD
 
 def _order_identical_commodities(model: LinearModel, system: FlowSystem, flows: Sequence[Sequence[int]]) -> None:
     """Swapping the paths of identical commodities changes no load, so they take their paths in order."""
+    if system.budgets:  # These may charge them differently.
+        return
     previous: dict[Demand, Sequence[int]] = {}
     for demand, choices in zip(system.demands, flows, strict=True):
         if isinstance(demand, RoutedDemand):
@@ -153,6 +157,13 @@ def _order_identical_commodities(model: LinearModel, system: FlowSystem, flows: 
                 earlier = [(choice, -rank) for rank, choice in enumerate(previous[demand])]
                 model.add([*earlier, *((choice, rank) for rank, choice in enumerate(choices))], low=0)
             previous[demand] = choices
+
+
+def _add_budget(model: LinearModel, budget: Budget, flows: Sequence[Sequence[int]]) -> None:
+    """The row is in shares of the limit, so that a solver sees the tiniest error rates and the largest costs alike."""
+    terms = [pair for own in zip(flows, budget.charges, strict=True) for pair in zip(*own, strict=True) if pair[1]]
+    # One piece on a path that is over the limit by itself breaks the row, whatever more it would be charged.
+    model.add([(flow, charge / budget.limit if charge <= budget.limit else 2) for flow, charge in terms], high=1)
 
 
 def _add_time_limits(model: LinearModel, system: FlowSystem, variables: SystemVariables) -> None:

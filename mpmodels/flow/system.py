@@ -1,7 +1,7 @@
 """The flow-feasibility system that every network kind shares, described without a solver.
 
 Integer flows meet all demands at once, the load of an element sums the flows through it, each load
-fits the element's level, and the time constraints hold. Raising a level never breaks any of this, so
+fits the element's level, and the time limits and budgets hold. Raising a level never breaks any of this, so
 the working capacity vectors are those at or above a *minimal* one.
 
 Elements (edges and nodes that fail) are numbered from 0. A vector holds one level *index* each.
@@ -91,16 +91,30 @@ class ArcDemand:
 Demand = SplitDemand | RoutedDemand | ArcDemand
 
 
+class Budget(NamedTuple):
+    """A limit on a sum over the path flows, such as their cost or the amount that they spoil."""
+
+    charges: tuple[tuple[Fraction, ...], ...]  # By demand, then by path: what one piece adds. None is negative.
+    limit: Fraction
+
+    def spent(self, demand: int, flows: Sequence[int]) -> Fraction:
+        """What these path flows of one demand add."""
+        pairs = zip(self.charges[demand], flows, strict=True)
+        return sum((charge * flow for charge, flow in pairs if flow), Fraction(0))
+
+
 @dataclass(frozen=True, slots=True)
 class FlowSystem:
     """Each element's ascending levels, and the demands that must be met together.
 
     The `untimed` elements (nodes, as a rule) bound the flow of a path but add nothing to its time.
+    With `budgets`, every demand must list its paths.
     """
 
     levels: tuple[tuple[int, ...], ...]
     demands: tuple[Demand, ...]
     untimed: frozenset[int] = frozenset()
+    budgets: tuple[Budget, ...] = ()
 
     @property
     def is_timed(self) -> bool:
@@ -121,10 +135,8 @@ class FlowSystem:
 
     def is_late(self, path: Path, limit: Fraction, loads: Sequence[int], capacities: Sequence[int]) -> bool:
         """Whether a path whose loads fit takes longer than the limit, exactly. An unloaded element adds nothing."""
-        numerator, denominator = (
-            0,
-            1,
-        )  # Never reduced: this is the innermost loop, and Fraction's gcd would dominate it.
+        # Never reduced: this is the innermost loop, and Fraction's gcd would dominate it.
+        numerator, denominator = 0, 1
         for element in path:
             if loads[element] and element not in self.untimed:
                 numerator = numerator * capacities[element] + loads[element] * denominator

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from mpmodels.core.schema import validate
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.system import FlowSystem, RoutedDemand, SplitDemand
+from mpmodels.flow.system import Budget, FlowSystem, RoutedDemand, SplitDemand
 from mpmodels.kinds.flow.problem import FlowProblem
 from validation.reference.flow import PlainNetwork
 
@@ -66,7 +66,7 @@ def vectors_by_definition(problem):
 
 
 def random_system(seed):
-    """Several demands on a few elements: timed, stepped, routed, and sometimes identical."""
+    """Several demands on a few elements: timed, stepped, routed, sometimes identical, sometimes on a budget."""
     rng = random.Random(seed)
     levels = tuple((*sorted(rng.sample(range(5), rng.randint(1, 2))), rng.randint(5, 8)) for _ in range(4))
 
@@ -78,21 +78,35 @@ def random_system(seed):
         return SplitDemand(step * rng.randint(1, 2), paths, limit, rng.choice(["all", "used"]), step)
 
     demands = [demand() for _ in range(rng.randint(1, 2))]
-    return FlowSystem(levels, tuple(demands + demands[: rng.randint(0, 1)]), frozenset(rng.sample(range(8), 1)))
+    demands += demands[: rng.randint(0, 1)]
+    untimed, budgets = frozenset(rng.sample(range(8), 1)), ()
+    if rng.random() < 0.5:
+        # Some flow spends the limit exactly, or misses it by far less than a float can tell.
+        unit = Fraction(10) ** rng.choice([-200, -3, 0, 17])
+        jitter = rng.choice([0, Fraction(1, 3**50)])
+        charges = tuple(tuple(unit * rng.randint(0, 4) * (1 + jitter) for _ in d.paths) for d in demands)
+        spent = sum(rng.choice(own) for own, d in zip(charges, demands, strict=True) for _ in range(d.pieces))
+        budgets = (Budget(charges, spent * (1 - rng.choice([0, 0, Fraction(1, 10**30)]))),)
+    return FlowSystem(levels, tuple(demands), untimed, budgets)
 
 
 def system_works(system, capacities):
     """Try every path for every piece of every demand."""
     pieces = [
-        [(demand, path, need) for path, need in zip(demand.paths, demand.needs, strict=True)]
-        for demand in system.demands
+        [
+            (demand, path, demand.needs[number], [budget.charges[index][number] for budget in system.budgets])
+            for number, path in enumerate(demand.paths)
+        ]
+        for index, demand in enumerate(system.demands)
         for _ in range(demand.pieces)
     ]
     for choice in itertools.product(*pieces):
-        loads = [sum(need for _, path, need in choice if e in path) for e in range(len(capacities))]
+        if any(sum(piece[3][b] for piece in choice) > budget.limit for b, budget in enumerate(system.budgets)):
+            continue
+        loads = [sum(need for _, path, need, _ in choice if e in path) for e in range(len(capacities))]
         if all(load <= capacity for load, capacity in zip(loads, capacities, strict=True)) and all(
             sum(Fraction(loads[e], capacities[e]) for e in set(path) - system.untimed if loads[e]) <= demand.time_limit
-            for demand, used, _ in choice
+            for demand, used, _, _ in choice
             if getattr(demand, "time_limit", None) is not None
             for path in (demand.paths if demand.timed_paths == "all" else [used])
         ):

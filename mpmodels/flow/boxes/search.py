@@ -1,0 +1,159 @@
+"""Decides boxes of states, many at a time.
+
+A box holds the vectors from a lower to an upper corner. If no flow fits the upper corner, the whole box fails.
+Otherwise the states at or above the flow's pivot work, and the others fall into smaller boxes, one or two for each
+element that the pivot raises: that element is below the pivot, and the elements before it are not. It is the
+state-space decomposition of `unions.decomposition`, with a search for flows in place of a list of vectors.
+"""
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.arrays import Flag, Floats, Ints, Mask
+from mpmodels.core.kernels import inlined, kernel
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.flow.blocks import INDEX, Block
+from mpmodels.flow.boxes.flows import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, borrowing, find_pivot, workspace
+from mpmodels.flow.boxes.table import NEVER, PathTable, path_table
+from mpmodels.flow.feasibility import working_loads
+from mpmodels.flow.system import FlowSystem
+
+Boxes = NDArray[np.int16]  # [box, LOWER or UPPER, element]: level indices.
+LOWER, UPPER = 0, 1
+
+# Asking for a level above the lower corner makes a smaller box, which has a price of 1. The chance of being below the
+# level is added, and this much for each level passed. Like the order of splitting, it was fitted to backbones.
+STEP_PRICE = 0.2
+
+
+class Split(NamedTuple):
+    """Disjoint boxes that together hold the states of those that were given."""
+
+    working: Boxes
+    failing: Boxes
+    remaining: Boxes  # Smaller boxes that are not yet looked at.
+    unfinished: Boxes  # Given boxes whose search ran out of steps or time.
+
+
+class FlowSearch:
+    """The compiled search for flows in one system, whose demands list their paths. Threads may share it."""
+
+    def __init__(self, system: FlowSystem) -> None:
+        self.system, self._table = system, path_table(system)
+
+    def split(self, boxes: Boxes, guide: Floats, steps: int, limits: Limits) -> Split:
+        """Search each box for about `steps` steps. Pivots avoid what is unlikely under the probabilities `guide`."""
+        boxes, outcomes = boxes.copy(), np.empty(len(boxes), np.int64)
+        smaller = np.empty((2 * int((boxes[:, LOWER] < boxes[:, UPPER]).sum()), *boxes.shape[1:]), INDEX)
+        work = workspace(self._table)
+        remaining = [smaller[: _split(self._table, work, guide, boxes, outcomes, smaller, steps, limits.flag)]]
+        for row in np.flatnonzero(outcomes == TOO_CLOSE):
+            outcomes[row] = self._split_exactly(boxes[row], remaining, limits)
+        working, failing, unfinished = (boxes[outcomes == outcome] for outcome in (WORKS, FAILS, UNFINISHED))
+        return Split(working, failing, np.concatenate(remaining), unfinished)
+
+    def works(self, vectors: Block, limits: Limits) -> Mask:
+        """Whether each vector works. Raises Stopped."""
+        boxes, outcomes = np.stack([vectors, vectors], axis=1).astype(INDEX), np.empty(len(vectors), np.int64)
+        guide, work = np.zeros(self._table.levels.shape), workspace(self._table)
+        limits.call(_split, self._table, work, guide, boxes, outcomes, boxes[:0], NEVER, limits.flag)
+        for row in np.flatnonzero(outcomes == TOO_CLOSE):
+            outcomes[row] = self._split_exactly(boxes[row], [], limits)
+        if (outcomes == UNFINISHED).any():
+            raise Stopped
+        return outcomes == WORKS
+
+    def _split_exactly(self, box: Boxes, remaining: list[Boxes], limits: Limits) -> int:
+        """What `_split` does, in fractions, for a box whose flows are within rounding of a limit."""
+        try:
+            loads = working_loads(self.system, tuple(box[UPPER].tolist()), limits)
+        except Stopped:
+            return UNFINISHED
+        for element, load in enumerate(loads or ()):
+            timed = load and self.system.is_timed
+            pivot = box[UPPER, element] if timed else bisect_left(self.system.levels[element], load)
+            if box[LOWER, element] < pivot:
+                remaining.append(box[None].copy())
+                remaining[-1][0, UPPER, element], box[LOWER, element] = pivot - 1, pivot
+        return FAILS if loads is None else WORKS
+
+
+@borrowing
+def _split(
+    table: PathTable,
+    work: Workspace,
+    guide: Floats,
+    boxes: Boxes,
+    outcomes: Ints,
+    smaller: Boxes,
+    steps: int,
+    flag: Flag,
+) -> int:
+    """A box that works is cut down to its working part. Returns how many smaller boxes were written."""
+    lower, upper, pivot, price = work.lower, work.upper, work.pivot, work.price
+    elements, count = len(lower), 0
+    for box in range(len(boxes)):
+        for element in range(elements):
+            lower[element], upper[element] = boxes[box, LOWER, element], boxes[box, UPPER, element]
+            total = below = 0.0
+            for index in range(lower[element], upper[element] + 1):
+                total += guide[element, index]
+            price[element, lower[element]] = 0.0
+            for index in range(lower[element], upper[element]):
+                below += guide[element, index]
+                price[element, index + 1] = 1 + STEP_PRICE * (index - lower[element]) + (below / total if below else 0)
+        outcomes[box] = find_pivot(table, work, steps, flag)
+        if outcomes[box] != WORKS:
+            continue
+        for element in range(elements):
+            if lower[element] < pivot[element]:
+                work.usage[element] = _usage(table, work, element)
+        # The box that leaves the fewest paths open is split off first. It is soon decided, and all later boxes gain
+        # from knowing that its element holds. For the same reason a capacity of 0 gets a box of its own.
+        while True:
+            chosen, chosen_index, best = -1, 0, -1.0
+            for element in range(elements):
+                if lower[element] < pivot[element]:
+                    index = pivot[element] if table.levels[element, lower[element]] else lower[element] + 1
+                    harm = work.usage[element] / (1 + table.levels[element, index - 1])
+                    if harm > best:
+                        chosen, chosen_index, best = element, index, harm
+            if chosen < 0:
+                break
+            for element in range(elements):
+                smaller[count, LOWER, element], smaller[count, UPPER, element] = lower[element], upper[element]
+            smaller[count, UPPER, chosen] = chosen_index - 1
+            boxes[box, LOWER, chosen] = lower[chosen] = chosen_index
+            count += 1
+    return count
+
+
+@inlined
+def _usage(table: PathTable, work: Workspace, element: int) -> float:
+    """The share of each demand's candidate paths that pass the element, summed."""
+    shares = 0.0
+    for demand in range(len(table.pieces)):
+        first, end, passing = work.first_candidate[demand], work.first_candidate[demand + 1], 0
+        for place in range(first, end):
+            passing += table.bits[work.candidates[place], element >> 6] >> (element & 63) & 1
+        shares += passing / (end - first)
+    return shares
+
+
+@kernel
+def box_masses(boxes: Boxes, tables: Floats) -> Floats:
+    """The probability of each box as [table, box], from tables [table, element, level index]. Nothing is subtracted."""
+    masses = np.empty((len(tables), len(boxes)))
+    for table in range(len(tables)):
+        for box in range(len(boxes)):
+            product = 1.0
+            for element in range(boxes.shape[2]):
+                total = 0.0
+                for index in range(np.uint16(boxes[box, LOWER, element]), np.uint16(boxes[box, UPPER, element] + 1)):
+                    total += tables[table, element, index]
+                product *= total
+            masses[table, box] = product
+    return masses

@@ -1,0 +1,125 @@
+"""A feasibility system whose demands list their paths, as arrays of whole numbers for the kernels.
+
+Times and charges are fractions. They are scaled to whole numbers exactly where their common denominator fits in 64
+bits, which is the rule. Otherwise each is kept rounded down and rounded up: a flow is ruled out only by the first, and
+accepted only by the second.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmodels.core.arrays import Ints
+from mpmodels.core.errors import InputError
+from mpmodels.flow.system import ArcDemand, FlowSystem, RoutedDemand, SplitDemand
+
+Indices = NDArray[np.uint32]  # Unsigned, which spares a kernel the test for an index from the end.
+DOWN, UP = 0, 1
+NEVER = 2**62  # More than any sum of times, loads or charges.
+_ROOM = 2**60
+
+
+class PathTable(NamedTuple):
+    """The paths of all demands are numbered in one run, each demand's shortest first."""
+
+    levels: Ints  # [element, level index], capped at the greatest load there can be.
+    pace: Ints  # [DOWN or UP, element, level index]: the time that one unit of load takes.
+    pieces: Ints  # By demand. Those without pieces are left out.
+    first_path: Ints  # By demand, with one more entry that ends the last demand's paths.
+    first_member: Indices  # By path, into `members`, likewise.
+    members: Indices  # The elements of each path.
+    bits: Ints  # [path, word]: the same elements, 64 to a word.
+    need: Ints  # By path: the load of one piece.
+    deadline: Ints  # By path: the time limit that it keeps if it is timed, or NEVER.
+    always_timed: Indices  # The paths that keep their limit even without flow of their own.
+    charges: Ints  # [DOWN or UP, budget, path]
+    allowed: Ints  # By budget.
+    greatest: int  # No load is greater.
+
+
+def path_table(system: FlowSystem) -> PathTable:
+    """The arrays of a system without demands in arc form."""
+    demands = [demand for demand in system.demands if not isinstance(demand, ArcDemand)]
+    assert len(demands) == len(system.demands)
+    elements = len(system.levels)
+    greatest = sum(demand.pieces * max(demand.needs, default=0) for demand in demands)
+    if greatest * elements > _ROOM:
+        raise InputError("the amounts and the capacity levels span too many digits: round the finest", place="capacity")
+    # Each row is a demand and one of its paths. Those of a demand without pieces may still be timed, and come last.
+    order = sorted(range(len(demands)), key=lambda number: not demands[number].pieces)
+    rows = [(n, path) for n in order for path in np.argsort(list(map(len, demands[n].paths)), kind="stable").tolist()]
+    paths = [demands[number].paths[path] for number, path in rows]
+    needs = [demand.needs for demand in demands]
+    carrying = [demand for demand in demands if demand.pieces]
+    pace, ticks = _paces(system)
+    deadlines = [_deadline(demand, ticks) for demand in demands]
+    every = [isinstance(demand, SplitDemand) and demand.timed_paths == "all" for demand in demands]
+    always_timed = [row for row, (number, _) in enumerate(rows) if every[number] and deadlines[number] < NEVER]
+
+    members = _whole(element for path in paths for element in path)
+    bits = np.zeros((len(paths), elements // 64 + 1), np.int64)
+    np.bitwise_or.at(bits, (np.repeat(np.arange(len(paths)), _whole(map(len, paths))), members >> 6), 1 << members % 64)
+    charges, allowed = _charges(system, rows, sum(demand.pieces for demand in demands))
+    levels = np.zeros(pace.shape[1:], np.int64)
+    for padded, own in zip(levels, system.levels, strict=True):
+        padded[: len(own)] = [min(level, greatest) for level in own]
+    return PathTable(
+        levels=levels,
+        pace=pace,
+        pieces=_whole(demand.pieces for demand in carrying),
+        first_path=_whole(accumulate((len(demand.paths) for demand in carrying), initial=0)),
+        first_member=_whole(accumulate(map(len, paths), initial=0)).astype(np.uint32),
+        members=members.astype(np.uint32),
+        bits=bits,
+        need=_whole(min(needs[number][path], NEVER) for number, path in rows),
+        deadline=_whole(deadlines[number] for number, _ in rows),
+        always_timed=np.array(always_timed[::-1], np.uint32),
+        charges=charges,
+        allowed=allowed,
+        greatest=greatest,
+    )
+
+
+def _whole(numbers: Iterable[int]) -> Ints:
+    return np.fromiter(numbers, np.int64)
+
+
+def _paces(system: FlowSystem) -> tuple[Ints, int]:
+    """`PathTable.pace`, and how many of its ticks make one unit of time. No element takes more than that one unit."""
+    timed = [e for e in range(len(system.levels)) if system.is_timed and e not in system.untimed]
+    levels = {level for element in timed for level in system.levels[element] if level}
+    ticks = min(math.lcm(*levels), _ROOM // (len(timed) + 1))
+    pace = np.zeros((2, len(system.levels), max(map(len, system.levels), default=1)), np.int64)
+    for element in timed:
+        for index, level in enumerate(system.levels[element]):
+            if level:
+                pace[:, element, index] = ticks // level, -(-ticks // level)
+    return pace, ticks
+
+
+def _deadline(demand: SplitDemand | RoutedDemand, ticks: int) -> int:
+    if isinstance(demand, RoutedDemand) or demand.time_limit is None:
+        return NEVER
+    return min(math.floor(demand.time_limit * ticks), NEVER)  # Times are whole, so rounding down changes nothing.
+
+
+def _charges(system: FlowSystem, rows: Sequence[tuple[int, int]], pieces: int) -> tuple[Ints, Ints]:
+    charges = np.zeros((2, len(system.budgets), len(rows)), np.int64)
+    allowed = np.zeros(len(system.budgets), np.int64)
+    most = _ROOM // (pieces + 1)
+    for number, budget in enumerate(system.budgets):
+        own = [budget.charges[demand][path] for demand, path in rows]
+        scale = Fraction(math.lcm(*(charge.denominator for charge in own if charge <= budget.limit)))
+        if scale * budget.limit > most:
+            # A power of ten keeps short decimals exact, and those are the ones that tie with a limit.
+            digits = math.log10(most * budget.limit.denominator) - math.log10(budget.limit.numerator)
+            scale = Fraction(10) ** (math.floor(digits) - 1)
+        allowed[number] = limit = math.floor(budget.limit * scale)
+        for side, rounded in ((DOWN, math.floor), (UP, math.ceil)):
+            charges[side, number] = [rounded(c * scale) if c <= budget.limit else limit + 1 for c in own]
+    return charges, allowed
