@@ -26,6 +26,11 @@ def inlined(function: F) -> F:
     return _compiled(function, inline="always")
 
 
+def borrowing(function: F) -> F:
+    """A kernel that makes no arrays, and so is spared Numba's counting of references to those that it is given."""
+    return _compiled(function, _nrt=False)
+
+
 def _compiled(function: F, **options: Any) -> F:
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     # It goes uncached if neither the installation nor the user's cache folder can be written, or without its source.
