@@ -92,6 +92,7 @@ class Evaluation(Result):
     values: dict[str, float | None]
     bounds: Bounds
     details: dict[str, Table] = {}
+    vector_method: str | None = None  # Where a union method's vectors came from, if that was chosen.
 
     def _records(self) -> Table:
         return [design_cells(self.design or {}) | self.values]
@@ -126,6 +127,7 @@ class VectorsResult(Result):
     count: int
     counts: dict[str, int]
     complete: bool
+    cuts: bool = False  # The rows are the maximal vectors under which the demand is not met.
     elements: list[str]
     vectors: np.ndarray | None = None
 
