@@ -45,8 +45,9 @@ class Assessment:
         return {name: q.bounds if isinstance(q, Chance) else (float(q),) * 2 for name, q in self.quantities.items()}
 
     def losses(self, objectives: Iterable[Objective]) -> tuple[float, ...]:
+        """A probability that is only bounded counts at its least."""
         quantities = (self.quantities[objective.name] for objective in objectives)
-        return tuple(q.loss if isinstance(q, Chance) else float(q) for q in quantities)
+        return tuple(q.greatest_loss if isinstance(q, Chance) else float(q) for q in quantities)
 
 
 @dataclass(frozen=True)

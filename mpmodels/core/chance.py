@@ -45,6 +45,11 @@ class Chance:
         return float(self.failure / self.success) if self.success else math.inf
 
     @property
+    def greatest_loss(self) -> float:
+        """The loss if all the undecided mass fails, unless that is too little to matter."""
+        return self.loss if self.exact else Chance(self.success, self.failure + self.undecided).loss
+
+    @property
     def bounds(self) -> tuple[float, float]:
         """The least and the greatest that the probability can be, rounded outwards if any mass is undecided."""
         if not self.undecided:

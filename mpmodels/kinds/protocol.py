@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -65,6 +66,11 @@ class Kind(ABC, Generic[P]):
     def elements(self) -> tuple[str, ...]:
         """The columns of a capacity vector, where the instance has vectors without a design."""
         return ()
+
+    @property
+    def vector_demand(self) -> Decimal | None:
+        """The one demand that the instance's vectors are for, where a list may hold those of several."""
+        return None
 
     def drawing(self) -> Drawing:
         return Drawing()
@@ -175,7 +181,10 @@ class DesignKind(Kind[P]):
         """Compile what `evaluate_rows` needs, under limits that it has no way to take. Raises Stopped."""
 
     def assess(self, design: Design) -> Assessment:
-        """The exact values of a design that a method has returned, whatever limits that method had."""
+        """The exact values of a design that a method has returned, whatever limits that method had.
+
+        A kind whose instances can be too large for that overrides this, and returns bounds for them.
+        """
         with uninterrupted():
             assessment = self.evaluate(design, "auto", Limits())
         if not assessment.exact:

@@ -19,6 +19,7 @@ from mpmodels.core.fronts import same_point
 MARGIN = TOLERANCE / 10
 
 _COMPARISONS_AT_ONCE = 2**20
+_FEW, _BLOCK = 4, 256  # More than a few designs enter a block at a time.
 
 
 class Archive:
@@ -95,6 +96,11 @@ class Archive:
         waiting = np.flatnonzero(~np.isnan(points[:, 0]) & ~self._displaced(self.points, points))
         entered: list[int] = []
         while len(waiting):
+            if self._is_plain and len(waiting) > _FEW:
+                block, waiting = waiting[:_BLOCK], waiting[_BLOCK:]
+                entered += block[self._enter_block(designs[block], points[block])].tolist()
+                waiting = waiting[~_covered(self.points, points[waiting])]
+                continue
             point = points[waiting[0]]
             together = (points[waiting] == point).all(axis=1) if self.ties else waiting == waiting[0]
             entered += [index for index in waiting[together].tolist() if self._enter(designs[index], point)]
@@ -140,12 +146,22 @@ class Archive:
             near = np.flatnonzero(same_point(self.points, point, MARGIN))
             if any(key in self._designs[index] for index in near):
                 return False
-        stale |= self._displaced(point[None], self.points)
+        self._replace(stale | self._displaced(point[None], self.points), row[None], point[None])
+        return True
+
+    def _enter_block(self, rows: Rows, points: Floats) -> Mask:
+        """As `_enter` for each in turn, for designs that no kept one covers. Returns which of them entered."""
+        covers = np.logical_and.reduce([column[:, None] <= column for column in points.T])
+        enters = ~np.triu(covers, 1).any(axis=0)  # No earlier one covers it.
+        stays = enters & ~np.tril(covers & enters[:, None], -1).any(axis=0)
+        self._replace(_covered(points[stays], self.points), rows[stays], points[stays])
+        return enters
+
+    def _replace(self, stale: Mask, rows: Rows, points: Floats) -> None:
         if stale.any():
             self._designs = [designs for designs, gone in zip(self._designs, stale.tolist(), strict=True) if not gone]
-        self._designs.append({key: None})
-        self.points = np.concatenate([self.points[~stale], point[None]])
-        return True
+        self._designs += [{row.tobytes(): None} for row in rows]
+        self.points = np.concatenate([self.points[~stale], points])
 
 
 def _covered(points: Floats, others: Floats) -> Mask:

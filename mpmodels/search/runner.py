@@ -148,6 +148,8 @@ def choose(methods: Sequence[Method], name: str, limits: Limits, branching: bool
     if asked is not None and (limits.time_limit is not None or _seconds(asked, limits) <= HOPELESS_SECONDS):
         return asked
     quickest = min(fit, key=lambda method: _seconds(method, limits))
+    if asked is not None and limits.reason is not None:  # It was stopped while it estimated, and will stop again.
+        return asked
     if asked is not None and asked is not quickest:
         limits.refuse_if_hopeless(True, asked.work or f"{asked.name} on this instance", quickest.name)
     return quickest
