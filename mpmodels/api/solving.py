@@ -10,16 +10,18 @@ import numpy as np
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method
+from mpmodels.api.certificates import check_certifiable, write_certificate
 from mpmodels.core.answers import Outcome
 from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.fronts import Objective, front_indices
 from mpmodels.core.limits import Limits
-from mpmodels.core.results import Bounds, Solution, SolveResult
+from mpmodels.core.results import Bounds, Solution, SolveResult, with_warnings
 from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.search.cluster import connection
 
 
+@with_warnings
 def solve(
     problem: Instance,
     *,
@@ -30,6 +32,7 @@ def solve(
     workers: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | PathLike[str] | None = None,
+    certificate: str | PathLike[str] | None = None,
 ) -> SolveResult:
     """The proven optimum or Pareto front. Stopped by a limit or Ctrl-C, the best designs so far and bounds that hold.
 
@@ -42,9 +45,12 @@ def solve(
         workers: How many threads to use; by default, one for each core. A finished run does not depend on it.
         scheduler: The address of a Dask scheduler, whose workers then search the subtrees.
         checkpoint: A file that keeps the open work. The same call resumes from it.
+        certificate: A file for a proof that `validation.check` confirms without our methods.
     """
     kind = kinds.with_designs(load(problem))
     method = checked_method(method, kind.solve_methods, kind)
+    if certificate is not None:
+        check_certifiable(kind, certificate)
     with Limits(time_limit, memory_limit, workers) as limits, ExitStack() as stack:
         options: dict[str, Any] = {}
         if checkpoint is not None:
@@ -54,7 +60,12 @@ def solve(
         if scheduler is not None:
             options["cluster"] = stack.enter_context(connection(scheduler))
         outcome = kind.solve(method, limits, all_ties, **options)
-        return SolveResult(**result_fields(kind, outcome, limits, all_ties))
+        result = SolveResult(**result_fields(kind, outcome, limits, all_ties))
+        if certificate is None:
+            return result
+        written = write_certificate(kind, result, certificate, limits)
+        change = {"certificate": str(certificate)} if written else {"stop_reason": limits.reason}
+        return result.model_copy(update=change | {"seconds": limits.seconds})
 
 
 def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_ties: bool = False) -> dict[str, Any]:
@@ -64,7 +75,15 @@ def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_t
         assessment = kind.assess(design)
         if assessment.reason is not None:
             raise RuntimeError(f"{outcome.method} returned an infeasible design ({assessment.reason}): {design}")
-        solutions.append(Solution.model_validate({"design": design, "values": assessment.values}))
+        solution = {"design": design, "values": assessment.values}
+        if not assessment.exact:
+            if outcome.proven:
+                raise RuntimeError(f"{outcome.method} claimed a proof with a design of unknown values: {design}")
+            solution |= {
+                "values": {k: least for k, (least, _) in assessment.bounds.items()},
+                "bounds": assessment.bounds,
+            }
+        solutions.append(Solution.model_validate(solution))
         losses.append(assessment.losses(kind.objectives))
     best = np.min(losses, axis=0).tolist() if losses else None
     floors = best if outcome.proven else outcome.bounds

@@ -28,6 +28,9 @@ Normalize = Annotated[bool, Option("--normalize", help="Rescale probabilities th
 SolveMethod = Annotated[
     str, Option("--method", metavar="M", help="auto, enumeration, and by kind milp, cpsat or branch-and-bound.")
 ]
+CertificateFile = Annotated[
+    Path | None, Option("--certificate", metavar="FILE", help="Also write a proof that the check command confirms.")
+]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
 
 _RANGE = re.compile(r"(\d+(?:\.\d+)?)\.\.(\d+(?:\.\d+)?)(?::(\d+(?:\.\d+)?))?")

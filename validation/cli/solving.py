@@ -4,11 +4,12 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import mpmodels
 from validation.cli.options import (
     AsJson,
+    CertificateFile,
     InstanceName,
     MemoryLimit,
     Normalize,
@@ -29,6 +30,7 @@ def solve(
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Keep the open work here. The same command resumes from it.")
     ] = None,
+    certificate: CertificateFile = None,
     as_json: AsJson = False,
     output: Outputs = None,
     time_limit: TimeLimit = None,
@@ -37,8 +39,32 @@ def solve(
     normalize: Normalize = False,
 ) -> None:
     """Prove the optimum or the Pareto front."""
-    work = partial(mpmodels.solve, method=method, all_ties=all_ties, scheduler=scheduler, checkpoint=checkpoint)
+    work = partial(
+        mpmodels.solve,
+        method=method,
+        all_ties=all_ties,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
+        certificate=certificate,
+    )
     run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
+
+
+def check(
+    certificate: Annotated[Path, Argument(metavar="FILE", help="A certificate that solve or verify wrote.")],
+    as_json: AsJson = False,
+    output: Outputs = None,
+) -> None:
+    """Check a certificate, without the methods that made it."""
+    from mpmodels.io.output import sparing_inputs
+    from validation.certificates.api import check as check_file
+    from validation.cli.running import check_outputs, run
+    from validation.result_files import ENDINGS
+
+    check_outputs(output or [], ENDINGS)
+    with sparing_inputs(output or ()):
+        result = check_file(certificate)  # Here, and not under `run`, the first Ctrl-C ends it.
+    run(lambda: result, None, as_json, output)
 
 
 def tabulate(

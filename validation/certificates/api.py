@@ -1,0 +1,129 @@
+"""Reads a certificate, hands it to the checker, and reports the answer."""
+
+import importlib
+import json
+import math
+import time
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from mpmodels import kinds
+from mpmodels.core.answers import Table
+from mpmodels.core.chance import TOLERANCE
+from mpmodels.core.errors import InputError
+from mpmodels.core.results import Result, Solution, design_cells
+from mpmodels.core.schema import Problem, instance_hash, validate
+from mpmodels.io.instances import dumps
+from mpmodels.io.output import check_not_output
+from validation.certificates.checker.common import Rejected, TooLarge, require
+
+FORMAT = 1
+MOST_BYTES = 256 * 2**20
+CHECKED_KINDS = ("line-assignment", "redundancy", "reliability-redundancy")
+
+
+class CertificateCheck(Result):
+    """Whether a certificate proves its claim. If it is `valid`, `solutions` are the optimum or the whole front of the
+    instance with this `instance_hash`, and no solutions mean that no design is feasible. Otherwise `reason` says why
+    not, and there are no solutions."""
+
+    command: Literal["check"] = "check"
+    valid: bool
+    reason: str | None = None
+    solutions: list[Solution]
+
+    @property
+    def refuted(self) -> bool:
+        return not self.valid
+
+    def _records(self) -> Table:
+        return [design_cells(solution.design) | solution.values for solution in self.solutions]
+
+
+def check(certificate: str | PathLike[str]) -> CertificateCheck:
+    """Check a certificate, without any of the methods that found or proved its designs.
+
+    A file that is no certificate, or is damaged or too large to check, raises InputError.
+
+    Args:
+        certificate: The path of a file that `solve` or `verify` wrote.
+    """
+    start, path = time.perf_counter(), Path(certificate)
+    data = _read(path)
+    try:
+        # Validation reads no other file, whatever paths the instance names.
+        problem = validate(kinds.problem_class(data["instance"]["kind"]), data["instance"])
+    except InputError as error:
+        raise InputError(error.cause, file=path, location=("instance", *error.location)) from None
+    solutions, reason = [], None
+    try:
+        solutions = _proven(problem, data)
+    except TooLarge as error:
+        raise InputError(f"cannot be checked: {error}", file=path) from None
+    except Rejected as error:
+        reason = str(error)
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        reason = f"the proof does not have the form that the instance calls for ({type(error).__name__}: {error})"
+    return CertificateCheck(
+        kind=problem.kind,
+        instance=problem.name,
+        instance_hash=instance_hash(problem),
+        method="certificate",
+        seconds=time.perf_counter() - start,
+        valid=reason is None,
+        reason=reason,
+        solutions=solutions,
+    )
+
+
+def _proven(problem: Problem, data: dict[str, Any]) -> list[Solution]:
+    checker = importlib.import_module(f"validation.certificates.checker.{problem.kind.replace('-', '_')}")
+    # The checker reads one spelling of an instance, the one that `save` writes and that certificates hold.
+    instance = json.loads(dumps(problem), parse_float=Decimal)
+    designs = [solution["design"] for solution in data["solutions"]]
+    solutions = []
+    for number, values in enumerate(checker.check(instance, designs, data["proof"])):
+        for name, stated in data["solutions"][number]["values"].items():
+            stated, true = float(stated), float(values[name])
+            # A probability near 1 is judged on its complement, as far as a float has the digits for that.
+            slack = TOLERANCE * (min(true, 1 - true) if 0.5 < true <= 1 else abs(true)) + 4 * math.ulp(true) + 1e-300
+            require(abs(stated - true) <= slack, f"design {number + 1} has the {name} {true!r}, not {stated!r}")
+        design = json.loads(json.dumps(designs[number], default=float))
+        solutions.append(Solution(design=design, values={name: float(value) for name, value in values.items()}))
+    return solutions
+
+
+def _read(path: Path) -> dict[str, Any]:
+    check_not_output(path)
+    try:
+        with open(path, "rb") as file:
+            text = file.read(MOST_BYTES + 1)
+        if len(text) > MOST_BYTES:
+            raise InputError(f"is over {MOST_BYTES // 2**20} MB, the most that a certificate may have", file=path)
+        data = json.loads(text, parse_float=_number, parse_constant=_number)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise InputError(f"is not a certificate, or is damaged: {error}", file=path) from None
+    if not isinstance(data, dict) or data.get("file") != "certificate":
+        raise InputError("is not a certificate: write one with solve --certificate", file=path)
+    if data.get("format") != FORMAT:
+        raise InputError(f"this release checks format {FORMAT}, found {data.get('format')}", file=path)
+    for key, form in (("instance", dict), ("solutions", list), ("proof", dict)):
+        if not isinstance(data.get(key), form):
+            raise InputError("is missing or damaged", file=path, place=key)
+    if data["instance"].get("kind") not in CHECKED_KINDS:
+        raise InputError(f"has no certificates: {data['instance'].get('kind')!r}", file=path, place="instance.kind")
+    return data
+
+
+def _number(text: str) -> Decimal:
+    """Exact arithmetic on a number such as 1e999999999 would not end."""
+    number = Decimal(text)
+    if len(text) > 1000 or not number.is_finite() or abs(number.adjusted()) > 400:
+        raise ValueError(f"the number {text[:30]} is out of range")
+    return number

@@ -1,0 +1,216 @@
+"""Checks a certificate of redundancy allocation.
+
+A design that the listed ones do not cover lies beyond a *corner* of their front. The proof shows that no design does.
+It takes the subsystems in turn, and extends each open partial design with each way to fill the next subsystem. Every
+extension is either kept open, or closed here by a broken limit or by a bound. None may be open at the end.
+
+The certificate chooses which extensions to keep, which configurations and partial designs to treat as one, and which
+sums to bound. No choice can make the check unsound: whatever is treated as one gets the best of each of its members'
+values, and the bounds are computed here.
+
+Rounding: every chance is a sum of products of numbers that are not negative. After n rounded operations its relative
+error is at most about n * 2**-53. The check counts n, requires that to be under ERROR, and moves every threshold
+outwards by that much.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from validation.certificates.checker import common
+from validation.certificates.checker.common import TOLERANCE, Data, Loss, affordable, only_keys, require, whole
+from validation.certificates.checker.redundancy_bounds import Bounds, Options, advance
+from validation.certificates.checker.structure import FAILED, WORKS, Layer, diagram
+from validation.certificates.checker.subsystems import Subsystem, top_level
+
+ERROR = Fraction(2, 10**11)
+MOST_CAPACITY = 2**40
+AT_ONCE = 2**21
+
+Corner = list[Fraction | None]  # A design lies beyond it if, on each side with a number, it fails at most that often.
+
+
+class System:
+    """The instance. A *case* is a side (the low or the high distributions) together with a level of the demand."""
+
+    def __init__(self, instance: Data, order: Sequence[str]) -> None:
+        only_keys(instance, "demand subsystems budget limits min_availability structure mixing mission_time")
+        by_id = {subsystem["id"]: subsystem for subsystem in instance["subsystems"]}
+        require(sorted(order) == sorted(by_id), "the order must name every subsystem once")
+        versions = [version for subsystem in by_id.values() for version in subsystem["versions"]]
+        demand = instance.get("demand", min(filter(None, map(top_level, versions)), default=1))
+        uncertain = [demand, *(v.get("performance") for v in versions), *({1: v.get("reliability")} for v in versions)]
+        self.sides = 2 if any(map(common.has_intervals, uncertain)) else 1
+        demands = common.extremes(demand)[::-1][: self.sides]  # The low availability has the high demand.
+        self.weights = np.array([[float(chance) for chance in side.values()] for side in demands])
+        self.subsystems = [Subsystem(by_id[name], instance, list(demands[0]), self.sides) for name in order]
+        self.layers = diagram(instance.get("structure"), order)
+        self.limits: dict[str | None, Fraction] = {k: Fraction(v) for k, v in instance.get("limits", {}).items()}
+        if "budget" in instance:
+            self.limits[None] = Fraction(instance["budget"])  # None stands for the cost.
+
+    def evaluate(self, design: Data, name: str) -> tuple[list[Loss], Fraction]:
+        """The loss on each side, to within twice ERROR, and the cost."""
+        require(set(design) <= {each.data["id"] for each in self.subsystems}, f"{name} has an unknown subsystem")
+        masses, parts = np.ones((1, 1, self.weights.size)), []
+        for subsystem, layer in zip(self.subsystems, self.layers, strict=True):
+            chosen = dict(design.get(subsystem.data["id"], {}))
+            counts = [whole(chosen.pop(version["id"], 0), 0, 10**9, "a count") for version in subsystem.versions]
+            allowed = not chosen and subsystem.allows(np.array([counts]))[0]
+            require(allowed, f"{name} may not fill subsystem {subsystem.data['id']} in that way")
+            masses, nodes = advance(masses, layer, *subsystem.chances(np.array([counts])))
+            parts += zip(subsystem.versions, counts, strict=True)
+        for resource, limit in self.limits.items():
+            used = sum(use(version, resource) * count for version, count in parts)
+            require(used <= limit, f"{name} is over the limit on {resource or 'cost'}")
+        ends = {node: masses[0, index].reshape(self.weights.shape) for index, node in enumerate(nodes)}
+        failures, successes = ((ends.get(end, 0) * self.weights).sum(axis=1).tolist() for end in (FAILED, WORKS))
+        require(successes[-1] > 0, f"{name} can never meet the demand")
+        losses = [common.odds(Fraction(f), Fraction(s)) for f, s in zip(failures, successes, strict=True)]
+        return losses, sum((use(version, None) * count for version, count in parts), Fraction(0))
+
+
+def use(version: Data, resource: str | None) -> Fraction:
+    return Fraction(version["cost"] if resource is None else version.get("resources", {}).get(resource, 0))
+
+
+def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str, Fraction]]:
+    system = System(instance, proof["order"])
+    evaluated = [system.evaluate(design, f"design {number}") for number, design in enumerate(designs, 1)]
+    limits, corners = _goal(system, instance, evaluated)
+    open_corners, most_rows = set(range(len(corners))), 0
+    if corners:
+        options, capacities = _options(system, limits, proof)
+        for each in proof["passes"]:
+            bounds = Bounds(system.layers, options, capacities, system.weights, each)
+            chosen = [corners[whole(index, 0, len(corners) - 1, "a corner")] for index in each["corners"]]
+            _check_pass(system.layers, options, capacities, bounds, _thresholds(chosen, each["count"]), each["layers"])
+            open_corners, most_rows = open_corners - set(each["corners"]), max(most_rows, len(each["rows"]))
+    require(not open_corners, f"nothing shows that no design lies beyond corner {min(open_corners, default=0)}")
+    roundings = sum(subsystem.roundings for subsystem in system.subsystems)
+    roundings += sum((2 * len(layer) + 8) * (most_rows + 1) + 2 * system.weights.size for layer in system.layers)
+    affordable(roundings < ERROR * 2**52, "the instance is too large for double precision")
+    names = ["availability_low", "availability_high"] if system.sides == 2 else ["availability"]
+    return [
+        {name: 1 - common.failure_at(loss) for name, loss in zip(names, losses, strict=True)} | {"cost": cost}
+        for losses, cost in evaluated
+    ]
+
+
+def _goal(
+    system: System, instance: Data, evaluated: list[tuple[list[Loss], Fraction]]
+) -> tuple[dict[str | None, Fraction], list[Corner]]:
+    """Limits and corners, such that a design that is not covered keeps the limits and lies beyond some corner."""
+    free: Corner = [None] * (system.sides - 1)
+    can_work: Corner = [*free, 1 - common.NEGLIGIBLE]
+    if "min_availability" in instance:
+        allowed = 1 - Fraction(instance["min_availability"])
+        most = common.odds(allowed, 1 - allowed) * (1 + 3 * ERROR) + common.NEGLIGIBLE
+        require(all(losses[0] <= most for losses, _ in evaluated), "a design is below the required availability")
+        common.require_none_beaten([[cost] for _, cost in evaluated])
+        corner = [allowed, *free] if allowed < 1 else can_work
+        if not evaluated:
+            return system.limits, [corner]
+        least = min(cost for _, cost in evaluated)
+        return system.limits | {None: least / (1 + TOLERANCE)}, [corner] if least else []
+    common.require_none_beaten([losses for losses, _ in evaluated])
+    points: list[Corner] = [
+        [common.failure_to_beat(loss * (1 + 3 * ERROR)) for loss in losses] for losses, _ in evaluated
+    ]
+    if system.sides == 1 or not points:
+        return system.limits, points or [can_work]
+    # Take the first listed design that a missing one beats on the low side. It must beat the one before on the high.
+    lows, highs = zip(*points, strict=True)
+    return system.limits, [[low, high] for low, high in zip([*lows, None], [None, *highs], strict=True)]
+
+
+def _options(system: System, limits: dict[str | None, Fraction], proof: Data) -> tuple[list[Options], NDArray[Any]]:
+    """Each subsystem's groups of configurations, and the capacities of the constraints.
+
+    A constraint is a weighted sum of the limits. Rounding each use and the capacity down keeps it valid.
+    """
+    constraints = [[(name, Fraction(a, b)) for name, a, b in each] for each in proof["constraints"]]
+    require(constraints and all(weight >= 0 for each in constraints for _, weight in each), "a weight is negative")
+    room = [math.floor(sum(weight * limits[name] for name, weight in each)) for each in constraints]
+    capacities = np.array([whole(capacity, 0, MOST_CAPACITY, "a capacity") for capacity in room])
+    options = []
+    for subsystem, given in zip(system.subsystems, proof["subsystems"], strict=True):
+        sums = [[sum(w * use(v, name) for name, w in each) for each in constraints] for v in subsystem.versions]
+        uses = np.array([[min(math.floor(amount), MOST_CAPACITY + 1) for amount in row] for row in sums])
+        listed = capacities.copy()
+        if given["cap"] is not None:
+            listed[-1] = whole(given["cap"], 0, room[-1], "a cap")
+        counts = subsystem.configurations(uses, listed)
+        groups = _numbers(given["groups"], len(counts))
+        require(len(groups) == len(counts), f"a configuration of subsystem {subsystem.data['id']} has no group")
+        failure, success = subsystem.chances(counts)
+        parts = [_best(np.minimum, counts @ uses, groups), _best(np.minimum, failure, groups)]
+        parts.append(_best(np.maximum, success, groups))
+        if given["cap"] is not None:  # All that use more than the cap are one group, which is taken never to fail.
+            beyond = [[0] * (len(room) - 1) + [listed[-1] + 1], [0] * failure.shape[1], [1] * failure.shape[1]]
+            parts = [np.vstack([part, row]) for part, row in zip(parts, beyond, strict=True)]
+        options.append(Options(*parts))
+    return options, capacities
+
+
+def _thresholds(corners: list[Corner], counted: Sequence[str]) -> NDArray[np.float64]:
+    """For each corner and side, a value that no design beyond the corner exceeds, as `Bounds` computes values."""
+
+    def threshold(failure: Fraction | None, count: str) -> float:
+        if failure is None:
+            return 2.0
+        value = failure if count == "failure" else failure - 1
+        return float(value + 2 * ERROR * abs(value)) + 1e-305  # The last term is for products that underflow.
+
+    return np.array([[threshold(*pair) for pair in zip(corner, counted, strict=True)] for corner in corners])
+
+
+def _check_pass(
+    layers: list[Layer],
+    options: list[Options],
+    capacities: NDArray[np.int64],
+    bounds: Bounds,
+    thresholds: NDArray[np.float64],
+    steps: Sequence[Data],
+) -> None:
+    """An open partial design is what it leaves of each capacity, and the chance of each node in each case."""
+    left, masses = capacities[None], np.ones((1, 1, options[0].failure.shape[1]))
+    least = [each.use.min(axis=0, initial=MOST_CAPACITY + 1) for each in options]
+    for depth, (layer, (uses, failure, success), step) in enumerate(zip(layers, options, steps, strict=True)):
+        kept = _numbers(step["kept"], len(left) * len(uses))
+        chunk = max(1, AT_ONCE // (2 * masses[:1].size + len(thresholds)))
+        for start in range(0, len(left) * len(uses), chunk):
+            others = np.arange(start, min(start + chunk, len(left) * len(uses)))
+            parents, chosen = np.divmod(others[~np.isin(others, kept)], len(uses))
+            after = left[parents] - uses[chosen]
+            fits = (after >= sum(least[depth + 1 :])).all(axis=1)
+            reached, _ = advance(masses[parents[fits]], layer, failure[chosen[fits]], success[chosen[fits]])
+            closed = bounds.close(depth, reached, after[fits, -1], thresholds)
+            require(closed, f"no bound closes a partial design of {depth + 1} subsystems: a better design may exist")
+        parents, chosen = np.divmod(kept, max(1, len(uses)))
+        left = left[parents] - uses[chosen]
+        masses, nodes = advance(masses[parents], layer, failure[chosen], success[chosen])
+        if "groups" in step:
+            # With two nodes, of which one is an end, a design is the better the more chance it has of the better node.
+            require(len(nodes) == 2 and {FAILED, WORKS} & set(nodes), "these partial designs cannot be grouped")
+            groups = _numbers(step["groups"], len(kept))
+            require(len(groups) == len(kept), "a partial design has no group")
+            worse = nodes.index(FAILED) if FAILED in nodes else 1 - nodes.index(WORKS)
+            best = [_best(np.minimum if node == worse else np.maximum, masses[:, node], groups) for node in (0, 1)]
+            left, masses = _best(np.maximum, left, groups), np.stack(best, axis=1)
+    require(not len(left), "a whole design is left open")
+
+
+def _numbers(items: Sequence[Any], stop: int) -> NDArray[np.int64]:
+    require(all(type(item) is int and 0 <= item < stop for item in items), "a number in the proof is out of range")
+    return np.array(items, np.int64)
+
+
+def _best(choose: np.ufunc, values: NDArray[Any], groups: NDArray[np.int64]) -> NDArray[Any]:
+    """For each group by rising number, the best value in each column."""
+    order = np.argsort(groups)
+    return choose.reduceat(values[order], np.unique(groups[order], return_index=True)[1], axis=0)

@@ -1,0 +1,135 @@
+"""The subsystems of a redundancy instance: the ways to fill each, and their chances of meeting each demand level."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from validation.certificates.checker import common
+from validation.certificates.checker.common import Data, Masses, affordable, only_keys
+
+MOST_TOTALS, MOST_COMPONENTS, MOST_CELLS = 1500, 5000, 10**8
+
+
+class Subsystem:
+    """A configuration is a row with the count of each version. `demands` are the levels that it should meet."""
+
+    def __init__(self, data: Data, instance: Data, demands: Sequence[Fraction], sides: int) -> None:
+        only_keys(data, "versions min_count max_count k mixing")
+        for version in data["versions"]:
+            only_keys(version, "cost performance max_count resources reliability lifetime standby")
+        self.data, self.versions, self.sides = data, data["versions"], sides
+        self.mission_time = instance.get("mission_time")
+        mixing = data.get("mixing", instance.get("mixing", True))
+        self.alone = np.array([not mixing or "standby" in version for version in self.versions])
+        # With k, every working component counts as 1 and the demand is k.
+        self.demands = [Fraction(data["k"])] * len(demands) if "k" in data else demands
+        # The total performances that can occur. Those beyond the greatest demand count as that demand.
+        steps = {level for version in self.versions for level in self._states(version, 1)[0]}
+        self.totals, self.index = [Fraction(0)], {Fraction(0): 0}
+        for total in self.totals:
+            affordable(len(self.totals) <= MOST_TOTALS, f"subsystem {data['id']} has too many performance levels")
+            for after in sorted({min(total + step, self.demands[-1]) for step in steps} - self.index.keys()):
+                self.index[after] = len(self.totals)
+                self.totals.append(after)
+        self.roundings = 0  # The most rounded operations behind any chance computed so far.
+
+    def allows(self, counts: NDArray[np.int64], least: int | None = None) -> NDArray[np.bool_]:
+        """Which configurations keep the rules on counts and mixing."""
+        most = [version.get("max_count", math.inf) for version in self.versions]
+        total, used = counts.sum(axis=1), counts > 0
+        return (
+            (total >= (self.data.get("min_count", 0) if least is None else least))
+            & (total <= self.data.get("max_count", math.inf))
+            & (counts <= most).all(axis=1)
+            & ((used.sum(axis=1) <= 1) | ~(used & self.alone).any(axis=1))
+        )
+
+    def configurations(self, uses: NDArray[np.int64], capacities: NDArray[np.int64]) -> NDArray[np.int64]:
+        """In lexicographic order, all that are allowed and whose `uses` (a row a version) fit the capacities."""
+        found = [np.zeros((1, len(self.versions)), np.int64)]
+        for version in range(len(self.versions)):
+            more = np.concatenate(found)
+            # Whatever breaks a rule or a capacity still does so with one more component.
+            while len(more):
+                more = more + (np.arange(len(self.versions)) == version)
+                found.append(more := more[self.allows(more, least=0) & (more @ uses <= capacities).all(axis=1)])
+                size = sum(map(len, found)) * (len(self.totals) * self.sides + len(self.versions))
+                affordable(size <= MOST_CELLS and len(found) <= MOST_COMPONENTS, "there are too many configurations")
+        counts = np.concatenate(found)
+        counts = counts[self.allows(counts)]
+        return counts[np.lexsort(counts.T[::-1])]
+
+    def chances(self, counts: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The chances of failing and of working, by configuration, side and demand level, each summed by itself."""
+        affordable(counts.max(initial=0) <= MOST_COMPONENTS, "a design has too many components")
+        masses = np.zeros((self.sides, 1, len(self.totals)))
+        masses[:, :, 0] = 1
+        rows = np.zeros(len(counts), np.int64)  # Configurations that agree so far share a row of `masses`.
+        for version, column in zip(self.versions, counts.T, strict=True):
+            pairs, rows = np.unique(rows * (MOST_COMPONENTS + 1) + column, return_inverse=True)
+            earlier, added = np.divmod(pairs, MOST_COMPONENTS + 1)
+            masses = masses[:, earlier]
+            for count in set(added.tolist()) - {0}:
+                masses[:, added == count] = masses[:, added == count] @ self._transitions(version, count)
+        most = int(counts.sum(axis=1).max(initial=0))
+        self.roundings = max(self.roundings, (most + len(self.versions) + 1) * (len(self.totals) + 2))
+        met = np.array([[total >= demand for demand in self.demands] for total in self.totals])
+        both = np.stack([masses @ ~met, masses @ met])[:, :, rows]
+        return both.transpose(0, 2, 1, 3).reshape(2, len(counts), self.sides * len(self.demands))
+
+    def _transitions(self, version: Data, count: int) -> NDArray[np.float64]:
+        """For each side, the chance that `count` more components take one total to another."""
+        matrices = np.zeros((self.sides, len(self.totals), len(self.totals)))
+        for matrix, states in zip(matrices, self._states(version, count), strict=False):
+            for row, total in zip(matrix, self.totals, strict=True):
+                for level, chance in states.items():
+                    row[self.index[min(total + level, self.demands[-1])]] += float(chance)
+        return np.linalg.matrix_power(matrices, 1 if "standby" in version else count)
+
+    def _states(self, version: Data, count: int) -> Sequence[Masses]:
+        """The low and the high distribution of one component or, in cold standby, of `count` together."""
+        if "reliability" in version or "lifetime" in version:
+            chances = version["reliability"] if "reliability" in version else self._survival(version, count)
+            ends = map(Fraction, chances if isinstance(chances, list) else [chances] * 2)
+            sides = [[(Fraction(0), 1 - chance), (top_level(version), chance)] for chance in ends]
+        else:
+            sides = [list(side.items()) for side in common.extremes(version["performance"])]
+        merged: list[Masses] = [{}, {}]
+        for masses, states in zip(merged, sides, strict=True):
+            for level, chance in states:
+                counted = Fraction(level > 0) if "k" in self.data else level
+                masses[counted] = masses.get(counted, 0) + chance
+        return merged
+
+    def _survival(self, version: Data, count: int) -> Fraction:
+        lifetime = version["lifetime"]
+        only_keys(lifetime, "rate shape")
+        one = _outlives(lifetime["rate"], lifetime.get("shape", 1), self.mission_time)
+        if "standby" not in version:
+            return one
+        only_keys(version["standby"], "switch")
+        together = _outlives(lifetime["rate"], count * lifetime.get("shape", 1), self.mission_time)
+        return one + Fraction(version["standby"]["switch"]) * (together - one)
+
+
+def top_level(version: Data) -> Fraction:
+    return common.top_level(version.get("performance", 1))
+
+
+def _outlives(rate: Any, phases: int, time: Any) -> Fraction:
+    """The chance that so many exponential phases last the time, which is that fewer Poisson events occur in it.
+
+    It is right to about 390 decimals, so that even a complement of 1e-300 keeps far more digits than a float holds.
+    """
+    affordable(phases <= 10**5, "a lifetime has too many phases")
+    with localcontext(prec=400):
+        mean, total = Decimal(rate) * Decimal(time), Decimal(0)
+        term = (-mean).exp()
+        for events in range(1, phases + 1):
+            total, term = total + term, term * mean / events
+        return Fraction(min(round(total, 395), Decimal(1)))
