@@ -39,8 +39,7 @@ def write_certificate(kind: DesignKind[Any], result: SolveResult, path: str | Pa
 
     A design that the result missed is our own fault, and raises RuntimeError.
     """
-    solutions = result.solutions
-    cause = "the proof did not finish"
+    solutions, cause = result.solutions, "the proof did not finish"
     try:
         if result.status in ("optimal", "infeasible"):
             write_proof = kinds.member(kind.problem.kind, "certificate", "write_proof")

@@ -1,0 +1,85 @@
+import copy
+import random
+from decimal import Decimal
+
+import pytest
+
+import mpmodels
+from mpmodels import kinds
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.redundancy.certificate import listing, write_proof
+from tests.kinds.redundancy.instances import awkward
+from tests.validation.certificates.mutations import assert_no_false_claim_is_accepted
+
+
+@pytest.fixture
+def front(certify):
+    return certify("lev-4a")[1]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_whatever_solve_proves_is_certified(seed, certify, checked, monkeypatch):
+    monkeypatch.setattr(listing, "_FEW_NUMBERS", [0, 10**6][seed % 2])  # With 0, every subsystem has a cap.
+    result, data = certify(awkward(seed, most=[None, 4][seed % 3 > 0]))
+    answer = checked(data)
+    assert answer.valid, answer.reason
+    assert answer.instance_hash == result.instance_hash
+    for proven, solved in zip(answer.solutions, result.solutions, strict=True):
+        assert (proven.design, proven.values) == (solved.design, pytest.approx(solved.values, rel=1e-9, abs=1e-299))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_no_changed_certificate_proves_what_enumeration_refutes(seed, certify, checked, monkeypatch):
+    monkeypatch.setattr(listing, "_FEW_NUMBERS", [0, 10**6][seed % 2])
+    assert_no_false_claim_is_accepted(certify(awkward(100 + seed, most=3))[1], checked, random.Random(seed))
+
+
+@pytest.mark.parametrize("point", [0, 4, 8])
+def test_a_dropped_front_point_is_noticed(front, checked, point):
+    del front["solutions"][point]
+    for each in front["proof"]["passes"]:  # The corners on both sides of the point become one.
+        each["corners"] = sorted({corner - (corner > point) for corner in each["corners"]})
+    assert "a better design may exist" in checked(front).reason
+
+
+def test_a_dropped_branch_or_pass_is_noticed(front, checked):
+    without_pass = copy.deepcopy(front)
+    del without_pass["proof"]["passes"][0]
+    assert "corner 0" in checked(without_pass).reason
+    layers = front["proof"]["passes"][1]["layers"]
+    for layer in layers:
+        layer["kept"], layer["groups"] = [], []
+    del layers[-1]["groups"]
+    assert "no bound closes" in checked(front).reason
+
+
+def test_a_bound_that_would_have_to_be_slightly_too_good_is_noticed(certify, checked):
+    """The second version has 1e-8 more of the failures, and is passed off as the best with the same proof."""
+    versions = [{"cost": 1, "reliability": Decimal(r)} for r in ("0.999", "0.99899999999")]
+    _, data = certify({"kind": "redundancy", "budget": 2, "subsystems": [{"versions": versions, "max_count": 1}] * 2})
+    data["solutions"] = [{"design": {"1": {"1": 1}, "2": {"2": 1}}, "values": {}}]
+    assert "a better design may exist" in checked(data).reason
+
+
+def test_a_value_stated_slightly_too_good_is_noticed(front, checked):
+    front["solutions"][0]["values"]["availability_low"] += Decimal("1e-9")
+    assert "design 1 has the availability_low" in checked(front).reason
+
+
+@pytest.mark.parametrize("change", ["-0.5", "0.5"])
+def test_a_changed_budget_is_noticed(front, checked, change):
+    front["instance"]["budget"] += Decimal(change)
+    assert not checked(front).valid
+
+
+def test_an_infeasible_design_is_noticed(front, checked):
+    counts = next(iter(front["solutions"][0]["design"].values()))
+    counts[next(iter(counts))] += 3
+    assert checked(front).reason == "design 1 is over the limit on cost"
+
+
+def test_a_missed_design_is_a_loud_error():
+    result = mpmodels.solve("lev-4a")
+    designs = [solution.design for solution in result.solutions]
+    with pytest.raises(RuntimeError, match="the proof was wrong"):
+        write_proof(kinds.of(mpmodels.load("lev-4a")), designs[:3] + designs[4:], Limits())
