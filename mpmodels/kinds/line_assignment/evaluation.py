@@ -11,35 +11,41 @@ from mpmodels.flow.antichain import minimal_only
 from mpmodels.flow.feasibility import is_feasible
 from mpmodels.flow.system import SplitDemand, Vector
 from mpmodels.flow.unions import union_probability
-from mpmodels.kinds.line_assignment.layout import Layout
+from mpmodels.kinds.line_assignment.network import LineNetwork
 
 
 def reliability(
-    layout: Layout, row: Sequence[int], vectors: Sequence[Vector], demand: int, side: Side, method: str, limits: Limits
+    network: LineNetwork,
+    row: Sequence[int],
+    vectors: Sequence[Vector],
+    demand: int,
+    side: Side,
+    method: str,
+    limits: Limits,
 ) -> Chance:
     """The chance that the elements on the demand's paths reach one of the design's minimal vectors."""
-    seen = sorted(layout.seen[demand])
-    parts = [*row, *layout.node_parts]
+    seen = sorted(network.on_paths[demand])
+    components = [*row, *network.node_components]
     projected = minimal_only([tuple(vector[element] for element in seen) for vector in vectors])
-    probabilities = [layout.parts[parts[element]].probabilities(side).tolist() for element in seen]
+    probabilities = [network.capacities[components[element]].probabilities(side).tolist() for element in seen]
     return union_probability(projected, probabilities, method, limits)
 
 
-def shortfall(layout: Layout, row: Sequence[int], limits: Limits) -> str:
+def shortfall(network: LineNetwork, row: Sequence[int], limits: Limits) -> str:
     """Why a design without minimal vectors cannot meet the demands."""
-    problem = layout.problem
-    for demand, paths in zip(problem.demands, layout.paths, strict=True):
+    problem = network.problem
+    for demand, paths in zip(problem.demands, network.paths, strict=True):
         if not paths:
             return f"no path leads from {demand.source} to {demand.sink}"
-    unavoidable = [set(paths[0]).intersection(*paths) for paths in layout.paths]
-    for element, (name, part) in enumerate(
-        zip(problem.network.element_names(), [*row, *layout.node_parts], strict=True)
+    unavoidable = [set(paths[0]).intersection(*paths) for paths in network.paths]
+    for element, (name, component) in enumerate(
+        zip(problem.network.element_names(), [*row, *network.node_components], strict=True)
     ):
         load = sum(d.amount for d, common in zip(problem.demands, unavoidable, strict=True) if element in common)
-        if load > (top := layout.parts[part].levels[-1]):
-            carrier = f"line {problem.lines[part].id}" if element < layout.edge_count else "that node"
+        if load > (top := network.capacities[component].levels[-1]):
+            carrier = f"line {problem.lines[component].id}" if element < network.edge_count else "that node"
             return f"{name} must carry {load}, but {carrier} carries at most {shortest(top)}"
-    system = layout.system_of(row)
+    system = network.system_of(row)
     untimed = tuple(replace(d, time_limit=None) for d in system.demands if isinstance(d, SplitDemand))
     try:
         if is_feasible(replace(system, demands=untimed), system.top, limits):
@@ -47,3 +53,14 @@ def shortfall(layout: Layout, row: Sequence[int], limits: Limits) -> str:
     except Stopped:  # Only the finer wording is lost.
         pass
     return "the demands cannot all be met, even at full capacity"
+
+
+def obstacle_to_all(network: LineNetwork, limits: Limits) -> str | None:
+    """Why the demands cannot be met even if every edge could have the largest line, if so. Raises Stopped."""
+    largest = max(range(len(network.problem.lines)), key=lambda line: network.levels[line][-1])
+    row = [largest] * network.edge_count
+    system = network.system_of(row)
+    if is_feasible(system, system.top, limits):
+        return None
+    cause = shortfall(network, row, limits)
+    return f"with the largest line on every edge, {cause}" if all(network.paths) else cause

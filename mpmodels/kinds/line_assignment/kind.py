@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, VectorStream, end_roles
-from mpmodels.core.arrays import Rows
+from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream, end_roles
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.distribution import Side, sided_names
 from mpmodels.core.errors import InputError
@@ -19,15 +18,18 @@ from mpmodels.core.numbers import plain
 from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.vectors import iterate_vectors, minimal_vectors
 from mpmodels.kinds.assignments import AssignmentKind, Pool
-from mpmodels.kinds.line_assignment.evaluation import reliability, shortfall
-from mpmodels.kinds.line_assignment.layout import Layout, cost_of, least_cost
+from mpmodels.kinds.line_assignment.costs import LineCosts
+from mpmodels.kinds.line_assignment.evaluation import obstacle_to_all, reliability, shortfall
+from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
+from mpmodels.search.runner import ExactRun, Method
 from mpmodels.search.solvers import LinearModel
 
 if TYPE_CHECKING:
-    from mpmodels.kinds.line_assignment.compiled import Compiled
+    from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 
-_MOST_TO_ENUMERATE = 10**9  # About an hour.
+_SECONDS_TO_EXPLAIN = 2
+_SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.
 
 
 class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
@@ -35,8 +37,8 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     vector_methods = ("auto", "enumeration", "cpsat", "milp")
     solve_methods = ("auto", "branch-and-bound", "enumeration", "milp", "cpsat")
 
-    _layout: Layout | None = None
-    _compiled: "Compiled | None" = None
+    _network: LineNetwork | None = None
+    _evaluator: "LineEvaluator | None" = None
 
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
@@ -59,17 +61,26 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def value_names(self) -> tuple[str, ...]:
         return (*self.reliability_names["low"], "cost", *self.reliability_names.get("high", ()))
 
-    def layout(self, limits: Limits) -> Layout:
-        """Raises Stopped."""
-        self._layout = self._layout or Layout.of(self.problem, limits)
-        return self._layout
+    @cached_property
+    def costs(self) -> LineCosts:
+        return LineCosts(self.problem)
 
-    def compiled(self, limits: Limits) -> "Compiled":
+    def network(self, limits: Limits) -> LineNetwork:
         """Raises Stopped."""
-        from mpmodels.kinds.line_assignment.compiled import Compiled
+        self._network = self._network or LineNetwork.of(self.problem, limits)
+        return self._network
 
-        self._compiled = self._compiled or Compiled.of(self.layout(limits), limits)
-        return self._compiled
+    def evaluator(self, limits: Limits) -> "LineEvaluator":
+        """Raises Stopped."""
+        from mpmodels.kinds.line_assignment.diagram import DiagramBuilder
+        from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
+
+        if self._evaluator is None:
+            network = self.network(limits)
+            builder = DiagramBuilder(network)
+            builder.build(limits)
+            self._evaluator = LineEvaluator(network, self.costs, *builder.diagram())
+        return self._evaluator
 
     def drawing(self) -> Drawing:
         return Drawing(self.problem.network, end_roles(self.problem.demands))
@@ -77,9 +88,9 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None
         row = self.encode(design)
-        cost, budget = cost_of(self.problem, row.tolist()), self.problem.budget
+        cost, budget = self.costs.exact(row.tolist()), self.problem.budget
         if method == "auto":  # One design does not repay compiling the diagram, but may use it.
-            method = "diagram" if self._compiled else "decomposition"
+            method = "diagram" if self._evaluator else "decomposition"
         reason = self.repetition(row)
         if reason is None and budget is not None and cost > budget:
             reason = f"the cost of {plain(cost)} exceeds the budget of {plain(budget)}"
@@ -90,17 +101,17 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         except Stopped:
             chances = {name: UNKNOWN for names in self.reliability_names.values() for name in names}
         if not chances:
-            return Assessment(method=method, reason=shortfall(self.layout(limits), row.tolist(), limits))
+            return Assessment(method=method, reason=shortfall(self.network(limits), row.tolist(), limits))
         return Assessment({name: cost if name == "cost" else chances[name] for name in self.value_names}, method)
 
     def _by_vectors(self, row: Sequence[int], method: str, limits: Limits) -> dict[str, Chance]:
         """Empty if the design cannot meet the demands."""
-        layout = self.layout(limits)
-        found = minimal_vectors(layout.system_of(row), "auto", limits)
+        network = self.network(limits)
+        found = minimal_vectors(network.system_of(row), "auto", limits)
         if not found.complete:
             raise Stopped
         return {
-            name: reliability(layout, row, found.vectors, demand, side, method, limits)
+            name: reliability(network, row, found.vectors, demand, side, method, limits)
             for side, names in self.reliability_names.items()
             for demand, name in enumerate(names)
             if found.vectors
@@ -108,55 +119,76 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
     def _by_diagram(self, row: Rows) -> dict[str, Chance]:
         """Empty if the design cannot meet the demands."""
-        assert self._compiled is not None
+        assert self._evaluator is not None
         chances: dict[str, Chance] = {}
         for side, names in self.reliability_names.items():
-            success, failure = (masses[0].tolist() for masses in self._compiled.chances(row[None], side))
-            if success[-1]:
-                chances |= {name: Chance(success[view], failure[view]) for view, name in enumerate(names)}
-        return chances
+            success, failure = (masses[0].tolist() for masses in self._evaluator.chances(row[None], side))
+            chances |= zip(names, map(Chance, success, failure), strict=True)
+        return chances if any(success) or self._evaluator.meets_demands(row[None])[0] else {}
 
     def prepare_rows(self, limits: Limits) -> None:
-        self.compiled(limits)
+        self.evaluator(limits)
 
-    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+    def evaluate_rows(self, rows: Rows) -> Floats:
         try:
-            compiled = self._compiled or self.compiled(Limits())
+            evaluator = self._evaluator or self.evaluator(Limits())
         except Stopped:
-            raise MemoryError("the minimal vectors of this instance do not fit in memory") from None
-        low, *high = (compiled.chances(rows, side)[0] for side in self.reliability_names)
-        costs = compiled.costs(rows)
-        values = np.column_stack([low[:, :-1].clip(max=1), costs, *(side[:, :-1].clip(max=1) for side in high)])
-        values[self.repeats(rows) | np.isnan(costs) | (low[:, -1] == 0)] = np.nan
+            raise MemoryError("the decision diagram of this instance does not fit in memory") from None
+        costs = self.costs.of_rows(rows)
+        feasible = ~self.repeats(rows) & ~np.isnan(costs) & evaluator.meets_demands(rows)
+        low, *high = (evaluator.chances(rows[feasible], side)[0].clip(max=1) for side in self.reliability_names)
+        values = np.full((len(rows), len(self.value_names)), np.nan)
+        values[feasible] = np.column_stack([low, costs[feasible], *high])
         return values
 
-    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
-        from mpmodels.kinds.line_assignment.enumeration import enumerate_front
-        from mpmodels.kinds.line_assignment.search import least_losses, search_front
-        from mpmodels.kinds.line_assignment.sequence import solve_front
+    def methods(self) -> Sequence[Method]:
+        digits = math.log10(math.perm(len(self.problem.lines), len(self.positions)) or 1)
+        return (
+            Method("branch-and-bound", partial(self._prove, "branch-and-bound"), 0, branches=True),
+            Method(
+                "enumeration",
+                partial(self._prove, "enumeration"),
+                10 ** min(digits, 300) * _SECONDS_TO_ENUMERATE_A_DESIGN,
+                f"enumerating about 10^{digits:.0f} designs",
+            ),
+            *(Method(solver, partial(self._prove, solver)) for solver in ("milp", "cpsat")),
+        )
 
-        method = "branch-and-bound" if method == "auto" else method
-        designs = math.perm(len(self.problem.lines), len(self.positions))
-        if method == "enumeration":
-            work = f"enumerating about 10^{math.log10(designs or 1):.0f} designs"
-            limits.refuse_if_hopeless(designs > _MOST_TO_ENUMERATE, work, "branch-and-bound")
-        cheapest, budget = least_cost(self.problem), self.problem.budget
-        if not designs or (budget is not None and cheapest > budget):
-            return Outcome([], True, method)
-        try:
-            compiled = self.compiled(limits)
-        except Stopped:
-            return Outcome([], False, method, (*(0.0 for _ in self.problem.demands), float(cheapest)))
-        if not len(compiled.vectors):
-            return Outcome([], True, method)
+    def _prove(self, method: str, run: ExactRun) -> None:
+        from mpmodels.kinds.line_assignment.methods.branch_and_bound import search_front
+        from mpmodels.kinds.line_assignment.methods.enumeration import enumerate_front
+        from mpmodels.kinds.line_assignment.methods.programme import solve_front
+
+        if self._plain_obstacle():
+            return
+        run.archive.raise_floors([*(0.0 for _ in self.problem.demands), float(self.costs.least)])
+        evaluator = self.evaluator(run.limits)
+        run.archive.raise_floors(evaluator.least_losses)
         if method == "branch-and-bound":
-            rows, proven = search_front(compiled, limits, all_ties)
+            search_front(evaluator, run)
         elif method == "enumeration":
-            rows, proven = enumerate_front(compiled, limits, all_ties)
+            enumerate_front(evaluator, run)
         else:
-            rows, proven = solve_front(compiled, method, limits, all_ties)
-        bounds = None if proven else (*least_losses(compiled), float(cheapest))
-        return Outcome([self.decode(row) for row in rows], proven, method, bounds)
+            solve_front(evaluator, method, run)
+
+    def why_infeasible(self) -> str | None:
+        if cause := self._plain_obstacle():
+            return cause
+        try:
+            cause = obstacle_to_all(self.network(limits := Limits(_SECONDS_TO_EXPLAIN)), limits)
+        except Stopped:
+            return None
+        if cause or self.problem.budget is None:
+            return cause or "too few of the lines are large enough to meet the demands, even at full capacity"
+        return f"no design within the budget of {plain(self.problem.budget)} has lines large enough to meet the demands"
+
+    def _plain_obstacle(self) -> str | None:
+        lines, edges, budget = len(self.problem.lines), len(self.positions), self.problem.budget
+        if lines < edges:
+            return f"the {edges} edges need a line each, and the instance has {lines}"
+        if budget is not None and self.costs.least > budget:
+            return f"the cheapest design costs {plain(self.costs.least)}, which exceeds the budget of {plain(budget)}"
+        return None
 
     def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
         assert design is not None
@@ -170,7 +202,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
         def blocks() -> Iterator[tuple[str, Block]]:
             yield "all", as_block([], len(capacities))
-            for vector in iterate_vectors(self.layout(limits).system_of(row), method, limits):
+            for vector in iterate_vectors(self.network(limits).system_of(row), method, limits):
                 yield "all", as_block([vector], len(vector))
 
         levels = tuple(capacity.levels for capacity in capacities)
@@ -184,17 +216,9 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         from mpmodels.flow.model import vector_model
-        from mpmodels.kinds.line_assignment.model import AssignmentModel
+        from mpmodels.kinds.line_assignment.methods.programme import first_model
 
         if design is not None:
-            return vector_model(self.layout(Limits()).system_of(self._distinct_lines(design)), solver)
+            return vector_model(self.network(Limits()).system_of(self._distinct_lines(design)), solver)
         names = [objective.name for objective in self.objectives]
-        objective = objective or "cost"
-        assignment = AssignmentModel.of(self.compiled(Limits()), exact_budget=True)
-        assignment.minimise(names.index(objective))
-        assignment.model.description += (
-            " It minimises the cost: the first of the solves that give the front."
-            if objective == "cost"
-            else f" It minimises -log({objective}): one end of the front."
-        )
-        return assignment.model
+        return first_model(self.evaluator(Limits()), names.index(objective or "cost"), objective or "cost", solver)

@@ -32,4 +32,5 @@ class LineAssignmentProblem(Problem):
         self.network.require("length")
         for index, demand in enumerate(self.demands):
             self.network.require_terminals(demand.source, demand.sink, ("demands", index))
+        self.network.report_unused("length")
         return self

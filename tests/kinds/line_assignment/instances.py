@@ -1,6 +1,7 @@
 """Small awkward instances, and their fronts by the reference evaluator alone."""
 
 import itertools
+import math
 import random
 from decimal import Decimal
 
@@ -59,6 +60,38 @@ def awkward(seed: int, *, single_paths: bool = False):
     return mpmodels.load(data)
 
 
+def extreme(seed: int):
+    """Probabilities near 0 and near 1, and costs and lengths, each over hundreds of orders of magnitude."""
+    random_, problem = random.Random(seed), awkward(seed, single_paths=seed % 4 == 0)
+
+    def numbers(exponents):
+        """Draws that share a few magnitudes, so that small differences decide."""
+        chosen = random_.sample(exponents, random_.randint(1, 3))
+        return lambda: Decimal(random_.randint(1, 4)).scaleb(random_.choice(chosen))
+
+    rare = numbers([-1, -2, -4, -8, -12, -16, -30, -100, -160, -300])
+    price, length = (numbers([-300, -160, -20, -8, 0, 1, 9, 17]) for _ in range(2))
+    mostly_failing = random_.choice([0, 0, 0.3, 1])
+
+    def capacity():
+        levels = [0, *sorted(random_.sample([1, 2, 3, 4, 6], random_.randint(1, 2)))]
+        masses = [rare() for _ in levels[1:]]
+        return dict(
+            zip(levels, [*masses, 1 - sum(masses)][:: -1 if random_.random() < mostly_failing else 1], strict=True)
+        )
+
+    lines = [{"cost": price(), "capacity": capacity()} for _ in range(len(problem.network.edges) + seed % 3)]
+    edges = [edge.replace(length=length()) for edge in problem.network.edges]
+    cost = sum(edge.length * line["cost"] for edge, line in zip(edges, lines, strict=False))
+    budget = random_.choice([None, None, None, 0, cost if Decimal("1e-300") <= cost <= 10**18 else None])
+    return problem.replace(lines=lines, network=problem.network.replace(edges=edges), budget=budget)
+
+
+def bridge(seed: int, lines: int = 7):
+    """Five edges with a cycle, whose time limits leave a choice of levels."""
+    return mpmodels.generate("line-assignment", seed=seed, nodes=4, edges=5, lines=lines, demands=2)
+
+
 def every_design(problem):
     """Each assignment of distinct lines with its exact values, or None if it is infeasible."""
     edges = [edge.id for edge in problem.network.edges]
@@ -69,7 +102,7 @@ def every_design(problem):
             yield lines, None
 
 
-def losses(values):
+def losses(values, most=math.inf):
     """The exact values as the odds against each reliability, and the cost."""
     chances = [value for name, value in values.items() if name != "cost" and not name.endswith("_high")]
-    return [*(float((1 - chance) / chance) if chance else float("inf") for chance in chances), float(values["cost"])]
+    return [*(float(min((1 - chance) / chance, most)) if chance else most for chance in chances), float(values["cost"])]

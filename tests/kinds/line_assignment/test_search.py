@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -5,9 +6,20 @@ import pytest
 
 import mpmodels
 from mpmodels import kinds
-from mpmodels.core.fronts import front_indices, same_point
-from mpmodels.kinds.line_assignment import sequence, thresholds
-from tests.kinds.line_assignment.instances import awkward, every_design, losses
+from mpmodels.core.chance import TOLERANCE
+from mpmodels.core.fronts import front_indices, no_worse, same_point
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.line_assignment.methods import branch_and_bound, local_search, model, ordering, sums
+from mpmodels.search.archive import Archive
+from tests.kinds.line_assignment.instances import awkward, bridge, every_design, extreme, losses
+from tests.stopping import StopAfter
+
+
+@pytest.fixture
+def without_local_search(monkeypatch):
+    """The neighbours usually hold the whole front, which would hide a fault in a model."""
+    for name in ("start", "improve"):
+        monkeypatch.setattr(local_search.LineLocalSearch, name, lambda _: None)
 
 
 def designs_of(result):
@@ -48,13 +60,96 @@ def test_pruning_on_generated_instances(seed):
     assert_same_front(problem, "branch-and-bound", enumerated_front(problem))
 
 
+def all_losses(problem):
+    """Every feasible design with its losses."""
+    kind = kinds.with_designs(problem)
+    rows = np.array(list(itertools.permutations(range(len(problem.lines)), len(kind.positions))))
+    points = kind.evaluator(Limits()).losses(rows)
+    return {tuple(kind.decode(row).values()): point for row, point in zip(rows, points, strict=True) if point[0] >= 0}
+
+
+def assert_front_to_the_tolerance(problem, method):
+    """For numbers whose differences may be as small as noise, where two right answers need not be the same."""
+    known = all_losses(problem)
+    points = np.array(list(known.values()))
+    for all_ties in (False, True):
+        result = mpmodels.solve(problem, method=method, all_ties=all_ties, workers=1)
+        assert result.status == ("optimal" if known else "infeasible")
+        found = np.array([known[design] for design in designs_of(result)])
+        assert all(no_worse(found, point, TOLERANCE).any() for point in points)
+    for design, point in known.items():
+        if (points[no_worse(points, point, TOLERANCE)] == point).all():
+            assert design in designs_of(result)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_pruning_at_every_magnitude(seed, monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 10**7 if seed % 5 else 2000)
+    monkeypatch.setattr(ordering, "_MOST_NODES", 10**4 if seed % 2 else 0)
+    monkeypatch.setattr(branch_and_bound, "FEW_DESIGNS", 10**7 if seed % 7 else 0)
+    monkeypatch.setattr(local_search, "_STEPS_WORTH_ESTIMATING", 0)
+    assert_front_to_the_tolerance(extreme(seed), "branch-and-bound")
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_solvers_at_every_magnitude(seed, without_local_search):
+    assert_front_to_the_tolerance(extreme(seed), ("milp", "cpsat")[seed % 2])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_losses_keep_their_digits_at_every_magnitude(seed):
+    problem = extreme(seed)
+    known = all_losses(problem)
+    for lines, values in itertools.islice(every_design(problem), 12):
+        assert (lines in known) == (values is not None)
+        if values:
+            assert np.minimum(known[lines], 1e300) == pytest.approx(losses(values, 1e300), rel=1e-12, abs=1e-305)
+
+
+def test_a_cost_that_underflows_is_still_over_a_budget_of_zero():
+    lines = [{"cost": 0, "capacity": {0: 0.5, 1: 0.5}}, {"cost": 1e-200, "capacity": 1}]
+    network = {"edges": [{"from": "s", "to": "t", "length": 1e-200}]}
+    data = {"network": network, "lines": lines, "demands": [{"source": "s", "sink": "t", "amount": 1}], "budget": 0}
+    assert designs_of(mpmodels.solve({"kind": "line-assignment", **data})) == {("1",)}
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_after_every_task_each_design_is_matched_or_within_the_bounds_of_an_open_subtree(seed, monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 300 if seed > 2 else 10_000)
+    problem = extreme(seed) if seed > 2 else bridge(seed)
+    kind, points = kinds.with_designs(problem), np.array(list(all_losses(problem).values()))
+    tree, archive = branch_and_bound.LineTree(kind.evaluator(Limits()), False, Limits()), Archive(len(kind.objectives))
+    waiting = tree.roots()
+    while waiting:
+        waiting[:2] = tree.explore(waiting[:2], archive, Limits())
+        corners = np.vstack([archive.points, *(subtree.bounds for subtree in waiting)])
+        assert all(no_worse(corners, points[index], TOLERANCE).any() for index in front_indices(points))
+
+
+@pytest.mark.parametrize("all_ties", [False, True])
+def test_the_designs_do_not_depend_on_the_workers(all_ties, monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 50_000)
+    first, second = (mpmodels.solve("lines-20", all_ties=all_ties, workers=workers) for workers in (1, 3))
+    assert first.solutions == second.solutions
+    assert len(first.solutions) == (759 if all_ties else 403)
+
+
+def test_a_stopped_search_resumes_from_its_checkpoint(monkeypatch, tmp_path):
+    monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 50_000)
+    with monkeypatch.context() as patch:
+        patch.setattr("mpmodels.api.solving.Limits", lambda *_: StopAfter(40))
+        assert mpmodels.solve("lines-20", checkpoint=tmp_path / "open").status == "feasible"
+    result = mpmodels.solve("lines-20", checkpoint=tmp_path / "open")
+    assert (result.status, len(result.solutions)) == ("optimal", 403)
+
+
 @pytest.mark.parametrize("method", ["milp", "cpsat"])
 @pytest.mark.parametrize("seed", range(15))
-def test_solvers_find_the_front_where_reliability_is_a_product(seed, method, monkeypatch):
-    if seed % 3:  # The neighbours usually hold the whole front, which would hide a fault in the model.
-        monkeypatch.setattr(sequence, "_explore", lambda *_: None)
+def test_solvers_find_the_front_where_reliability_is_a_product(seed, method, monkeypatch, request):
+    if seed % 3:
+        request.getfixturevalue("without_local_search")
     if seed % 3 == 2:
-        monkeypatch.setattr(thresholds, "_MOST_SUMS", 0)
+        monkeypatch.setattr(sums, "_MOST_SUMS", 0)
     problem = awkward(seed, single_paths=True)
     problem = problem.replace(demands=[demand.replace(time_limit=None) for demand in problem.demands])
     assert_same_front(problem, method, enumerated_front(problem))
@@ -72,15 +167,13 @@ def test_solvers_take_time_limits_that_only_decide_feasibility(method):
     assert_same_front(problem, method, exact)
 
 
-def test_the_solver_alone_finds_the_published_front(monkeypatch):
-    monkeypatch.setattr(sequence, "_explore", lambda *_: None)
+def test_the_solver_alone_finds_the_published_front(without_local_search):
     problem = mpmodels.load("lines-6")
     assert_same_front(problem, "cpsat", enumerated_front(problem))
 
 
 @pytest.mark.parametrize("method", ["branch-and-bound", "milp", "cpsat"])
-def test_large_costs_that_miss_the_budget_by_one_unit(method, monkeypatch):
-    monkeypatch.setattr(sequence, "_explore", lambda *_: None)
+def test_large_costs_that_miss_the_budget_by_one_unit(method, without_local_search):
     network = {"edges": [{"from": "s", "to": "m"}, {"from": "m", "to": "t"}], "defaults": {"length": 1}}
     lines = [{"cost": 10**10 + n, "capacity": {0: (9 - n) / 100, 1: (91 + n) / 100}} for n in range(4)]
     data = {"network": network, "lines": lines, "demands": [{"source": "s", "sink": "t", "amount": 1}]}
@@ -88,9 +181,23 @@ def test_large_costs_that_miss_the_budget_by_one_unit(method, monkeypatch):
     assert sorted(sorted(design) for design in designs_of(result)) == [["1", "2"], ["1", "3"], ["2", "3"]]
 
 
-def test_solvers_name_the_methods_that_apply_elsewhere():
-    with pytest.raises(mpmodels.InputError, match="branch-and-bound or enumeration"):
-        mpmodels.solve(mpmodels.generate("line-assignment", seed=0, nodes=4, edges=5), method="milp")
+@pytest.mark.parametrize("method", ["milp", "cpsat"])
+@pytest.mark.parametrize("seed", range(200, 210))
+def test_solvers_find_the_front_where_designs_have_several_vectors(seed, method, monkeypatch, without_local_search):
+    if seed % 3 == 0:  # As if the diagram were too large for the model.
+        monkeypatch.setattr(model, "MOST_ROWS", 0)
+    problem = awkward(seed) if seed > 200 else bridge(0, lines=5)
+    assert_same_front(problem, method, enumerated_front(problem))
+
+
+@pytest.mark.parametrize("ending", [".lp", ".mps", ".pb"])
+def test_an_exported_unreliability_has_the_end_of_the_front_as_its_optimum(ending, tmp_path, optimum_of_file):
+    problem, path = bridge(1, lines=5), tmp_path / f"model{ending}"
+    best = mpmodels.solve(problem).bounds
+    assert "1 - reliability_1" in mpmodels.export(problem, path, objective="reliability_1")
+    assert optimum_of_file(path) == pytest.approx(1 - best["reliability_1"][0], rel=1e-2 if ending == ".pb" else 1e-5)
+    mpmodels.export(problem, path)
+    assert optimum_of_file(path) == pytest.approx(best["cost"][0])
 
 
 @pytest.mark.parametrize(("name", "points"), [("lines-6", 13), ("lines-6-time-2", 12), ("lines-20", 403)])
@@ -99,22 +206,32 @@ def test_fronts_of_the_examples(name, points):
     assert (result.status, len(result.solutions)) == ("optimal", points)
 
 
-def test_ties_of_the_large_example():
-    assert len(mpmodels.solve("lines-20", all_ties=True).solutions) == 759
-
-
-def test_too_few_lines_is_infeasible():
-    problem = mpmodels.load("lines-6")
-    assert mpmodels.solve(problem.replace(lines=problem.lines[:4])).status == "infeasible"
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"lines": [{"cost": 1, "capacity": 4}] * 4}, "the 5 edges need a line each, and the instance has 4"),
+        ({"lines": [{"cost": 1, "capacity": 4}] * 5, "budget": 9}, "costs 225, which exceeds the budget of 9"),
+        ({"lines": [{"cost": 1, "capacity": 3}] * 5}, "with the largest line on every edge, a3 must carry 4"),
+        ({"lines": [{"cost": 1, "capacity": 1 + 3 * (n > 0)} for n in range(5)]}, "too few of the lines are large"),
+        ({"lines": [{"cost": n, "capacity": 1 + 3 * n} for n in [0, *[1] * 5]], "budget": 224}, "within the budget"),
+        ({"demands": [{"source": "t1", "sink": "s1", "amount": 1}]}, "no path leads from t1 to s1"),
+    ],
+)
+def test_an_infeasible_instance_says_why(changes, reason):
+    result = mpmodels.solve(mpmodels.load("lines-20").replace(**changes))
+    assert result.status == "infeasible"
+    assert reason in result.reason
 
 
 @pytest.mark.parametrize("method", ["branch-and-bound", "enumeration", "milp", "cpsat"])
-def test_a_stopped_run_bounds_every_objective(method):
+def test_a_run_stopped_in_mid_course_has_designs_and_bounds_every_objective(method, monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 20_000)
     problem = mpmodels.load("lines-20")
     best = mpmodels.solve(problem).bounds
-    result = mpmodels.solve(problem, method=method, time_limit=0)
-    assert (result.status, result.stop_reason) == ("unknown", "time-limit")
-    assert result.bounds["cost"][0] <= best["cost"][0]
+    monkeypatch.setattr("mpmodels.api.solving.Limits", lambda *_: StopAfter(20))
+    result = mpmodels.solve(problem, method=method)
+    assert (result.status, result.stop_reason) == ("feasible", "time-limit")
+    assert 0 < result.bounds["cost"][0] <= best["cost"][0]
     assert all(best[name][1] <= result.bounds[name][1] < 1 for name in best if name != "cost")
 
 

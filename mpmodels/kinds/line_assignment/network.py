@@ -1,10 +1,8 @@
 """An instance as the flow-feasibility system takes it: elements, paths and whole levels."""
 
 import itertools
-import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import MAX_PREC, Decimal, localcontext
 from fractions import Fraction
 from typing import Self
 
@@ -22,17 +20,17 @@ _MOST_PATHS = 10_000
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The elements are the edges, then the failing nodes. The *parts* are the lines, then those same nodes.
+class LineNetwork:
+    """The elements are the edges, then the failing nodes. The *components* are the lines, then those same nodes.
 
-    So a design gives each element a part, and a failing node always has its own.
+    So a design gives each element a component, and a failing node always has its own.
     """
 
     problem: LineAssignmentProblem
     paths: tuple[tuple[Path, ...], ...]  # For each demand.
-    seen: tuple[frozenset[int], ...]  # For each demand, the elements on its paths: all that its reliability sees.
-    parts: tuple[Distribution, ...]
-    levels: tuple[tuple[int, ...], ...]  # For each part, in steps so small that every level is whole.
+    on_paths: tuple[frozenset[int], ...]  # For each demand, the elements that its reliability depends on.
+    capacities: tuple[Distribution, ...]  # For each component.
+    levels: tuple[tuple[int, ...], ...]  # For each component, in steps so small that every level is whole.
     steps_in_unit: int
 
     @classmethod
@@ -40,23 +38,23 @@ class Layout:
         """Raises Stopped."""
         network = problem.network
         paths = tuple(_paths(network, demand, limits) for demand in problem.demands)
-        seen = tuple(frozenset(element for path in own for element in path) for own in paths)
-        parts = (*(line.capacity for line in problem.lines), *network.failing_nodes.values())
-        step = common_unit([1, *(level for part in parts for level in part.levels)])
-        levels = tuple(tuple(in_units(level, step) for level in part.levels) for part in parts)
-        return cls(problem, paths, seen, parts, levels, step.denominator)
+        on_paths = tuple(frozenset(element for path in own for element in path) for own in paths)
+        capacities = (*(line.capacity for line in problem.lines), *network.failing_nodes.values())
+        step = common_unit([1, *(level for capacity in capacities for level in capacity.levels)])
+        levels = tuple(tuple(in_units(level, step) for level in capacity.levels) for capacity in capacities)
+        return cls(problem, paths, on_paths, capacities, levels, step.denominator)
 
     @property
     def edge_count(self) -> int:
         return len(self.problem.network.edges)
 
     @property
-    def node_parts(self) -> range:
-        return range(len(self.problem.lines), len(self.parts))
+    def node_components(self) -> range:
+        return range(len(self.problem.lines), len(self.capacities))
 
     def system(self, edge_levels: Sequence[tuple[int, ...]]) -> FlowSystem:
         """The system in which the edges have these levels."""
-        levels = (*edge_levels, *(self.levels[part] for part in self.node_parts))
+        levels = (*edge_levels, *(self.levels[component] for component in self.node_components))
         demands = tuple(
             SplitDemand(
                 demand.amount * self.steps_in_unit,
@@ -68,6 +66,11 @@ class Layout:
             for demand, paths in zip(self.problem.demands, self.paths, strict=True)
         )
         return FlowSystem(levels, demands, untimed=frozenset(range(self.edge_count, len(levels))))
+
+    def system_of_all_lines(self) -> FlowSystem:
+        """The system in which each edge may be at any level of any line."""
+        every_level = tuple(sorted(set().union(*self.levels[: len(self.problem.lines)])))
+        return self.system([every_level] * self.edge_count)
 
     def system_of(self, row: Sequence[int]) -> FlowSystem:
         """The system of one design."""
@@ -81,21 +84,3 @@ def _paths(network: Network, demand: Demand, limits: Limits) -> tuple[Path, ...]
     work = f"splitting demand {demand.id} over more than {_MOST_PATHS:,} paths"
     limits.refuse_if_hopeless(len(first) > _MOST_PATHS, work, "a network with fewer cycles")
     return (*first, *found)
-
-
-def cost_of(problem: LineAssignmentProblem, row: Sequence[int]) -> Decimal:
-    return _total((problem.lines[line].cost for line in row), problem.network.lengths)
-
-
-def least_cost(problem: LineAssignmentProblem) -> Decimal:
-    """No design costs less than the cheapest lines, with the cheapest of them on the longest edge."""
-    return _total(sorted(line.cost for line in problem.lines), sorted(problem.network.lengths, reverse=True))
-
-
-def _total(prices: Iterable[Decimal], lengths: Iterable[Decimal]) -> Decimal:
-    with localcontext(prec=MAX_PREC):  # Sums and products are then exact.
-        return sum(map(operator.mul, prices, lengths), Decimal(0))
-
-
-def within_budget(problem: LineAssignmentProblem, row: Sequence[int]) -> bool:
-    return problem.budget is None or cost_of(problem, row) <= problem.budget

@@ -1,0 +1,163 @@
+"""Builds the diagram of an instance, in as many sittings as the limits ask for."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate, chain
+
+import numpy as np
+
+from mpmodels.core.arrays import Ints
+from mpmodels.core.limits import Limits
+from mpmodels.flow.sweep.diagram import Diagram
+from mpmodels.flow.sweep.states import OPEN
+from mpmodels.flow.vectors import iterate_vectors
+from mpmodels.kinds.line_assignment.diagram.flows import UNPLACED, UNTIMED, UnitPaths, add_round
+from mpmodels.kinds.line_assignment.diagram.nodes import ROOT, SIZE, NodeStore, copy_live_nodes
+from mpmodels.kinds.line_assignment.diagram.union import FLOWS, STEPS, FlowWalk, add_flow
+from mpmodels.kinds.line_assignment.network import LineNetwork
+
+MOST_UNITS = 24  # More units have so many flows for each minimal vector that listing the vectors is quicker.
+FIRST_ROOM = 2**12
+_MOST_TICKS = 2**62
+
+
+class DiagramBuilder:
+    """At any moment the diagram accepts only vectors that work. Once it is `complete`, it accepts all of them."""
+
+    def __init__(self, network: LineNetwork) -> None:
+        self._network, self.complete = network, False
+        self._order = _narrow_order(network)
+        self._thresholds = sorted({0}.union(*network.levels))
+        self._store = NodeStore.empty(FIRST_ROOM, len(self._thresholds))
+        copy_live_nodes(NodeStore.empty(OPEN, len(self._thresholds)), self._store)
+        problem, step = network.problem, network.steps_in_unit
+        self._units = sum(demand.amount for demand in problem.demands)
+        # A unit of time has so many ticks that a unit of load takes a whole number of them at every level.
+        is_timed = any(demand.time_limit is not None for demand in problem.demands)
+        self._ticks = math.lcm(*self._thresholds[1:]) if is_timed else 0
+        self._live = self._flows_at_clearing = 0  # The nodes kept and the flows added when the store was last cleared.
+        self._paths: UnitPaths | None = None
+        pace, most_timed = [0] * len(self._thresholds), 0
+        if self._units <= MOST_UNITS and self._ticks * len(self._order) < _MOST_TICKS and all(network.paths):
+            pace = [self._ticks * step // level if level >= step else 0 for level in self._thresholds]
+            self._paths = self._unit_paths()
+            self._total = int(self._paths.shortest_rest[0])
+            most_timed = len(self._paths.always_timed) or self._units
+        self._walk = FlowWalk.empty(len(self._order), np.array(pace), most_timed)
+
+    def build(self, limits: Limits, most_steps: float = math.inf) -> None:
+        """Go on until the diagram is complete, or has taken so many steps in all. Raises Stopped."""
+        if self._paths is None:
+            self._add_vectors(limits)
+            return
+        steps = int(min(most_steps, 2**62))
+        while self._total <= self._paths.longest_rest[0]:
+            limits.check()
+            if self._walk.counts[STEPS] >= steps:
+                return
+            self._make_room(limits)
+            self._total += limits.call(add_round, self._store, self._walk, self._paths, self._total, steps, limits.flag)
+        self.complete = True
+
+    def diagram(self) -> tuple[Diagram, list[int]]:
+        """The diagram so far, in layers, and the least capacity of each of its grades."""
+        root, children = int(self._store.state[ROOT]), self._store.children
+        rows, starts = [children[:OPEN]], [OPEN]
+        layer = np.array([root] if root >= OPEN else [], np.int32)
+        for _ in self._order:
+            starts.append(starts[-1] + len(layer))
+            below = children[layer]
+            layer, numbers = np.unique(below[below >= OPEN], return_inverse=True)
+            below[below >= OPEN] = starts[-1] + numbers
+            rows.append(below)
+        table = np.vstack(rows)
+        distinct = np.flatnonzero(np.diff(table, prepend=-1).any(axis=0))  # Levels that no node tells apart are merged.
+        diagram = Diagram(np.array(self._order), np.array(starts), table.take(distinct, axis=1), min(root, OPEN))
+        return diagram, [self._thresholds[grade] for grade in distinct]
+
+    def _add_vectors(self, limits: Limits) -> None:
+        """A minimal vector is a flow without timed paths."""
+        system = self._network.system_of_all_lines()
+        for vector in () if self.complete else iterate_vectors(system, "auto", limits):
+            capacities = system.capacities(vector)
+            self._walk.least_grade[:-1] = [self._thresholds.index(capacities[element]) for element in self._order]
+            while not add_flow(self._store, self._walk, 0, limits.flag):
+                limits.check()
+                self._make_room(limits)
+        self.complete = True
+
+    def _make_room(self, limits: Limits) -> None:
+        """If the store is full, drop the nodes that are no longer in the diagram. It grows if that frees too few."""
+        room, grades = self._store.children.shape
+        if self._store.state[SIZE] == room:
+            # A flow that failed to fit in a store that had just been cleared needs a larger one.
+            crowded = self._live > room // 4 or self._walk.counts[FLOWS] <= self._flows_at_clearing + 1
+            room *= 4 if crowded else 1
+            limits.reserve(4 * room * (grades + 3))
+            old, self._store = self._store, NodeStore.empty(room, grades)
+            copy_live_nodes(old, self._store)
+            self._live, self._flows_at_clearing = self._store.state[SIZE], self._walk.counts[FLOWS]
+
+    def _unit_paths(self) -> UnitPaths:
+        network, demands, step = self._network, self._network.problem.demands, self._network.steps_in_unit
+        paths = [sorted(own, key=len) for own in network.paths]
+        ends = list(accumulate(map(len, paths), initial=0))
+        on_path = np.zeros((ends[-1], len(self._order)), bool)
+        for row, path in zip(on_path, chain(*paths), strict=True):
+            row[list(path)] = True
+        limits = [
+            UNTIMED if d.time_limit is None else min(math.floor(Fraction(d.time_limit) * self._ticks), _MOST_TICKS)
+            for d in demands
+        ]
+        deadlines = np.repeat(limits, np.diff(ends))
+        demand_of_unit = np.repeat(np.arange(len(demands)), [demand.amount for demand in demands])
+        holds = [min(level // step, self._units) for level in self._thresholds]
+        tops = [max(levels[-1] for levels in network.levels[: len(network.problem.lines)])] * network.edge_count
+        tops += [network.levels[component][-1] for component in network.node_components]
+
+        def rest(lengths: Sequence[int]) -> Ints:
+            return np.append(np.array(lengths)[demand_of_unit][::-1].cumsum()[::-1], 0)
+
+        return UnitPaths(
+            on_path=on_path.take(self._order, axis=1),
+            path_lengths=on_path.sum(axis=1),
+            deadlines=deadlines,
+            always_timed=np.flatnonzero((deadlines != UNTIMED) & (network.problem.timed_paths == "all")),
+            is_edge=np.array(self._order) < network.edge_count,
+            room=np.array([min(tops[element] // step, self._units) for element in self._order]),
+            grade_of_load=np.searchsorted(holds, np.arange(self._units + 1)),
+            first_path=np.array(ends)[demand_of_unit],
+            end_path=np.array(ends)[demand_of_unit + 1],
+            shortest_rest=rest([len(own[0]) for own in paths]),
+            longest_rest=rest([len(own[-1]) for own in paths]),
+            chosen=np.full(self._units, UNPLACED),
+            loads=np.zeros(len(self._order), np.int64),
+        )
+
+
+def _narrow_order(network: LineNetwork) -> list[int]:
+    """The elements in an order that keeps few nodes of the network half done, which keeps the diagram narrow."""
+    ends = [{edge.tail, edge.head} for edge in network.problem.network.edges]
+    ends += [{node} for node in network.problem.network.failing_nodes]
+    return min(_greedy_order(ends, first) for first in range(min(len(ends), 40)))[1]
+
+
+def _greedy_order(ends: list[set[str]], first: int) -> tuple[int, list[int]]:
+    """From the first element, always take the one that leaves the fewest nodes half done. Returns its width too."""
+    left = Counter(chain(*ends))
+    order: list[int] = []
+    waiting, half_done, width = list(range(len(ends))), set[str](), 0
+
+    def growth(element: int) -> tuple[int, int]:
+        opened = sum((node not in half_done) - (left[node] == 1) for node in ends[element])
+        return opened, min((left[node] for node in ends[element] & half_done), default=len(ends))
+
+    while waiting:
+        order.append(min(waiting, key=growth) if order else first)
+        waiting.remove(order[-1])
+        left.subtract(ends[order[-1]])
+        half_done = {node for node in half_done | ends[order[-1]] if left[node]}
+        width += 4 ** len(half_done)
+    return width, order

@@ -1,0 +1,116 @@
+"""The front by branch and bound: what the search may leave out, and why. `depth_first.py` runs it.
+
+The edges get their lines in the order of the diagram's layers, and the cheapest line is tried first. So a branch needs
+only the chance of reaching each node of the next layer, and the work on a branch shrinks with its depth.
+
+No completion of a branch is cheaper than its cheapest one, or more reliable than the pointwise best line on every open
+edge. A known design that is as reliable as that puts a cap on the cost: a completion matters only if it is cheaper. The
+cap rules out the dear lines, most of all on long edges. The pointwise best of the remaining lines is less reliable,
+which may bring in a cheaper known design, and so on. The branch ends when its cheapest completion reaches the cap.
+
+The two rules of `exchanges.py` leave out more.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, as_bounds
+from mpmodels.kinds.line_assignment.methods.depth_first import NONE, Branch, LineTables, search_branch
+from mpmodels.kinds.line_assignment.methods.enumeration import offer
+from mpmodels.kinds.line_assignment.methods.exchanges import interchangeable_edges, required_lines
+from mpmodels.kinds.line_assignment.methods.known_front import KnownFront
+from mpmodels.kinds.line_assignment.methods.local_search import LineLocalSearch
+from mpmodels.kinds.line_assignment.methods.ordering import reordered
+from mpmodels.search.archive import Archive
+from mpmodels.search.runner import ExactRun
+from mpmodels.search.tree import Subtree, Tree
+
+STEPS_IN_A_TASK = 30_000_000
+_MOST_FOUND_IN_A_TASK = 4096
+FEW_DESIGNS = 10**7  # The tree is searched in less time than a local search would take.
+
+
+def search_front(evaluator: LineEvaluator, run: ExactRun) -> None:
+    run.check()
+    if math.perm(len(evaluator.costs.prices), evaluator.network.edge_count) > FEW_DESIGNS:
+        LineLocalSearch(evaluator, run).start()
+    run.search(LineTree(evaluator, run.archive.ties, run.limits))
+
+
+class LineTree(Tree):
+    """A subtree's state lists a component for each of the first layers, with the lines numbered by price.
+
+    It holds the designs that begin with all of them but the last, and go on with the last or with a dearer line.
+    """
+
+    key, batch, depth_first = "line assignment 1", 8, True
+
+    def __init__(self, evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> None:
+        """Raises Stopped."""
+        self._evaluator = evaluator
+        self._lines = np.array(evaluator.costs.cheapest_lines)
+        self._tables = _tables(evaluator, all_ties, limits)
+        self._layer_of_edge = np.argsort(self._tables.diagram.elements)[: evaluator.network.edge_count]
+
+    def roots(self) -> list[Subtree]:
+        return [Subtree(tuple(self._evaluator.least_losses.tolist()), (np.zeros(1, np.int64),))]
+
+    def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
+        front = KnownFront.of(archive.points[:, self._evaluator.distinct_losses], archive.ties, _MOST_FOUND_IN_A_TASK)
+        branch = Branch.empty(self._tables)
+        found = np.empty((_MOST_FOUND_IN_A_TASK, len(branch.choices)), np.int64)
+        count, steps, left = 0, STEPS_IN_A_TASK, []
+        for subtree in subtrees:
+            if steps <= 0 or count == len(found):
+                left.append(subtree)
+                continue
+            (start,) = subtree.state
+            depth, count, steps = search_branch(self._tables, branch, front, np.array(start), found, count, steps)
+            left += [self._rest(branch, layer, subtree) for layer in range(depth, len(start) - 2, -1)]
+        offer(self._evaluator, self._lines[found[:count, self._layer_of_edge]], archive)
+        return left
+
+    def _rest(self, branch: Branch, layer: int, parent: Subtree) -> Subtree:
+        """The designs that the branch has not yet tried in this layer."""
+        bounds = as_bounds(branch.bounds[layer, [*self._evaluator.view_of_demand, -1]])
+        state = np.append(branch.choices[:layer], branch.choices[layer] + 1)
+        return Subtree(tuple(np.maximum(bounds, parent.bounds).tolist()), (state,))
+
+
+def _tables(evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> LineTables:
+    network, costs = evaluator.network, evaluator.costs
+    nodes = range(network.edge_count, len(evaluator.diagram.elements))
+    diagram = reordered(evaluator.diagram, [*nodes, *costs.longest_edges], limits)
+    elements, twins = diagram.elements.copy(), np.full(len(diagram.elements), NONE)
+    for group in [] if all_ties else interchangeable_edges(evaluator):
+        # The diagram is symmetric in these edges, so any of their layers may stand for any of them.
+        layers = np.flatnonzero(np.isin(elements, group))
+        elements[layers] = group
+        for earlier, later in pairwise(layers):
+            twins[later] = earlier
+    is_edge = elements < network.edge_count
+    layer_of = np.argsort(elements)
+    by_price = [*costs.cheapest_lines, *network.node_components]
+
+    def renumbered(table: Floats) -> Floats:
+        return np.ascontiguousarray(table[:, by_price])
+
+    return LineTables(
+        diagram=diagram._replace(elements=elements),
+        node_components=np.where(is_edge, NONE, elements - network.edge_count + len(costs.prices)),
+        lengths=np.append(costs.lengths, np.zeros(len(nodes)))[elements],
+        longest_layers=layer_of[costs.longest_edges],
+        twins=twins,
+        views=np.ascontiguousarray(evaluator.views[:, elements]),
+        prices=np.append(costs.prices, np.zeros(len(nodes)))[by_price],
+        tops=evaluator.tops[by_price],
+        masses=renumbered(evaluator.masses()),
+        at_most=renumbered(evaluator.tails[0]),
+        at_least=renumbered(evaluator.tails[1]),
+        required=required_lines(evaluator, all_ties)[np.ix_(costs.cheapest_lines, costs.cheapest_lines)],
+        budget=np.inf if costs.budget is None else float(costs.budget),
+    )

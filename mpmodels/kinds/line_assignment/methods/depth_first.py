@@ -1,0 +1,331 @@
+"""The compiled depth-first search for the front. `branch_and_bound.py` gives its rules and their reasons.
+
+Depth d of the search decides layer d of the diagram. Success and failure are summed apart, and nothing is subtracted
+except within the smaller tail of a distribution, so every bound keeps its digits near 0 and near 1.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats, Ints, Mask, Rows
+from mpmodels.core.chance import NOISE
+from mpmodels.core.kernels import borrowing
+from mpmodels.flow.sweep.diagram import Diagram
+from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
+from mpmodels.kinds.line_assignment.methods.known_front import KnownFront, add_point, cost_cap
+
+NONE = -1
+_STEPS_FOR_A_LINE = 40  # Trying a line takes about as long as so many multiplications in the diagram.
+
+
+class LineTables(NamedTuple):
+    """An instance by the diagram's layers. The components are the lines from the cheapest up, and then the nodes."""
+
+    diagram: Diagram
+    node_components: Ints  # [layer]: a failing node's component, or NONE on an edge.
+    lengths: Floats  # [layer]
+    longest_layers: Ints  # The layers of the edges, from the longest edge down.
+    twins: Ints  # [layer]: an earlier layer that must have a cheaper line, or NONE.
+    views: Ints  # [view, layer]
+    prices: Floats  # [component]
+    tops: Ints  # [component]
+    masses: Floats  # [whether random, component, grade], like the two tails.
+    at_most: Floats
+    at_least: Floats
+    required: Mask  # [line, other]: whether a design with the line must use the other.
+    budget: float
+
+
+class Branch(NamedTuple):
+    """Where the search stands. What is indexed by layer holds for the choices in the layers before it."""
+
+    choices: Ints  # [layer]: the component last tried.
+    used: Mask  # [component]
+    wanted: Ints  # [line]: how many lines in use require this one.
+    spent: Floats  # [layer]
+    reach: Floats  # [view, node]: the chance of coming to the node.
+    decided: Floats  # [layer, view, outcome]: the chance that an earlier layer has settled the outcome.
+    given: Floats  # [layer, view, outcome, grade]: its chance at that grade, with the later layers at their best.
+    bounds: Floats  # [layer, view or cost]: no completion that is still wanted has smaller losses.
+    caps: Floats  # [layer]: no completion is wanted at this cost or above.
+    # The rest is used and overwritten within one step.
+    completion: Floats  # The ascending prices of the cheapest completion.
+    best: Floats  # [layer, whether random, grade]: the masses of the pointwise best line that the layer can afford.
+    best_tails: Floats  # [at most or at least, whether random, grade]
+    values: Floats  # [node, outcome]: its chance from the node, under `best`.
+    losses: Floats  # [view or cost]
+
+    @classmethod
+    def empty(cls, tables: LineTables) -> Self:
+        views, layers = tables.views.shape
+        nodes, grades = tables.diagram.children.shape
+        return cls(
+            choices=np.zeros(layers, np.int64),
+            used=np.zeros(len(tables.prices), bool),
+            wanted=np.zeros(len(tables.required), np.int64),
+            spent=np.zeros(layers + 1),
+            reach=np.empty((views, nodes)),
+            decided=np.zeros((layers, views, 2)),
+            given=np.zeros((layers, views, 2, grades)),
+            bounds=np.zeros((layers, views + 1)),
+            caps=np.zeros(layers),
+            completion=np.zeros(layers),
+            best=np.zeros((layers, 2, grades)),
+            best_tails=np.zeros((2, 2, grades + 1)),
+            values=np.empty((nodes, 2)),
+            losses=np.zeros(views + 1),
+        )
+
+
+@borrowing
+def search_branch(
+    tables: LineTables, branch: Branch, front: KnownFront, start: Ints, found: Rows, count: int, steps: int
+) -> tuple[int, int, int]:
+    """Search the subtree `start` until it ends, the steps are used up or `found` is full beyond its `count` rows.
+
+    Returns the deepest layer that has choices left, the new count and the steps left. The designs found at the very
+    budget are still to be checked.
+    """
+    choices, losses, masses = branch.choices, branch.losses, tables.masses
+    views, given, points, least = tables.views, branch.given, front.points, front.least
+    top, last = len(start) - 1, len(choices) - 1
+    branch.used.fill(False)
+    branch.wanted.fill(0)
+    for depth in range(top + 1):  # Retrace the choices that the subtree fixes.
+        _advance(tables, branch, depth)
+        choices[depth] = start[depth]
+        if depth < top:
+            _mark(tables, branch, depth, True)
+    depth = top
+    branch.caps[depth] = np.inf
+    _tighten(tables, branch, front, depth)
+    choices[depth] -= 1
+    # A task tries at least one choice, however few its steps, so that the search always advances.
+    while depth >= top:
+        line = _next_choice(tables, branch, depth)
+        if line == NONE:
+            depth -= 1
+            if depth >= top:
+                _mark(tables, branch, depth, False)
+            continue
+        choices[depth] = line
+        steps -= _STEPS_FOR_A_LINE
+        any_chance = False
+        for view in range(len(views)):
+            failure = success = 0.0
+            for grade in range(masses.shape[2]):
+                mass = masses[views[view, depth], line, grade]
+                failure += mass * given[depth, view, FAILURE, grade]
+                success += mass * given[depth, view, SUCCESS, grade]
+            losses[view] = failure / success
+            any_chance |= success > 0
+        cap = min(branch.caps[depth], cost_cap(points, least, front.size[0], front.ties, losses))
+        # Most lines fail already against the bound on the cost that holds for the whole layer.
+        if branch.bounds[depth, len(views)] < cap:
+            _mark(tables, branch, depth, True)
+            cost = losses[len(views)] = _cheapest_completion(tables, branch, depth + 1)
+            if cost < cap and (any_chance or _may_work(tables, branch, depth)):
+                if depth < last:
+                    depth += 1
+                    branch.caps[depth] = cap
+                    steps -= _advance(tables, branch, depth) + _tighten(tables, branch, front, depth)
+                    choices[depth] = NONE if tables.twins[depth] == NONE else choices[tables.twins[depth]]
+                    line = NONE
+                else:
+                    for layer in range(len(choices)):
+                        found[count, layer] = choices[layer]
+                    count += 1
+                    if cost < tables.budget * (1 - NOISE):  # Only a design that is surely feasible may prune others.
+                        add_point(front, losses)
+            if line != NONE:
+                _mark(tables, branch, depth, False)
+        if steps <= 0 or count == len(found):
+            break
+    return depth, count, steps
+
+
+@borrowing
+def _next_choice(tables: LineTables, branch: Branch, depth: int) -> int:
+    """The next component for this layer, or NONE."""
+    if branch.bounds[depth, len(tables.views)] >= branch.caps[depth]:
+        return NONE
+    line = branch.choices[depth] + 1
+    if tables.node_components[depth] != NONE:
+        return tables.node_components[depth] if line <= tables.node_components[depth] else NONE
+    while line < len(tables.required) and branch.used[line]:
+        line += 1
+    return line if line < len(tables.required) else NONE
+
+
+@borrowing
+def _mark(tables: LineTables, branch: Branch, depth: int, taken: bool) -> None:
+    """Take this layer's choice, or give it back."""
+    line, required, wanted = branch.choices[depth], tables.required, branch.wanted
+    branch.used[line] = taken
+    branch.spent[depth + 1] = branch.spent[depth] + tables.prices[line] * tables.lengths[depth]
+    change = 1 if taken else -1
+    for other in range(len(required) if line < len(required) else 0):
+        wanted[other] += change * required[line, other]
+
+
+@borrowing
+def _spare_edges(tables: LineTables, branch: Branch, depth: int) -> int:
+    """How many of the edges from this layer on are left over once the required lines have one each."""
+    spare = 0
+    for layer in tables.longest_layers:
+        spare += layer >= depth
+    for line in range(len(branch.wanted)):
+        spare -= (branch.wanted[line] > 0) & (not branch.used[line])
+    return spare
+
+
+@borrowing
+def _cheapest_completion(tables: LineTables, branch: Branch, depth: int) -> float:
+    """The least cost of a design: the required lines and the cheapest others, the cheapest on the longest edge.
+
+    It is infinite if too many lines are required. The prices are left in `branch.completion`.
+    """
+    spare, used, wanted = _spare_edges(tables, branch, depth), branch.used, branch.wanted
+    if spare < 0:
+        return np.inf
+    cost, line, rank = branch.spent[depth], 0, 0
+    for layer in tables.longest_layers:
+        if layer >= depth:
+            while used[line] or (wanted[line] == 0 and spare == 0):
+                line += 1
+            spare -= wanted[line] == 0
+            cost += tables.prices[line] * tables.lengths[layer]
+            branch.completion[rank] = tables.prices[line]
+            line, rank = line + 1, rank + 1
+    return cost
+
+
+@borrowing
+def _may_work(tables: LineTables, branch: Branch, depth: int) -> bool:
+    """Whether the demands are met at full capacity, with the largest unused line on every later edge.
+
+    A design may be feasible although its chance is 0, where an interval starts at 0 or a product underflows.
+    """
+    largest = 0
+    for line in range(len(tables.required)):
+        largest = max(largest, 0 if branch.used[line] else tables.tops[line])
+    node = tables.diagram.root
+    for layer in range(len(branch.choices)):
+        component = branch.choices[layer] if layer <= depth else tables.node_components[layer]
+        node = tables.diagram.children[node, largest if component == NONE else tables.tops[component]]
+    return node == SUCCESS
+
+
+@borrowing
+def _advance(tables: LineTables, branch: Branch, depth: int) -> int:
+    """Carry the chances of the layer above through its choice, into this layer. Returns the steps taken."""
+    children, starts, reach, masses = tables.diagram.children, tables.diagram.starts, branch.reach, tables.masses
+    for view in range(len(reach)):
+        for outcome in range(OPEN):
+            reach[view, outcome] = branch.decided[depth - 1, view, outcome] if depth else 0.0
+        for node in range(starts[depth], starts[depth + 1]):
+            reach[view, node] = 0.0
+        if depth == 0:
+            reach[view, tables.diagram.root] = 1.0
+        else:
+            for grade in range(children.shape[1]):
+                mass = masses[tables.views[view, depth - 1], branch.choices[depth - 1], grade]
+                if mass > 0:
+                    for node in range(np.uint64(starts[depth - 1]), np.uint64(starts[depth])):
+                        reach[view, np.uint32(children[node, grade])] += reach[view, node] * mass
+        for outcome in range(OPEN):
+            branch.decided[depth, view, outcome] = reach[view, outcome]
+    return (starts[depth] - starts[max(depth - 1, 0)]) * children.shape[1] * len(reach)
+
+
+@borrowing
+def _tighten(tables: LineTables, branch: Branch, front: KnownFront, depth: int) -> int:
+    """Set this layer's bounds and cap, each from the other, until the cap falls no more. Returns the steps taken."""
+    bounds = branch.bounds[depth]
+    cheapest = bounds[len(bounds) - 1] = _cheapest_completion(tables, branch, depth)
+    cap = min(branch.caps[depth], np.nextafter(tables.budget * (1 + NOISE), np.inf))
+    steps = 0
+    while cheapest < cap:
+        _best_affordable(tables, branch, depth, cap)
+        steps += _bound_chances(tables, branch, depth) + _STEPS_FOR_A_LINE * len(tables.required)
+        lower = cost_cap(front.points, front.least, front.size[0], front.ties, bounds)
+        if lower >= cap:
+            break
+        cap = lower
+    branch.caps[depth] = cap
+    return steps
+
+
+@borrowing
+def _best_affordable(tables: LineTables, branch: Branch, depth: int, cap: float) -> None:
+    """For each open edge, the least masses that reach every grade as often as any line that it can have under the cap.
+
+    Beside a line on one edge, the other edges cost at least the cheapest completion without its dearest line.
+    """
+    tails, best, lengths, completion = branch.best_tails, branch.best, tables.lengths, branch.completion
+    grades = best.shape[2]
+    only_required = _spare_edges(tables, branch, depth) == 0
+    for random in range(2):
+        for grade in range(grades):
+            tails[0, random, grade], tails[1, random, grade] = 1.0, 0.0
+    line = 0
+    for layer in tables.longest_layers:  # A shorter edge is allowed all the lines of a longer one.
+        if layer < depth:
+            continue
+        others, rank = branch.spent[depth], 0
+        for other in tables.longest_layers:
+            if other >= depth and other != layer:
+                others += completion[rank] * lengths[other]
+                rank += 1
+        while line < len(tables.required) and others + tables.prices[line] * lengths[layer] <= cap * (1 + NOISE):
+            if not branch.used[line] and (branch.wanted[line] > 0 or not only_required):
+                for random in range(2):
+                    for grade in range(grades):
+                        tails[0, random, grade] = min(tails[0, random, grade], tables.at_most[random, line, grade])
+                        tails[1, random, grade] = max(tails[1, random, grade], tables.at_least[random, line, grade])
+            line += 1
+        for random in range(2):
+            for grade in range(grades):
+                if tails[0, random, grade] <= 0.5:  # Subtract within the smaller tail, which has the digits.
+                    mass = tails[0, random, grade] - (tails[0, random, grade - 1] if grade else 0.0)
+                else:
+                    mass = tails[1, random, grade] - tails[1, random, grade + 1]
+                best[layer, random, grade] = mass
+
+
+@borrowing
+def _bound_chances(tables: LineTables, branch: Branch, depth: int) -> int:
+    """Fill this layer's `given` and `bounds`, with `best` on the open edges. Returns the steps taken."""
+    children, starts, values, best = tables.diagram.children, tables.diagram.starts, branch.values, branch.best
+    grades = children.shape[1]
+    for layer in range(depth, len(best)):
+        component = tables.node_components[layer]
+        if component != NONE:
+            for random in range(2):
+                for grade in range(grades):
+                    best[layer, random, grade] = tables.masses[random, component, grade]
+    for terminal in range(OPEN):
+        values[terminal, terminal], values[terminal, 1 - terminal] = 1.0, 0.0
+    for view in range(len(tables.views)):
+        for layer in range(len(best) - 1, depth, -1):
+            random = tables.views[view, layer]
+            for node in range(np.uint64(starts[layer]), np.uint64(starts[layer + 1])):
+                failure = success = 0.0
+                for grade in range(grades):
+                    child = np.uint32(children[node, grade])
+                    failure += best[layer, random, grade] * values[child, FAILURE]
+                    success += best[layer, random, grade] * values[child, SUCCESS]
+                values[node, FAILURE], values[node, SUCCESS] = failure, success
+        least_failure = most_success = 0.0
+        for grade in range(grades):
+            failure, success = branch.decided[depth, view, FAILURE], branch.decided[depth, view, SUCCESS]
+            for node in range(np.uint64(starts[depth]), np.uint64(starts[depth + 1])):
+                child = np.uint32(children[node, grade])
+                failure += branch.reach[view, node] * values[child, FAILURE]
+                success += branch.reach[view, node] * values[child, SUCCESS]
+            branch.given[depth, view, FAILURE, grade], branch.given[depth, view, SUCCESS, grade] = failure, success
+            least_failure += best[depth, tables.views[view, depth], grade] * failure
+            most_success += best[depth, tables.views[view, depth], grade] * success
+        branch.bounds[depth, view] = least_failure / most_success
+    return (len(children) - starts[depth]) * grades * len(tables.views)
