@@ -5,6 +5,7 @@ import inspect
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,10 +86,20 @@ class Function(Algorithm):
         for name, value in settings.items():
             if value is inspect.Parameter.empty:
                 raise InputError(f"{self.name} needs a value for {name!r}", place="parameters")
-        return settings
+        defaults = self.defaults
+        return {name: _like(defaults[name], value) for name, value in settings.items()}
 
     def start(self, run: Run, settings: dict[str, Any]) -> None:
         run_function(run, self.function, settings)
+
+
+def _like(default: object, value: object) -> object:
+    """A command line gives text. Where the default is a number or a truth value, text that spells one becomes it."""
+    if isinstance(value, str) and isinstance(default, int | float):
+        for read in (int, float, {"true": True, "false": False}.__getitem__):
+            with suppress(ValueError, KeyError):
+                return read(value.lower())
+    return value
 
 
 class FromPymoo(Algorithm):

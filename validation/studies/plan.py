@@ -32,6 +32,7 @@ class Task:
     algorithm: object
     settings: dict[str, Any]
     memory_limit: float | str | None
+    package: str  # Where the problem's kind is registered.
 
 
 def named_instances(instances: Any) -> dict[str, DesignKind[Any]]:
@@ -68,6 +69,7 @@ def plan(
     tasks: dict[RunKey, Task] = {}
     known_axes: set[str] = set()
     for instance, kind in instances.items():
+        package = kinds.PACKAGES[kind.problem.kind]
         own = {name: entrant for name, entrant in entrants.items() if _applies(entrant, kind.problem.kind)}
         if not own:
             choices = ", ".join(registry.of_kind(kind.problem.kind))
@@ -90,7 +92,7 @@ def plan(
                 allowed = budget or registry.paper_evaluations(kind.problem.kind)
                 for seed in seeds:
                     key = RunKey(instance, identity, changed, seed, allowed, run_time_limit)
-                    task = Task(key, label, kind.problem, kind.instance_hash, entrant, settings, memory_limit)
+                    task = Task(key, label, kind.problem, kind.instance_hash, entrant, settings, memory_limit, package)
                     tasks.setdefault(key, task)
     for axis in axes.keys() - known_axes:
         raise InputError(f"no algorithm has a parameter {axis!r}{suggestion(axis, sorted(known_axes))}", place="grid")

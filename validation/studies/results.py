@@ -1,6 +1,6 @@
 """What a study returns. A figure that cannot be known is None."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from mpmodels.core.answers import Table
 from mpmodels.core.results import Result, ResultRecord, Solution, SolveResult
@@ -16,7 +16,7 @@ class Step(ResultRecord):
 
 
 class StudyRun(ResultRecord):
-    """One algorithm on one instance with one seed. A failed run has its `error` and no figures."""
+    """One algorithm on one instance with one seed. A failed run has no figures, but its `error` and `traceback`."""
 
     instance: str
     algorithm: str
@@ -35,6 +35,7 @@ class StudyRun(ResultRecord):
     hypervolume_ratio: float | None = None
     igd_plus: float | None = None
     convergence: list[Step] = []
+    traceback: str | None = None
 
 
 class Summary(ResultRecord):
@@ -78,8 +79,21 @@ class Comparison(ResultRecord):
     seconds_to_pass: float | None
 
 
+class PooledFront(ResultRecord):
+    """The designs that no other beats among all the runs of one algorithm or, where that is None, of every one."""
+
+    instance: str
+    algorithm: str | None
+    solutions: list[Solution]
+    coverage: float | None
+    hypervolume_ratio: float | None
+    igd_plus: float | None
+
+
 class StudyResult(Result):
     """The runs, their summary and the rank tests. A `stopped` study lacks runs, which resuming it will add."""
+
+    _views: ClassVar[str] = "validation.views"
 
     command: Literal["study"] = "study"
     status: Literal["complete", "stopped"]
@@ -87,10 +101,11 @@ class StudyResult(Result):
     summary: list[Summary]
     comparisons: list[Comparison]
     exact: dict[str, SolveResult]
+    pooled: list[PooledFront] = []
 
     def to_latex(self) -> str:
         """The summary as a `tabular` for a paper. It needs the booktabs package."""
-        return summary_table(self.summary)
+        return summary_table(self._records())
 
     def _records(self) -> Table:
         return [dict(row) for row in self.summary]

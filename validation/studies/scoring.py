@@ -117,7 +117,8 @@ class Yardstick:
 
     def _scaled(self, losses: Losses) -> NDArray[np.float64]:
         """Costs and failure probabilities, scaled so that the front spans 0 to 1; a single value by its own size."""
-        points, front = (np.where(self._is_probability, p / (1 + p), p) for p in (losses, self.front))
+        with np.errstate(divide="ignore", over="ignore"):  # This form also holds for a probability of 0: infinite odds.
+            points, front = (np.where(self._is_probability, 1 / (1 + 1 / p), p) for p in (losses, self.front))
         best, span = front.min(axis=0), np.ptp(front, axis=0)
         return (points - best) / np.where(span > TOLERANCE * best, span, np.where(best > 0, best, 1.0))
 

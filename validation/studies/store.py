@@ -14,6 +14,9 @@ from mpmodels.core.results import ResultRecord, SolveResult
 from mpmodels.io.output import check_not_output, check_writable
 
 _HEADER = {"file": "mpmodels study", "format": 1}
+# These releases could call a front optimal that lacked points. Their exact answers are computed again. Their runs stay,
+# since a run is only a list of designs, which a study evaluates afresh.
+_UNTRUSTED_VERSIONS = ("0.1.0",)
 
 
 class RunKey(NamedTuple):
@@ -38,6 +41,7 @@ class ExactRecord(ResultRecord):
     instance: str
     time_limit: float | None
     result: SolveResult
+    method: str = "auto"  # The one that was asked for.
 
 
 class RunRecord(ResultRecord):
@@ -51,6 +55,7 @@ class RunRecord(ResultRecord):
     designs: list[Design] = []
     history: list[tuple[int, float, list[float]]] = []
     versions: dict[str, str] = {}
+    traceback: str | None = None
 
 
 Record = InstanceRecord | ExactRecord | RunRecord
@@ -82,7 +87,8 @@ class Store:
         if isinstance(record, InstanceRecord):
             self._hashes[record.instance] = record.instance_hash
         elif isinstance(record, ExactRecord):
-            self.exact[record.instance] = record
+            if record.result.versions.get("mpmodels") not in _UNTRUSTED_VERSIONS:
+                self.exact[record.instance] = record
         else:
             self.runs[record.key] = record
 

@@ -5,15 +5,16 @@ import math
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from heuristics.registry import for_json
 from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import front_indices
 from mpmodels.core.results import Solution, SolveResult
 from mpmodels.kinds.protocol import DesignKind
 from validation.studies.inference import CONFIDENCE, holm, rank_test, rate_interval
 from validation.studies.plan import Task
-from validation.studies.results import Comparison, StudyRun, Summary
+from validation.studies.results import Comparison, PooledFront, StudyRun, Summary
 from validation.studies.scoring import Assessor, Course, Losses, Yardstick
 from validation.studies.store import RunRecord
 
@@ -25,9 +26,16 @@ class _Scored:
     course: Course
 
 
-def judge(
-    kind: DesignKind[Any], exact: SolveResult, records: Sequence[tuple[Task, RunRecord]]
-) -> tuple[list[StudyRun], list[Summary], list[Comparison]]:
+class Findings(NamedTuple):
+    """A study's tables for one instance."""
+
+    runs: list[StudyRun]
+    summary: list[Summary]
+    comparisons: list[Comparison]
+    pooled: list[PooledFront]
+
+
+def judge(kind: DesignKind[Any], exact: SolveResult, records: Sequence[tuple[Task, RunRecord]]) -> Findings:
     """Final values are never taken from a worker or a study file: their designs are evaluated again here."""
     assess = Assessor(kind)
     errors = {task.key: record.error for task, record in records if record.error is not None}
@@ -49,12 +57,38 @@ def judge(
             "parameters": for_json(task.settings),
         }
         if key in errors:
-            runs.append(StudyRun.model_validate(names | {"status": "failed", "error": errors[key]}))
+            runs.append(
+                StudyRun.model_validate(
+                    names | {"status": "failed", "error": errors[key], "traceback": record.traceback}
+                )
+            )
         else:
             finished[task.label].append(_score(names, record, *found[key], yardstick))
             runs.append(finished[task.label][-1].run)
     summaries = [_summarise([run for run in runs if run.algorithm == label], yardstick) for label in finished]
-    return runs, summaries, _compare({label: scored for label, scored in finished.items() if scored}, yardstick)
+    finished = {label: scored for label, scored in finished.items() if scored}
+    pooled = _pool(finished, assess, yardstick) if yardstick.is_front and finished else []
+    return Findings(runs, summaries, _compare(finished, yardstick), pooled)
+
+
+def _pool(finished: dict[str, list[_Scored]], assess: Assessor, yardstick: Yardstick) -> list[PooledFront]:
+    """The front of each algorithm's runs together, and then that of all runs, as papers report them."""
+    everyone = [scored for own in finished.values() for scored in own]
+    fronts = []
+    for label, own in [*finished.items(), (None, everyone)]:
+        solutions, losses = assess([solution.design for scored in own for solution in scored.run.solutions])
+        best = front_indices(losses)
+        fronts.append(
+            PooledFront(
+                instance=own[0].run.instance,
+                algorithm=label,
+                solutions=[solutions[index] for index in best],
+                coverage=yardstick.coverage(losses[best]),
+                hypervolume_ratio=yardstick.hypervolume_ratio(losses[best]),
+                igd_plus=yardstick.distance(losses[best]) if solutions else None,
+            )
+        )
+    return fronts
 
 
 def _score(

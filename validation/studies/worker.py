@@ -2,10 +2,12 @@
 
 import random
 import threading
+import traceback
 
 import numpy as np
 
 import heuristics
+from mpmodels import kinds
 from mpmodels.core.schema import Problem
 from validation.studies.plan import Task
 from validation.studies.store import RunRecord
@@ -19,6 +21,7 @@ def perform(task: Task) -> RunRecord:
     """Never raises: whatever goes wrong in a run, `sys.exit` included, is that run's record."""
     key = task.key
     try:
+        kinds.PACKAGES.setdefault(task.problem.kind, task.package)  # A worker does not know a user's own kind.
         problem = _warmed(task)
         # Users' functions often draw from the global generators, and should still repeat.
         random.seed(key.seed)
@@ -51,7 +54,10 @@ def perform(task: Task) -> RunRecord:
 
 
 def failure(task: Task, error: BaseException) -> RunRecord:
-    return RunRecord(key=task.key, error=f"{type(error).__name__}: {error}")
+    """The record of a run that raised."""
+    return RunRecord(
+        key=task.key, error=f"{type(error).__name__}: {error}", traceback="".join(traceback.format_exception(error))
+    )
 
 
 def _warmed(task: Task) -> Problem:

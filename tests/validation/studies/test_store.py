@@ -1,5 +1,5 @@
 import functools
-import shutil
+import json
 from pathlib import Path
 
 import pytest
@@ -34,12 +34,22 @@ def store(tmp_path):
     return tmp_path / "study.jsonl"
 
 
-def test_a_file_of_format_1_resumes_with_nothing_to_do(store, started, monkeypatch):
-    shutil.copy(SAMPLE, store)
-    monkeypatch.setattr(mpmodels, "solve", None)
+def test_a_file_of_the_first_release_keeps_its_runs_and_is_solved_again_once(store, started, monkeypatch):
+    """That release could prove a wrong answer, as this one with its design taken out would be."""
+    header, instance, exact, *runs = SAMPLE.read_text().splitlines(keepends=True)
+    wrong = json.loads(exact)
+    wrong["result"] |= {"status": "infeasible", "solutions": []}
+    store.write_text(before := "".join([header, instance, json.dumps(wrong), "\n", *runs]))
     result = small_study(store=store)
     assert (len(result.runs), result.exact["four nodes"].status, started) == (4, "optimal", [])
-    assert store.read_bytes() == SAMPLE.read_bytes()
+    assert store.read_text().startswith(before)
+    monkeypatch.setattr(mpmodels, "solve", None)
+    assert small_study(store=store).exact == result.exact
+
+
+def test_a_stored_answer_serves_unless_another_method_is_asked_for(store):
+    methods = [small_study(store=store, method=m).exact["four nodes"].method for m in ("enumeration", "auto", "milp")]
+    assert methods == ["enumeration", "enumeration", "milp"]
 
 
 def test_cut_off_anywhere_a_study_does_just_what_is_missing(store, started):
@@ -62,6 +72,7 @@ def test_only_what_differs_is_run(store, started):
         assert len(started) == new_runs
 
 
+@pytest.mark.filterwarnings("ignore:mine")
 def test_failed_runs_and_edited_functions_run_again(store, started):
     def with_limit(count):
         return {"mine": lambda evaluator: evaluator.random_designs(8 // count)}
@@ -91,6 +102,7 @@ def test_a_changed_instance_is_refused(store):
     assert store.read_bytes() == before
 
 
+@pytest.mark.filterwarnings("ignore:random")
 def test_stored_designs_are_evaluated_again(store):
     lines = SAMPLE.read_text().splitlines(keepends=True)
     before, _, after = lines[-1].partition('"designs":[')

@@ -62,6 +62,25 @@ def test_figures_of_fronts():
     assert {(c.measure, c.verdict) for c in result.comparisons} == {("igd_plus", "undecided")}
 
 
+def test_runs_that_each_find_a_part_of_the_front_find_it_all_together():
+    designs = [solution.design for solution in mpmodels.solve(LINES).solutions]
+    parts = iter([designs[:4], designs[2:7]])
+    result = study(LINES, {"some": lambda _: next(parts), "others": trying(*designs[7:], [1, 2, 3, 4, 5])}, seeds=2)
+    pooled = [(front.algorithm, front.coverage) for front in result.pooled]
+    assert pooled == [("some", 7 / 13), ("others", 6 / 13), (None, 1)]
+    assert [solution.design for solution in result.pooled[-1].solutions] == designs
+
+
+def test_a_front_with_a_probability_of_zero_has_finite_scores():
+    unknown, known = {"cost": 1, "performance": {0: [0, 1], 1: [0, 1]}}, {"cost": 1, "performance": {0: 0.5, 1: 0.5}}
+    problem = {"kind": "redundancy", "demand": 1, "budget": 1, "subsystems": [{"versions": [unknown, known]}]}
+    result = study(problem, {"both": trying([1, 0], [0, 1]), "zero": trying([1, 0])}, seeds=2)
+    both, zero = result.summary
+    assert (both.hypervolume_ratio, both.igd_plus) == (1, 0)
+    # Scaled, the front is (0, 1) and (1, 0), and the reference point (1.1, 1.1).
+    assert (zero.hypervolume_ratio, zero.igd_plus) == pytest.approx((0.11 / 0.21, 0.5))
+
+
 def test_hypervolume_with_many_objectives_is_estimated():
     demands = [demand.replace(id=f"{demand.id}{copy}") for demand in LINES.demands for copy in "ab"]
     lines = [
@@ -118,7 +137,10 @@ def test_a_run_that_raises_or_exits_is_recorded():
     def leaves(_):
         raise SystemExit(3)
 
-    result = study(PIPELINE, [lambda _: 1 / 0, leaves, "random"], seeds=1, evaluations=10)
+    with pytest.warns(UserWarning, match="1 of its 1 run failed"):
+        result = study(PIPELINE, [lambda _: 1 / 0, leaves, "random"], seeds=1, evaluations=10)
+    assert [warning.split(":")[0] for warning in result.warnings] == ["<lambda>", "leaves"]
+    assert "in leaves\n    raise SystemExit(3)" in result.runs[1].traceback
     assert [run.error for run in result.runs] == ["ZeroDivisionError: division by zero", "SystemExit: 3", None]
     assert [(row.runs, row.failed) for row in result.summary] == [(0, 1), (0, 1), (1, 0)]
     assert (result.status, result.comparisons) == ("complete", [])
@@ -140,6 +162,7 @@ def test_the_time_limit_stops_the_study():
         ({"grid": {"mutation_rat": [1]}}, "did you mean 'mutation_rate'"),
         ({"grid": {"mutation_rate": [0.5, 7]}}, "found 7"),
         ({"grid": {"mutation_rate": []}}, "at least one value"),
+        ({"method": "cpsat"}, "method: 'cpsat' does not apply"),
         ({"seeds": 0}, "seeds: expected a whole number"),
         ({"run_time_limit": -1}, "run time limit"),
     ],

@@ -5,15 +5,21 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import Future
+from dataclasses import replace
 
 import psutil
 import pytest
 
 import mpmodels
 from mpmodels import InputError
+from mpmodels.core import memory
+from mpmodels.search import cluster
 from tests.validation.studies.in_process import run_in_process, timeless
-from validation.studies import cluster, study
+from validation.studies import local, study
+from validation.studies.worker import perform
 
 PIPELINE = mpmodels.load("pipeline-10")
 
@@ -60,6 +66,7 @@ def test_local_processes_survive_a_death_and_give_the_same_results(tmp_path, exp
     assert figures(tmp_path / "died", workers=2) == expected
 
 
+@pytest.mark.filterwarnings("ignore:<lambda>")
 def test_a_run_that_always_kills_its_worker_is_recorded():
     (run,) = study(PIPELINE, lambda _: os._exit(1), seeds=1).runs
     assert (run.status, run.error) == ("failed", "its worker died 2 times")
@@ -74,8 +81,32 @@ def test_a_cluster_survives_a_death_and_gives_the_same_results(tmp_path, expecte
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
         local_directory=tmp_path,
-    ) as local:
-        assert figures(tmp_path / "died", scheduler=local.scheduler_address) == expected
+    ) as ours:
+        assert figures(tmp_path / "died", scheduler=ours.scheduler_address) == expected
+        lock = threading.Lock()
+        algorithms = {"unpicklable": lambda _: lock.locked(), "random": "random"}
+        with pytest.warns(UserWarning, match="unpicklable: 1 of its 1 run failed.*cannot pickle"):
+            result = study(PIPELINE, algorithms, seeds=1, evaluations=10, scheduler=ours.scheduler_address)
+        assert [run.status for run in result.runs] == ["failed", "finished"]
+
+
+@pytest.mark.parametrize(
+    ("spare", "given", "limits"), [(3000, None, {750}), (900, None, {450}), (3000, "2GB", {"2GB"})]
+)
+def test_workers_share_the_memory_that_is_left(monkeypatch, spare, given, limits):
+    """Four are asked for. Where that would leave each too little, there are fewer."""
+    seen = set()
+
+    def submit(_, task):
+        seen.add(round(task.memory_limit) if given is None else task.memory_limit)
+        (future := Future()).set_result(perform(replace(task, memory_limit=None)))
+        return future
+
+    monkeypatch.setattr(memory, "resident_bytes", lambda: 100 * memory.MEGABYTE)
+    monkeypatch.setattr(memory, "default_limit", lambda: (100 + spare) * memory.MEGABYTE)
+    monkeypatch.setattr(local, "_submit", submit)
+    study(PIPELINE, "random", seeds=4, evaluations=5, workers=4, memory_limit=given)
+    assert seen == limits
 
 
 def test_a_scheduler_that_does_not_answer_is_refused(monkeypatch):
