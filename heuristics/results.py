@@ -1,6 +1,6 @@
 """What a heuristic run returns."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from mpmodels.core.results import ResultRecord, SolveResult
 
@@ -15,6 +15,8 @@ class Improvement(ResultRecord):
 
 class SearchResult(SolveResult):
     """Every non-dominated design that the run evaluated. A heuristic proves nothing, so it has no gap."""
+
+    _views: ClassVar[str] = "heuristics.views"
 
     command: Literal["search"] = "search"
     status: Literal["feasible", "unknown"]

@@ -4,6 +4,7 @@ import importlib
 import json
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from pydantic import ValidationError
 
@@ -12,6 +13,10 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.results import Result
 from mpmodels.core.schema import FORMAT
 from mpmodels.io.output import write_csv, write_text
+from validation.arguments import check_result
+
+if TYPE_CHECKING:
+    from validation.studies.results import StudyResult
 
 ENDINGS = (".json", ".csv", ".html")
 
@@ -24,6 +29,7 @@ _CLASSES = {
     "search": "heuristics.results.SearchResult",
     "verify": "validation.verification.results.Verification",
     "study": "validation.studies.results.StudyResult",
+    "check": "validation.certificates.api.CertificateCheck",
     "reproduce": "validation.reproduction.results.Reproduction",
 }
 
@@ -32,23 +38,20 @@ def json_text(result: Result) -> str:
     return json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n"
 
 
-def check_result(result: object) -> None:
-    if not isinstance(result, Result):
-        cause = f"expected a result, found {type(result).__name__}; load_result reads one from a file"
-        raise InputError(cause, place="result")
-
-
 def save_result(
     result: Result, path: str | PathLike[str], *, problem: Instance | None = None, command: str | None = None
 ) -> None:
     """Write `.json`, `.csv`, an `.html` report, or for a study `.tex`.
 
-    A report draws more if it is given the `problem`, and shows the `command` that repeats it.
+    Args:
+        result: What any public function returned.
+        path: The file to write. Its ending chooses the type.
+        problem: The instance that the result is about. With it, a report draws more and holds the instance's data.
+        command: The command line that repeats the result, for a report to show.
     """
     check_result(result)
     path = Path(path)
-    to_latex = getattr(result, "to_latex", None)
-    ending = checked_ending(path, (*ENDINGS, ".tex") if to_latex else ENDINGS)
+    ending = checked_ending(path, (*ENDINGS, ".tex") if result.command == "study" else ENDINGS)
     if ending == ".html":
         from mpmodels.io.instances import load
         from validation.reports import write_report
@@ -58,12 +61,18 @@ def save_result(
         records = result._records()
         columns = list(dict.fromkeys(key for record in records for key in record))
         write_csv(path, columns, ([record.get(key) for key in columns] for record in records))
+    elif ending == ".tex":
+        write_text(path, cast("StudyResult", result).to_latex())
     else:
-        write_text(path, to_latex() if to_latex and ending == ".tex" else json_text(result))
+        write_text(path, json_text(result))
 
 
 def load_result(path: str | PathLike[str]) -> Result:
-    """The result in a JSON file that this or any earlier release wrote."""
+    """The result in a JSON file that this or any earlier release wrote.
+
+    Args:
+        path: A file from `save_result` or `--output`.
+    """
     try:
         data = json.loads(Path(path).read_bytes())
     except OSError as error:

@@ -32,6 +32,13 @@ def choice_text(choice: Any) -> str:
     return "-" if choice is None else str(choice)
 
 
+def brief_choice_text(choice: Any) -> str:
+    """As `choice_text`, for a label in a picture: real numbers are rounded, and " + " stands between all parts."""
+    if isinstance(choice, Mapping) and any(isinstance(number, float) for number in choice.values()):
+        return " + ".join(f"{name} {number:.6g}" for name, number in choice.items())
+    return choice_text(choice)
+
+
 def design_text(design: Mapping[str, Any]) -> str:
     """A design on one line: "(2 3 1 6 5)" as papers print it, or position by position where choices are compound."""
     if any(isinstance(choice, Mapping | list) for choice in design.values()):

@@ -42,7 +42,9 @@ def verify(
 
 def search(
     instance: InstanceName,
-    algorithm: Annotated[str | None, Option(metavar="A", help="Default: the algorithm of the kind's paper.")] = None,
+    algorithm: Annotated[
+        str | None, Option(metavar="A", help="A name, or module:function. Default: that of the kind's paper.")
+    ] = None,
     seed: Seed = 1,
     generations: Annotated[int | None, Option(metavar="N", help="Stop after so many generations.")] = None,
     evaluations: Annotated[int | None, Option(metavar="N", help="Stop after so many evaluations.")] = None,
@@ -58,10 +60,11 @@ def search(
 ) -> None:
     """Run a heuristic, which proves nothing."""
     import heuristics
+    from validation.cli.algorithms import algorithm_named
 
     work = partial(
         heuristics.search,
-        algorithm=algorithm,
+        algorithm=algorithm and algorithm_named(algorithm),
         seed=seed,
         generations=generations,
         evaluations=evaluations,
@@ -72,7 +75,9 @@ def search(
 
 def study(
     instances: Annotated[list[str], Argument(metavar="INSTANCE...", help="Instance files or names of examples.")],
-    algorithm: Annotated[list[str], Option(metavar="A...", help="The heuristics to compare.")],
+    algorithm: Annotated[
+        list[str], Option(metavar="A...", help="The heuristics to compare: ours by name, or yours as module:function.")
+    ],
     seeds: Annotated[int, Option(metavar="N", help="Run the seeds 1 to N.")] = 10,
     evaluations: Annotated[int | None, Option(metavar="N", help="The budget of every run.")] = None,
     parameter: Annotated[
@@ -83,6 +88,7 @@ def study(
         Path | None, Option(metavar="FILE", help="Keep runs here as they end, and resume from it.")
     ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    method: SolveMethod = "auto",
     exact_time_limit: Annotated[float, Option(metavar="SECONDS", help="For each exact solve.")] = 300,
     run_time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For each run.")] = None,
     as_json: AsJson = False,
@@ -95,22 +101,24 @@ def study(
     normalize: Normalize = False,
 ) -> None:
     """Compare heuristics with the exact answer over many seeds."""
+    from validation.cli.algorithms import algorithm_named, looks_like_algorithm
     from validation.cli.running import ENDINGS, load_input, run
 
     # In "--algorithm ga pso", the parser takes "pso" for an instance.
-    further = [word for word in instances[1:] if word.replace("-", "").isalnum() and not examples.find(word)]
+    further = [word for word in instances[1:] if looks_like_algorithm(word) and not examples.find(word)]
     names = [name for word in algorithm + further for name in word.split(",")]
     files = [word for word in instances if word not in further]
     problems = [load_input(word, normalize, output) for word in files]
     work = partial(
         validation.study,
         [p if p.name else p.replace(name=Path(word).stem) for word, p in zip(files, problems, strict=True)],
-        names,
+        {name: algorithm_named(name) for name in names},
         seeds=seeds,
         evaluations=evaluations,
         grid=grid(parameter, "--parameter") or None,
         store=store,
         scheduler=scheduler,
+        method=method,
         exact_time_limit=exact_time_limit,
         run_time_limit=run_time_limit,
         time_limit=time_limit,
@@ -129,7 +137,7 @@ def reproduce(
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
 ) -> None:
-    """Recompute the published figures of a paper, or of all five."""
+    """Recompute the published figures of a paper, or of all that are shipped."""
     from validation.cli.running import run
 
     work = partial(validation.reproduce, paper, heuristics=heuristics)

@@ -11,11 +11,13 @@ from mpmodels.api.arguments import checked_ending
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import Result
 from mpmodels.core.schema import Problem
+from mpmodels.core.wording import counted
 from mpmodels.io.output import check_writable, sparing_inputs
 from validation.cli import status
+from validation.cli.rows import all_rows_wanted
 from validation.cli.terminal import reporting, show
-from validation.presentation import present
 from validation.result_files import ENDINGS, json_text, save_result
+from validation.views import view
 
 
 def run(
@@ -57,8 +59,14 @@ def check_outputs(outputs: list[Path], endings: Collection[str]) -> None:
 
 
 def show_result(result: Result) -> None:
-    normalized = ", probabilities normalized" if result.normalized else ""
-    show(present(result), f"{result.method}, {result.seconds:.2f} s{normalized}")
+    shown, all_rows = view(result), all_rows_wanted()
+    footer = [result.method, f"{result.seconds:.2f} s"]
+    if result.normalized:
+        footer.append("probabilities normalized")
+    if result.warnings:
+        footer.append(f"{counted(len(result.warnings), 'warning')} above")
+    hidden = not all_rows and any(sheet.rows for sheet in shown.details)
+    show(shown, ", ".join(footer) + "; --all-rows or a report has more" * hidden, all_rows=all_rows)
 
 
 def exit_status(result: Result) -> int:

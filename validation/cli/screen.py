@@ -1,9 +1,9 @@
-"""Standard output that may go away: a pipe that `head` has closed, or a file on a full disk."""
+"""Standard streams that may go away: closed by the shell, a pipe that `head` has closed, or a full disk."""
 
 import io
 import os
 import sys
-from typing import Any
+from typing import Any, TextIO
 
 
 class OutputLost(Exception):
@@ -27,8 +27,19 @@ class _Redirected(io.FileIO):
             raise OutputLost(error) from None
 
 
+def _nowhere() -> TextIO:
+    """In place of a stream that was closed, which Python gives as None.
+
+    It takes the stream's free descriptor, so that no file of ours gets that, and a study's workers inherit it.
+    """
+    stream = open(os.devnull, "w", errors="backslashreplace")  # noqa: SIM115
+    os.set_inheritable(stream.fileno(), True)
+    return stream
+
+
 def prepare_output() -> None:
-    stream = sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115  It is None if it was closed.
+    stream = sys.stdout = sys.stdout or _nowhere()
+    sys.stderr = sys.stderr or _nowhere()
     if not isinstance(stream, io.TextIOWrapper):
         return
     if stream is sys.__stdout__ and not stream.isatty():

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mpmodels.core.answers import Design, Table
-from mpmodels.core.schema import Problem
+from mpmodels.core.wording import brief_choice_text
 from validation.reports.style import literal
 
 # The detail tables that give one number an element: the column that names it, the number's column, and its meaning.
@@ -26,7 +26,7 @@ class Annotations:
 
     def labels(self, element: str, shown: str) -> list[str]:
         """The full label, then ever shorter ones."""
-        lines = [literal(shown, 14) + (f": {literal(self.choices[element], 16)}" if element in self.choices else "")]
+        lines = [literal(shown, 14) + (f": {literal(self.choices[element], 32)}" if element in self.choices else "")]
         if element in self.removed:
             lines.append(f"step {self.removed[element]}")
         if element in self.weights:
@@ -47,7 +47,7 @@ def annotate(design: Design | None, details: Mapping[str, Table]) -> Annotations
             for edge in choice:
                 found.choices[edge] = f"{found.choices.get(edge, '')} {position}".strip()
         elif choice is not None:
-            found.choices[position] = str(choice)
+            found.choices[position] = brief_choice_text(choice)
     for name, (key, column, meaning) in _WEIGHTS.items():
         if table := details.get(name):
             column = next(heading for heading in table[0] if heading.startswith(column))
@@ -56,9 +56,3 @@ def annotate(design: Design | None, details: Mapping[str, Table]) -> Annotations
             found.weights = {r[key]: abs(r[column]) * (abs(r[column]) > 1e-13 * largest) for r in table}
             found.weight_name = meaning + (" at the low distributions" if column.endswith("_low") else "")
     return found
-
-
-def terminals(problem: Problem, role: str) -> set[str]:
-    """The nodes that the problem, or any of its records, has as its `source` or its `sink`."""
-    holders = [problem, *(record for _, value in problem if isinstance(value, tuple) for record in value)]
-    return {getattr(holder, role) for holder in holders if hasattr(holder, role)}

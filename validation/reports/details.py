@@ -1,19 +1,20 @@
 """Pictures of an evaluation's detail tables."""
 
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from mpmodels.core.answers import Table
-from mpmodels.core.schema import Problem
 from validation.reports.annotations import annotate
-from validation.reports.labels import FONT_SIZE, Space, extent
+from validation.reports.labels import AROUND, FONT_SIZE, Space, extent
 from validation.reports.style import (
     BLUE,
     GREY,
     INK,
+    MOST_SERIES,
     RED,
     Picture,
     axis_name,
@@ -28,18 +29,48 @@ from validation.reports.style import (
 _MOST_BARS = 20
 _MOST_STEMS = 400
 _MOST_LABELLED_POINTS = 40
-_AROUND = np.array([(1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1)])
+
+Marks = Mapping[str, Decimal | None]  # As in a Drawing.
 
 
-def detail_pictures(details: Mapping[str, Table], problem: Problem | None, subject: str) -> Iterator[Picture]:
+def detail_pictures(details: Mapping[str, Table], marks: Marks, subject: str) -> Iterator[Picture]:
+    """The pictures of one design, which the captions call `subject`."""
     if table := details.get("importance"):
         yield _importance(table)
     if table := details.get("max_flow_distribution"):
-        yield _demand(table, getattr(problem, "demand", None))
-    if table := details.get("subsystems"):
+        yield _demand(table, marks.get("max_flow_distribution"))
+    if table := _costed_subsystems(details):
         yield _subsystems(table, subject)
     if table := details.get("cost_distribution"):
-        yield _bypass_cost(table, getattr(problem, "cost_limit", None), subject)
+        yield _bypass_cost(table, marks.get("cost_distribution"), subject)
+
+
+def has_comparison(details: Mapping[str, Table]) -> bool:
+    """Whether `compared_pictures` can set designs with tables like these side by side."""
+    return bool(_costed_subsystems(details) or details.get("cost_distribution"))
+
+
+def compared_pictures(designs: Mapping[str, Mapping[str, Table]], marks: Marks, subject: str) -> Iterator[Picture]:
+    """Several designs in one picture, from the details of each by its name. The captions call them `subject`."""
+    if len(tables := [table for details in designs.values() if (table := _costed_subsystems(details))]) > 1:
+        yield _subsystems_of_many(tables, _share_drawn(len(tables), len(designs), subject))
+    named = [
+        (name, details["cost_distribution"]) for name, details in designs.items() if "cost_distribution" in details
+    ]
+    if len(named := named[:MOST_SERIES]) > 1:
+        yield _bypass_costs(
+            dict(named), marks.get("cost_distribution"), _share_drawn(len(named), len(designs), subject)
+        )
+
+
+def _share_drawn(drawn: int, total: int, subject: str) -> str:
+    return f"the {total} {subject}" if drawn == total else f"the first {drawn} of the {total} {subject}"
+
+
+def _costed_subsystems(details: Mapping[str, Table]) -> Table:
+    """The table of subsystems, if it has the cost and the availability that its pictures show."""
+    table = details.get("subsystems", [])
+    return table if table and "cost" in table[0] and any(name.startswith("availability") for name in table[0]) else []
 
 
 def _importance(table: Table) -> Picture:
@@ -57,7 +88,7 @@ def _importance(table: Table) -> Picture:
     return Picture("importance", caption, figure)
 
 
-def _demand(table: Table, demand: object) -> Picture:
+def _demand(table: Table, demand: Decimal | None) -> Picture:
     figure, axes = canvas(3.8)
     flows = [row["flow"] for row in table]
     entries: list[tuple[Any, str]] = []
@@ -69,7 +100,7 @@ def _demand(table: Table, demand: object) -> Picture:
         (marks,) = axes.plot(flows, chances, **restyled(look, linestyle="none"))
         entries.append(((axes.lines[-2], marks), axis_name(column.replace("at_least", "reliability"))))
     if demand is not None:
-        entries.append((axes.axvline(float(str(demand)), color=INK, linestyle=":"), f"the instance's demand, {demand}"))
+        entries.append((axes.axvline(float(demand), color=INK, linestyle=":"), f"the instance's demand, {demand}"))
     if all(float(flow).is_integer() for flow in flows):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="demand", ylabel="reliability", ylim=(-0.03, 1.03))
@@ -102,7 +133,7 @@ def _subsystems(table: Table, subject: str) -> Picture:
         stems = np.linspace(points[0], points[-1], 30).reshape(-1, 2)
         for row, point, height in zip(table, points[0], heights[0], strict=True):
             text = literal(row["subsystem"], 16)
-            offsets = np.vstack([_AROUND * (extent(text) + gap) for gap in (0.06, 0.2, 0.4, 0.6, 0.8)])
+            offsets = np.vstack([AROUND * (extent(text) + gap) for gap in (0.06, 0.2, 0.4, 0.6, 0.8)])
             if (centre := space.place(text, point + offsets, stems)) is None:
                 continue
             offset = centre - point
@@ -115,7 +146,7 @@ def _subsystems(table: Table, subject: str) -> Picture:
     )
 
 
-def _bypass_cost(table: Table, limit: object, subject: str) -> Picture:
+def _bypass_cost(table: Table, limit: Decimal | None, subject: str) -> Picture:
     figure, (above, below) = panels(2, 2)
     costs, masses, totals = (
         np.array([float(row[key]) for row in table]) for key in ("cost", "probability", "cumulative")
@@ -132,10 +163,45 @@ def _bypass_cost(table: Table, limit: object, subject: str) -> Picture:
     mean = costs @ masses
     marks = [(mean, f"expected cost, {mean:.6g}", RED, "--")]
     if limit is not None:
-        marks.append((float(str(limit)), f"cost limit, {limit}", INK, ":"))
+        marks.append((float(limit), f"cost limit, {limit}", INK, ":"))
     entries = []
     for cost, label, colour, dashes in marks:
         above.axvline(cost, color=colour, linestyle=dashes)
         entries.append((below.axvline(cost, color=colour, linestyle=dashes), label))
     legend(figure, entries)
     return Picture("cost_distribution", f"The distribution of the bypass cost of {subject}.", figure)
+
+
+def _subsystems_of_many(tables: list[Table], subject: str) -> Picture:
+    """After Figures 6 to 8 of Sun, Li and Zio."""
+    names = [name for name in tables[0][0] if name.startswith("availability")]
+    figure, all_axes = panels(len(names), 3.2)
+    entries = []
+    for index, rows in enumerate(zip(*tables, strict=True)):
+        # Colours and markers pair off differently in each round, so that 64 subsystems look distinct.
+        look = {"color": series(index)["color"], "marker": series(index + index // MOST_SERIES)["marker"]}
+        for name, axes in zip(names, all_axes, strict=True):
+            points = sorted({(row["cost"], row[name]) for row in rows})
+            (drawn,) = axes.plot(*zip(*points, strict=True), **look, linestyle="none", markerfacecolor="none")
+            axes.set_ylabel(axis_name(name))
+        entries.append((drawn, literal(rows[0]["subsystem"], 16)))
+    all_axes[-1].set_xlabel("cost of the subsystem")
+    if len(entries) <= _MOST_LABELLED_POINTS:
+        legend(figure, entries)
+    caption = f"Each subsystem's cost against its availability, over {subject}. One kind of mark is one subsystem."
+    return Picture("subsystems_compared", caption, figure)
+
+
+def _bypass_costs(tables: Mapping[str, Table], limit: Decimal | None, subject: str) -> Picture:
+    """After Figure 3 of Levitin, Yeh and Dai."""
+    figure, axes = canvas(4.8)
+    entries: list[tuple[Any, str]] = []
+    for index, (name, table) in enumerate(tables.items()):
+        costs, totals = ([float(row[key]) for row in table] for key in ("cost", "cumulative"))
+        (curve,) = axes.step(costs, totals, where="post", **series(index), markevery=(0.03 * index, 0.25))
+        entries.append((curve, literal(name, 50)))
+    if limit is not None:
+        entries.append((axes.axvline(float(limit), color=INK, linestyle=":"), f"cost limit, {limit}"))
+    axes.set(xlabel="bypass cost x", ylabel="P(cost ≤ x)")
+    legend(figure, entries)
+    return Picture("cost_distributions", f"The distributions of the bypass cost of {subject}.", figure)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Points = NDArray[np.float64]
 FONT_SIZE = 8.5
+AROUND = np.array([(1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1)])  # Directions from a point.
 
 
 def extent(text: str) -> Points:

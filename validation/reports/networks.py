@@ -1,29 +1,32 @@
 """The network, with a design and each element's importance or current."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mpmodels.core.network import Network
-from mpmodels.core.schema import Problem
-from validation.reports.annotations import Annotations, terminals
-from validation.reports.labels import FONT_SIZE, Points, Space, extent
+from validation.reports.annotations import Annotations
+from validation.reports.labels import AROUND, FONT_SIZE, Points, Space, extent
 from validation.reports.layout import edge_curves, node_positions
-from validation.reports.style import BLUE, GREY, INK, RED, WIDTH, Picture, legend, restyled
+from validation.reports.style import BLUE, GREY, INK, RED, WIDTH, Picture, ShownFigure, legend, restyled
 
 MOST_DRAWN = 800  # Edges, or nodes.
 _MOST_LABELLED_EDGES = 45
+_MOST_EDGES_ALL_LABELLED = 20  # In a larger network, an edge of no importance goes without.
+_MOST_LEADERS = 15  # Labels that may stand beside their edge, with a line to it.
 _MOST_LABELLED_NODES = 60
 _MARGINS = np.array([0.8, 0.35])
 _LEGEND = 0.55
-# Points of a curve, from its middle outwards.
-_LABEL_STEPS = [20, 18, 22, 16, 24, 14, 26, 12, 28, 10, 30]
-_NODES: dict[str, dict[str, Any]] = {
+_BESIDE = np.vstack([radius * AROUND for radius in (0.25, 0.4, 0.55, 0.7, 0.9)])  # From the middle of an edge.
+_LABEL_STEPS = [20, 18, 22, 16, 24, 14, 26, 12, 28, 10, 30]  # Points of a curve, from its middle outwards.
+_TERMINALS: dict[str, dict[str, Any]] = {
     "source": {"facecolor": INK, "boxstyle": "square"},
     "sink": {"facecolor": "white", "boxstyle": "square", "linewidth": 2.2},
+}
+_INNER_NODES: dict[str, dict[str, Any]] = {
     "node with a capacity": {"facecolor": "#d0d0d0", "boxstyle": "round,rounding_size=0.8"},
     "node": {"facecolor": "white", "boxstyle": "round,rounding_size=0.8"},
 }
@@ -34,30 +37,32 @@ _EDGES: dict[str, dict[str, Any]] = {
 }
 
 
-def network_picture(problem: Problem, network: Network, notes: Annotations, subject: str) -> Picture:
-    roles = _roles(problem, network, notes)
+def network_picture(network: Network, terminals: Mapping[str, str], notes: Annotations, subject: str) -> Picture:
+    """`terminals` gives some nodes a role, such as "source", which the legend names."""
+    roles = _all_roles(network, terminals, notes)
+    sources = {node for node, role in terminals.items() if role == "source"}
     width = WIDTH + 2 * (len(network.edges) > 20)
-    positions = node_positions(network, terminals(problem, "source"), width - 2 * _MARGINS[0])
+    positions = node_positions(network, sources, width - 2 * _MARGINS[0])
     curves = edge_curves(network, positions)
     every = np.vstack([*curves, *positions.values()])
     low, high = every.min(axis=0) - _MARGINS, every.max(axis=0) + _MARGINS
     # The axes fill the figure above the legend, so that their units are inches.
-    figure = Figure(figsize=(high[0] - low[0], high[1] - low[1] + _LEGEND))
+    figure = ShownFigure(figsize=(high[0] - low[0], high[1] - low[1] + _LEGEND))
     share = _LEGEND / figure.get_figheight()
     axes = figure.add_axes((0, share, 1, 1 - share), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_axis_off()
 
-    drawing = _Drawing(axes, network, notes)
-    halves = drawing.nodes(positions, roles)
-    drawing.edges(curves, halves)
-    drawing.edge_labels(curves)
-    legend(figure, [(handle, key) for key, handle in drawing.keys.items()], "lower center")
-    return Picture("network", _caption(notes, subject, drawing.is_abridged), figure)
+    painter = _Painter(axes, network, notes)
+    halves = painter.nodes(positions, roles)
+    painter.edges(curves, halves)
+    painter.edge_labels(curves)
+    legend(figure, [(handle, key) for key, handle in painter.keys.items()], "lower center")
+    return Picture("network", _caption(notes, subject, painter.is_abridged), figure)
 
 
-def _roles(problem: Problem, network: Network, notes: Annotations) -> dict[str, str]:
+def _all_roles(network: Network, terminals: Mapping[str, str], notes: Annotations) -> dict[str, str]:
     """Each node's role, the terminals first so that they get their labels."""
-    roles = {node: role for role in ("source", "sink") for node in sorted(terminals(problem, role))}
+    roles = dict(terminals)
     failing, edges = network.failing_nodes, {edge.id for edge in network.edges}
     for node in network.node_ids:
         can_fail = node in failing or notes.node_element(node, edges) in notes.choices
@@ -77,7 +82,7 @@ def _caption(notes: Annotations, subject: str, is_abridged: bool) -> str:
     return " ".join(sentences)
 
 
-class _Drawing:
+class _Painter:
     def __init__(self, axes: Axes, network: Network, notes: Annotations) -> None:
         self.axes, self.network, self.notes = axes, network, notes
         self.space = Space()
@@ -87,7 +92,7 @@ class _Drawing:
     def nodes(self, positions: dict[str, Points], roles: dict[str, str]) -> dict[str, Points]:
         halves, edges = {}, {edge.id for edge in self.network.edges}
         for node, role in roles.items():
-            is_named = role in ("source", "sink") or len(roles) <= _MOST_LABELLED_NODES
+            is_named = role not in _INNER_NODES or len(roles) <= _MOST_LABELLED_NODES
             labels = self.notes.labels(self.notes.node_element(node, edges), node) if is_named else []
             text = next((text for text in labels if not self.space.overlap(positions[node], extent(text))), "")
             self.is_abridged |= [text] != labels[:1]
@@ -113,23 +118,48 @@ class _Drawing:
                 self.space.take(_draw_arrow(self.axes, curve, halves[edge.head], look), [0.06, 0.06])
 
     def edge_labels(self, curves: list[Points]) -> None:
-        """The edges that matter most choose their places first."""
+        """The edges that matter most choose their places first, and beside the edge if there is no room on it."""
         notes, ids = self.notes, [edge.id for edge in self.network.edges]
         order = sorted(range(len(ids)), key=lambda i: (ids[i] not in notes.choices, -notes.weights.get(ids[i], 0)))
-        backing = {"facecolor": "white", "edgecolor": "none", "pad": 1.2}
-        for index in order[: _MOST_LABELLED_EDGES // 3] if self.is_large else order:
+        if len(ids) > _MOST_EDGES_ALL_LABELLED and any(notes.weights.values()):
+            order = [
+                i for i in order if ids[i] in notes.choices or ids[i] in notes.removed or notes.weights.get(ids[i])
+            ]
+            self.is_abridged |= len(order) < len(ids)
+        for rank, index in enumerate(order[:_MOST_LEADERS] if self.is_large else order):
             others = np.vstack([np.empty((0, 2)), *curves[:index], *curves[index + 1 :]])
-            for text in notes.labels(ids[index], ids[index]):
-                if (centre := self.space.place(text, curves[index][_LABEL_STEPS], others)) is not None:
-                    self.axes.text(
-                        centre[0], centre[1], text, size=FONT_SIZE, ha="center", va="center", bbox=backing, zorder=3
-                    )
+            texts, curve = notes.labels(ids[index], ids[index]), curves[index]
+            if self._label(texts[0], curve[_LABEL_STEPS], others):
+                continue
+            middle = curve[_LABEL_STEPS[0]]
+            if rank < _MOST_LEADERS and self._label(texts[0], middle + _BESIDE, np.vstack(curves), middle):
+                continue
+            self.is_abridged = True
+            for text in texts[1:]:
+                if self._label(text, curve[_LABEL_STEPS], others):
                     break
-                self.is_abridged = True
+
+    def _label(self, text: str, centres: Points, lines: Points, points_to: Points | None = None) -> bool:
+        """Write the text at a free one of the centres, and say whether there was one."""
+        low, high = np.array([self.axes.get_xlim(), self.axes.get_ylim()]).T
+        inside = ((centres - extent(text) > low) & (centres + extent(text) < high)).all(axis=1)
+        centre = self.space.place(text, centres[inside], lines)
+        if centre is None:
+            return False
+        backing = {"facecolor": "white", "edgecolor": "none", "pad": 1.2}
+        self.axes.text(centre[0], centre[1], text, size=FONT_SIZE, ha="center", va="center", bbox=backing, zorder=3)
+        if points_to is not None:
+            self.axes.plot(*np.array([points_to, centre]).T, color=INK, lw=0.5, marker=".", markevery=[0], zorder=2.5)
+        return True
+
+
+def _node_look(role: str) -> dict[str, Any]:
+    """A role of a kind's own, such as "terminal", looks like a source."""
+    return (_TERMINALS | _INNER_NODES).get(role, _TERMINALS["source"])
 
 
 def _node_mark(role: str, size: float = 9) -> Line2D:
-    look = _NODES[role]
+    look = _node_look(role)
     marker = "s" if look["boxstyle"] == "square" else "o"
     return Line2D(
         [], [], ls="none", marker=marker, ms=size, mfc=look["facecolor"], mec=INK, mew=look.get("linewidth", 0.8)
@@ -143,7 +173,7 @@ def _draw_node(axes: Axes, position: Points, text: str, role: str) -> Points:
         mark.set_data(*position[:, None])
         axes.add_line(mark)
         return np.array([0.04, 0.04])
-    box: dict[str, Any] = {"edgecolor": INK, "linewidth": 0.8} | _NODES[role]
+    box: dict[str, Any] = {"edgecolor": INK, "linewidth": 0.8} | _node_look(role)
     box["boxstyle"] += ",pad=0.4"
     colour = "white" if box["facecolor"] == INK else INK
     x, y = position

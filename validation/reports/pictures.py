@@ -1,6 +1,7 @@
-"""Which pictures a result gets. That follows from what it holds, so a new kind needs nothing here."""
+"""Which pictures a result gets. That follows from its type and from the kind's drawing, so a new kind needs nothing."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from html import escape
 from typing import Any
 
 import matplotlib
@@ -11,87 +12,93 @@ from mpmodels import kinds
 from mpmodels.api.arguments import Instance
 from mpmodels.core.answers import Design, Table
 from mpmodels.core.errors import InputError
-from mpmodels.core.results import Evaluation, Result, SolveResult
+from mpmodels.core.limits import Limits
+from mpmodels.core.results import Result, SolveResult
 from mpmodels.core.schema import Problem, instance_hash
+from validation.arguments import check_result
 from validation.reports import runs, settings, verdicts
 from validation.reports.annotations import annotate
-from validation.reports.details import detail_pictures
+from validation.reports.details import compared_pictures, detail_pictures, has_comparison
 from validation.reports.fronts import front_picture
 from validation.reports.networks import MOST_DRAWN, network_picture
-from validation.reports.style import SETTINGS, Picture
-from validation.result_files import check_result
+from validation.reports.structures import MOST_BLOCKS, structure_picture
+from validation.reports.style import SETTINGS, Picture, image_address
+from validation.reports.subjects import Subject, subject_of
 
 # A picture is not worth a long wait after the result itself is known.
 _SECONDS_FOR_DETAILS = 10
 
 
+class Figures(dict[str, Figure]):
+    """Figures by name. A notebook shows them all."""
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            f'<p>{escape(name)}</p><img src="{image_address(figure)}" style="max-width: 100%; background: white">'
+            for name, figure in self.items()
+        )
+
+
 def figures(result: Result, problem: Instance | None = None) -> dict[str, Figure]:
     """The pictures of a result's report, by name: `figures(result)["front"].savefig("front.pdf")`.
 
-    With the `problem` that the result is about, they include its network and the details of the best design.
+    A notebook shows the whole mapping, or one figure of it, without any magic command.
+
+    Args:
+        result: What any public function returned, or `load_result` read.
+        problem: The instance that the result is about. With it, the pictures include its network or structure and the
+            details of the best design.
     """
     check_result(result)
-    return {picture.name: picture.figure for picture in pictures(result, problem)}
+    return Figures((picture.name, picture.figure) for picture in pictures(result, problem))
 
 
 def pictures(result: Result, instance: Instance | None) -> list[Picture]:
     problem = None if instance is None else mpmodels.load(instance, normalize=result.normalized)
     if problem is not None and result.instance_hash not in (None, instance_hash(problem)):
         raise InputError("the result is about another instance than the one given: their hashes differ")
+    subject = subject_of(result)
     with matplotlib.rc_context(SETTINGS):
-        return [*_of_result(result), *_of_design(result, problem)]
+        own = list(_OF_RESULT[result.command](result)) if result.command in _OF_RESULT else []
+        return own + (list(_of_designs(subject, problem, result.stop_reason is None)) if subject else [])
 
 
-def _of_result(result: Any) -> Iterator[Picture]:
-    if isinstance(result, SolveResult) and len(result.objectives) > 1 and len(result.solutions) > 1:
-        yield front_picture(result)
-    if getattr(result, "history", None):
-        yield runs.history_picture(result)
-    if hasattr(result, "claims"):
-        yield from verdicts.claim_pictures(result)
-    if hasattr(result, "runs"):
-        yield from runs.study_pictures(result)
-    if hasattr(result, "entries"):
-        yield from settings.setting_pictures(result.entries)
-    if hasattr(result, "steps"):
-        yield from settings.reduction_pictures(result.steps)
-    if getattr(result, "checks", None):
-        yield verdicts.outcome_picture(result.checks)
+def _front(result: SolveResult) -> list[Picture]:
+    return [front_picture(result)] if len(result.objectives) > 1 and len(result.solutions) > 1 else []
 
 
-def _of_design(result: Result, problem: Problem | None) -> Iterator[Picture]:
-    if hasattr(result, "entries") or hasattr(result, "runs"):
+_OF_RESULT: dict[str, Callable[[Any], Iterable[Picture]]] = {
+    "solve": _front,
+    "search": lambda result: _front(result) + ([runs.history_picture(result)] if result.history else []),
+    "verify": verdicts.claim_pictures,
+    "study": runs.study_pictures,
+    "tabulate": lambda result: settings.setting_pictures(result.entries),
+    "reduce": lambda result: settings.reduction_pictures(result.steps),
+    "reproduce": lambda result: [verdicts.outcome_picture(result.checks)] if result.checks else [],
+}
+
+
+def _of_designs(subject: Subject, problem: Problem | None, may_compute: bool) -> Iterator[Picture]:
+    """After a limit or an interrupt, the user wants no more computing, and `may_compute` is false."""
+    if problem is None:
+        yield from detail_pictures(subject.details, {}, subject.name)
         return
-    design, subject = _featured(result)
-    details = _details(result, problem, design)
-    network = getattr(problem, "network", None)
-    if problem and network and network.edges and max(len(network.edges), len(network.node_ids)) <= MOST_DRAWN:
-        notes = annotate(design, details)
-        notes.removed = {edge: step.step for step in getattr(result, "steps", ()) for edge in step.removed}
-        yield network_picture(problem, network, notes, subject)
-    yield from detail_pictures(details, problem, subject)
+    kind, limits = kinds.of(problem), Limits(_SECONDS_FOR_DETAILS)
 
+    def details_of(design: Design | None) -> Mapping[str, Table]:
+        if not may_compute or limits.reached() or (design is None and kind.needs_design):
+            return {}
+        return mpmodels.evaluate(problem, design, details=True, time_limit=limits.time_left).details
 
-def _featured(result: Result) -> tuple[Design | None, str]:
-    """The one design that is drawn, and what to call it."""
-    if isinstance(result, Evaluation):
-        return result.design, "this design"
-    if steps := getattr(result, "steps", None):
-        return steps[-1].design, "the best routing after the last step"
-    found = getattr(result, "exact", result)
-    if not isinstance(found, SolveResult) or not found.solutions:
-        return None, ""
-    name, sense = next(iter(found.objectives.items()))
-    best = (max if sense == "max" else min)(found.solutions, key=lambda solution: solution.values[name])
-    if len(found.objectives) > 1:
-        return best.design, f"the design of the best {name}"
-    return best.design, "the optimal design" if found.status == "optimal" else "the best design found"
-
-
-def _details(result: Result, problem: Problem | None, design: Design | None) -> Mapping[str, Table]:
-    if isinstance(result, Evaluation) and result.details:
-        return result.details
-    # After a limit or an interrupt, the user wants no more computing.
-    if problem is None or result.stop_reason or (design is None and kinds.of(problem).needs_design):
-        return {}
-    return mpmodels.evaluate(problem, design, details=True, time_limit=_SECONDS_FOR_DETAILS).details
+    details, drawing = subject.details or details_of(subject.design), kind.drawing()
+    network = drawing.network
+    if network and network.edges and max(len(network.edges), len(network.node_ids)) <= MOST_DRAWN:
+        notes = annotate(subject.design, details)
+        notes.removed = dict(subject.removed)
+        yield network_picture(network, drawing.roles, notes, subject.name)
+    elif 0 < sum(map(len, drawing.paths or drawing.cuts)) <= MOST_BLOCKS:
+        yield structure_picture(drawing, subject.design, subject.name)
+    yield from detail_pictures(details, drawing.marks, subject.name)
+    if len(subject.others) > 1 and has_comparison(details):
+        others = {name: details_of(design) for name, design in subject.others.items()}
+        yield from compared_pictures(others, drawing.marks, subject.others_name)

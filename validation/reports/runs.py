@@ -70,6 +70,13 @@ def study_pictures(result: "StudyResult") -> Iterator[Picture]:
             ]
             note = f"On {instance}, the median run of each algorithm{_among(runs, _MOST_FRONTS)}."
             yield front_picture(exact, layers, note, f"front_{instance}")
+            if pooled := {f.algorithm: f for f in result.pooled if f.instance == instance and f.algorithm in runs}:
+                layers = [
+                    Layer(literal(algorithm), [solution.values for solution in pooled[algorithm].solutions], series(i))
+                    for i, algorithm in enumerate(list(runs)[:_MOST_FRONTS])
+                ]
+                note = f"On {instance}, the front of all the runs of each algorithm{_among(runs, _MOST_FRONTS)}."
+                yield front_picture(exact, layers, note, f"pooled_{instance}")
 
 
 def _median(runs: list["StudyRun"]) -> "StudyRun":

@@ -1,8 +1,12 @@
 """What all pictures share. Series differ in marker and dash as well as in colour, so that they survive a grey print."""
 
+import base64
+import io
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -30,6 +34,15 @@ _DASHES = ("-", "--", "-.", ":", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (2, 2
 MOST_SERIES = len(_COLOURS)
 
 PERCENT = FuncFormatter(lambda share, _: f"{100 * share:g}%")
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows by itself. A plain one needs pyplot's back end or a magic command."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        self.savefig(stream, format="png", dpi=100)
+        return stream.getvalue()
 
 
 @dataclass(frozen=True)
@@ -62,13 +75,13 @@ def axis_name(name: str) -> str:
 
 def canvas(height: float = 4.2) -> tuple[Figure, Axes]:
     """A figure that pyplot does not know of, so that it needs no display and is freed like any object."""
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    figure = ShownFigure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.add_subplot()
 
 
 def panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
     """Panels one above the other, each `height` inches high, over one horizontal axis."""
-    figure = Figure(figsize=(WIDTH, 0.9 + count * height), layout="constrained")
+    figure = ShownFigure(figsize=(WIDTH, 0.9 + count * height), layout="constrained")
     return figure, list(figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
 
 
@@ -78,3 +91,21 @@ def legend(figure: Figure, entries: list[tuple[Any, str]], where: Any = "outside
     widths = [len(label) + 9 for label in labels]
     columns = len(entries) if sum(widths) <= 110 else max(1, 110 // max(widths))
     figure.legend(handles, labels, loc=where, ncols=columns, handlelength=3)
+
+
+def image_address(figure: Figure) -> str:
+    """The figure as a data address. As an image, an SVG can neither run a script nor clash with another's ids."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        svg = _svg(figure, "path")
+        # Outlines look the same everywhere, but only the browser has fonts for scripts such as Chinese.
+        if any("missing from" in str(warning.message) for warning in caught):
+            svg = _svg(figure, "none")
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def _svg(figure: Figure, fonts: str) -> bytes:
+    stream = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": fonts, "svg.hashsalt": "mpmodels"}):
+        figure.savefig(stream, format="svg", dpi=200, metadata={"Date": None})
+    return stream.getvalue()

@@ -44,13 +44,13 @@ def claim_pictures(result: Verification) -> Iterator[Picture]:
 
 def _example(claims: list[Judgement]) -> list[Layer]:
     """The claim that is furthest behind, beside the design that beats it."""
-    number, worst = max(enumerate(claims, 1), key=lambda pair: (bool(pair[1].better), pair[1].gap or 0))
+    worst = max(claims, key=lambda claim: (bool(claim.better), claim.gap or 0))
     if not (worst.design and worst.better and worst.better_values):
         return []
     texts = [design_text(design) for design in (worst.design, worst.better)]
     claimed, better = (f": {literal(text)}" if max(map(len, texts)) <= 30 else "" for text in texts)
     return [
-        Layer(f"claim {number}{claimed}", [worst.values], _LOOKS["suboptimal"] | {"color": "#a63c00"}, True),
+        Layer(f"{literal(worst.place)}{claimed}", [worst.values], _LOOKS["suboptimal"] | {"color": "#a63c00"}, True),
         Layer(
             f"a design that beats it{better}",
             [worst.better_values],
@@ -61,8 +61,7 @@ def _example(claims: list[Judgement]) -> list[Layer]:
 
 
 def _gaps(result: Verification) -> Picture:
-    numbered = [(number, claim) for number, claim in enumerate(result.claims, 1) if claim.gap is not None]
-    numbers, claims = zip(*sorted(numbered, key=lambda pair: pair[1].gap or 0), strict=True)
+    claims = sorted((claim for claim in result.claims if claim.gap is not None), key=lambda claim: claim.gap or 0)
     figure, axes = canvas(3.8)
     entries = []
     for verdict, look in _LOOKS.items():
@@ -71,7 +70,9 @@ def _gaps(result: Verification) -> Picture:
             axes.vlines(ranks, 0, gaps, color=GREY, linewidth=0.6, rasterized=len(claims) > 1500)
             entries.append((axes.plot(ranks, gaps, **restyled(look, linestyle="none"), clip_on=False)[0], verdict))
     if len(claims) <= _MOST_NAMED_CLAIMS:
-        axes.set_xticks(range(1, len(claims) + 1), map(str, numbers), size=8, rotation=90 * (len(claims) > 25))
+        names = [literal(claim.place, 20) for claim in claims]
+        is_crowded = len(names) * (max(map(len, names)) + 2) > 120
+        axes.set_xticks(range(1, len(claims) + 1), names, size=8, rotation=90 * is_crowded)
     else:
         axes.set_xticks([])
     axes.grid(False, axis="x")

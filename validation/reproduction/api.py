@@ -10,12 +10,14 @@ from typing import Any, cast, get_args
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, StopReason, progress
+from mpmodels.core.results import with_warnings
 from validation.reproduction.files import STOCHASTIC, Item, Paper, paper_files, read_paper
 from validation.reproduction.judging import Finding, judge
 from validation.reproduction.results import OUTCOMES, Check, Reproduction
 from validation.reproduction.runs import Runs
 
 
+@with_warnings
 def reproduce(
     paper: str | PathLike[str] | None = None,
     *,
@@ -24,9 +26,14 @@ def reproduce(
     memory_limit: float | str | None = None,
     workers: int | None = None,
 ) -> Reproduction:
-    """Recompute the published figures of a paper: a kind's name, a file of your own, or by default all five.
+    """Recompute the published figures of a paper, and say of each whether it holds.
 
-    `heuristics` also reruns the stochastic experiments. The checks share the time limit.
+    Args:
+        paper: A kind's name, or the path of a file of your own. The default is every paper that is shipped.
+        heuristics: Whether to rerun the stochastic experiments too.
+        time_limit: Seconds for all the checks together.
+        memory_limit: For the whole process: megabytes, or text such as "2GB".
+        workers: Threads or processes. The default is one for each core.
     """
     papers = {path: read_paper(path) for path in paper_files(paper)}
     checks, stop_reason = [], None
@@ -86,6 +93,9 @@ def _check(paper: Paper, item: Item, finding: Finding, stopped: bool) -> Check:
         expected=item.expect or item.agreement,
         note=" ".join(f"{remark.strip().rstrip('.')}." for remark in remarks if remark),
         stopped=stopped,
+        assumption=item.assumption,
+        difference=finding.difference,
+        table=finding.table,
     )
 
 

@@ -64,8 +64,11 @@ class Rule:
         excess = computed - float(published)
         return (excess <= allowed or self.compare == "at-least") and (-excess <= allowed or self.compare == "at-most")
 
-    def _unmatched(self, published: list[Any], computed: list[Any], place: tuple[str, ...]) -> Iterator[Difference]:
-        """Pair the entries off. One may agree with several to its printed digits, so this is a matching problem."""
+    def partners(self, published: list[Any], computed: list[Any]) -> dict[int, int]:
+        """The index of a computed entry for as many published ones as can have their own.
+
+        One may agree with several to its printed digits, so this is a matching problem.
+        """
         import networkx as nx
 
         inner, graph = Rule("equal", self.tolerance), nx.Graph()
@@ -75,15 +78,19 @@ class Rule:
                 if next(inner.differences(figure, value), None) is None:
                     graph.add_edge(first, second)
         paired = nx.bipartite.maximum_matching(graph, top_nodes=range(len(published)))
-        for side, entries, start in ("published", published, 0), ("computed", computed, len(published)):
-            if alone := [entry for index, entry in enumerate(entries, start) if index not in paired]:
+        return {first: second - len(published) for first, second in paired.items() if first < second}
+
+    def _unmatched(self, published: list[Any], computed: list[Any], place: tuple[str, ...]) -> Iterator[Difference]:
+        partners = self.partners(published, computed)
+        for side, entries, paired in ("published", published, partners), ("computed", computed, partners.values()):
+            if alone := [entry for index, entry in enumerate(entries) if index not in paired]:
                 yield Difference(place, f"{len(alone)} of {len(entries)} only {side}, such as {figure_text(alone[0])}")
 
 
-def evidence(findings: list[Any]) -> str:
-    """The first few findings, as one sentence."""
-    rest = [f"and {len(findings) - _SHOWN} more"] if len(findings) > _SHOWN else []
-    return "Evidence: " + "; ".join([*map(str, findings[:_SHOWN]), *rest])
+def first_few(findings: list[Any], most: int = _SHOWN) -> str:
+    """The first findings, and the number of the rest."""
+    rest = [f"and {len(findings) - most} more"] if len(findings) > most else []
+    return "; ".join([*map(str, findings[:most]), *rest])
 
 
 def narrowed(computed: Any, published: Any) -> Any:

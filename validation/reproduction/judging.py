@@ -8,9 +8,10 @@ from jmespath.exceptions import JMESPathError
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.results import Evaluation, Result, SolveResult
 from mpmodels.core.wording import design_text
-from validation.reproduction.comparison import Difference, Rule, evidence, narrowed
+from validation.reproduction.comparison import Difference, Rule, first_few, narrowed
 from validation.reproduction.files import Item
-from validation.reproduction.results import Outcome
+from validation.reproduction.results import ComparedTable, Outcome
+from validation.reproduction.tables import claims_table, figures_table
 from validation.verification.results import Verification
 
 
@@ -19,24 +20,32 @@ class Finding(NamedTuple):
     computed: Any = None
     remark: str = ""
     published: Any = None  # Where the file only points to the figures: as they were read.
+    difference: str | None = None
+    table: ComparedTable | None = None
 
 
 def judge(item: Item, result: Result) -> Finding:
     if isinstance(result, Verification) and item.read is None:
         return _judge_claims(item, result)
     computed = narrowed(_read(item, result), item.published)
-    differences = list(Rule(item.compare, item.tolerance).differences(item.published, computed))
+    rule = Rule(item.compare, item.tolerance)
+    differences = list(rule.differences(item.published, computed))
+    table = None if item.missing else figures_table(item.published, computed, rule)
+
+    def finding(outcome: Outcome, evidence: list[Any]) -> Finding:
+        return Finding(outcome, computed, f"Evidence: {first_few(evidence)}", None, first_few(evidence, 2), table)
+
     if item.missing or not differences:
-        return Finding(item.agreement, computed)
+        return Finding(item.agreement, computed, table=table)
     if isinstance(result, Evaluation) and result.reason:
-        return Finding("differs", computed, evidence([f"the design is infeasible, as {result.reason}"]))
+        return finding("differs", [f"the design is infeasible, as {result.reason}"])
     if isinstance(result, SolveResult) and result.status == "infeasible" and item.read is None:
-        return Finding("differs", computed, evidence(["no design is feasible"]))
+        return finding("differs", ["no design is feasible"])
     if computed is None and item.read is not None:
-        return Finding("differs", None, evidence([f"the query {item.read!r} finds nothing, and may be misspelt"]))
+        return finding("differs", [f"the query {item.read!r} finds nothing, and may be misspelt"])
     proven = isinstance(result, SolveResult) and result.status == "optimal" and item.read is None
     improved = proven and all(_is_gain(difference, result) for difference in differences)
-    return Finding("improved" if improved else "differs", computed, evidence(differences))
+    return finding("improved" if improved else "differs", differences)
 
 
 def _read(item: Item, result: Result) -> Any:
@@ -73,14 +82,14 @@ def _is_gain(difference: Difference, result: Any) -> bool:
 
 def _judge_claims(item: Item, result: Verification) -> Finding:
     """Claims that are wrong differ. Those that are right but can be beaten are improved."""
-    numbered = list(enumerate(result.claims, 1))
-    wrong = [(n, claim) for n, claim in numbered if claim.misreported or claim.verdict in ("infeasible", "wrong")]
-    beaten = [(n, claim) for n, claim in numbered if claim.verdict == "suboptimal"]
-    outcome = item.agreement
-    remark = "Verdicts: " + ", ".join(f"{count} {verdict}" for verdict, count in result.summary.items() if count)
+    wrong = [claim for claim in result.claims if claim.misreported or claim.verdict in ("infeasible", "wrong")]
+    beaten = [claim for claim in result.claims if claim.verdict == "suboptimal"]
+    outcome, difference = item.agreement, None
+    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in result.summary.items() if count)
+    remark = f"Verdicts: {verdicts}"
     if not item.missing and (wrong or beaten):
-        outcome = "differs" if wrong else "improved"
-        remark += ". " + evidence([f"claim {n}: {claim.reason}" for n, claim in wrong or beaten])
+        outcome, difference = "differs" if wrong else "improved", verdicts
+        remark += ". Evidence: " + first_few([f"{claim.place}: {claim.reason}" for claim in wrong or beaten])
     elif result.summary.get("undecided"):
         outcome = "not-reproducible"
     published = [
@@ -89,4 +98,4 @@ def _judge_claims(item: Item, result: Verification) -> Finding:
     computed = [
         [claim.verdict, *(claim.values.get(name) for name in claim.stated or claim.values)] for claim in result.claims
     ]
-    return Finding(outcome, computed, remark, published)
+    return Finding(outcome, computed, remark, published, difference, claims_table(result))

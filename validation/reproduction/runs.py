@@ -8,13 +8,15 @@ from typing import Any
 
 import heuristics
 import mpmodels
-import validation
+from mpmodels import kinds
 from mpmodels.api.tabulation import varied
 from mpmodels.core.limits import Limits
 from mpmodels.core.memory import MEGABYTE
 from mpmodels.core.results import Result
 from mpmodels.io.instances import problem_from
 from mpmodels.io.plain import plain
+from mpmodels.kinds.protocol import DesignKind
+from validation import studies, verification
 from validation.reproduction.files import Item, Paper
 
 _FUNCTIONS = {
@@ -23,9 +25,9 @@ _FUNCTIONS = {
     "tabulate": (mpmodels, "tabulate"),
     "vectors": (mpmodels, "minimal_vectors"),
     "reduce": (mpmodels, "reduce_network"),
-    "verify": (validation, "verify"),
+    "verify": (verification, "verify"),
     "search": (heuristics, "search"),
-    "study": (validation, "study"),
+    "study": (studies, "study"),
 }
 
 
@@ -57,7 +59,7 @@ class Runs:
         if item.run != "verify":
             return self._run(item.run, problem, options)
         options["claims"] = self._path(item.claims or item.published)
-        if problem.kind == "flow":  # It has no designs, so there is nothing to solve.
+        if not isinstance(kinds.of(problem), DesignKind):  # Without designs there is nothing to solve.
             return self._run("verify", problem, options)
         exact = self._run("solve", problem, {"method": item.options.method})
         return exact if exact.stop_reason else self._run("verify", problem, options, exact=exact)
@@ -66,7 +68,7 @@ class Runs:
         limits = self._limits
         options = {name: value for name, value in options.items() if (name, value) != ("method", "auto")}
         left = {
-            "time_limit": None if limits.time_limit is None else limits.seconds_left,
+            "time_limit": limits.time_left,
             "memory_limit": limits.memory_bytes / MEGABYTE,
             "workers": limits.workers,
         }

@@ -85,3 +85,10 @@ def test_a_full_disk_under_standard_output_is_no_crash():
 def test_a_command_runs_without_standard_output():
     done = python("-m", "mpmodels", "examples", "bridge", preexec_fn=lambda: os.close(1))
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs preexec_fn")
+def test_a_study_runs_without_standard_error(tmp_path):
+    line = "-m mpmodels study pipeline-10 --algorithm random --seeds 1 --evaluations 5 --store runs.jsonl --json"
+    done = python(*line.split(), cwd=tmp_path, preexec_fn=lambda: os.close(2))
+    assert (done.returncode, json.loads(done.stdout)["runs"][0]["status"]) == (0, "finished")

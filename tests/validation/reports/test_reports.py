@@ -1,5 +1,6 @@
 import base64
 import itertools
+import json
 import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -11,8 +12,11 @@ from matplotlib.text import Text
 import heuristics
 import mpmodels
 import validation
-from validation.presentation import present
+from mpmodels.core.answers import Drawing
+from mpmodels.core.wording import design_text, number_text
 from validation.reports import figures, write_report
+from validation.reports.structures import structure_picture
+from validation.views import view
 
 HOSTILE = ["<script>alert(1)</script>", "$\\frac{$", "_x $a$", '北京 & "co"']
 
@@ -36,7 +40,7 @@ def tabulation(problem):
     return mpmodels.tabulate(problem, {"budget": [1, 8000, 9000], "demand": [3, 4]})
 
 
-PER_INSTANCE = ("convergence", "gaps", "coverage", "front")
+PER_INSTANCE = ("convergence", "gaps", "coverage", "front", "pooled")
 CASES = {
     "flow": ("mixed-1", mpmodels.evaluate, ["network", "importance", "demand"]),
     "intervals": ("interval-1", mpmodels.evaluate, ["network", "importance", "demand"]),
@@ -44,8 +48,8 @@ CASES = {
     "allocation": ("allocation-6-edges", mpmodels.solve, ["network", "importance", "demand"]),
     "routing": ("routing-26", mpmodels.solve, ["network"]),
     "reduction": ("routing-6", mpmodels.reduce_network, ["reduction", "network"]),
-    "plane": ("lev-4a", mpmodels.solve, ["front", "subsystems"]),
-    "claims": ("pipeline-10", pipeline_claims, ["gaps", "cost_distribution"]),
+    "plane": ("lev-4a", mpmodels.solve, ["front", "subsystems", "subsystems_compared"]),
+    "claims": ("pipeline-10", pipeline_claims, ["gaps", "cost_distribution", "cost_distributions"]),
     "search": ("pipeline-10", lambda p: heuristics.search(p, evaluations=100), ["convergence", "cost_distribution"]),
     "tabulation": ("allocation-6-edges", tabulation, ["against_budget", "against_demand"]),
     "reproduction": (None, lambda _: validation.reproduce("routing"), ["outcomes"]),
@@ -98,7 +102,7 @@ def assert_legible(figure):
 def test_each_result_gets_its_pictures_and_no_text_overlaps(case):
     name, work, expected = CASES[case]
     found = figures(work(name), name)
-    assert list(found) == expected
+    assert [name for name in found if name != "structure"] == expected
     for figure in found.values():
         assert_legible(figure)
 
@@ -118,7 +122,7 @@ def test_a_page_has_its_parts_in_order_and_needs_nothing_else(tmp_path):
     result = validation.verify(problem, [[2, 3, 1, 6, 5], [3, 3, 1, 6, 5]])
     write_report(result, tmp_path / "a.html", problem, "mpmodels verify lines-6 mine.csv")
     page = Page(tmp_path / "a.html")
-    parts = [present(result).conclusion, "Figure 1.", "line 3 is used on a1 and a2", "mine.csv", result.instance_hash]
+    parts = [view(result).conclusion, "Figure 1.", "line 3 is used on a1 and a2", "mine.csv", result.instance_hash]
     places = [page.text.index(part) for part in (*parts, f"mpmodels {mpmodels.__version__}")]
     assert places == sorted(places)
     assert not {tag for tag, _ in page.tags} & {"script", "link", "a", "iframe", "object"}
@@ -170,3 +174,67 @@ def test_a_result_is_not_drawn_on_another_instance():
 def test_figures_can_be_saved(tmp_path, ending):
     figures(mpmodels.evaluate("bridge", details=True))["demand"].savefig(tmp_path / f"a.{ending}")
     assert (tmp_path / f"a.{ending}").read_bytes().startswith((b"<?xml", b"%PDF"))
+
+
+def test_a_notebook_can_show_figures_without_pyplot():
+    found = figures(mpmodels.evaluate("bridge", details=True))
+    assert found["demand"]._repr_png_().startswith(b"\x89PNG")
+    assert found._repr_html_().count('<img src="data:image/svg+xml') == len(found) == 2
+
+
+def test_the_report_of_a_verdict_is_enough_to_check_it(tmp_path):
+    problem = mpmodels.load("lines-20")
+    result = validation.verify(problem, [[1, 10, 15, 19, 2]])
+    write_report(result, tmp_path / "a.html", problem)
+    page, (claim,) = Page(tmp_path / "a.html"), result.claims
+    better = "".join(map(number_text, claim.better_values.values())) + design_text(claim.better)
+    assert f"{claim.place}better{better}" in page.text
+    marked = re.findall("<mark>(.*?)</mark>", (tmp_path / "a.html").read_text(encoding="utf-8"))
+    assert marked == [number_text(values[claim.gap_in]) for values in (claim.values, claim.better_values)]
+    instance = page.text.partition("to save as JSON")[2].partition("To repeat this")[0]
+    assert mpmodels.load(json.loads(instance)) == problem
+
+
+def test_warnings_stand_above_the_conclusion(tmp_path):
+    result = mpmodels.evaluate("bridge").model_copy(update={"warnings": [HOSTILE[0]]})
+    write_report(result, tmp_path / "a.html")
+    text = Page(tmp_path / "a.html").text
+    assert text.index(HOSTILE[0]) < text.index("Exact")
+
+
+def test_the_most_important_edges_of_a_crowded_network_are_labelled_and_idle_ones_are_not():
+    """Short bridges join two cliques, where there is least room. The cliques' edges never fail, nor matter."""
+    cliques = [(f"{side}{a}", f"{side}{b}") for side in "ab" for a, b in itertools.combinations(range(5), 2)]
+    chain = itertools.pairwise(["a0", *(f"station {number}" for number in range(8)), "b0"])
+    edges = [{"id": f"idle {n}", "from": a, "to": b, "capacity": 1} for n, (a, b) in enumerate(cliques)]
+    edges += [{"id": f"link {n}", "from": a, "to": b, "capacity": {0: 0.1, 1: 0.9}} for n, (a, b) in enumerate(chain)]
+    problem = {"kind": "flow", "network": {"edges": edges}, "source": "a1", "sink": "b1", "demand": 1}
+    figure = figures(mpmodels.evaluate(problem), problem)["network"]
+    labels = {text.get_text() for text in figure.axes[0].texts if not text.get_text().startswith(("a", "b", "s"))}
+    assert labels == {f"link {number}\n{0.9**8:.3g}" for number in range(9)}
+    assert_legible(figure)
+
+
+@pytest.mark.parametrize("sets", ["paths", "cuts"])
+def test_a_structure_has_a_block_for_each_member_of_its_sets(sets):
+    bridge = (("1", "2"), ("3", "4"), ("1", "5", "4"), ("3", "5", "2"))
+    design = {position: {"small": 2, "large": int(position)} for position in "12345"}
+    figure = structure_picture(Drawing(**{sets: bridge}), design, "this design").figure
+    labels = sorted(text.get_text() for text in figure.axes[0].texts)
+    assert labels == sorted(f"{p}\n2 × [small]\n{p} × [large]" for members in bridge for p in members)
+    assert_legible(figure)
+
+
+def test_the_scatter_over_a_front_has_each_design_s_subsystems():
+    result = mpmodels.solve("lev-4a")
+    rows = [row for s in result.solutions for row in mpmodels.evaluate("lev-4a", s, details=True).details["subsystems"]]
+    low, _ = figures(result, "lev-4a")["subsystems_compared"].axes
+    drawn = {tuple(point) for line in low.lines for point in line.get_xydata().tolist()}
+    assert drawn == {(row["cost"], row["availability_low"]) for row in rows}
+
+
+def test_several_sequences_share_one_picture_of_their_costs():
+    """The paper's Table IV gives each one's chance of costing nothing."""
+    claims = [[8, 4, 6, 5, 2, 3, 1, 7, 9, 10], [5, 1, 9, 2, 7, 3, 6, 8, 4, 10], [8, 7, 3, 5, 2, 10, 1, 6, 4, 9]]
+    curves = figures(validation.verify("pipeline-10", claims), "pipeline-10")["cost_distributions"].axes[0].lines
+    assert [curve.get_ydata()[0] for curve in curves[-3:]] == pytest.approx([0.563, 0.458, 0.586], abs=5e-4)

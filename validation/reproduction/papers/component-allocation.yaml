@@ -1,7 +1,7 @@
 paper: component-allocation
 reference: >-
   "System reliability maximization for a computer network by finding the optimal two-class allocation subject to
-  budget". Our copy has the text without its tables, figures and appendix.
+  budget". Only its text was available, without the tables, figures and appendix.
 instance: allocation-6-edges
 
 # The paper's e7 and e8 are the example's nodes a and b. The example's lengths and components are generated, so the
@@ -57,11 +57,11 @@ checks:
 
   - item: Table 3, no allocation costs this much or less
     published: 6350
-    missing: the lengths and the components of the simple network (Tables 1 and 2), which our copy lacks
+    missing: the lengths and the components of the simple network (Tables 1 and 2), which were not available
 
   - item: Table 6(a), the best and the best mean reliability on TANET over the population sizes
     published: {best: 0.998623146, mean: 0.998566175}
-    missing: &tanet TANET's topology, lengths and components (Fig. 3, Tables 4 and 5), which our copy lacks
+    missing: &tanet TANET's topology, lengths and components (Fig. 3, Tables 4 and 5), which were not available
 
   - item: Table 6(b), the best and the best mean reliability on TANET over the crossover and mutation rates
     published: {best: 0.998569850, mean: 0.998211504}
@@ -69,8 +69,8 @@ checks:
 
   - item: Fig. 4, the generation from which the reliability on TANET exceeds 0.9974
     published: 342
-    missing: TANET's data, which our copy lacks, and the authors' random numbers
+    missing: TANET's data, which was not available, and the authors' random numbers
 
   - item: Table 7, the best of the genetic algorithm, particle swarm, ant colony and tabu search on TANET
     published: the genetic algorithm
-    missing: TANET's data and Table 7 itself, which our copy lacks, and the settings of the other three algorithms
+    missing: TANET's data and Table 7 itself, which were not available, and the settings of the other three algorithms

@@ -251,12 +251,12 @@ checks:
 
   - item: Table 2, the results for lev-5a
     published: {availability_low: 0.9850, availability_high: 0.9970, points: 10}
-    missing: the demand of lev-5a, and a legible list of its versions, since Table 5 is garbled in our copy
+    missing: the demand of lev-5a, and a legible list of its versions, since Table 5 is garbled in the available text
     note: At the best parameters this row has 0.9326 and 0.9915, the figures of lev-4a, which may be a slip in copying.
 
   - item: Section VI.C, the comparison with earlier single-objective results
     published: for lev-5a, solutions that dominate the best of reference [9]
-    missing: the table of that comparison, which is not in our copy, and the data of lev-5a
+    missing: the table of that comparison, which is not in the available text, and the data of lev-5a
 
   - item: Equations (41) and (42), the ratios of performance to cost from which slz-15 was drawn
     published: [0.2, 1.1]

@@ -44,7 +44,7 @@ checks:
     assumption: *symbols
     expect: differs
     note: >-
-      The ninth term's exponent reads L1 + Y1 + U4 in our copy, where that gap ends at node 2. It is a slip of the pen:
+      The ninth term's exponent reads L1 + Y1 + U4 in the available text, where that gap ends at node 2. It is a slip of the pen:
       the paper's next line has L1 + Y1 + U2, and its E is right.
 
   - item: Section IV.B, E with the costs of Table III

@@ -1,13 +1,14 @@
-"""Views of the exact methods' results, and of a heuristic's."""
+"""Views of the exact methods' results."""
 
 from typing import TYPE_CHECKING
 
-from mpmodels.core.results import Bounds, Evaluation, SolveResult, VectorsResult
+from mpmodels.core.results import Bounds, Evaluation, Solution, SolveResult, VectorsResult
 from mpmodels.core.wording import counted, design_text, number_text, percent_text
-from validation.presentation.view import Sheet, View, cell_text, design_sheet, sheet, stop_text, values_text
+from mpmodels.views.sheets import Sheet, cell_text, design_sheet, rounded, sheet, stop_text, values_text
+from mpmodels.views.view import View
 
 if TYPE_CHECKING:
-    from heuristics import SearchResult
+    from mpmodels.api.reduction import ReductionResult
     from mpmodels.api.tabulation import Tabulation
 
 
@@ -26,7 +27,7 @@ def evaluation_view(result: Evaluation) -> View:
 
 
 def vectors_view(result: VectorsResult) -> View:
-    found = counted(result.count, "minimal capacity vector")
+    found = counted(result.count, "maximal failing vector" if result.cuts else "minimal capacity vector")
     sheets = []
     if len(result.counts) > 1:
         sheets.append(sheet("Counts", ({"demand": demand, "vectors": n} for demand, n in result.counts.items())))
@@ -41,24 +42,18 @@ def vectors_view(result: VectorsResult) -> View:
 
 
 def solve_view(result: SolveResult) -> View:
-    sheets = _solution_sheets(result)
+    sheets = solution_sheets(result.solutions)
     if result.status == "infeasible":
-        return View("Proven infeasible: no design meets the constraints with a chance of success.")
+        return View(
+            f"Proven infeasible: {result.reason or 'no design meets the constraints with a chance of success'}."
+        )
     if result.status == "optimal":
-        return View(f"Proven optimal: {_best_text(result)}.", sheets)
+        return View(f"Proven optimal: {best_text(result)}.", sheets)
     sheets.append(_bounds_sheet("The best that any design reaches", result.bounds))
     if result.status == "unknown":
         return View(f"{stop_text(result)} before it found a feasible design.", sheets)
     gap = "" if result.gap is None else f", at most {percent_text(result.gap)} from optimal"
-    return View(f"{stop_text(result)} before a proof. Best so far: {_best_text(result)}{gap}.", sheets)
-
-
-def search_view(result: "SearchResult") -> View:
-    found = _best_text(result) if result.solutions else "no feasible design"
-    effort = f"In {counted(result.evaluations, 'evaluation')}, {result.method} found {found}."
-    cut_short = result.stop_reason in ("memory-limit", "interrupted")
-    ending = f"{stop_text(result)}." if cut_short else "A heuristic proves nothing: verify judges it."
-    return View(f"{effort} {ending}", _solution_sheets(result))
+    return View(f"{stop_text(result)} before a proof. Best so far: {best_text(result)}{gap}.", sheets)
 
 
 def tabulation_view(result: "Tabulation") -> View:
@@ -71,10 +66,30 @@ def tabulation_view(result: "Tabulation") -> View:
         for e in result.entries
     )
     stopped = f"{stop_text(result)}: " if result.stop_reason else ""
-    return View(stopped + conclusion, [sheet("Best values", rows, prose=("design",))])
+    return View(stopped + conclusion, [sheet("Best values", rows, ("design",), len(next(iter(statuses), ())))])
 
 
-def _best_text(result: SolveResult) -> str:
+def reduction_view(result: "ReductionResult") -> View:
+    steps = counted(len(result.steps) - 1, "step")
+    if result.lower_bound is None:
+        sentences = [f"After {steps}, no feasible routing is known."]
+    else:
+        sentences = [f"After {steps}, the lower bound on the best reliability is {number_text(result.lower_bound)}."]
+    if result.kept_optimum is not None:
+        optimum = "" if result.optimum is None else f", {number_text(result.optimum)}"
+        sentences.append(f"The reduction {'kept' if result.kept_optimum else 'lost'} the optimum{optimum}.")
+    if result.seconds_saved is not None:
+        sentences.append(f"It {'saved' if result.seconds_saved > 0 else 'cost'} {abs(result.seconds_saved):.2g} s.")
+    if result.stop_reason:
+        sentences.append(f"{stop_text(result)}.")
+    rows = (
+        dict(step) | {"seconds": rounded(step.seconds), "design": step.design and design_text(step.design)}
+        for step in result.steps
+    )
+    return View(" ".join(sentences), [sheet("Steps", rows, prose=("design",))])
+
+
+def best_text(result: SolveResult) -> str:
     designs = counted(len(result.solutions), "design")
     if len(result.objectives) > 1:
         points = len({tuple(f"{s.values[name]:.11e}" for name in result.objectives) for s in result.solutions})
@@ -82,11 +97,11 @@ def _best_text(result: SolveResult) -> str:
     return values_text(result.solutions[0].values) + (f" ({designs} tie)" if len(result.solutions) > 1 else "")
 
 
-def _solution_sheets(result: SolveResult) -> list[Sheet]:
-    if len(result.solutions) == 1:
-        return [design_sheet(result.solutions[0].design), sheet("Values", [result.solutions[0].values])]
-    rows = [{**solution.values, "design": design_text(solution.design)} for solution in result.solutions]
-    return [sheet("Designs", rows, prose=("design",))] if rows else []
+def solution_sheets(solutions: list[Solution]) -> list[Sheet]:
+    if len(solutions) == 1:
+        return [design_sheet(solutions[0].design), sheet("Values", [solutions[0].values])]
+    rows = [{**solution.values, "design": design_text(solution.design)} for solution in solutions]
+    return [sheet("Designs", rows, ("design",))] if rows else []
 
 
 def _bounds_sheet(title: str, bounds: Bounds) -> Sheet:

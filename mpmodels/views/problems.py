@@ -1,0 +1,73 @@
+"""The view of a problem. It follows the data's own shape, so a new kind needs nothing here."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from mpmodels.core.numbers import shortest
+from mpmodels.core.schema import Problem
+from mpmodels.views.sheets import Sheet, sheet
+from mpmodels.views.view import View
+
+_LONGEST_SETTING = 40  # A longer one is left to the table of settings.
+_Tables = dict[str, list[dict[str, Any]]]
+
+
+def problem_view(problem: Problem) -> View:
+    """Its sizes and settings in a sentence, and a table for each list of records, the one with most cells first."""
+    about = {"format", "kind", "name", "description", "normalized"}
+    tables: _Tables = {}
+    settings = _cells(problem.model_dump(by_alias=True, exclude_defaults=True, exclude=about), tables, {})
+    facts = [f"{name} {len(records):,}" for name, records in tables.items()]
+    facts += [f"{name} {value}" for name, value in settings.items() if len(value) <= _LONGEST_SETTING]
+    name = f" {problem.name!r}" if problem.name else ""
+    sheets = [_sheet(title, records) for title, records in tables.items()]
+    sheets.sort(key=lambda table: -sum(len(cell) for row in table.rows for cell in row))
+    if settings:
+        sheets.append(Sheet("Settings", ("key", "value"), list(settings.items()), prose=("value",)))
+    return View(f"The {problem.kind} instance{name}: {'; '.join(facts)}.", sheets)
+
+
+def _sheet(title: str, records: list[dict[str, Any]]) -> Sheet:
+    names = list(dict.fromkeys(name for record in records for name in record))
+    keys = names.index("id") + 1 if "id" in names else 1
+    mappings = tuple(name for name in names if any(record.get(name, "").startswith("{") for record in records))
+    ordered = sorted(names, key=mappings.__contains__)  # Distributions go last, where they can wrap.
+    rows = ({name: record.get(name) for name in ordered} for record in records)
+    return sheet(title.capitalize(), rows, mappings, keys)
+
+
+def _cells(data: Mapping[str, Any], tables: _Tables, owner: dict[str, str]) -> dict[str, str]:
+    """The values of a mapping as text. Its lists of records go to `tables`, each record after its `owner`'s id."""
+    cells = {}
+    for key, value in data.items():
+        if _is_records(value):
+            rows = tables.setdefault(key, [])
+            for record in value:
+                named = {"id": str(record["id"])} if "id" in record else {}
+                inner = {key.removesuffix("s"): named["id"]} if named else {}
+                rows.append(owner | named | _cells(record, tables, inner))
+        elif _holds_records(value):
+            cells |= {f"{key}.{name}": text for name, text in _cells(value, tables, owner).items()}
+        else:
+            cells[key] = _text(value)
+    return cells
+
+
+def _is_records(value: Any) -> bool:
+    return isinstance(value, list | tuple) and bool(value) and all(isinstance(item, Mapping) for item in value)
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, Mapping) and any(_is_records(item) or _holds_records(item) for item in value.values())
+
+
+def _text(value: Any) -> str:
+    """As an instance file has it, with every digit."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}: {_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_text, value))}]"
+    if isinstance(value, Decimal):
+        return min(shortest(value), str(value).lower(), key=len)
+    return str(value).lower() if isinstance(value, bool) else str(value)

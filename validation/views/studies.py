@@ -1,0 +1,93 @@
+"""The view of a study."""
+
+from dataclasses import replace
+from typing import Any
+
+from mpmodels.core.errors import listed
+from mpmodels.core.wording import counted, design_text, percent_text
+from mpmodels.views.sheets import Sheet, rounded, sheet, stop_text
+from mpmodels.views.view import View
+from validation.studies.results import Comparison, PooledFront, StudyResult, StudyRun, Summary
+
+_MOST_WINS_NAMED = 3
+
+
+def view(result: StudyResult) -> View:
+    hits = sum(row.hits or 0 for row in result.summary)
+    sentences = [f"{hits} of {counted(len(result.runs), 'run')} reached the proven answer."]
+    wins = [f"{c.algorithm} beats {c.rival} on {c.instance}" for c in result.comparisons if c.verdict == "better"]
+    if 0 < len(wins) <= _MOST_WINS_NAMED:
+        sentences.append(f"By rank tests, {listed(wins)}.")
+    if any(row.gap_to != "optimum" for row in result.summary):
+        sentences.append("Where the exact solve was cut short, gaps are to its bound and overstate the true ones.")
+    if failed := [run for run in result.runs if run.status == "failed"]:
+        sentences.append(f"{counted(len(failed), 'run')} failed.")
+    if result.stop_reason:
+        sentences.append(f"{stop_text(result)}; with a store, the same command resumes it.")
+    sheets = [sheet("Summary", map(_summary_row, result.summary), keys=2)]
+    # Each pair is in the result both ways round, and is shown once, with the stronger first.
+    pairs = [c for c in result.comparisons if (c.win_probability, c.rival) > (0.5, c.algorithm)]
+    if pairs:
+        sheets.append(sheet("Rank tests, with Holm's correction", map(_comparison_row, pairs), keys=3))
+    if result.pooled:
+        sheets.append(sheet("Fronts pooled over the runs", map(_pooled_row, result.pooled), keys=2))
+    if failed:
+        rows = (run.model_dump(include={"instance", "algorithm", "seed", "error"}) for run in failed)
+        sheets.append(sheet("Failed runs", rows, prose=("error",), keys=3))
+    fronts = [_pooled_designs(front) for front in result.pooled if front.algorithm is None]
+    return View(" ".join(sentences), sheets, [*_tracebacks(failed), *fronts])
+
+
+def _tracebacks(failed: list[StudyRun]) -> list[Sheet]:
+    """Each distinct traceback once, under the first run that ended with it."""
+    firsts = {run.traceback: run for run in reversed(failed) if run.traceback}
+    return [
+        Sheet(f"{run.algorithm} on {run.instance}, seed {run.seed}", [""], [[line] for line in text.splitlines()])
+        for text, run in reversed(firsts.items())
+    ]
+
+
+def _pooled_row(front: PooledFront) -> dict[str, Any]:
+    return {
+        "instance": front.instance,
+        "algorithm": front.algorithm or "all together",
+        "points": len(front.solutions),
+        "coverage": _share(front.coverage),
+        "hypervolume": _share(front.hypervolume_ratio),
+    }
+
+
+def _pooled_designs(front: PooledFront) -> Sheet:
+    rows = ({**solution.values, "design": design_text(solution.design)} for solution in front.solutions)
+    return replace(sheet(f"The front of all runs on {front.instance}", rows, ("design",)), is_folded=True)
+
+
+def _summary_row(row: Summary) -> dict[str, Any]:
+    interval = f"{percent_text(row.hit_rate_low)} to {percent_text(row.hit_rate_high)}"
+    return {
+        "instance": row.instance,
+        "algorithm": row.algorithm,
+        "hits": None if row.hits is None else f"{row.hits}/{row.runs}",
+        "95% interval": None if row.hit_rate is None else interval,
+        "median gap": _share(row.median_gap),
+        "gap to": row.gap_to,
+        "coverage": _share(row.coverage),
+        "hypervolume": _share(row.hypervolume_ratio),
+        "IGD+": rounded(row.igd_plus),
+        "evaluations": row.evaluations and round(row.evaluations),
+        "to hit": row.evaluations_to_optimum and round(row.evaluations_to_optimum),
+        "seconds": rounded(row.seconds),
+    }
+
+
+def _comparison_row(row: Comparison) -> dict[str, Any]:
+    return row.model_dump(include={"instance", "algorithm", "rival", "measure"}) | {
+        "wins": percent_text(row.win_probability),
+        "p": rounded(row.adjusted_p_value),
+        "verdict": row.verdict,
+        "evaluations to pass": row.evaluations_to_pass and round(row.evaluations_to_pass),
+    }
+
+
+def _share(share: float | None) -> str | None:
+    return None if share is None else percent_text(share)
