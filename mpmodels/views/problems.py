@@ -39,7 +39,7 @@ def _sheet(title: str, records: list[dict[str, Any]]) -> Sheet:
 
 def _cells(data: Mapping[str, Any], tables: _Tables, owner: dict[str, str]) -> dict[str, str]:
     """The values of a mapping as text. Its lists of records go to `tables`, each record after its `owner`'s id."""
-    cells = {}
+    cells: dict[str, str] = {}
     for key, value in data.items():
         if _is_records(value):
             rows = tables.setdefault(key, [])

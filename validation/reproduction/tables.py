@@ -14,6 +14,7 @@ _ABSENT = object()
 
 def figures_table(published: Any, computed: Any, rule: Rule) -> ComparedTable | None:
     """A row for each entry of a list or a mapping. A single figure has no table."""
+    entries: list[tuple[str, Any, Any]]
     if isinstance(published, dict) and isinstance(computed, dict):
         entries = [(key, figure, computed.get(key)) for key, figure in published.items()]
     elif isinstance(published, list) and isinstance(computed, list):

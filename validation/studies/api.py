@@ -89,7 +89,7 @@ def study(
         ]
         complete = len(records) == len(tasks)
         first, *others = named.values()
-        about = first.provenance(limits) if not others else {"seconds": limits.seconds}
+        about: dict[str, Any] = first.provenance(limits) if not others else {"seconds": limits.seconds}
         about["warnings"] = list(dict.fromkeys(text for kind in named.values() for text in kind.problem.warnings))
         runs = [run for findings in judged for run in findings.runs]
         _warn_of_failures(runs)

@@ -47,7 +47,8 @@ def _beaten(result: Verification) -> Sheet:
     """Each beaten claim above the design that beats it, so that a reader can compare their values."""
     beaten = [claim for claim in result.claims if claim.better_values]
     names = list(dict.fromkeys(name for claim in beaten for name in claim.better_values or ()))
-    rows, marked = [], set()
+    rows: list[list[str]] = []
+    marked = set()
     for claim in beaten:
         pair = (
             (
