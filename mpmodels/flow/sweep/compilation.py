@@ -62,12 +62,11 @@ def _transitions(states: States, limits: Limits, nodes_left: int) -> list[Transi
         layers.append(np.empty((len(rows), levels), np.int32))
         batch = batch_size(words, levels)
         for first in range(0, len(rows), batch):
-            parents = rows[first : first + batch]
-            children = states.expand(step, parents)
-            if limits.reached() or not layer.has_room(children) or layer.count > nodes_left:
+            targets = layer.add(states.expand(step, rows[first : first + batch]))
+            if limits.reached() or targets is None or len(layer.shards[0]) > nodes_left:
                 raise Stopped
-            layers[-1][first : first + batch] = layer.add(children, parents, np.zeros(levels))[0]
-        rows = layer.rows
+            layers[-1][first : first + batch] = targets
+        (rows,) = layer.shards
     return layers
 
 
@@ -85,10 +84,10 @@ def _reduce(layers: list[Transitions], limits: Limits) -> int:
             # The function is monotone: if its extreme levels lead to one terminal, all do.
             fates = np.where(children[:, 0] == children[:, -1], np.minimum(children[:, 0], OPEN), OPEN)
             keys = np.ascontiguousarray(children.T[:, np.newaxis], np.uint64)
-            weightless = np.zeros((len(children), 1), np.uint64)
-            targets = distinct.add(Children(keys, fates.astype(np.uint8)[np.newaxis]), weightless, np.zeros(1))[0]
+            targets = distinct.add(Children(keys, fates.astype(np.uint8)[np.newaxis]))
+            assert targets is not None  # It has room for every node.
             names.append(targets[:, 0])
-        layers[step] = distinct.rows[:, :levels].astype(np.int32)
+        layers[step] = distinct.shards[0][:, :levels].astype(np.int32)
         renamed = np.concatenate(names)
     return int(renamed[OPEN])
 

@@ -77,7 +77,7 @@ def _largest(family: Callable[[int], Circuit], least: int, most: int, width: int
     if found is None:
         return UNKNOWN
     states = Tables(*found)
-    return sweep(states, FirstPass(states, limits)).chance
+    return sweep(states, FirstPass(states, limits), limits).chance
 
 
 def _distances(neighbours: dict[int, list[int]], starts: Iterable[int]) -> dict[int, int]:

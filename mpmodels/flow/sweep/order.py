@@ -109,9 +109,11 @@ def _search(
     if circuit.further_terminals:
         failing &= ~terminals  # A terminal's failure ends a state, and so adds none.
 
+    terminal_widths = [CLOSED_TERMINAL * min(count, 2) - 1 for count in range(len(circuit.terminals) + 1)]
+
     def states(frontier: int, closed: int) -> float:
-        width = (frontier & lasting).bit_count() + FAILING_NODE * (frontier & failing).bit_count()
-        return growth ** (width + CLOSED_TERMINAL * min((closed & terminals).bit_count(), 2) - 1)
+        width = (frontier & lasting).bit_count() + (failing and FAILING_NODE * (frontier & failing).bit_count())
+        return growth ** (width + terminal_widths[(closed & terminals).bit_count()])
 
     entries: list[Entry] = [(0.0, 0.0, 0, 0, ())]
     for _ in neighbours:

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from mpmodels.core.arrays import Floats
-from mpmodels.core.chance import NOISE
+from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.flow.sweep.layer import states_within
-from mpmodels.flow.sweep.passes import Outcome, sweep
+from mpmodels.flow.sweep.passes import PassResult, sweep
 from mpmodels.flow.sweep.states import States
 
 # Work is counted per step, in words of children, plus a fixed number for merging each child.
@@ -26,16 +26,21 @@ CLOSE = 1e-4
 PACE, PACE_WEIGHT = 5e-9, 0.01
 SHARE_OF_TIME, SHARE_OF_MEMORY, LEAST_MEMORY = 0.85, 0.9, 1 << 22
 GRACE_SECONDS = 0.3
+# Relative to the smaller side, a pass may leave NOISE undecided, which changes no comparison of two values. Layers of
+# so many states strain the memory, and from them it may drop half of all that an exact result can bear.
+HUGE_LAYER, HUGE_LAYER_SHARE = 1 << 22, TOLERANCE / 20
 
 
 class Pass:
     """The `Allowance` of a pass with at most `work` to a step, and less where time is short.
 
     `fullness` is the share of its allowance that each step is expected to use. It is measured anew for the next pass.
+    `smaller` is a lower bound on both the success and the failure, which says what mass is negligible.
     """
 
-    def __init__(self, states: States, limits: Limits, work: float, fullness: Floats, negligible: float) -> None:
-        self.negligible = negligible / len(states.parts)
+    def __init__(self, states: States, limits: Limits, work: float, fullness: Floats, smaller: float) -> None:
+        self.negligible = 0.0
+        self._smaller = smaller
         self.fullness = np.zeros(len(states.parts))
         self.work = work
         self._states = states
@@ -49,6 +54,8 @@ class Pass:
         return self._limits.seconds - self._started
 
     def width(self, step: int, states: int) -> int:
+        share = HUGE_LAYER_SHARE if states >= HUGE_LAYER else NOISE
+        self.negligible = share * self._smaller / len(self._states.parts)
         pace = (self.seconds + PACE_WEIGHT) / (self._done + PACE_WEIGHT / PACE)
         affordable = SHARE_OF_TIME * self._limits.seconds_left / pace / (1 + self._full_steps_after[step])
         each = self._work_of_one(step)
@@ -92,10 +99,10 @@ class FirstPass(Pass):
         pass
 
 
-def refine(states: States, limits: Limits) -> Outcome:
-    """The outcome with the least undecided mass. If it is not exact, the limits say why."""
+def refine(states: States, limits: Limits) -> PassResult:
+    """The result with the least undecided mass. If it is not exact, the limits say why."""
     last: Pass = FirstPass(states, limits)
-    best = latest = sweep(states, last)
+    best = latest = sweep(states, last, limits)
     while not best.chance.exact and not limits.reached():
         if latest.out_of_memory or limits.seconds_left < last.seconds:
             limits.stop("memory-limit" if latest.out_of_memory else "time-limit")
@@ -103,9 +110,9 @@ def refine(states: States, limits: Limits) -> Outcome:
         progress(f"Sweeping: {best.chance.undecided:.1e} of the probability is undecided")
         smaller = min(best.chance.success, best.chance.failure)
         final = best.chance.undecided < CLOSE * smaller or limits.seconds_left < 3 * WIDENING * last.seconds
-        last = Pass(states, limits, math.inf if final else WIDENING * last.work, last.fullness, NOISE * smaller)
+        last = Pass(states, limits, math.inf if final else WIDENING * last.work, last.fullness, smaller)
         try:
-            latest = sweep(states, last)
+            latest = sweep(states, last, limits)
         except Stopped:
             break
         best = min(best, latest, key=lambda outcome: outcome.chance.undecided)

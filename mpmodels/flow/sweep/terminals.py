@@ -47,7 +47,7 @@ def terminal_importance(
     success, failure = (np.full(np.shape(probabilities), side) for side in (chance.success, chance.failure))
     if works := _lone_terminal_works(graph, terminals[0]):
         element, levels = works
-        success[element] = np.pad(levels, (0, success.shape[1] - len(levels)), "edge")
+        success[element] = levels.take(np.arange(len(success[element])), mode="clip")
         failure[element] = 1 - success[element]
     return Importance(success, failure)
 

@@ -50,11 +50,30 @@ def test_dropping_states_leaves_bounds_that_hold(networks, monkeypatch, connecti
     for circuit, truth in circuits(networks, 120, connectivity):
         states = sweep_of(circuit, Limits())
         for allowance in (Fixed(most=0), Fixed(most=1), Fixed(most=3), Fixed(most_held=8), Fixed(negligible=0.01)):
-            chance = passes.sweep(states, allowance).chance
+            chance = passes.sweep(states, allowance, Limits()).chance
             networks.assert_holds(chance, *truth)
             inexact += not chance.exact
         assert chance.undecided <= 0.01 * len(states.parts)
     assert inexact > 100
+
+
+@pytest.mark.parametrize("connectivity", [False, True])
+def test_sharded_layers_give_the_same_bits_with_any_number_of_workers(networks, monkeypatch, connectivity):
+    monkeypatch.setattr(passes, "batch_size", lambda *_: 2)
+    for name, value in {
+        "WORTH_SHARDING": 1,
+        "SHARDS": 4,
+        "LARGER": 1,
+        "BATCHES_A_ROUND": 1,
+        "WORTH_THINNING": 0,
+    }.items():
+        monkeypatch.setattr(passes, name, value)
+    for circuit, truth in circuits(networks, 25, connectivity):
+        states = sweep_of(circuit, Limits())
+        for allowance in (Fixed(most=5), Fixed(negligible=1e-3), Fixed()):
+            (chance,) = {passes.sweep(states, allowance, Limits(workers=count)).chance for count in (1, 3)}
+            networks.assert_holds(chance, *truth)
+        assert chance.undecided == 0
 
 
 def test_narrower_networks_give_bounds_that_hold(networks, monkeypatch):
