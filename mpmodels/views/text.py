@@ -15,12 +15,15 @@ from mpmodels.core.wording import counted
 from mpmodels.views.sheets import Sheet
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-# A line ends between these if it can: a design in brackets, one position's choice, a count of a version, or a word.
-_PHRASE = re.compile(r"\S*\([^()]*\)\S*|\S+: (?:\d+ × \[[^\]]*\](?: \+ )?)+\S*|\d+ × \[[^\]]*\]\S*|\S+")
+_ID = r"[^\s();]*[\d-][^\s();]*"  # An id or a number, as far as it can be told from a word.
+_COUNT = r"\d+ × \[[^\]]*\]"
+# A line ends between these if it can: a design in brackets, one position's counts or route, one count, or a word.
+_PHRASE = re.compile(rf"\({_ID}(?: {_ID})*\)\S*|\S+: (?:{_COUNT}(?: \+ {_COUNT})*|{_ID}(?: {_ID})*)\S*|{_COUNT}\S*|\S+")
 _GAP = "  "
 _INDENT = "    "
-_LEAST_PROSE_WIDTH = 34
+_LEAST_PROSE_WIDTH = 44
 _LEAST_ROWS = 3
+_SHORT_LINES = 12  # A table of no more lines is not worth cutting.
 _LONGEST_RULE = 40
 _PARAGRAPH_WIDTH = 100
 
@@ -57,7 +60,8 @@ def fitted(
     rows = [len(s.rows) if s.is_summary and not most_rows else min(len(s.rows), most_rows or height) for s in sheets]
     blocks = [lines_of(sheet, width, count, advice) for sheet, count in zip(sheets, rows, strict=True)]
     for index, sheet in reversed(list(enumerate(sheets))):
-        least = len(sheet.rows) if sheet.is_summary and not most_rows else _LEAST_ROWS
+        is_whole = (sheet.is_summary and not most_rows) or len(blocks[index]) <= _SHORT_LINES
+        least = len(sheet.rows) if is_whole else _LEAST_ROWS
         while rows[index] > least and sum(len(block) + 1 for block in blocks) > height:
             rows[index] -= 1
             blocks[index] = min(blocks[index], lines_of(sheet, width, rows[index], advice), key=len)
@@ -118,7 +122,9 @@ def _narrowed(sheet: Sheet, columns: list[int], width: int) -> Iterator[str]:
         rows = [[row[i] for i in group] for row in sheet.rows]
         notes = [[f"{sheet.columns[i]}: {row[i]}" for i in below if row[i] != "-"] for row in sheet.rows]
         yield from [""] * (number > 1)
-        yield from _table([headings[i] for i in group], rows, width, notes if number == len(groups) else None)
+        is_roomy = _width([[sheet.columns[i] for i in group], *rows]) <= width
+        heads = [[sheet.columns[i]] if is_roomy else headings[i] for i in group]
+        yield from _table(heads, rows, width, notes if number == len(groups) else None)
 
 
 def _heading(name: str, least: int) -> list[str]:

@@ -53,7 +53,7 @@ def _summary(paper: str, checks: list[Check]) -> Sheet:
             label = f"{check.outcome} {marks.get(check.assumption or '', '')}".strip()
             rows.append((label, f"{check.item}: {check.difference or check.note}"))
     if unchecked := [check for check in checks if check.outcome == "not-reproducible"]:
-        rows.append(("not checked", _names(unchecked, checks)))
+        rows.append(("not checked", "; ".join(check.item for check in unchecked)))
     rows += [(f"{mark} assumes", assumption) for assumption, mark in marks.items()]
     return Sheet(f"{paper}: {counted(len(checks), 'check')}", ("", ""), rows, prose=("",), is_summary=True)
 
@@ -66,13 +66,19 @@ def _names(chosen: Sequence[Check], checks: Sequence[Check]) -> str:
     """The items of the chosen checks. A place in the paper, such as "Table II", stands for all its checks at once."""
     by_place: dict[str, list[str]] = {}
     for check in chosen:
-        place, _, rest = check.item.partition(", ")
+        place, rest = _place(check)
         by_place.setdefault(place, []).append(rest)
-    places = [check.item.partition(", ")[0] for check in checks]
+    places = [_place(check)[0] for check in checks]
     return "; ".join(
-        place if len(rests) == places.count(place) else f"{place} ({'; '.join(rests)})"
+        place if len(rests) == places.count(place) else f"{place} ({'; '.join(filter(None, rests)) or 'in part'})"
         for place, rests in by_place.items()
     )
+
+
+def _place(check: Check) -> tuple[str, str]:
+    """The item before and after its first comma, unless that stands inside brackets."""
+    place, _, rest = check.item.partition(", ")
+    return (place, rest) if sum(map(place.count, "([{")) == sum(map(place.count, ")]}")) else (check.item, "")
 
 
 def _details(paper: str, reference: str, checks: list[Check]) -> Iterator[Sheet]:
@@ -82,15 +88,15 @@ def _details(paper: str, reference: str, checks: list[Check]) -> Iterator[Sheet]
     rows = (
         {
             "check": str(number),
-            "outcome": check.outcome + (f" (expected: {check.expected})" if check.unexpected else ""),
+            "outcome": _OUTCOMES[check.outcome] + (f" (expected: {check.expected})" if check.unexpected else ""),
             "item": check.item,
             "published": figure(check, check.published),
-            "computed": None if check.computed is None else figure(check, check.computed),
+            "computed": None if check.computed is None or check.table else figure(check, check.computed),
             "note": check.note or None,
         }
         for number, check in enumerate(checks, 1)
     )
-    yield sheet(f"{paper}: {reference}".rstrip(": "), rows, prose=("item", "published", "computed", "note"))
+    yield sheet(f"{paper}: {reference}".rstrip(": "), rows, prose=("outcome", "item", "published", "computed", "note"))
     for number, check in enumerate(checks, 1):
         if table := check.table:
             marked = f" ({counted(len(table.differing), 'marked cell')})" if table.differing else ""
