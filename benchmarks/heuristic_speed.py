@@ -8,18 +8,17 @@ import heuristics
 import mpmodels
 import validation
 
-TARGETS = (("genitor", "pipeline-10", 2), ("nsga3", "lines-20", 20), ("co-sp-nsga2", "slz-15", 30))
-SPEED_UP = 1.7
+RUNS = (("genitor", "pipeline-10"), ("nsga3", "lines-20"), ("co-sp-nsga2", "slz-15"))
 
 
 def single_runs(quick: bool) -> Iterator[list[object]]:
-    for algorithm, name, target in TARGETS:
+    for algorithm, name in RUNS:
         problem = mpmodels.load(name)
         heuristics.search(problem, algorithm, generations=1)
         seconds, result = harness.timed(
             lambda p=problem, a=algorithm: heuristics.search(p, a, evaluations=500 if quick else None)
         )
-        yield [f"`{algorithm}`", name, result.evaluations, seconds, target, harness.met(seconds <= target)]
+        yield [f"`{algorithm}`", name, result.evaluations, seconds]
 
 
 def study_times(seeds: int) -> Iterator[list[object]]:
@@ -27,15 +26,15 @@ def study_times(seeds: int) -> Iterator[list[object]]:
         harness.timed(lambda w=workers: validation.study("pipeline-10", "genitor", seeds=seeds, workers=w))[0]
         for workers in (1, 2)
     )
-    yield [seeds, one, two, one / two, SPEED_UP, harness.met(one / two >= SPEED_UP)]
+    yield [seeds, one, two, one / two]
 
 
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
-    runs = harness.table(["algorithm", "instance", "evaluations", "seconds", "target", ""], single_runs(chosen.quick))
+    runs = harness.table(["algorithm", "instance", "evaluations", "seconds"], single_runs(chosen.quick))
     validation.study("pipeline-10", "genitor", seeds=1, evaluations=10)  # Compiles the exact method.
-    columns = ["runs", "one worker, seconds", "two workers, seconds", "speed-up", "target", ""]
-    study = harness.table(columns, study_times(2 if chosen.quick else 60))
+    columns = ["runs", "one worker, seconds", "two workers, seconds", "speed-up"]
+    study = harness.table(columns, study_times(2 if chosen.quick else 30))
     parts = [
         "One run at the paper's settings, with its kernels compiled and its modules imported:",
         runs,

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,7 +17,7 @@ from mpmodels.search.archive import Archive
 Points = NDArray[np.float64]  # A column for each objective, all to minimise; a row of NaN is infeasible.
 E = TypeVar("E", bound=Encoding)
 
-_BATCH = 256  # The most designs evaluated between two looks at the limits.
+_LARGEST_BATCH = 256
 _PROGRESS_STEP = 1000  # Evaluations between two reports.
 
 
@@ -65,8 +66,8 @@ class Run:
 
     def values(self, rows: Rows) -> Points:
         """The kind's `evaluate_rows`, counted and archived. Raises Finished where the rows exceed the budget."""
-        if len(rows) > _BATCH:
-            return np.vstack([self.values(rows[start : start + _BATCH]) for start in range(0, len(rows), _BATCH)])
+        if len(rows) > (batch := self._batch):
+            return np.vstack([self.values(rows[start : start + batch]) for start in range(0, len(rows), batch)])
         self._check()
         if self.budget is not None and self.evaluations + len(rows) > self.budget:
             self.record(rows[: self.budget - self.evaluations])
@@ -92,6 +93,11 @@ class Run:
     def scores(self, rows: Rows) -> Points:
         """For a single objective: one number a design, lower being better and infinity infeasible."""
         return np.fmin(self.points(rows)[:, 0], np.inf)
+
+    @cached_property
+    def _batch(self) -> int:
+        """How many designs to evaluate between two looks at the limits: at most about a second's worth."""
+        return max(1, int(1 / max(self.kind.report_seconds, 1 / _LARGEST_BATCH)))
 
     def _check(self) -> None:
         if self.evaluations == self.budget or self.limits.reached():

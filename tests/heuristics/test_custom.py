@@ -5,7 +5,7 @@ import pytest
 
 import heuristics
 import mpmodels
-from mpmodels import InputError, Solution
+from mpmodels import InputError, Solution, kinds
 from mpmodels.core.limits import Limits
 
 PIPELINE = mpmodels.load("pipeline-10")
@@ -82,3 +82,12 @@ def test_a_run_reports_its_progress(caplog):
     with caplog.at_level("INFO", "mpmodels.progress"):
         heuristics.search(PIPELINE, "random", evaluations=2500)
     assert [message.split()[0] for message in caplog.messages if "evaluations" in message] == ["1,000", "2,000"]
+
+
+def test_slow_designs_are_evaluated_one_at_a_time_so_that_a_limit_can_end_a_batch(monkeypatch):
+    kind, sizes = kinds.with_designs(PIPELINE), []
+    evaluate_rows = kind.evaluate_rows
+    monkeypatch.setattr(type(kind), "report_seconds", 2.0)
+    monkeypatch.setattr(kind, "evaluate_rows", lambda rows: sizes.append(len(rows)) or evaluate_rows(rows))
+    heuristics.search(PIPELINE, "random", evaluations=3)
+    assert sizes == [1, 1, 1]

@@ -55,7 +55,7 @@ def _claimed(result: Verification) -> Subject:
     if best.others:
         return best
     designs = {c.place: c.read_as or c.design for c in result.claims if c.design and c.verdict != "infeasible"}
-    if best.design and best.design not in designs.values():
+    if best.design and best.design not in designs.values() and not result.summary.get("optimal"):
         designs = {best.name: best.design} | designs
     named = {
         f"{name}: {text}" if len(text := design_text(design)) <= _LONGEST_NAMED_DESIGN else name: design

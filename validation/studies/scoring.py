@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.answers import Design
-from mpmodels.core.chance import TOLERANCE
+from mpmodels.core.chance import TOLERANCE, Chance
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import front_indices, no_worse
 from mpmodels.core.results import Solution, SolveResult
@@ -46,8 +46,16 @@ class Assessor:
             assessment = self.kind.assess(self.kind.read_design(design))
             if assessment.reason is not None:
                 raise InputError(f"a design is infeasible: {assessment.reason}")
-            solution = Solution.model_validate({"design": design, "values": assessment.values})
-            self._known[text] = solution, assessment.losses(self.kind.objectives)
+            fields: dict[str, Any] = {"design": design, "values": assessment.values}
+            losses = assessment.losses(self.kind.objectives)
+            if not assessment.exact:  # A design that is too large to evaluate counts at the least that it is worth.
+                least = {name: low for name, (low, _) in assessment.bounds.items()}
+                fields |= {"values": least, "bounds": assessment.bounds}
+                losses = tuple(
+                    Chance(least[o.name], 1 - least[o.name]).loss if o.maximise else loss
+                    for o, loss in zip(self.kind.objectives, losses, strict=True)
+                )
+            self._known[text] = Solution.model_validate(fields), losses
         return self._known[text]
 
 

@@ -237,4 +237,4 @@ def test_several_sequences_share_one_picture_of_their_costs():
     """The paper's Table IV gives each one's chance of costing nothing."""
     claims = [[8, 4, 6, 5, 2, 3, 1, 7, 9, 10], [5, 1, 9, 2, 7, 3, 6, 8, 4, 10], [8, 7, 3, 5, 2, 10, 1, 6, 4, 9]]
     curves = figures(validation.verify("pipeline-10", claims), "pipeline-10")["cost_distributions"].axes[0].lines
-    assert [curve.get_ydata()[0] for curve in curves[-3:]] == pytest.approx([0.563, 0.458, 0.586], abs=5e-4)
+    assert [curve.get_ydata()[0] for curve in curves] == pytest.approx([0.563, 0.458, 0.586], abs=5e-4)

@@ -182,7 +182,7 @@ def test_users_text_stays_text_in_latex():
 @pytest.mark.parametrize("page", ["heuristics.md", "studies.md"])
 def test_the_examples_in_the_docs_run(page):
     text, names = (Path(__file__).parents[3] / "docs" / page).read_text(encoding="utf-8"), {}
-    blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    blocks = re.findall(r"(?<!`:\n\n)```python\n(.*?)```", text, re.DOTALL)  # Not those that are files to save.
     assert len(blocks) == 2
     for block in blocks:
         exec(block, names)
