@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import mpmodels
 from mpmodels import kinds
 from mpmodels.core.errors import InputError, listed
 from mpmodels.core.limits import Limits, Stopped
@@ -44,7 +43,7 @@ def write_certificate(kind: DesignKind[Any], result: SolveResult, path: str | Pa
         if result.status in ("optimal", "infeasible"):
             write_proof = kinds.member(kind.problem.kind, "certificate", "write_proof")
             proof = write_proof(kind, [solution.design for solution in solutions], limits)
-            head = {"format": FORMAT, "file": "certificate", "version": mpmodels.__version__}
+            head = {"format": FORMAT, "file": "certificate", "version": result.versions["mpmodels"]}
             parts = {key: json.dumps(value) for key, value in head.items()}
             parts["instance"] = dumps(kind.problem).strip()  # As text, which keeps every digit.
             parts["solutions"] = json.dumps([solution.model_dump(mode="json") for solution in solutions])

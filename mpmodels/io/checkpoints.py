@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import mpmodels
 from mpmodels.core.errors import InputError
+from mpmodels.core.results import versions
 from mpmodels.core.warnings import warn
 from mpmodels.io.output import check_not_output, check_writable, replacing
 from mpmodels.kinds.protocol import DesignKind
@@ -60,7 +60,7 @@ class CheckpointFile:
         body = {
             "format": FORMAT,
             "file": "checkpoint",
-            "version": mpmodels.__version__,
+            "version": versions()["mpmodels"],
             "instance_hash": self._kind.instance_hash,
             "all_ties": self._all_ties,
             "designs": [self._kind.decode(row) for row in archive.rows],
@@ -81,7 +81,7 @@ class CheckpointFile:
             raise InputError(cause, file=self._path)
         try:
             self._designs = [self._kind.read_design(design) for design in data["designs"]]
-            if data["version"] == mpmodels.__version__:
+            if data["version"] == versions()["mpmodels"]:
                 self._trees = {key: [_subtree(*subtree) for subtree in each] for key, each in data["trees"].items()}
             else:  # A proof does not rest on another release's pruning rules.
                 warn(f"mpmodels {data['version']} wrote it, so the proof restarts from its designs", file=self._path)

@@ -29,6 +29,11 @@ def to_beat(loss: float) -> Chance:
     return Chance(chance.success + NEGLIGIBLE, chance.failure - NEGLIGIBLE)
 
 
+def smaller_side(chance: Chance) -> float:
+    """The chance of failure or minus that of success, whichever is the smaller and so has the digits."""
+    return chance.failure if chance.failure < 0.5 else -chance.success
+
+
 def uncovered(kind: DesignKind[Any], design: Design, designs: Sequence[Design]) -> NoReturn:
     """Report a design that the second search could not close. If it really is better, the first proof was wrong."""
     assessment = kind.assess(design)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import POLL_SECONDS, Limits, progress
+from mpmodels.core.results import versions
 from mpmodels.search.archive import Archive
 from mpmodels.search.tree import Subtree, TaskResult, Tree, run_task
 
@@ -88,21 +89,15 @@ class TreeCluster:
 
     def _send_tree(self) -> Any:
         """As a task and not as scattered data, so that Dask can make it again when the workers that held it die."""
-        return self._client.submit(_load_tree, self._pickled, _version(), key=f"tree-{uuid.uuid4().hex}")
+        return self._client.submit(_load_tree, self._pickled, versions()["mpmodels"], key=f"tree-{uuid.uuid4().hex}")
 
     def _send(self, work: bytes) -> Any:
         return self._client.submit(_work, self._tree, work, pure=False)
 
 
-def _version() -> str:
-    import mpmodels
-
-    return mpmodels.__version__
-
-
 def _load_tree(pickled: bytes, version: str) -> Tree:
-    if version != _version():
-        raise InputError(f"a worker has mpmodels {_version()}, and this is {version}", place="scheduler")
+    if version != (own := versions()["mpmodels"]):
+        raise InputError(f"a worker has mpmodels {own}, and this is {version}", place="scheduler")
     return pickle.loads(pickled)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from mpmodels.core.answers import Design
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, progress
-from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, to_beat, uncovered
+from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, smaller_side, to_beat, uncovered
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy.certificate.listing import Listing, ResourceLimits
 from mpmodels.kinds.redundancy.certificate.passes import Corners, forward_pass
@@ -25,6 +25,7 @@ from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
 _COARSE_CELLS, _FINE_CELLS = 1000, 6000
 _TRIAL_WIDTH = 100  # Partial designs kept in a pass that only looks for caps that are too low.
 _MIXED_ROWS = 5
+_ANY_VALUE = 2.0  # The threshold of a side without a condition: no design's value is as much.
 
 Corner = tuple[Chance | None, ...]  # What a design must beat on each side, or None where anything will do.
 
@@ -91,7 +92,7 @@ def _grouped(corners: list[Corner], listing: Listing) -> Iterator[Corners]:
         numbers = list(members)
         sides = corners[numbers[0]]
         failures = np.array([side is None or side.failure < 0.5 for side in sides])
-        thresholds = np.array([list(map(_threshold, corners[number])) for number in numbers])
+        thresholds = np.array([[smaller_side(c) if c else _ANY_VALUE for c in corners[n]] for n in numbers])
         wanted = [index for index, side in enumerate(sides) if side is not None]
         # In series the chance of working falls as the demand rises, so sums over the first levels are all it takes.
         parts = [*np.tri(levels)[::-1], *([] if listing.diagram.is_series else np.eye(levels)[1:])]
@@ -101,11 +102,6 @@ def _grouped(corners: list[Corner], listing: Listing) -> Iterator[Corners]:
             slopes = np.quantile((steps[:, 0] + 1e-305) / (steps[:, 1] + 1e-305), np.linspace(0.15, 0.85, _MIXED_ROWS))
             rows = [np.repeat([1, slope], levels) / max(1, slope) for slope in np.unique(slopes)] + rows
         yield Corners(numbers, failures, thresholds, np.array(rows))
-
-
-def _threshold(chance: Chance | None) -> float:
-    """The chance of failure or minus that of success, whichever is the smaller. No design's value is as much as 2."""
-    return 2.0 if chance is None else chance.failure if chance.failure < 0.5 else -chance.success
 
 
 def _choose_prices(listing: Listing, corners: Corners, limits: Limits) -> None:

@@ -1,0 +1,64 @@
+import random
+
+import pytest
+
+import mpmodels
+from mpmodels import kinds
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.line_assignment.certificate import write_proof
+from tests.kinds.line_assignment.instances import awkward, extreme
+from tests.validation.certificates.mutations import assert_no_false_claim_is_accepted, places
+
+
+@pytest.fixture
+def front(certify):
+    return certify("lines-6")[1]
+
+
+@pytest.mark.parametrize("make", [awkward, extreme])
+@pytest.mark.parametrize("seed", range(8))
+def test_whatever_solve_proves_is_certified_and_no_change_proves_a_false_claim(seed, make, certify, checked):
+    result, data = certify(make(seed))
+    assert [solution.design for solution in checked(data).solutions] == [s.design for s in result.solutions]
+    assert_no_false_claim_is_accepted(data, checked, random.Random(seed), trials=6)
+
+
+def test_a_dropped_front_point_is_noticed(front, checked):
+    last = len(front["solutions"]) - 1
+    del front["solutions"][last]
+    for container, key in places(front["proof"]["tree"]):
+        if container[key] == last:
+            container[key] = last - 1
+    assert "may beat design" in checked(front).reason
+
+
+def test_a_dropped_branch_is_noticed(front, checked):
+    front["proof"]["tree"].pop()
+    assert "lack a branch" in checked(front).reason
+
+
+def test_a_branch_closed_by_a_bound_that_it_does_not_have_is_noticed(front, checked):
+    tree = front["proof"]["tree"]
+    index = next(index for index, child in enumerate(tree) if isinstance(child, list))
+    for leaf, reason in ((0, "may beat design 1"), (-1, "not shown to be infeasible")):
+        tree[index] = leaf
+        assert reason in checked(front).reason
+
+
+def test_a_changed_budget_is_noticed(certify, checked):
+    _, data = certify(mpmodels.load("lines-6").replace(budget=800_000))
+    for budget, reason in ((700_000, "is over the budget"), (900_000, "not shown to be infeasible")):
+        data["instance"]["budget"] = budget
+        assert reason in checked(data).reason
+
+
+def test_an_infeasible_design_is_noticed(front, checked):
+    design = front["solutions"][0]["design"]
+    design["a1"] = design["a2"]
+    assert checked(front).reason == "design 1 uses a line twice"
+
+
+def test_a_missed_design_is_a_loud_error():
+    designs = [solution.design for solution in mpmodels.solve("lines-6").solutions]
+    with pytest.raises(RuntimeError, match="the proof was wrong"):
+        write_proof(kinds.of(mpmodels.load("lines-6")), designs[1:], Limits())
