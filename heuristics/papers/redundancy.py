@@ -69,7 +69,7 @@ class TrialBudgets:
         return self.budget != before
 
 
-class _Bits(RedundancyEncoding):
+class _BinaryCounts(RedundancyEncoding):
     """Each count in binary, lowest bit first. A number above its version's ceiling stands for the ceiling."""
 
     def __init__(self, run: Run, bits: int) -> None:
@@ -89,7 +89,7 @@ class _Bits(RedundancyEncoding):
 
 def binary_nsga2(run: Run, parameters: BinaryNsga2) -> None:
     """The standard form: single-point crossover, a chance for each bit to flip, and no repair."""
-    encoding, random = _Bits(run, parameters.bits), run.random
+    encoding, random = _BinaryCounts(run, parameters.bits), run.random
     # Random bits would be so far over the budget that thousands of evaluations pass before a design fits.
     initial = encoding.genes(run.kind.random_rows(random, parameters.population_size))
     length = initial.shape[1]

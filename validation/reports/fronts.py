@@ -20,8 +20,8 @@ _MOST_VECTOR_LINES = 1500  # More would make an SVG of megabytes, so they become
 
 
 @dataclass(frozen=True)
-class Layer:
-    """Designs drawn alike. A `bold` layer is one design that the reader should follow."""
+class Overlay:
+    """Designs drawn alike. A `bold` overlay is one design that the reader should follow."""
 
     label: str
     values: Sequence[Mapping[str, float | None]]
@@ -33,33 +33,33 @@ class Layer:
         return np.array([row for row in rows if None not in row], dtype=float).reshape(-1, len(names))
 
 
-def front_picture(found: SolveResult, others: Sequence[Layer] = (), note: str = "", name: str = "front") -> Picture:
+def front_picture(found: SolveResult, others: Sequence[Overlay] = (), note: str = "", name: str = "front") -> Picture:
     title = "proven front" if found.status == "optimal" else "best designs found, not proven"
     style = {"color": LIGHT if others else GREY, "marker": "o", "linestyle": "-"}
-    front = Layer(f"{title} ({counted(len(found.solutions), 'design')})", [s.values for s in found.solutions], style)
-    layers = [layer for layer in (front, *others) if len(layer.points(list(found.objectives)))]
+    front = Overlay(f"{title} ({counted(len(found.solutions), 'design')})", [s.values for s in found.solutions], style)
+    overlays = [overlay for overlay in (front, *others) if len(overlay.points(list(found.objectives)))]
     if len(found.objectives) == 2:
-        figure, caption = _plane(found.objectives, layers, front), "Each mark is a design."
+        figure, caption = _plane(found.objectives, overlays, front), "Each mark is a design."
     else:
-        figure = _parallel(found.objectives, layers)
+        figure = _parallel(found.objectives, overlays)
         caption = "Each line is a design. Up is better on every axis, so a line is beaten by one nowhere below it."
         caption += " An axis without numbers has those of the one to its left."
     return Picture(name, f"{caption} {note}".strip(), figure)
 
 
-def _plane(objectives: Mapping[str, str], layers: list[Layer], front: Layer) -> Figure:
+def _plane(objectives: Mapping[str, str], overlays: list[Overlay], front: Overlay) -> Figure:
     figure, axes = canvas(5)
     names = list(objectives)
     entries = []
-    for layer in layers:
-        x, y = layer.points(names).T
-        look = {"markersize": 12 if layer.bold else 7, "markerfacecolor": "none", "markeredgewidth": 1.3}
-        if layer is front:
+    for overlay in overlays:
+        x, y = overlay.points(names).T
+        look = {"markersize": 12 if overlay.bold else 7, "markerfacecolor": "none", "markeredgewidth": 1.3}
+        if overlay is front:
             look = {"markersize": 4.5, "color": INK}
         (marks,) = axes.plot(
-            x, y, **restyled(layer.style | look, linestyle="none"), rasterized=len(x) > _MOST_VECTOR_LINES
+            x, y, **restyled(overlay.style | look, linestyle="none"), rasterized=len(x) > _MOST_VECTOR_LINES
         )
-        entries.append((marks, layer.label))
+        entries.append((marks, overlay.label))
     labels = [f"{axis_name(name)} ({'higher' if objectives[name] == 'max' else 'lower'} is better)" for name in names]
     axes.set(xlabel=labels[0], ylabel=labels[1])
     axes.locator_params(axis="x", nbins=7)
@@ -67,22 +67,22 @@ def _plane(objectives: Mapping[str, str], layers: list[Layer], front: Layer) -> 
     return figure
 
 
-def _parallel(objectives: Mapping[str, str], layers: list[Layer]) -> Figure:
+def _parallel(objectives: Mapping[str, str], overlays: list[Overlay]) -> Figure:
     figure, axes = canvas(5.4)
     names = list(objectives)
     figure.set_figwidth(max(figure.get_figwidth(), 1.15 * len(names)))
-    every = np.vstack([layer.points(names) for layer in layers])
+    every = np.vstack([overlay.points(names) for overlay in overlays])
     ticks = [_ticks(column, objectives[name] == "max") for name, column in zip(names, every.T, strict=True)]
     worst, best = np.array([[own[0], own[-1]] for own in ticks]).T
     entries = []
-    for layer in layers:
-        heights = (layer.points(names) - worst) / (best - worst)
-        colour, dashes = layer.style["color"], layer.style["linestyle"]
-        look = {"color": colour, "linestyle": dashes, "linewidth": 2.6 if layer.bold else 0.9}
+    for overlay in overlays:
+        heights = (overlay.points(names) - worst) / (best - worst)
+        colour, dashes = overlay.style["color"], overlay.style["linestyle"]
+        look = {"color": colour, "linestyle": dashes, "linewidth": 2.6 if overlay.bold else 0.9}
         if colour == LIGHT and len(heights) <= 60:
             look["linewidth"] = 5  # Wide enough to show beside a line that lies on it.
-        if layer.bold:
-            look |= {"marker": layer.style["marker"], "markersize": 7, "markeredgecolor": "white"}
+        if overlay.bold:
+            look |= {"marker": overlay.style["marker"], "markersize": 7, "markeredgecolor": "white"}
             axes.plot(heights.T, **look, zorder=6, clip_on=False)
         else:
             lines = [np.column_stack([range(len(names)), row]) for row in heights]
@@ -90,7 +90,7 @@ def _parallel(objectives: Mapping[str, str], layers: list[Layer]) -> Figure:
             axes.add_collection(
                 LineCollection(lines, **look, alpha=opacity, rasterized=len(lines) > _MOST_VECTOR_LINES)
             )
-        entries.append((Line2D([], [], **restyled(look, linewidth=max(1.4, look["linewidth"]))), layer.label))
+        entries.append((Line2D([], [], **restyled(look, linewidth=max(1.4, look["linewidth"]))), overlay.label))
     for position, own in enumerate(ticks):
         # Numbers that only repeat those of the axis before would cover lines for nothing.
         _draw_axis(axes, position, own, position in (0, len(ticks) - 1) or not np.array_equal(own, ticks[position - 1]))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from validation.reports.fronts import Layer, front_picture
+from validation.reports.fronts import Overlay, front_picture
 from validation.reports.style import (
     BLUE,
     INK,
@@ -64,19 +64,21 @@ def study_pictures(result: "StudyResult") -> Iterator[Picture]:
         if is_front and target == "optimum":
             yield _coverage(instance, runs)
         if is_front and exact.solutions:
-            layers = [
-                Layer(literal(algorithm), [solution.values for solution in _median(own).solutions], series(index))
+            overlays = [
+                Overlay(literal(algorithm), [solution.values for solution in _median(own).solutions], series(index))
                 for index, (algorithm, own) in enumerate(list(runs.items())[:_MOST_FRONTS])
             ]
             note = f"On {instance}, the median run of each algorithm{_among(runs, _MOST_FRONTS)}."
-            yield front_picture(exact, layers, note, f"front_{instance}")
+            yield front_picture(exact, overlays, note, f"front_{instance}")
             if pooled := {f.algorithm: f for f in result.pooled if f.instance == instance and f.algorithm in runs}:
-                layers = [
-                    Layer(literal(algorithm), [solution.values for solution in pooled[algorithm].solutions], series(i))
+                overlays = [
+                    Overlay(
+                        literal(algorithm), [solution.values for solution in pooled[algorithm].solutions], series(i)
+                    )
                     for i, algorithm in enumerate(list(runs)[:_MOST_FRONTS])
                 ]
                 note = f"On {instance}, the front of all the runs of each algorithm{_among(runs, _MOST_FRONTS)}."
-                yield front_picture(exact, layers, note, f"pooled_{instance}")
+                yield front_picture(exact, overlays, note, f"pooled_{instance}")
 
 
 def _median(runs: list["StudyRun"]) -> "StudyRun":

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.ticker import MaxNLocator
 
 from mpmodels.core.wording import counted, design_text
-from validation.reports.fronts import Layer, front_picture
+from validation.reports.fronts import Overlay, front_picture
 from validation.reports.style import BLUE, GREY, INK, PERCENT, RED, Picture, canvas, legend, literal, restyled
 from validation.verification.results import Judgement, Verification
 
@@ -29,20 +29,20 @@ _OUTCOMES = {
 def claim_pictures(result: Verification) -> Iterator[Picture]:
     exact = result.exact
     if exact and len(exact.objectives) > 1 and exact.solutions:
-        layers = [
-            Layer(counted(len(values), f"{verdict} claim"), values, look)
+        overlays = [
+            Overlay(counted(len(values), f"{verdict} claim"), values, look)
             for verdict, look in _LOOKS.items()
             if (values := [claim.values for claim in result.claims if claim.verdict == verdict])
         ]
         note = "Claims are drawn at their true values."
         if infeasible := result.summary.get("infeasible"):
             note += f" Not drawn: {counted(infeasible, 'infeasible claim')}."
-        yield front_picture(exact, [*layers, *_example(result.claims)], note)
+        yield front_picture(exact, [*overlays, *_example(result.claims)], note)
     if any(claim.gap for claim in result.claims):
         yield _gaps(result)
 
 
-def _example(claims: list[Judgement]) -> list[Layer]:
+def _example(claims: list[Judgement]) -> list[Overlay]:
     """The claim that is furthest behind, beside the design that beats it."""
     worst = max(claims, key=lambda claim: (bool(claim.better), claim.gap or 0))
     if not (worst.design and worst.better and worst.better_values):
@@ -50,8 +50,8 @@ def _example(claims: list[Judgement]) -> list[Layer]:
     texts = [design_text(design) for design in (worst.design, worst.better)]
     claimed, better = (f": {literal(text)}" if max(map(len, texts)) <= 30 else "" for text in texts)
     return [
-        Layer(f"{literal(worst.place)}{claimed}", [worst.values], _LOOKS["suboptimal"] | {"color": "#a63c00"}, True),
-        Layer(
+        Overlay(f"{literal(worst.place)}{claimed}", [worst.values], _LOOKS["suboptimal"] | {"color": "#a63c00"}, True),
+        Overlay(
             f"a design that beats it{better}",
             [worst.better_values],
             {"color": INK, "marker": "o", "linestyle": "-"},

@@ -11,7 +11,7 @@ from typing import Any, cast, get_args
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, StopReason, progress
 from mpmodels.core.results import with_warnings
-from validation.reproduction.files import STOCHASTIC, Item, Paper, paper_files, read_paper
+from validation.reproduction.files import STOCHASTIC, Paper, StatedCheck, paper_files, read_paper
 from validation.reproduction.judging import Finding, judge
 from validation.reproduction.results import OUTCOMES, Check, Reproduction
 from validation.reproduction.runs import Runs
@@ -63,7 +63,7 @@ def reproduce(
     )
 
 
-def _find(item: Item, runs: Runs, limits: Limits) -> tuple[Finding, StopReason | None]:
+def _find(item: StatedCheck, runs: Runs, limits: Limits) -> tuple[Finding, StopReason | None]:
     """The finding and, if there is none because the run was cut short, the reason."""
     if item.run is None:
         return Finding("not-reproducible"), None
@@ -77,7 +77,7 @@ def _find(item: Item, runs: Runs, limits: Limits) -> tuple[Finding, StopReason |
     return Finding("not-reproducible", remark=f"This run was stopped ({reason}) before the check ended"), reason
 
 
-def _check(paper: Paper, item: Item, finding: Finding, stopped: bool) -> Check:
+def _check(paper: Paper, item: StatedCheck, finding: Finding, stopped: bool) -> Check:
     remarks = (
         finding.remark,
         item.missing and f"Missing: {item.missing}",

@@ -31,7 +31,7 @@ OPTIONS = {
 STOCHASTIC = ("search", "study")
 
 
-class Options(Data):
+class RunOptions(Data):
     design: Any = None
     method: str = "auto"
     details: bool = False
@@ -50,7 +50,7 @@ class Options(Data):
     grid: dict[str, list[Any]] = {}
 
 
-class Item(Data):
+class StatedCheck(Data):
     """One check as its file states it. docs/reproduction.md explains the keys."""
 
     item: Text
@@ -58,7 +58,7 @@ class Item(Data):
     instance: str | dict[str, Any] | None = None
     changes: dict[str, Any] = Field({}, alias="with")
     run: str | None = None
-    options: Options = Options()
+    options: RunOptions = RunOptions()
     claims: str | list[Any] | None = None
     read: Annotated[str, Field(max_length=2000)] | None = None
     compare: Literal["equal", "unordered", "at-least", "at-most"] = "equal"
@@ -117,7 +117,7 @@ class Paper(Data):
     paper: Text
     reference: Text = ""
     instance: str | dict[str, Any] | None = None  # For the checks that name none.
-    checks: Annotated[tuple[Item, ...], Field(min_length=1)]
+    checks: Annotated[tuple[StatedCheck, ...], Field(min_length=1)]
 
     @model_validator(mode="after")
     def _check_instances(self) -> Self:

@@ -9,7 +9,7 @@ from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.results import Evaluation, Result, SolveResult
 from mpmodels.core.wording import design_text
 from validation.reproduction.comparison import Difference, Rule, first_few, narrowed
-from validation.reproduction.files import Item
+from validation.reproduction.files import StatedCheck
 from validation.reproduction.results import ComparedTable, Outcome
 from validation.reproduction.tables import claims_table, figures_table
 from validation.verification.results import Verification
@@ -24,7 +24,7 @@ class Finding(NamedTuple):
     table: ComparedTable | None = None
 
 
-def judge(item: Item, result: Result) -> Finding:
+def judge(item: StatedCheck, result: Result) -> Finding:
     if isinstance(result, Verification) and item.read is None:
         return _judge_claims(item, result)
     computed = narrowed(_read(item, result), item.published)
@@ -48,7 +48,7 @@ def judge(item: Item, result: Result) -> Finding:
     return finding("improved" if improved else "differs", differences)
 
 
-def _read(item: Item, result: Result) -> Any:
+def _read(item: StatedCheck, result: Result) -> Any:
     if item.read is not None:
         try:
             return jmespath.search(item.read, result.to_dict())
@@ -80,7 +80,7 @@ def _is_gain(difference: Difference, result: Any) -> bool:
     return difference.excess is not None and (difference.excess > 0) == (sense == "max")
 
 
-def _judge_claims(item: Item, result: Verification) -> Finding:
+def _judge_claims(item: StatedCheck, result: Verification) -> Finding:
     """Claims that are wrong differ. Those that are right but can be beaten are improved."""
     wrong = [claim for claim in result.claims if claim.misreported or claim.verdict in ("infeasible", "wrong")]
     beaten = [claim for claim in result.claims if claim.verdict == "suboptimal"]

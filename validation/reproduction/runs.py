@@ -17,7 +17,7 @@ from mpmodels.io.instances import problem_from
 from mpmodels.io.plain import plain
 from mpmodels.kinds.protocol import DesignKind
 from validation import studies, verification
-from validation.reproduction.files import Item, Paper
+from validation.reproduction.files import Paper, StatedCheck
 
 _FUNCTIONS = {
     "evaluate": (mpmodels, "evaluate"),
@@ -38,7 +38,7 @@ class Runs:
         self._paper, self._folder, self._limits = paper, folder, limits
         self._kept: dict[str, Any] = {}
 
-    def problem(self, item: Item) -> mpmodels.Problem:
+    def problem(self, item: StatedCheck) -> mpmodels.Problem:
         source = item.instance or self._paper.instance
 
         def load() -> mpmodels.Problem:
@@ -50,7 +50,7 @@ class Runs:
 
         return self._once([source, item.changes], load)
 
-    def result(self, item: Item) -> Result:
+    def result(self, item: StatedCheck) -> Result:
         """The result of the check's run, or of a solve behind it that a limit stopped."""
         assert item.run is not None
         problem, options = self.problem(item), item.options.model_dump(exclude_unset=True)

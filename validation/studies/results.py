@@ -7,7 +7,7 @@ from mpmodels.core.results import Result, ResultRecord, Solution, SolveResult
 from validation.studies.latex import summary_table
 
 
-class Step(ResultRecord):
+class ConvergenceStep(ResultRecord):
     """A corner of a convergence curve."""
 
     evaluations: int
@@ -34,7 +34,7 @@ class StudyRun(ResultRecord):
     coverage: float | None = None
     hypervolume_ratio: float | None = None
     igd_plus: float | None = None
-    convergence: list[Step] = []
+    convergence: list[ConvergenceStep] = []
     traceback: str | None = None
 
 

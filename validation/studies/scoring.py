@@ -18,7 +18,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import front_indices, no_worse
 from mpmodels.core.results import Solution, SolveResult
 from mpmodels.kinds.protocol import DesignKind
-from validation.studies.results import Step
+from validation.studies.results import ConvergenceStep
 from validation.studies.store import RunRecord
 
 Losses = NDArray[np.float64]  # A row for each design and a column for each objective.
@@ -59,7 +59,7 @@ class Assessor:
         return self._known[text]
 
 
-class Yardstick:
+class GroundTruth:
     """The exact answer or, where that was cut short, its bounds and the best front that anyone found."""
 
     def __init__(self, assess: Assessor, exact: SolveResult, found: Sequence[Losses]) -> None:
@@ -142,15 +142,15 @@ class Moment:
     seconds: float
 
 
-class Course:
+class RunHistory:
     """How a run improved. Its archive at any moment is the best of the history until then."""
 
-    def __init__(self, record: RunRecord, yardstick: Yardstick) -> None:
+    def __init__(self, record: RunRecord, truth: GroundTruth) -> None:
         self._moments = [Moment(evaluations, seconds) for evaluations, seconds, _ in record.history]
-        values = np.array([values for _, _, values in record.history]).reshape(-1, len(yardstick.objectives))
-        self._losses = yardstick.losses_of(values)
-        self._yardstick = yardstick
-        self._distance_after = cache(lambda entries: yardstick.distance(self._losses[:entries]))
+        values = np.array([values for _, _, values in record.history]).reshape(-1, len(truth.objectives))
+        self._losses = truth.losses_of(values)
+        self._truth = truth
+        self._distance_after = cache(lambda entries: truth.distance(self._losses[:entries]))
         self.final_distance: float = self._distance_after(len(values))
 
     def reaching(self, distance: float) -> Moment | None:
@@ -159,12 +159,12 @@ class Course:
         index = bisect.bisect_left(entries, True, key=lambda n: self._distance_after(n) <= distance * (1 + TOLERANCE))
         return self._moments[index] if index < len(entries) else None
 
-    def convergence(self) -> list[Step]:
-        steps: list[Step] = []
+    def convergence(self) -> list[ConvergenceStep]:
+        steps: list[ConvergenceStep] = []
         best = np.minimum.accumulate(self._losses, axis=0)
         for index, moment in enumerate(self._moments):
             if not index or (best[index] < best[index - 1]).any():
-                gap = self._yardstick.gap(best[index : index + 1])
+                gap = self._truth.gap(best[index : index + 1])
                 if gap is not None and (not steps or gap < steps[-1].gap):
-                    steps.append(Step(evaluations=moment.evaluations, seconds=moment.seconds, gap=gap))
+                    steps.append(ConvergenceStep(evaluations=moment.evaluations, seconds=moment.seconds, gap=gap))
         return steps

@@ -15,7 +15,7 @@ from mpmodels.kinds.protocol import DesignKind
 from validation.studies.inference import CONFIDENCE, holm, rank_test, rate_interval
 from validation.studies.plan import Task
 from validation.studies.results import Comparison, PooledFront, StudyRun, Summary
-from validation.studies.scoring import Assessor, Course, Losses, Yardstick
+from validation.studies.scoring import Assessor, GroundTruth, Losses, RunHistory
 from validation.studies.store import RunRecord
 
 
@@ -23,7 +23,7 @@ from validation.studies.store import RunRecord
 class _Scored:
     run: StudyRun
     distance: float
-    course: Course
+    history: RunHistory
 
 
 class Findings(NamedTuple):
@@ -45,7 +45,7 @@ def judge(kind: DesignKind[Any], exact: SolveResult, records: Sequence[tuple[Tas
             found[task.key] = assess(record.designs)
         except InputError as error:
             errors[task.key] = str(error)
-    yardstick = Yardstick(assess, exact, [losses for _, losses in found.values()])
+    truth = GroundTruth(assess, exact, [losses for _, losses in found.values()])
     runs: list[StudyRun] = []
     finished: dict[str, list[_Scored]] = {task.label: [] for task, _ in records}
     for task, record in records:
@@ -63,15 +63,15 @@ def judge(kind: DesignKind[Any], exact: SolveResult, records: Sequence[tuple[Tas
                 )
             )
         else:
-            finished[task.label].append(_score(names, record, *found[key], yardstick))
+            finished[task.label].append(_score(names, record, *found[key], truth))
             runs.append(finished[task.label][-1].run)
-    summaries = [_summarise([run for run in runs if run.algorithm == label], yardstick) for label in finished]
+    summaries = [_summarise([run for run in runs if run.algorithm == label], truth) for label in finished]
     finished = {label: scored for label, scored in finished.items() if scored}
-    pooled = _pool(finished, assess, yardstick) if yardstick.is_front and finished else []
-    return Findings(runs, summaries, _compare(finished, yardstick), pooled)
+    pooled = _pool(finished, assess, truth) if truth.is_front and finished else []
+    return Findings(runs, summaries, _compare(finished, truth), pooled)
 
 
-def _pool(finished: dict[str, list[_Scored]], assess: Assessor, yardstick: Yardstick) -> list[PooledFront]:
+def _pool(finished: dict[str, list[_Scored]], assess: Assessor, truth: GroundTruth) -> list[PooledFront]:
     """The front of each algorithm's runs together, and then that of all runs, as papers report them."""
     everyone = [scored for own in finished.values() for scored in own]
     fronts = []
@@ -83,49 +83,49 @@ def _pool(finished: dict[str, list[_Scored]], assess: Assessor, yardstick: Yards
                 instance=own[0].run.instance,
                 algorithm=label,
                 solutions=[solutions[index] for index in best],
-                coverage=yardstick.coverage(losses[best]),
-                hypervolume_ratio=yardstick.hypervolume_ratio(losses[best]),
-                igd_plus=yardstick.distance(losses[best]) if solutions else None,
+                coverage=truth.coverage(losses[best]),
+                hypervolume_ratio=truth.hypervolume_ratio(losses[best]),
+                igd_plus=truth.distance(losses[best]) if solutions else None,
             )
         )
     return fronts
 
 
 def _score(
-    names: dict[str, Any], record: RunRecord, solutions: list[Solution], losses: Losses, yardstick: Yardstick
+    names: dict[str, Any], record: RunRecord, solutions: list[Solution], losses: Losses, truth: GroundTruth
 ) -> _Scored:
-    course, coverage, distance = Course(record, yardstick), yardstick.coverage(losses), yardstick.distance(losses)
-    arrival = course.reaching(course.final_distance) if coverage == 1 else None
-    is_front = yardstick.is_front
+    history, coverage, distance = RunHistory(record, truth), truth.coverage(losses), truth.distance(losses)
+    arrival = history.reaching(history.final_distance) if coverage == 1 else None
+    is_front = truth.is_front
     run = StudyRun(
         **names,
         status="finished",
         evaluations=record.evaluations,
         seconds=record.seconds,
         solutions=solutions,
-        gap=yardstick.gap(losses),
+        gap=truth.gap(losses),
         hit=None if coverage is None else coverage == 1,
         evaluations_to_optimum=arrival.evaluations if arrival else None,
         seconds_to_optimum=arrival.seconds if arrival else None,
         coverage=coverage if is_front else None,
-        hypervolume_ratio=yardstick.hypervolume_ratio(losses) if is_front else None,
+        hypervolume_ratio=truth.hypervolume_ratio(losses) if is_front else None,
         igd_plus=distance if is_front and solutions else None,
-        convergence=course.convergence(),
+        convergence=history.convergence(),
     )
-    return _Scored(run, float(f"{distance:.9e}"), course)  # Rounded, so that noise ranks nothing.
+    return _Scored(run, float(f"{distance:.9e}"), history)  # Rounded, so that noise ranks nothing.
 
 
-def _summarise(attempts: Sequence[StudyRun], yardstick: Yardstick) -> Summary:
+def _summarise(attempts: Sequence[StudyRun], truth: GroundTruth) -> Summary:
     runs = [run for run in attempts if run.status == "finished"]
     winners, gaps = [run for run in runs if run.hit], [run.gap for run in runs]
-    judged = bool(runs) and yardstick.gap_to == "optimum"
+    judged = bool(runs) and truth.gap_to == "optimum"
     low, high = rate_interval(len(winners), len(runs)) if judged else (None, None)
     return Summary(
         instance=attempts[0].instance,
         algorithm=attempts[0].algorithm,
         runs=len(runs),
         failed=len(attempts) - len(runs),
-        gap_to=yardstick.gap_to,
+        gap_to=truth.gap_to,
         hits=len(winners) if judged else None,
         hit_rate=len(winners) / len(runs) if judged else None,
         hit_rate_low=low,
@@ -144,21 +144,21 @@ def _summarise(attempts: Sequence[StudyRun], yardstick: Yardstick) -> Summary:
     )
 
 
-def _compare(finished: dict[str, list[_Scored]], yardstick: Yardstick) -> list[Comparison]:
+def _compare(finished: dict[str, list[_Scored]], truth: GroundTruth) -> list[Comparison]:
     pairs = list(itertools.combinations(finished, 2))
     tests = [rank_test(*([scored.distance for scored in finished[label]] for label in pair)) for pair in pairs]
     comparisons = []
     for (one, other), (wins, p_value), adjusted in zip(pairs, tests, holm([p for _, p in tests]), strict=True):
         for ours, rival, chance in ((one, other, wins), (other, one, 1 - wins)):
-            target = statistics.median_low(scored.course.final_distance for scored in finished[rival])
+            target = statistics.median_low(scored.history.final_distance for scored in finished[rival])
             has_target = math.isfinite(target)
-            passes = [m for scored in finished[ours] if has_target and (m := scored.course.reaching(target))]
+            passes = [m for scored in finished[ours] if has_target and (m := scored.history.reaching(target))]
             comparisons.append(
                 Comparison(
                     instance=finished[ours][0].run.instance,
                     algorithm=ours,
                     rival=rival,
-                    measure="igd_plus" if yardstick.is_front else "gap",
+                    measure="igd_plus" if truth.is_front else "gap",
                     win_probability=chance,
                     p_value=p_value,
                     adjusted_p_value=adjusted,
