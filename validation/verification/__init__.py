@@ -1,13 +1,15 @@
 """Judges other people's answers."""
 
+from os import PathLike
 from typing import Any
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method
+from mpmodels.api.certificates import check_certifiable, write_certificate
 from mpmodels.api.solving import solve
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
-from mpmodels.core.results import SolveResult
+from mpmodels.core.results import SolveResult, with_warnings
 from mpmodels.io.claims import read_claims
 from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
@@ -15,6 +17,7 @@ from validation.verification.designs import judge_designs
 from validation.verification.results import Verification
 
 
+@with_warnings
 def verify(
     problem: Instance,
     claims: Any,
@@ -24,10 +27,19 @@ def verify(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
+    certificate: str | PathLike[str] | None = None,
 ) -> Verification:
-    """A verdict on each claim: a file, designs, solutions, a result or a data frame.
+    """A verdict on each claim.
 
-    `exact` is an earlier `solve` of the same instance, which saves solving it by `method`.
+    Args:
+        problem: A problem, or whatever `load` takes.
+        claims: A file, pasted text, designs, solutions, a result or a data frame.
+        exact: An earlier `solve` of the same instance, which saves solving it again.
+        method: The exact method that solves the instance.
+        time_limit: The most seconds to spend. Claims that are then still open are `undecided`.
+        memory_limit: The most that the process may hold, as megabytes or as text such as "2GB".
+        workers: How many threads to use; by default, one for each core.
+        certificate: A file for the proof of the optimum, which the independent checker then checks.
     """
     kind = kinds.of(load(problem))
     if exact is not None and not isinstance(exact, SolveResult):
@@ -35,6 +47,8 @@ def verify(
         raise InputError(cause, place="exact")
     if exact is not None and exact.instance_hash != kind.instance_hash:
         raise InputError("is the result of another instance", place="exact")
+    if certificate is not None:
+        check_certifiable(kind, certificate)
     read = read_claims(claims, kind)
     with Limits(time_limit, memory_limit, workers) as limits:
 
@@ -46,9 +60,24 @@ def verify(
         if isinstance(kind, DesignKind) and (kind.needs_design or any(claim.design for claim in read)):
             checked_method(method, kind.solve_methods, kind)
             fields = judge_designs(kind, read, limits, solved)
+            if certificate is not None:
+                fields |= _certified(kind, fields, certificate, limits)
         else:
             from validation.verification.values import judge_values
 
             checked_method(method, ("auto",), kind)
             fields = judge_values(kind, read, limits)
     return Verification(**kind.provenance(limits), **fields)
+
+
+def _certified(
+    kind: DesignKind[Any], fields: dict[str, Any], path: str | PathLike[str], limits: Limits
+) -> dict[str, Any]:
+    """Write the certificate and check it. The fields of the Verification that change by that are returned."""
+    from validation.certificates.api import check
+
+    if not write_certificate(kind, fields["exact"], path, limits):
+        return {"stop_reason": fields["stop_reason"] or limits.reason}
+    if not (checked := check(path)).valid:
+        raise RuntimeError(f"the checker rejects our own certificate: {checked.reason}")
+    return {"certified": True, "certificate": str(path)}

@@ -12,6 +12,7 @@ from mpmodels.core.wording import design_text, percent_text
 from mpmodels.io.claims import Claim
 from mpmodels.kinds.protocol import DesignKind
 from validation.verification.results import Judgement
+from validation.verification.rounding import claimed_truth
 from validation.verification.standard import Standard
 from validation.verification.truth import Evaluators, Truth
 
@@ -26,7 +27,7 @@ def judge_designs(
         if claim.design is None:
             raise InputError("gives no design", place=claim.place)
         progress(f"evaluating {claim.place}")
-        truths.append(evaluators.truth(claim.design))
+        truths.append(claimed_truth(kind, claim.design, evaluators, limits))
         if truths[-1].assessment.reason is None and truths[-1].assessment.exact:
             feasible.append((truths[-1].read_as or claim.design, truths[-1].solver))
     exact = solve()
@@ -49,7 +50,7 @@ def judge_designs(
 def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]) -> Judgement:
     assessment = truth.assessment
     # Only a feasible design can be misreported, and a stopped evaluation leaves even that open.
-    faults = truth.misstated(claim) if assessment.reason is None and assessment.exact else []
+    faults = truth.misstated(claim) if assessment.reason is None and assessment.exact else {}
     if assessment.reason:
         verdict = {"verdict": "infeasible", "reason": assessment.reason}
     elif not assessment.exact:
@@ -57,7 +58,7 @@ def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]
     else:
         verdict = _ranking(truth, standard)
     if faults:
-        verdict["reason"] += f"; misreported: {'; '.join(faults)}"
+        verdict["reason"] += f"; misreported: {'; '.join(faults.values())}"
     return Judgement.model_validate(
         verdict
         | {
@@ -68,6 +69,7 @@ def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]
             "values": dict.fromkeys(kind.value_names) | assessment.values,
             "stated": {name: float(value) for name, value in claim.stated.items()},
             "misreported": bool(faults),
+            "misreported_values": list(faults),
         }
     )
 

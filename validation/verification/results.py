@@ -36,6 +36,7 @@ class Judgement(ResultRecord):
     better: Design | None = None
     better_values: dict[str, float] | None = None
     vectors: VectorFaults | None = None
+    misreported_values: list[str] = []
     gap_in: str | None = None
     read_as: Design | None = None
 
@@ -43,7 +44,8 @@ class Judgement(ResultRecord):
 class Verification(Result):
     """`coverage` is the share of the proven front's points that the claims reach, and `exact` the solve behind it.
 
-    `gap_to` says whether gaps are to the proven optimum or, after a stopped solve, to the bound on it.
+    `gap_to` says whether gaps are to the proven optimum or, after a stopped solve, to the bound on it. `certified`
+    says that the proof of `exact` was written to the file `certificate`, and that the independent checker accepted it.
     """
 
     _views: ClassVar[str] = "validation.views"
@@ -54,6 +56,8 @@ class Verification(Result):
     coverage: float | None = None
     gap_to: Literal["optimum", "bound"] | None = None
     exact: SolveResult | None = None
+    certified: bool = False
+    certificate: str | None = None
 
     @property
     def refuted(self) -> bool:

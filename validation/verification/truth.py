@@ -40,9 +40,9 @@ class Truth:
     read_as: Design | None = None
     ranges: Mapping[str, Range] = field(default_factory=dict)
 
-    def misstated(self, claim: Claim) -> list[str]:
-        """For each value that is provably further from the truth than its printed digits allow, a phrase."""
-        phrases = []
+    def misstated(self, claim: Claim) -> dict[str, str]:
+        """A phrase for each value that is provably further from the truth than its printed digits allow."""
+        phrases = {}
         for name, stated in claim.stated.items():
             if name not in self.assessment.quantities:
                 cause = f"{name} cannot be claimed {'for' if claim.design else 'without'} a design"
@@ -51,7 +51,10 @@ class Truth:
             if high < least or low > most:
                 ends = self.ranges.get(name, self.assessment.bounds[name])
                 first, last = (number_text(float(end)) for end in ends)
-                phrases.append(f"{name} is {first if first == last else f'from {first} to {last}'}, not {stated}")
+                true = first if first == last else f"from {first} to {last}"
+                if first == last and len(stated.as_tuple().digits) > 9:  # The difference may lie in later digits.
+                    true = repr(float(ends[high < least]))
+                phrases[name] = f"{name} is {true}, not {stated}"
         return phrases
 
     def confirms(self, claim: Claim) -> bool:
@@ -59,7 +62,7 @@ class Truth:
         if self.assessment.exact:
             return not self.misstated(claim)
         ranges = ((_printed_range(value), self._range(name)) for name, value in claim.stated.items())
-        return all(least <= max(low, 0) and high <= most for (least, most), (low, high) in ranges)
+        return all(least <= low and high <= most for (least, most), (low, high) in ranges)
 
     def _range(self, name: str) -> Range:
         """The numbers that a correct program may give for this value. Our own evaluator's is among them."""
@@ -70,7 +73,7 @@ class Truth:
         low, high = min(ends), max(ends)
         if not isinstance(quantity, Chance):
             return low - abs(low) * Fraction(NOISE), high + abs(high) * Fraction(NOISE)
-        return low - _slack(low), min(high + _slack(high), Fraction(1))
+        return max(low - _slack(low), Fraction(0)), min(high + _slack(high), Fraction(1))
 
 
 class Evaluators:

@@ -41,7 +41,8 @@ def _judge_stated(claim: Claim, truth: Truth) -> Judgement:
         "stated": {name: float(value) for name, value in claim.stated.items()},
     }
     if faults := truth.misstated(claim):
-        return Judgement(**fields, verdict="wrong", reason="; ".join(faults), misreported=True)
+        reason = "; ".join(faults.values())
+        return Judgement(**fields, verdict="wrong", reason=reason, misreported=True, misreported_values=list(faults))
     if truth.confirms(claim):
         return Judgement(**fields, verdict="correct", reason="right to the last printed digit")
     return Judgement(**fields, verdict="undecided", reason="it fits the bounds, which a limit left too wide to decide")
@@ -56,7 +57,8 @@ def _judge_vectors(place: str, audit: VectorAudit) -> Judgement:
         if count
     ]
     if phrases:
-        return Judgement(**fields, verdict="wrong", reason="; ".join(phrases + ["perhaps more"] * (not audit.complete)))
+        reason = audit.reading + "; ".join(phrases + ["perhaps more"] * (not audit.complete))
+        return Judgement(**fields, verdict="wrong", reason=reason)
     if audit.complete:
-        return Judgement(**fields, verdict="correct", reason="these are all the minimal vectors")
+        return Judgement(**fields, verdict="correct", reason=audit.conclusion)
     return Judgement(**fields, verdict="undecided", reason="no fault was found before a limit stopped the listing")
