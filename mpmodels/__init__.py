@@ -12,15 +12,19 @@ if TYPE_CHECKING:
     from mpmodels.api.solving import solve
     from mpmodels.api.tabulation import tabulate
     from mpmodels.api.vectors import minimal_vectors
+    from mpmodels.api.widening import widen
     from mpmodels.core.errors import InputError
     from mpmodels.core.network import Component, Edge, Network, Node
     from mpmodels.core.results import Evaluation, Solution, SolveResult, VectorsResult
     from mpmodels.core.schema import Problem
+    from mpmodels.core.warnings import InputWarning
+    from mpmodels.flow.structure.data import Structure
     from mpmodels.io.instances import load, save
     from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
     from mpmodels.kinds.flow.problem import FlowProblem
     from mpmodels.kinds.line_assignment.problem import Demand, LineAssignmentProblem
-    from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
+    from mpmodels.kinds.redundancy.problem import Lifetime, RedundancyProblem, Standby, Subsystem, Version
+    from mpmodels.kinds.reliability_redundancy.problem import ParallelSubsystem, ReliabilityRedundancyProblem
     from mpmodels.kinds.routing.problem import Commodity, RoutingProblem
     from mpmodels.kinds.sequencing.problem import Element, SequencingProblem, Station
 
@@ -41,10 +45,14 @@ _HOMES = {
     "kinds.flow.problem": ("FlowProblem",),
     "io.instances": ("load", "save"),
     "kinds.line_assignment.problem": ("Demand", "LineAssignmentProblem"),
-    "kinds.redundancy.problem": ("RedundancyProblem", "Subsystem", "Version"),
+    "kinds.redundancy.problem": ("Lifetime", "RedundancyProblem", "Standby", "Subsystem", "Version"),
     "kinds.routing.problem": ("Commodity", "RoutingProblem"),
     "api.reduction": ("reduce_network",),
     "kinds.sequencing.problem": ("Element", "SequencingProblem", "Station"),
+    "core.warnings": ("InputWarning",),
+    "flow.structure.data": ("Structure",),
+    "kinds.reliability_redundancy.problem": ("ParallelSubsystem", "ReliabilityRedundancyProblem"),
+    "api.widening": ("widen",),
 }
 
 __all__ = [
@@ -57,16 +65,22 @@ __all__ = [
     "Evaluation",
     "FlowProblem",
     "InputError",
+    "InputWarning",
+    "Lifetime",
     "LineAssignmentProblem",
     "Network",
     "Node",
+    "ParallelSubsystem",
     "Problem",
     "RedundancyProblem",
+    "ReliabilityRedundancyProblem",
     "RoutingProblem",
     "SequencingProblem",
     "Solution",
     "SolveResult",
+    "Standby",
     "Station",
+    "Structure",
     "Subsystem",
     "VectorsResult",
     "Version",
@@ -81,6 +95,7 @@ __all__ = [
     "solve",
     "tabulate",
     "value_names",
+    "widen",
 ]
 
 __getattr__ = lazy_attributes(__name__, _HOMES)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from mpmodels.core.lazy import lazy_attributes
 
 if TYPE_CHECKING:
+    from validation.certificates.api import check
     from validation.reports import figures
     from validation.reproduction import reproduce
     from validation.result_files import load_result, save_result
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from validation.verification import verify
 
 _HOMES = {
+    "certificates.api": ("check",),
     "reports": ("figures",),
     "reproduction": ("reproduce",),
     "result_files": ("load_result", "save_result"),
@@ -19,7 +21,7 @@ _HOMES = {
     "verification": ("verify",),
 }
 
-__all__ = ["figures", "load_result", "reproduce", "save_result", "study", "verify"]
+__all__ = ["check", "figures", "load_result", "reproduce", "save_result", "study", "verify"]
 
 __getattr__ = lazy_attributes(__name__, _HOMES)
 

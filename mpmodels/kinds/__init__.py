@@ -12,7 +12,15 @@ from mpmodels.kinds.protocol import DesignKind, Kind
 # Each kind's name, and the package that holds it.
 PACKAGES = {
     name: f"{__name__}.{name.replace('-', '_')}"
-    for name in ("flow", "line-assignment", "component-allocation", "routing", "redundancy", "sequencing")
+    for name in (
+        "flow",
+        "line-assignment",
+        "component-allocation",
+        "routing",
+        "redundancy",
+        "sequencing",
+        "reliability-redundancy",
+    )
 }
 NAMES = PACKAGES.keys()
 

@@ -20,6 +20,7 @@ SIZES = {
     "line-assignment": {"nodes": 4, "edges": 4, "lines": 5, "demands": 1},
     "component-allocation": {"nodes": 4, "edges": 4, "levels": 3, "demand": 2},
     "routing": {"nodes": 5, "commodities": 2},
+    "reliability-redundancy": {"subsystems": 2},
     "sequencing": {"nodes": 5},
     "redundancy": {"subsystems": 2, "versions": 2, "demands": 2},
 }
@@ -66,13 +67,16 @@ def extreme(data, generator, scale):
         rare[likely] = 0
         rare[likely] = 1 - sum(rare)
         return dict(zip(data, rare, strict=True))
-    costs = ("cost", "budget", "load", "unload", "transport")
-    return {
-        key: Decimal(str(value)) * scale
-        if key in costs and not isinstance(value, dict | None)
-        else extreme(value, generator, scale)
-        for key, value in data.items()
-    }
+    changed = {key: extreme(value, generator, scale) for key, value in data.items()}
+    for key in data.keys() & {"cost", "budget", "load", "unload", "transport"}:
+        changed[key] = f"{scale} * ({data[key]})" if isinstance(data[key], str) else data[key] * scale
+    if "max_reliability" in data:
+        tiny = Decimal(10) ** -int(generator.choice([6, 14]))
+        changed["min_reliability"], changed["max_reliability"] = (
+            tiny,
+            1 - tiny if generator.random() < 0.7 else 9 * tiny,
+        )
+    return changed
 
 
 @pytest.mark.parametrize("seed", range(4))

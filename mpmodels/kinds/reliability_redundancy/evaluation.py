@@ -1,0 +1,208 @@
+"""The values of designs: quickly in floating point, and by interval arithmetic wherever a limit is in question."""
+
+import functools
+from collections.abc import Iterable
+from decimal import Decimal
+
+import numpy as np
+
+from mpmodels.core.answers import Assessment, Table
+from mpmodels.core.arrays import Floats, Ints, Mask, Rows
+from mpmodels.core.chance import Chance
+from mpmodels.core.errors import listed
+from mpmodels.core.numbers import shortest
+from mpmodels.flow.structure.diagram import decision_diagram
+from mpmodels.kinds.reliability_redundancy.formulas import parse
+from mpmodels.kinds.reliability_redundancy.intervals import BITS, ZERO, Interval, precision
+from mpmodels.kinds.reliability_redundancy.problem import ReliabilityRedundancyProblem
+
+METHOD = "decision-diagram"
+LEAST_CHANCE = 1e-300  # A design that is less likely to work cannot succeed.
+_MOST_BITS = 4096  # A total that still cannot be told from its limit, such as sqrt(2)^2 from 2, meets that limit.
+
+
+def to_rows(counts: Ints | Floats, reliabilities: Floats) -> Rows:
+    """A row holds the counts, and then the bits of the reliabilities."""
+    bits = (np.asarray(reliabilities, np.float64) + 0.0).view(np.int64)
+    return np.concatenate([np.asarray(counts).astype(np.int64), bits], axis=-1)
+
+
+def from_rows(rows: Rows) -> tuple[Ints, Floats]:
+    """The counts and the reliabilities."""
+    half = rows.shape[-1] // 2
+    return rows[..., :half], np.array(rows[..., half:], np.int64).view(np.float64)
+
+
+def subsystem_chances(counts: Ints, reliabilities: Floats) -> tuple[Floats, Floats]:
+    """The chances that a subsystem works and that it fails, each with all its digits."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.log1p(-reliabilities)
+        # Near 1, a double and the decimal that it prints as differ enough to show in 1 - r.
+        near_one = reliabilities > 0.99
+        distinct, places = np.unique(reliabilities[near_one], return_inverse=True)
+        logs[near_one] = np.log([float(1 - Decimal(repr(value))) for value in distinct.tolist()])[places]
+        logs = np.where(counts > 0, counts * logs, 0.0)
+    return 0.0 - np.expm1(logs), np.exp(logs)
+
+
+class Allocation:
+    """An instance as arrays. `usages[resource]` has a formula for each subsystem, and `limited` names the resources
+    that have limits, in the order of `limits`."""
+
+    def __init__(self, problem: ReliabilityRedundancyProblem) -> None:
+        self.problem = problem
+        subsystems = problem.subsystems
+        self.size = len(subsystems)
+        self.diagram = decision_diagram(problem.structure, tuple(subsystem.id for subsystem in subsystems))
+        self.min_counts, self.max_counts = np.array([(s.min_count, s.max_count) for s in subsystems]).T
+        self.lowest, self.highest = np.array([subsystem.reliabilities for subsystem in subsystems]).T
+        self.is_continuous = bool((self.lowest < self.highest).any())
+        self.usages = {name: [problem.usage_of(s, name) for s in subsystems] for name in problem.resources}
+        self.limited = tuple(name for name in problem.resources if name in problem.limits)
+        self.limits = np.array([float(problem.limits[name]) for name in self.limited])
+
+    @functools.cached_property
+    def _groups(self) -> dict[str, list[tuple[str, list[int], dict[str, Floats]]]]:
+        """For each resource: every distinct formula, the subsystems that have it, and their constants."""
+        groups: dict[str, list[tuple[str, list[int], dict[str, Floats]]]] = {name: [] for name in self.usages}
+        for name, usages in self.usages.items():
+            for text in dict.fromkeys(usage.text for usage in usages):
+                members = [index for index, usage in enumerate(usages) if usage.text == text]
+                constants = [dict(usages[index].constants) for index in members]
+                columns = {key: np.array([float(each[key]) for each in constants]) for key in constants[0]}
+                groups[name].append((text, members, columns))
+        return groups
+
+    def rough_uses(self, counts: Ints, reliabilities: Floats, resources: Iterable[str]) -> Floats:
+        """What each subsystem uses, in floating point, by resource, design and subsystem."""
+        names = list(resources)
+        uses = np.empty((len(names), *reliabilities.shape))
+        with np.errstate(all="ignore"):
+            for use, name in zip(uses, names, strict=True):
+                for text, members, constants in self._groups[name]:
+                    values = constants | {"n": counts[..., members].astype(float), "r": reliabilities[..., members]}
+                    use[..., members] = parse(text).compute(values, np.float64, _apply)
+        return uses
+
+    def chances(self, counts: Ints, reliabilities: Floats) -> tuple[Floats, Floats]:
+        """The chances that the system works and that it fails, for one design or for each of many."""
+        success, failure = subsystem_chances(counts, reliabilities)
+        works, fails = self.diagram.chances(success.T, failure.T)
+        return works + np.zeros(counts.shape[:-1]), fails + np.zeros(counts.shape[:-1])
+
+    def losses(self, counts: Ints, reliabilities: Floats) -> Floats:
+        """The odds against the system, which are infinite if it cannot succeed."""
+        works, fails = self.chances(counts, reliabilities)
+        return np.where(works >= LEAST_CHANCE, fails / np.maximum(works, LEAST_CHANCE), np.inf)
+
+    def total(self, resource: str, counts: Ints, reliabilities: Floats) -> Interval:
+        """One design's use of a resource, narrow enough to report and to compare with its limit."""
+        design = list(zip(self.usages[resource], counts.tolist(), reliabilities.tolist(), strict=True))
+        for bits in (BITS, _MOST_BITS):
+            with precision(bits):
+                total = sum((usage.at(count, reliability, bits) for usage, count, reliability in design), ZERO)
+                is_narrow = total.high - total.low <= abs(total.low) * 1e-20
+                if is_narrow and (resource not in self.limited or self._excess(resource, total, bits).has_one_sign):
+                    break
+        return total
+
+    def breaks(self, resource: str, total: Interval) -> bool:
+        """Whether every number in `total` is over the resource's limit."""
+        return resource in self.limited and bool(self._excess(resource, total).low > 0)
+
+    def fits(self, counts: Ints, reliabilities: Floats) -> bool:
+        """Whether one design keeps within every limit, exactly."""
+        return not any(self.breaks(name, self.total(name, counts, reliabilities)) for name in self.limited)
+
+    def excess_text(self, resource: str, total: Interval, how: str = "") -> str:
+        """A clause on a total that breaks its limit. `how` may qualify the amounts, as "at least " does."""
+        least, excess = total.low_text(12), self._excess(resource, total).low_text(3)
+        limit = shortest(self.problem.limits[resource])
+        return f"{resource} is {how}{least}, which is {how}{excess} over the limit of {limit}"
+
+    def _excess(self, resource: str, total: Interval, bits: int = _MOST_BITS) -> Interval:
+        with precision(bits):
+            return total - Interval.of(self.problem.limits[resource])
+
+    def in_range(self, counts: Ints, reliabilities: Floats) -> Mask:
+        """For each subsystem of each design, whether its count and its reliability are allowed."""
+        allowed = (self.min_counts <= counts) & (counts <= self.max_counts)
+        return allowed & (self.lowest <= reliabilities) & (reliabilities <= self.highest)
+
+
+def assess(allocation: Allocation, row: Rows, details: bool) -> Assessment:
+    """The values of one design, or the reason why it is infeasible."""
+    counts, reliabilities = from_rows(row)
+    for index in np.flatnonzero(~allocation.in_range(counts, reliabilities)):
+        subsystem = allocation.problem.subsystems[index]
+        found = f"count {counts[index]}, outside {subsystem.min_count} to {subsystem.max_count}"
+        if int(counts[index]) in subsystem.counts:
+            least, most = subsystem.reliabilities
+            allowed = f"not {least}" if least == most else f"outside {least} to {most}"
+            found = f"reliability {reliabilities[index]}, {allowed}"
+        return Assessment(method=METHOD, reason=f"subsystem {subsystem.id} has the {found}")
+    totals = {name: allocation.total(name, counts, reliabilities) for name in allocation.usages}
+    if broken := [name for name, total in totals.items() if allocation.breaks(name, total)]:
+        return Assessment(method=METHOD, reason=listed(f"its {allocation.excess_text(n, totals[n])}" for n in broken))
+    chance = Chance(*map(float, allocation.chances(counts, reliabilities)))
+    if chance.success < LEAST_CHANCE:
+        return Assessment(method=METHOD, reason="the system can never work")
+    amounts = {name: total.middle for name, total in totals.items()}
+    tables = {"subsystems": _subsystem_table(allocation, counts, reliabilities)} if details else {}
+    return Assessment({"reliability": chance, "unreliability": chance.complement(), **amounts}, METHOD, details=tables)
+
+
+def evaluate_rows(allocation: Allocation, rows: Rows) -> Floats:
+    """The reliability, the unreliability and each resource of every row, or NaNs if it is infeasible."""
+    counts, reliabilities = from_rows(rows)
+    feasible = allocation.in_range(counts, reliabilities).all(axis=1)
+    reliabilities = np.clip(reliabilities, allocation.lowest, allocation.highest)
+    works, fails = allocation.chances(counts, reliabilities)
+    feasible &= works >= LEAST_CHANCE
+    uses = allocation.rough_uses(counts, reliabilities, allocation.usages)
+    # Floating point decides only what is clear. Near r = 1 it knows 1 - r, and so a formula, to fewer digits.
+    share = 1e-7 + 1e-13 / np.where(reliabilities < 1, 1 - reliabilities, 1.0)
+    with np.errstate(invalid="ignore"):
+        totals, errors = uses.sum(axis=2), (np.abs(uses) * share).sum(axis=2)
+        limits = np.array([float(allocation.problem.limits.get(name, "inf")) for name in allocation.usages])[:, None]
+        feasible &= ~(totals - errors > limits).any(axis=0)
+        unclear = ~(totals + errors < limits) & feasible
+    for column, name in enumerate(allocation.usages):
+        for index in np.flatnonzero(unclear[column] & feasible):
+            total = allocation.total(name, counts[index], reliabilities[index])
+            totals[column, index], feasible[index] = total.middle, not allocation.breaks(name, total)
+    sides = [np.where(side > 0.999, 1 - other, side) for side, other in ((works, fails), (fails, works))]
+    return np.where(feasible[:, None], np.column_stack([*sides, *totals]), np.nan)
+
+
+def why_infeasible(allocation: Allocation) -> str | None:
+    """A limit that the least use of every subsystem already breaks, if there is one."""
+    for name in allocation.limited:
+        least = ZERO
+        for subsystem, usage in zip(allocation.problem.subsystems, allocation.usages[name], strict=True):
+            extents = [usage.extent(count, *subsystem.reliabilities) for count in subsystem.counts]
+            with precision():
+                least += functools.reduce(Interval.hull, extents)
+        if allocation.breaks(name, least):
+            return f"the {allocation.excess_text(name, least, 'at least ')}"
+    if np.isinf(allocation.losses(allocation.max_counts, allocation.highest)):
+        return "the system can never work"
+    return None
+
+
+def _subsystem_table(allocation: Allocation, counts: Ints, reliabilities: Floats) -> Table:
+    success, failure = subsystem_chances(counts, reliabilities)
+    return [
+        {"subsystem": subsystem.id, "count": count, "component_reliability": reliability}
+        | {"reliability": float(success[index]), "unreliability": float(failure[index])}
+        | {name: usages[index].at(count, reliability, _MOST_BITS).middle for name, usages in allocation.usages.items()}
+        for index, (subsystem, count, reliability) in enumerate(
+            zip(allocation.problem.subsystems, counts.tolist(), reliabilities.tolist(), strict=True)
+        )
+    ]
+
+
+def _apply(function: str, values: Floats) -> Floats:
+    if function == "sqrt":
+        return np.sqrt(np.maximum(values, 0))  # Only rounding can make its argument negative.
+    return np.exp(values) if function == "exp" else np.log(values)

@@ -1,0 +1,163 @@
+"""Reliability-redundancy allocation behind the protocol that every kind shares."""
+
+import importlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Rounding
+from mpmodels.core.arrays import Floats, Rows
+from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import Objective
+from mpmodels.core.limits import Limits
+from mpmodels.flow.structure.drawing import structure_drawing
+from mpmodels.kinds.protocol import DesignKind
+from mpmodels.kinds.reliability_redundancy import designs, evaluation
+from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, from_rows, to_rows
+from mpmodels.kinds.reliability_redundancy.methods import enumeration
+from mpmodels.kinds.reliability_redundancy.problem import CHANCES, MOST_COMPONENTS, ReliabilityRedundancyProblem
+from mpmodels.search.archive import Archive
+from mpmodels.search.runner import Checkpoint, ExactRun, Method
+
+if TYPE_CHECKING:
+    from mpmodels.search.solvers.linear import LinearModel
+
+_SHRINKINGS = 12  # How often a random design that breaks a limit is moved towards the least one.
+
+
+class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
+    """A row holds each subsystem's count, and then the bits of each reliability."""
+
+    evaluation_methods = ("auto", evaluation.METHOD)
+    solve_methods = ("auto", "branch-and-bound", "milp", "enumeration", "grid")
+
+    @cached_property
+    def allocation(self) -> Allocation:
+        return Allocation(self.problem)
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return (Objective("reliability", maximise=True),)
+
+    @property
+    def value_names(self) -> tuple[str, ...]:
+        return (*CHANCES, *self.allocation.usages)
+
+    @property
+    def positions(self) -> tuple[str, ...]:
+        return tuple(subsystem.id for subsystem in self.problem.subsystems)
+
+    @property
+    def report_seconds(self) -> float:
+        return 2e-4 + 2e-5 * self.allocation.size * len(self.allocation.usages)
+
+    @cached_property
+    def part_headings(self) -> dict[str, tuple[str, str]]:
+        return designs.part_headings(self.problem)
+
+    def drawing(self) -> Drawing:
+        return structure_drawing(self.problem.structure, self.positions)
+
+    def read_design(self, data: object) -> Design:
+        return designs.read_design(self.problem, self.part_headings, data)
+
+    def read_rows(self, given: Any) -> Rows:
+        """An array of counts followed by reliabilities is taken as it is; anything else goes the plain way."""
+        size = self.allocation.size
+        if isinstance(given, np.ndarray) and given.dtype.kind == "f" and given.shape[1:] == (2 * size,):
+            counts, reliabilities = given[:, :size], given[:, size:]
+            are_counts = (counts >= 0) & (counts <= MOST_COMPONENTS) & (counts == np.floor(counts))
+            if given.dtype == np.float64 and are_counts.all() and ((reliabilities > 0) & (reliabilities < 1)).all():
+                return to_rows(counts, reliabilities)
+        return super().read_rows(given)
+
+    def encode(self, design: Design) -> Rows:
+        choices = [design[position] for position in self.positions]
+        return to_rows(*(np.array([choice[key] for choice in choices]) for key in ("count", "reliability")))
+
+    def decode(self, row: Rows) -> Design:
+        choices = zip(self.positions, *(part.tolist() for part in from_rows(row)), strict=True)
+        return {position: {"count": count, "reliability": reliability} for position, count, reliability in choices}
+
+    def rounding(self, design: Design) -> Rounding | None:
+        return designs.rounding(self.allocation, design)
+
+    def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
+        """Uniform designs, moved towards the least counts and reliabilities while they break a limit."""
+        allocation = self.allocation
+        shares = generator.random((2, count, allocation.size))
+        for _ in range(_SHRINKINGS):
+            counts = allocation.min_counts + (shares[0] * (allocation.max_counts - allocation.min_counts + 1)).astype(
+                int
+            )
+            reliabilities = allocation.lowest + shares[1] * (allocation.highest - allocation.lowest)
+            totals = allocation.rough_uses(counts, reliabilities, allocation.limited).sum(axis=2)
+            over = (totals > allocation.limits[:, None]).any(axis=0)
+            shares[:, over] *= np.array([0.75, 0.95])[:, None, None]
+        return to_rows(counts, np.minimum(reliabilities, allocation.highest))
+
+    def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
+        assert design is not None
+        return evaluation.assess(self.allocation, self.encode(design), details)
+
+    def evaluate_rows(self, rows: Rows) -> Floats:
+        return evaluation.evaluate_rows(self.allocation, rows)
+
+    def why_infeasible(self) -> str | None:
+        return evaluation.why_infeasible(self.allocation)
+
+    def new_archive(self, all_ties: bool) -> Archive:
+        if all_ties and self.allocation.is_continuous:
+            cause = "needs fixed reliabilities: with free ones, endlessly many designs tie to within the tolerance"
+            raise InputError(cause, place="all ties")
+        return super().new_archive(all_ties)
+
+    def methods(self) -> Sequence[Method]:
+        unfit = "free reliabilities cannot be listed (grid tries some)" if self.allocation.is_continuous else None
+        seconds = 1 + enumeration.seconds(self.allocation)
+        return [
+            Method("branch-and-bound", self._method("search"), 0.5, branches=True),
+            Method("milp", self._method("programme"), unfit=self._why_no_programme()),
+            Method("enumeration", self._method("enumeration"), seconds, "listing every design", unfit),
+        ]
+
+    def solve(
+        self,
+        method: str,
+        limits: Limits,
+        all_ties: bool = False,
+        cluster: Any = None,
+        checkpoint: Checkpoint | None = None,
+    ) -> Outcome:
+        """The grid stands beside the exact methods, as it proves nothing even when it runs to its end."""
+        if method != "grid":
+            return super().solve(method, limits, all_ties, cluster, checkpoint)
+        if cluster or checkpoint or not self.allocation.is_continuous:
+            return replace(super().solve("enumeration", limits, all_ties, cluster, checkpoint), method=method)
+        run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds)
+        enumeration.search_grid(self.allocation, run)
+        return Outcome([self.decode(row) for row in run.archive.rows], False, method, (0.0,))
+
+    def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
+        from mpmodels.kinds.reliability_redundancy.methods.programme import CountProgramme
+
+        if design is not None:
+            raise InputError("a design of this kind has no model of its own: export without one", place="design")
+        if unfit := self._why_no_programme():
+            raise InputError(f"{unfit}: solve it with branch-and-bound")
+        if solver != "milp":
+            raise InputError("a reliability-redundancy instance has no CP-SAT model: export it as .lp or .mps")
+        return CountProgramme(self.allocation, Limits()).model
+
+    def _why_no_programme(self) -> str | None:
+        if self.allocation.is_continuous or not self.allocation.diagram.is_series:
+            return "only fixed reliabilities in series have a linear programme"
+        return None
+
+    def _method(self, module: str) -> Callable[[ExactRun], None]:
+        """A method's module is imported when it runs, as it may load Numba or a solver."""
+        name = f"{__package__}.methods.{module}"
+        return lambda run: importlib.import_module(name).prove(self.allocation, run)

@@ -1,0 +1,1 @@
+"""The methods that solve a reliability-redundancy instance, and the parts of the branch and bound."""

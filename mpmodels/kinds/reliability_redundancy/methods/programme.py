@@ -1,0 +1,65 @@
+"""Fixed reliabilities in series as a mixed-integer programme: a binary variable for each count of each subsystem.
+
+The system's hazard, -log R, is then the sum of the chosen counts' hazards, and every use is a sum too, however
+nonlinear its formula. This is a multiple-choice knapsack with several limits.
+"""
+
+import math
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats
+from mpmodels.core.fronts import loss_of_log
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, subsystem_chances, to_rows
+from mpmodels.search.runner import ExactRun
+from mpmodels.search.solvers import LinearModel, open_solver
+from mpmodels.search.solvers.proof import prove_minimum
+
+
+class CountProgramme:
+    """The model, and for each subsystem the variable of each count that can work and may fit."""
+
+    def __init__(self, allocation: Allocation, limits: Limits) -> None:
+        self.model = model = LinearModel("The least -log(reliability), with one count chosen for each subsystem.")
+        self.variables: list[dict[int, int]] = []
+        hazards, uses = [], []
+        for index, subsystem in enumerate(allocation.problem.subsystems):
+            limits.check()
+            counts, reliability = subsystem.counts, subsystem.reliabilities[0]
+            self.variables.append({count: model.binary(f"{subsystem.id} has {count}") for count in counts})
+            model.add(dict.fromkeys(self.variables[-1].values(), 1), 1, 1)
+            chances = subsystem_chances(np.array(counts), np.full(len(counts), reliability))
+            hazards += [math.log1p(q / p) if p else math.inf for p, q in np.transpose(chances).tolist()]
+            usages = [allocation.usages[name][index] for name in allocation.limited]
+            uses.append(np.array([[usage.at(count, reliability).floor for usage in usages] for count in counts]))
+        # Counts that can never be chosen are ruled out here, as their huge numbers would spoil the solver's scaling.
+        least = np.array([each.min(axis=0) for each in uses])
+        room = allocation.limits - least.sum(axis=0) + 1e-9 * (np.abs(allocation.limits) + np.abs(least).sum(axis=0))
+        extra = np.concatenate([each - each.min(axis=0) for each in uses])
+        is_possible = np.isfinite(hazards) & (extra <= room).all(axis=1)
+        possible = np.flatnonzero(is_possible).tolist()
+        if not is_possible.all():
+            model.add(dict.fromkeys(np.flatnonzero(~is_possible).tolist(), 1), high=0)
+        for column, limit in zip(np.concatenate(uses).T if possible else (), allocation.limits.tolist(), strict=False):
+            model.add({variable: column[variable] for variable in possible}, high=limit)
+        model.minimise({variable: hazards[variable] for variable in possible})
+
+
+def prove(allocation: Allocation, run: ExactRun) -> None:
+    programme, archive = CountProgramme(allocation, run.limits), run.archive
+
+    def judge(values: Floats) -> float:
+        chosen = [max(variables.items(), key=lambda pair: values[pair[1]]) for variables in programme.variables]
+        programme.model.add({variable: 1 for _, variable in chosen}, high=len(chosen) - 1)  # Never this design again.
+        counts = np.array([count for count, _ in chosen])
+        loss = float(allocation.losses(counts, allocation.lowest))
+        if math.isinf(loss) or not allocation.fits(counts, allocation.lowest):
+            return math.inf
+        archive.offer(to_rows(counts, allocation.lowest), [loss])
+        return math.log1p(loss)
+
+    proof = prove_minimum(open_solver("milp", programme.model), judge, run.limits, logarithmic=True, ties=archive.ties)
+    if not proof.closed:
+        archive.raise_floors(loss_of_log(proof.bound))
+        raise Stopped

@@ -1,0 +1,160 @@
+"""Subsystems of identical components in parallel, whose number and reliability are both to be chosen."""
+
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_validator
+
+from mpmodels.core.errors import InputError, Location, suggestion
+from mpmodels.core.numbers import to_decimal
+from mpmodels.core.schema import Count, Id, Probability, Problem, Record, Records, Text
+from mpmodels.core.warnings import warn
+from mpmodels.flow.structure.data import Structure
+from mpmodels.kinds.reliability_redundancy.formulas import FUNCTIONS, fault_at, parse
+from mpmodels.kinds.reliability_redundancy.usage import Usage, require_defined
+
+MOST_COMPONENTS = 10_000  # In one subsystem.
+VARIABLES = ("n", "r")
+CHANCES = ("reliability", "unreliability")
+
+
+def _signed(value: object) -> Decimal:
+    try:
+        is_negative = Decimal(str(value)) < 0
+    except InvalidOperation:
+        is_negative = False
+    return to_decimal(str(value).strip()[1:]).copy_negate() if is_negative else to_decimal(value)
+
+
+def _fits_a_double(value: Decimal) -> Decimal:
+    if abs(Decimal(repr(float(value))) - value) > Decimal("1e-9") * min(value, 1 - value):
+        raise ValueError(f"{value} is too near 1 for double precision, in which a design holds its reliabilities")
+    return value
+
+
+def _formula(text: str) -> str:
+    parse(text)
+    return text
+
+
+SignedNumber = Annotated[Decimal, BeforeValidator(_signed), WithJsonSchema({"type": "number"})]
+ComponentReliability = Annotated[Probability, AfterValidator(_fits_a_double)]
+FormulaText = Annotated[
+    Text,
+    BeforeValidator(lambda value: str(value) if isinstance(value, float) else value),
+    AfterValidator(_formula),
+    WithJsonSchema({"type": ["string", "number"]}),
+]
+
+
+class ParallelSubsystem(Record):
+    """From `min_count` to `max_count` identical components, of which one must work.
+
+    Their reliability is either fixed as `reliability`, or chosen from `min_reliability` to `max_reliability`. The
+    subsystem's own `constants` and `usage` take the place of the instance's of the same names.
+    """
+
+    min_count: Count = 1
+    max_count: Count
+    reliability: ComponentReliability | None = None
+    min_reliability: ComponentReliability | None = None
+    max_reliability: ComponentReliability | None = None
+    constants: dict[Id, SignedNumber] = {}
+    usage: dict[Id, FormulaText] = {}
+
+    @property
+    def counts(self) -> range:
+        return range(self.min_count, self.max_count + 1)
+
+    @property
+    def reliabilities(self) -> tuple[float, float]:
+        """The least and the greatest reliability of its components."""
+        low, high = (self.min_reliability, self.max_reliability) if self.reliability is None else [self.reliability] * 2
+        assert low is not None and high is not None
+        return float(low), float(high)
+
+    @model_validator(mode="after")
+    def _check_ranges(self) -> Self:
+        if self.max_count > MOST_COMPONENTS:
+            raise InputError(f"may be up to {MOST_COMPONENTS:,}, found {self.max_count:,}", location=("max_count",))
+        if self.min_count > self.max_count:
+            raise InputError(f"{self.min_count} is above max_count, {self.max_count}", location=("min_count",))
+        for key in ("min_reliability", "max_reliability"):
+            if (getattr(self, key) is None) == (self.reliability is None):
+                cause = "is required, unless" if self.reliability is None else "has no meaning where"
+                raise InputError(f"{cause} the reliability is fixed by `reliability`", location=(key,))
+        if (self.min_reliability or 0) > (self.max_reliability or 0):
+            cause = f"{self.min_reliability} is above max_reliability, {self.max_reliability}"
+            raise InputError(cause, location=("min_reliability",))
+        return self
+
+
+class ReliabilityRedundancyProblem(Problem):
+    """The greatest reliability of the `structure` (by default a series) with every resource within its limit.
+
+    `usage` gives, for each resource, a formula for what one subsystem uses, in its count `n`, its components'
+    reliability `r` and the `constants`. `limits` gives the greatest total of a resource.
+    """
+
+    kind: Literal["reliability-redundancy"] = "reliability-redundancy"
+    subsystems: Records[ParallelSubsystem]
+    usage: dict[Id, FormulaText] = {}
+    limits: dict[Id, SignedNumber] = {}
+    constants: dict[Id, SignedNumber] = {}
+    structure: Structure | None = None
+
+    @property
+    def resources(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for owner in (self, *self.subsystems) for name in owner.usage))
+
+    def usage_of(self, subsystem: ParallelSubsystem, resource: str) -> Usage:
+        """The formula that applies to a subsystem, with its constants. Without a formula it uses nothing."""
+        text = subsystem.usage.get(resource, self.usage.get(resource, "0"))
+        constants = self.constants | subsystem.constants
+        return Usage(text, tuple((name, constants[name]) for name in sorted(parse(text).names & constants.keys())))
+
+    @model_validator(mode="after")
+    def _check_formulas(self) -> Self:
+        if self.structure is not None:
+            self.structure.require_subsystems([subsystem.id for subsystem in self.subsystems])
+        resources = self.resources
+        for name in self.limits:
+            if name not in resources:
+                cause = f"no formula in `usage` has this name{suggestion(name, resources)}"
+                raise InputError(cause, location=("limits", name))
+        for index, subsystem in enumerate(self.subsystems):
+            for name in resources:
+                owner = ("subsystems", index) if name in subsystem.usage else ()
+                self._check_usage(subsystem, name, (*owner, "usage", name))
+        self._check_names(self, ())
+        for index, subsystem in enumerate(self.subsystems):
+            self._check_names(subsystem, ("subsystems", index))
+        return self
+
+    def _check_usage(self, subsystem: ParallelSubsystem, resource: str, location: Location) -> None:
+        usage = self.usage_of(subsystem, resource)
+        known = [*VARIABLES, *self.constants, *subsystem.constants]
+        for action, character, name in parse(usage.text).steps:
+            if action == "name" and name not in known:
+                cause = f"subsystem {subsystem.id} has no constant {name!r}{suggestion(name, known)}"
+                raise InputError(fault_at(usage.text, character, cause), location=location)
+        try:
+            require_defined(usage, subsystem.counts, *subsystem.reliabilities, resource in self.limits)
+        except InputError as error:
+            raise InputError(f"in subsystem {subsystem.id} it {error.cause}", location=location) from None
+
+    def _check_names(self, owner: "ReliabilityRedundancyProblem | ParallelSubsystem", location: Location) -> None:
+        """A misspelt name would leave the instance's own formula or constant in force, unseen."""
+        users = (owner,) if isinstance(owner, ParallelSubsystem) else self.subsystems
+        texts = {text for user in users for text in (self.usage | user.usage).values()}
+        used = {name for text in texts for name in parse(text).names}
+        for name in owner.constants:
+            if name in (*VARIABLES, *FUNCTIONS):
+                raise InputError("this name has its own meaning in a formula", location=(*location, "constants", name))
+            if name not in used:
+                warn("no formula uses this constant", location=(*location, "constants", name))
+        for name in owner.usage:
+            if name in CHANCES:
+                raise InputError("a resource needs another name than this", location=(*location, "usage", name))
+            if name not in self.limits and (owner is self or name not in self.usage):
+                warn("this resource has no limit, so it is only reported", location=(*location, "usage", name))
