@@ -49,6 +49,11 @@ class Result(ResultRecord):
     versions: dict[str, str] = Field(default_factory=lambda: versions())
     warnings: list[str] = []
 
+    @property
+    def refuted(self) -> bool:
+        """Whether the result refutes a claim or a proof."""
+        return False
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that the command prints."""
         return self.model_dump(mode="json")
@@ -115,6 +120,7 @@ class SolveResult(Result):
     solutions: list[Solution]
     bounds: Bounds
     gap: float | None
+    certificate: str | None = None  # The file that holds its proof, if one was asked for and written.
 
     def _records(self) -> Table:
         return [design_cells(solution.design) | solution.values for solution in self.solutions]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
 from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.warnings import warn
 from mpmodels.io.sizes import MOST_DIGITS
 
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"), "-")
@@ -16,6 +17,7 @@ _PLAIN = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[ '’,.])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
 _CURRENCY = re.compile(r"(-?)([$£¥\u20a0-\u20c0]) *(.+)|(.*\d) *([$£¥\u20a0-\u20c0])")
+UNCALCULATED = "is a formula with no saved result: open the workbook in a spreadsheet program, recalculate and save it"
 
 
 def tidy(text: str) -> str:
@@ -64,17 +66,27 @@ class Notation:
 
     @classmethod
     def of(cls, cells: Iterable[object], usual_mark: str = ".") -> "Notation":
+        """The notation of these `cells`. `usual_mark` is the decimal mark unless they show another."""
         decimal_marks, group_marks = set(), set()
         currencies: set[str] = set()
-        for cell in {cell for cell in cells if isinstance(cell, str)}:
+        doubtful: dict[str, str] = {}
+        for cell in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
             text, currency = _amount(cell)
             currencies.update(currency)
-            if _EITHER.fullmatch(text):
+            if either := _EITHER.fullmatch(text):
+                doubtful.setdefault(either["mark"], text)
                 continue
             if grouped := _GROUPED.fullmatch(text):
                 group_marks.add(grouped["group"])
                 text = text.replace(grouped["group"], "")
             decimal_marks.update(re.findall(r"\d([.,])\d", text))
+        for mark, text in doubtful.items():
+            if decimal_marks and mark not in decimal_marks | group_marks:
+                group_marks.add(mark)
+                others = "point" if mark == "," else "comma"
+                warn(
+                    f"{shorten(text)} is read as {text.replace(mark, '')}, since other numbers have a decimal {others}"
+                )
         return cls(frozenset(decimal_marks or usual_mark), frozenset(group_marks), frozenset(currencies))
 
     def number(self, cell: str | Decimal) -> Decimal:
@@ -108,7 +120,8 @@ def ungrouped(cell: str) -> Decimal:
     text = tidy(cell).replace(",", ".")
     digits = text.removesuffix("%").rstrip()
     if not _PLAIN.fullmatch(digits):
-        raise InputError(f"{shorten(cell)} is not a number")
+        hint = "; a unit goes in the heading" if re.fullmatch(r"[\d.]+ ?[^\W\d][\w/]*", text) else ""
+        raise InputError(f"{shorten(cell)} {UNCALCULATED if text.startswith('=') else 'is not a number'}{hint}")
     return exact(digits) if digits == text else percent(exact(digits))
 
 

@@ -1,70 +1,80 @@
 """Replacing an instance's references to other files (tables, a topology) by what those files hold."""
 
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mpmodels.core.errors import InputError, Location
+from mpmodels.core.errors import InputError, Location, shorten
+from mpmodels.core.network import has_probabilities, report_unused_defaults
+from mpmodels.core.topology import Topology
+from mpmodels.core.warnings import warn
+from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
+from mpmodels.io.formats import format_of
 from mpmodels.io.shapes import Form, Shape
 from mpmodels.io.sizes import MOST_RECORDS, check_count
-from mpmodels.io.tables.columns import singular
-from mpmodels.io.tables.records import Record, read_records
+from mpmodels.io.tables.records import LocatedRecord, TableReader
+from mpmodels.io.tables.table import table_text
+from mpmodels.io.tables.vocabulary import singular
 from mpmodels.io.text import reading
 
-if TYPE_CHECKING:
-    from mpmodels.core.topology import Topology
-
-_TERMINALS = ("source", "sink")
+_NODE_KEYS = ("source", "sink", "terminals")
 
 
 def resolve_references(data: dict[str, Any], shape: Shape, folder: Path) -> None:
-    """Complete `data` in place. What has the wrong type is left for validation to report."""
-    # The resources that the instance limits may head a column without any prefix.
-    amounts = [data.get(key) for key, field in shape.items() if field.form is Form.AMOUNTS]
-    entries = [name for amount in amounts if isinstance(amount, dict) for name in amount]
-    resolver = _Resolver(folder, entries)
-    resolver.read_files(data, shape, (), None)
-    if resolver.topology is not None:
-        resolver.name_terminals(data, shape, ())
+    """Complete `data`, which has this `shape`, in place. Paths are relative to `folder`.
+
+    What has the wrong type is left for validation to report.
+    """
+    # The resources that the instance limits, and the names in its formulas, may head a column without any prefix.
+    entries: list[str] = []
+    for key, field in shape.items():
+        if isinstance(mapping := data.get(key), dict) and field.form is Form.AMOUNTS:
+            entries += mapping
+        elif isinstance(mapping, dict) and field.form is Form.FORMULAS:
+            entries += [name for formula in mapping.values() for name in re.findall(r"[^\W\d]\w*", str(formula))]
+    _Resolver(folder, TableReader(entries)).read_files(data, shape, (), None)
 
 
 def locate(error: InputError, data: Any) -> InputError:
-    """The error of a validation, pointing at the table and row where its record came from one."""
+    """The `error` of a validation, pointing at the table and row where its record in `data` came from one."""
     located = error
     for depth, step in enumerate(error.location, 1):
         try:
             data = data[step]
         except (LookupError, TypeError):
             break
-        if isinstance(data, Record):
+        if isinstance(data, LocatedRecord):
             field = ".".join(map(str, error.location[depth:]))
             located = InputError(error.cause, file=data.file, place=", ".join(filter(None, (data.place, field))))
     return located
 
 
 class _Resolver:
-    def __init__(self, folder: Path, entries: list[str]) -> None:
-        self.folder, self.entries = folder, entries
-        self.topology: Topology | None = None
+    def __init__(self, folder: Path, tables: TableReader) -> None:
+        self.folder, self.tables = folder, tables
 
     def read_files(self, data: dict[str, Any], shape: Shape, location: Location, owner: tuple[str, str] | None) -> None:
+        topology = None
         for key, field in shape.items():
             value, here = data.get(key), (*location, key)
             if field.form is Form.NETWORK and isinstance(value, str):
                 raise InputError(f"expected a mapping; to name a file, write {{file: {value[:60]}}}", location=here)
             if field.form is Form.NETWORK and isinstance(value, dict):
+                topology = self._read_network(value, field.shape, here)
+            elif field.form is Form.RECORD and isinstance(value, dict):
                 self.read_files(value, field.shape, here, None)
-                if "file" in value:
-                    self._read_topology(value, here)
-            if field.form is not Form.RECORDS:
-                continue
-            if isinstance(value, str):
-                value = data[key] = read_records(self._path(value, here), key, field.shape, self.entries, owner)
-            if isinstance(value, list):
-                check_count(len(value), MOST_RECORDS, key)
-                if any(inner.form is Form.RECORDS for inner in field.shape.values()):
-                    for index, record in _mappings(value):
-                        name = str(record.get("id", index + 1))
-                        self.read_files(record, field.shape, (*here, index), (singular(key), name))
+            elif field.form is Form.RECORDS:
+                if isinstance(value, str) or (isinstance(value, dict) and "file" in value):
+                    value = data[key] = self._read_records(value, field.shape, here, owner)
+                if isinstance(value, list):
+                    check_count(len(value), MOST_RECORDS, key)
+                    if any(inner.form is Form.RECORDS for inner in field.shape.values()):
+                        for index, record in _mappings(value):
+                            name = str(record.get("id", index + 1))
+                            self.read_files(record, field.shape, (*here, index), (singular(key), name))
+        if topology:
+            _take_terminals(topology, data, shape, location)
+            _name_nodes(topology, data, shape, location)
 
     def _path(self, name: object, location: Location) -> Path:
         if not isinstance(name, str) or not name.strip():
@@ -72,41 +82,121 @@ class _Resolver:
         # An instance written on Windows must open elsewhere too.
         return self.folder / name.strip().replace("\\", "/")
 
-    def _read_topology(self, network: dict[str, Any], location: Location) -> None:
-        from mpmodels.io.topologies.files import read_topology
-
-        if "edges" in network:
-            raise InputError("give either 'file' or 'edges', not both", location=location)
-        path = self._path(network.pop("file"), (*location, "file"))
-        self.topology = read_topology(path)
+    def _read_records(self, given: Any, shape: Shape, location: Location, owner: tuple[str, str] | None) -> list[Any]:
+        reference = given if isinstance(given, dict) else {"file": given}
+        for key in reference.keys() - {"file", "columns"}:
+            raise InputError("unknown key; a table is named by file and columns", location=(*location, key))
+        path, columns, subject = (
+            self._path(reference["file"], location),
+            _columns(reference, location),
+            str(location[-1]),
+        )
         with reading(path):
-            found = self.topology.network_data()
+            text = table_text(path)
+            name = format_of(text) if text and path.suffix.lower() not in (".csv", ".tsv") else None
+            if text and (name == "JSON" or path.suffix.lower() in DOCUMENT_ENDINGS):
+                records = parse_document(text, path.suffix)
+                if isinstance(records, list) and columns is None and len(_mappings(records)) == len(records):
+                    return [LocatedRecord(path, f"record {index + 1}", record) for index, record in _mappings(records)]
+                name = name or path.suffix[1:].upper()
+            if name:
+                hint = f"; name a topology as network: {{file: {path.name}}}" if subject == "edges" else ""
+                raise InputError(f"this {name} file is no table and no list of {subject}{hint}")
+            return self.tables.records(path, subject, shape, columns, owner, text)
+
+    def _read_network(self, network: dict[str, Any], shape: Shape, location: Location) -> Topology | None:
+        if "file" in network and "edges" in network:
+            raise InputError("give either 'file' or 'edges', not both", location=location)
+        if "columns" in network and "file" not in network:
+            raise InputError(
+                "goes beside a file: write edges: {file: ..., columns: ...}", location=(*location, "columns")
+            )
+        self.read_files(network, shape, location, None)
+        topology = self._read_topology(network, location) if "file" in network else None
+        if isinstance(defaults := network.get("defaults"), dict) and isinstance(edges := network.get("edges"), list):
+            report_unused_defaults(defaults, [edge for _, edge in _mappings(edges)])
+        return topology
+
+    def _read_topology(self, network: dict[str, Any], location: Location) -> Topology:
+        from mpmodels.io.topologies.files import read_network
+
+        path, columns = self._path(network.pop("file"), (*location, "file")), _columns(network, location)
+        network.pop("columns", None)
+        topology, found = read_network(path, columns, self.tables)
         network.setdefault("directed", found["directed"])
-        network["edges"] = [Record(path, f"link {number}", edge) for number, edge in enumerate(found["edges"], 1)]
-        # A default that would reach no edge can only be meant to replace what the file says, such as nominal speeds.
-        for key in network["defaults"] if isinstance(network.get("defaults"), dict) else ():
-            if all(key in edge for edge in network["edges"]):
-                for edge in network["edges"]:
-                    del edge[key]
+        network["edges"] = found["edges"]
+        if isinstance(network.get("defaults"), dict) and columns is None:
+            _give_way_to_defaults(network["edges"], network["defaults"], path, location)
         if isinstance(listed := network.get("nodes", []), list):
             for index, node in _mappings(listed):
-                self._name_node(node, "id", (*location, "nodes", index))
+                _name_node(topology, node, "id", (*location, "nodes", index))
             named = {str(node.get("id")) for _, node in _mappings(listed)}
-            others = (node for node in found["nodes"] if node["id"] not in named)
-            network["nodes"] = [*listed, *(Record(path, f"node {node['id']}", node) for node in others)]
+            network["nodes"] = [*listed, *(node for node in found["nodes"] if node["id"] not in named)]
+        return topology
 
-    def name_terminals(self, data: dict[str, Any], shape: Shape, location: Location) -> None:
-        for key, field in shape.items():
-            if key in _TERMINALS:
-                self._name_node(data, key, location)
-            elif field.form is Form.RECORDS and isinstance(data.get(key), list):
-                for index, record in _mappings(data[key]):
-                    self.name_terminals(record, field.shape, (*location, key, index))
 
-    def _name_node(self, record: dict[str, Any], key: str, location: Location) -> None:
-        if self.topology is None or record.get(key) is None:
-            return
-        record[key] = self.topology.node_id(str(record[key]).strip(), InputError("", location=(*location, key)).place)
+def _columns(reference: dict[str, Any], location: Location) -> dict[str, str] | None:
+    """The heading for each key. A mapping in its place, as in capacity: {0: Down, 1: Up}, names a field's parts."""
+    if (given := reference.get("columns")) is None:
+        return None
+    flat = {}
+    for key, value in given.items() if isinstance(given, dict) else [("", None)]:
+        for part, heading in value.items() if isinstance(value, dict) else [("", value)]:
+            if heading is None or isinstance(heading, dict | list):
+                cause = "expected a heading for each key, as in {from: From Bus, to: To Bus}"
+                raise InputError(cause, location=(*location, "columns"))
+            flat[f"{key} {part}".strip()] = str(heading).strip()
+    return flat
+
+
+def _give_way_to_defaults(edges: list[Any], defaults: dict[str, Any], path: Path, location: Location) -> None:
+    """A default that would reach no edge of a topology replaces what the file says, such as nominal speeds."""
+    for key in [key for key, value in defaults.items() if value is not None]:
+        is_distribution = key == "capacity" and has_probabilities({key: defaults[key]})
+        for own in (key, "reliability", "max_capacity") if is_distribution else (key,):
+            having = [edge for edge in edges if own in edge and (own == key or key not in edge)]
+            # A reliability can take its level from a default with two states, but not from one with more.
+            if having and (
+                len(having) == len(edges) or (own == "reliability" != key and _has_many_levels(defaults[key]))
+            ):
+                for edge in having:
+                    del edge[own]
+                hint = (
+                    "; to keep its capacities and let them fail, give a reliability instead" if is_distribution else ""
+                )
+                cause = f"replaces the {own} that {shorten(path.name)} gives its links{hint if own == key else ''}"
+                warn(cause, location=(*location, "defaults", key))
+
+
+def _has_many_levels(capacity: Any) -> bool:
+    return len(capacity if isinstance(capacity, dict) else capacity.levels) > 2
+
+
+def _take_terminals(topology: Topology, data: dict[str, Any], shape: Shape, location: Location) -> None:
+    """The source and the sink that a file names serve an instance that names no nodes itself."""
+    if data.get("terminals") or data.get("demands"):
+        return
+    for key, node in topology.terminals.items():
+        if key in shape and str(data.setdefault(key, node)) != node:
+            warn(f"is used, though the network's file has the {key} {shorten(node)}", location=(*location, key))
+
+
+def _name_nodes(topology: Topology, data: dict[str, Any], shape: Shape, location: Location) -> None:
+    for key, field in shape.items():
+        if key in _NODE_KEYS and (key, data.get(key)) != ("terminals", "all"):
+            _name_node(topology, data, key, location)
+        elif field.form is Form.RECORDS and isinstance(data.get(key), list):
+            for index, record in _mappings(data[key]):
+                _name_nodes(topology, record, field.shape, (*location, key, index))
+
+
+def _name_node(topology: Topology, record: dict[str, Any], key: str, location: Location) -> None:
+    """Replace the label under `key`, or each label in a list, by its node's id."""
+    place = InputError("", location=(*location, key)).place
+    if isinstance(names := record.get(key), list):
+        record[key] = [topology.node_id(str(name).strip(), place) for name in names]
+    elif names is not None:
+        record[key] = topology.node_id(str(names).strip(), place)
 
 
 def _mappings(records: list[Any]) -> list[tuple[int, dict[str, Any]]]:

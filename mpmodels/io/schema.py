@@ -5,9 +5,17 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from mpmodels import kinds
+from mpmodels.io.formats import READ
 
-_TABLE = {"type": "string", "description": "The path of a CSV, TSV or XLSX table, relative to this file."}
-_TOPOLOGY = {"type": "string", "description": "The path of a GML, GraphML, node-link JSON, SNDlib or edge-list file."}
+_PATH = {"type": "string", "description": "The path of a CSV, TSV or XLSX table, relative to this file."}
+_COLUMNS = {"type": "object", "description": "The heading or attribute to read for each key. Others are ignored."}
+_TABLE = {
+    "type": "object",
+    "properties": {"file": _PATH, "columns": _COLUMNS},
+    "required": ["file"],
+    "additionalProperties": False,
+}
+_TOPOLOGY = {"type": "string", "description": f"The path of a network's file: {READ}."}
 _NUMBER_AS_TEXT = r"^\s*\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*$"
 _FLAG_WORDS = ("true", "false", "yes", "no", "on", "off", "y", "n", "t", "f", "1", "0")
 
@@ -18,7 +26,7 @@ def json_schema() -> dict[str, Any]:
     references, schema = models_json_schema([(cls, "validation") for cls in classes.values()])
     definitions = _widened(schema["$defs"])
     network = definitions["Network"]
-    network["properties"]["file"] = _TOPOLOGY
+    network["properties"] |= {"file": _TOPOLOGY, "columns": _COLUMNS}
     del network["required"]
     network["oneOf"] = [{"required": ["edges"]}, {"required": ["file"]}]
     for cls in classes.values():
@@ -53,8 +61,8 @@ def _widened(schema: Any) -> Any:
     if not isinstance(schema, dict):
         return schema
     schema = {key: _widened(value) for key, value in schema.items()}
-    if schema.get("type") == "array" and "$ref" in schema["items"]:
-        return {"anyOf": [schema, _TABLE]}
+    if schema.get("type") == "array" and "$ref" in schema.get("items", ()):
+        return {"anyOf": [schema, _PATH, _TABLE]}
     if schema.get("type") in ("number", "integer"):
         return schema | {"type": [schema["type"], "string"], "pattern": _NUMBER_AS_TEXT}
     if schema.get("type") == "boolean":

@@ -1,44 +1,88 @@
 """A claim, and the terms in which claims about one instance are made."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 from mpmodels.core.answers import Design
-from mpmodels.core.errors import InputError, listed, shorten, suggestion
-from mpmodels.io.claims.counts import printed_counts
-from mpmodels.io.numbers import Notation, is_blank, is_number, ungrouped
-from mpmodels.io.tables.table import REMARKS, heading_key, without_unit
-from mpmodels.io.text import at
+from mpmodels.core.errors import InputError, listed, shorten, some, suggestion
+from mpmodels.core.warnings import warn
+from mpmodels.io.claims.headings import Order
+from mpmodels.io.claims.parts import printed_counts
+from mpmodels.io.numbers import Notation, is_blank, is_number, percent, ungrouped
+from mpmodels.io.tables.headings import REMARKS, heading_key, in_percent, report_units, unit_of, without_unit
+from mpmodels.io.tables.rows import Percentage
 from mpmodels.kinds.protocol import DesignKind, Kind
 
 Vector = tuple[Decimal, ...]
+# What a heading stands over: one part or position of a design, the whole design, one value, all values, or a label.
+Role = Literal["part", "position", "design", "value", "values", "label"]
 
-# Headings under which a whole design, or all its values, stand in one cell.
-DESIGN_HEADINGS = frozenset({"design", "solution", "assignment", "allocation", "sequence", "routing", "configuration"})
-VALUES_HEADINGS = frozenset({"values", "objectives"})
-# What people record beside their results. Any other heading is an error: a misspelt value must not go unchecked.
-LABELS = REMARKS | {
-    *("", "no", "number", "id", "index", "name", "label", "rank", "row", "claim", "unnamed0", "status", "instance"),
-    *("run", "seed", "algorithm", "method", "generation", "iteration", "evaluations", "seconds", "time", "runtime"),
-    *("gap", "verdict", "misreported", "reason", "evaluator", "better"),
+_QUALIFIERS = "(?:best|optimal|optimum|final|total|overall|system|network|reported|found|obtained|the)*"
+_DESIGN = re.compile(
+    rf"{_QUALIFIERS}(?:line|component|element)?(?:design|solution|assignment|allocation|sequence|routing|configuration"
+    rf"|permutation|order|arrangement|chromosome|structure|vector|cut|d?m[cp])(?:vector)?{_QUALIFIERS}"
+)
+_VALUES = re.compile(rf"{_QUALIFIERS}(?:values?|objectives?|obj|fitness)(?:function)?(?:values?)?")
+# What people record beside their results. Any other heading is reported: a misspelt value must not go unchecked.
+_LABELS = REMARKS | {
+    *(
+        "",
+        "no",
+        "nr",
+        "number",
+        "id",
+        "index",
+        "name",
+        "label",
+        "rank",
+        "row",
+        "claim",
+        "unnamed0",
+        "status",
+        "instance",
+    ),
+    *("algorithm", "method", "verdict", "misreported", "reason", "evaluator", "better", "author", "reference", "mpi"),
+}
+_EFFORT = (
+    r"runs?|trials?|seed|generations?|iterations?|iters?|evaluations|evals|n?fes?|seconds|secs?|times?|cpu|elapsed"
+    r"|duration|gap"
+)
+_ABOUT_RUN = re.compile(
+    rf"(?:no|number|of|total|avg|average|mean|comput[a-z]*?|exec(?:ution)?|running|wall|clock|function|random|optimality"
+    rf"|sol(?:ution|ving|ver?)|search)*(?:{_EFFORT})+(?:no|number|id|s|ms)?"
+)
+# Other words for the start of a value's name. They count only where no position, part or value has them.
+_SHORT_NAMES = {
+    "reliability": ("r", "re", "rel", "rs", "rsys", "availability"),
+    "availability": ("a", "av", "avail", "as", "reliability", "r", "rs"),
+    "cost": ("c", "cs"),
+    "expected_cost": ("cost", "c", "ec", "meancost", "averagecost", "expectedtotalcost"),
 }
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`stated` keeps each value's printed digits; `vectors` are rows of levels in the order of the elements."""
+    """`stated` keeps each value's printed digits; `vectors` are rows of levels in the order of the elements.
+
+    `cuts` tells whether the vectors are said to be cuts. It is None where the claim does not say.
+    """
 
     place: str
     design: Design | None = None
     stated: dict[str, Decimal] = field(default_factory=dict)
     vectors: list[Vector] | None = None
+    cuts: bool | None = None
 
 
 class Terms:
-    """The names that claims about an instance use. Without designs, its claims are about capacity vectors."""
+    """The names that one source of claims may use. Without designs, its claims are about capacity vectors.
+
+    `slots` are the positions of a design, or the elements of a vector. `orders` are the lines of headings that the
+    reader has passed, which name the numbers that have no names of their own.
+    """
 
     def __init__(self, kind: Kind[Any]) -> None:
         self.kind = kind
@@ -54,23 +98,75 @@ class Terms:
         # Papers shorten "reliability" to R or Re.
         aliases = {re.sub("^reliability", short, name): name for name in names for short in ("r", "re")}
         self._values = _Names(aliases | {name: name for name in names})
+        self._short_names = _Names(
+            {
+                short + name.removeprefix(start): name
+                for start, shorts in _SHORT_NAMES.items()
+                for name in names
+                for short in shorts
+                if name.startswith(start)
+            }
+        )
         self._slots = _Names({slot: slot for slot in self.slots})
         self._names = (*names, *self.slots)
-        self._versions = kind.part_headings if isinstance(kind, DesignKind) else {}
-        self.has_counts = bool(self._versions)
+        self._parts = kind.part_headings if isinstance(kind, DesignKind) else {}
+        self.has_parts = bool(self._parts)
+        self.orders: list[Order] = []
+        self._value_names: dict[str, str | None] = {}
+        self._columns: dict[int, Sequence[str | None]] = {}
 
     def slot(self, heading: object) -> str | None:
         """The position of a design, or the element of a vector, that a heading names."""
         return self._slots.find(str(heading))
 
-    def version(self, heading: object) -> tuple[str, str] | None:
-        """The subsystem and the version whose count a heading names."""
+    def part(self, heading: object) -> tuple[str, str] | None:
+        """The position and the part of its choice that a heading names, such as a subsystem and a version."""
         text = str(heading)
-        found = self._versions.get(text.casefold())
-        return found if found and not (text in self._slots.exact or self.value_name(text) or is_number(text)) else None
+        found = self._parts.get(text.casefold()) or self._parts.get(re.sub(r"[_{}$]| ?\(%\)", "", text.casefold()))
+        return (
+            found if found and not (text in self._slots.exact or self._values.find(text) or is_number(text)) else None
+        )
 
     def value_name(self, heading: object) -> str | None:
-        return self._values.find(str(heading)) or self._values.find(without_unit(str(heading)))
+        if (text := str(heading)) not in self._value_names:
+            spellings = [text, without_unit(text)]
+            spellings += [re.sub(f"^{_QUALIFIERS}", "", heading_key(spelling)) for spelling in spellings]
+            found = (names.find(spelling) for names in (self._values, self._short_names) for spelling in spellings)
+            self._value_names[text] = name = next(filter(None, found), None)
+            report_units([text] if name else [], {})
+        return self._value_names[text]
+
+    def role(self, heading: object) -> Role | None:
+        """What a heading stands over, or None if it is not known."""
+        if self.part(heading):
+            return "part"
+        if self.slot(heading):
+            return "position"
+        if is_number(heading):
+            return None
+        if self.value_name(heading):
+            return "value"
+        key = heading_key(without_unit(str(heading)) or str(heading))[:60]
+        if _DESIGN.fullmatch(key):
+            return "design"
+        if _VALUES.fullmatch(key):
+            return "values"
+        is_timing = unit_of(str(heading)) in ("s", "ms", "sec")
+        return "label" if key in _LABELS or _ABOUT_RUN.fullmatch(key) or is_timing else None
+
+    def numbered(self, headings: Sequence[object]) -> list[int]:
+        """The indices, in the order of their numbers, of headings such as `x1, x2 ...` that stand over a design."""
+        families: dict[str, list[tuple[int, int]]] = {}
+        for index, heading in enumerate(headings):
+            match = re.fullmatch(r"([^\W\d]+)(\d{1,6})", heading_key(str(heading)))
+            if match and not self.role(heading):
+                families.setdefault(match[1], []).append((int(match[2]), index))
+        for letter in sorted(families, key=lambda letter: (letter != "x", letter in ("f", "z", "obj"), letter)):
+            numbers, indices = zip(*sorted(families[letter]), strict=True)
+            fits = len(numbers) == len(self.slots) or (self.has_parts and len(numbers) > len(self.slots))
+            if fits and numbers[0] < 2 and numbers == tuple(range(numbers[0], numbers[0] + len(numbers))):
+                return list(indices)
+        return []
 
     def unknown(self, what: str, heading: object) -> InputError:
         hint = suggestion(heading, self._names)
@@ -78,7 +174,9 @@ class Terms:
 
     def design(self, data: object) -> Design:
         assert isinstance(self.kind, DesignKind)
-        if self.has_counts and isinstance(data, dict):
+        if isinstance(data, list) and len(positions := self._positions()) == len(data) > 0:
+            data = dict(zip(positions, data, strict=True))
+        if self.has_parts and isinstance(data, dict):
             data = {position: printed_counts(choice) for position, choice in data.items()}
         try:
             return self.kind.read_design(data)
@@ -87,31 +185,95 @@ class Terms:
                 raise
         return self.kind.read_design(whole)
 
+    def is_design(self, data: object) -> bool:
+        try:
+            return self.has_designs and bool(self.design(data))
+        except InputError:
+            return False
+
+    def _positions(self) -> list[str]:
+        return next((order.positions for order in reversed(self.orders) if order.positions), []) if self.orders else []
+
+    def number(self, cell: Any, heading: object, notation: Notation) -> Decimal:
+        """The number in a `cell`, as a fraction if its `heading` says that it is a percentage."""
+        if isinstance(cell, bool) or not isinstance(cell, str | Decimal | int):
+            raise InputError(f"expected a number, found {shorten(cell)}")
+        number = Decimal(notation.number(cell) if isinstance(cell, str) else cell)
+        is_fraction = isinstance(cell, Percentage) or "%" in str(cell)
+        return percent(number) if in_percent(str(heading)) and not is_fraction else number
+
     def stated(self, values: Mapping[str, Any], notation: Notation) -> dict[str, Decimal]:
-        """The values under their proper names, without the blank ones."""
+        """The values under their proper names, without the blank ones and the labels."""
         stated = {}
         for heading, cell in values.items():
             if (name := self.value_name(heading)) is None:
+                if self.role(heading) == "label":
+                    continue
                 raise self.unknown("value", heading)
             if name in stated:
                 raise InputError(f"{name} is stated twice")
             if not is_blank(cell):
-                with at(name):
+                try:
+                    number = self.number(cell, heading, notation)
                     # Papers negate a cost so that every objective is maximised. Nothing else can be negative.
-                    stated[name] = _number(cell, notation, may_be_negated="cost" in name)
+                    stated[name] = number.copy_abs() if "cost" in name else _not_negative(number)
+                except InputError as error:
+                    raise InputError(error.cause, place=name) from None
         return stated
 
+    def add_order(self, order: Order) -> None:
+        self.orders.append(order)
+        self._columns.clear()
+
+    @property
+    def value_counts(self) -> list[int]:
+        """How many numbers may follow a design: as many as there are headings, objectives or values."""
+        headed = [len(order.after) for order in self.orders[-1:] if order.is_known and order.after]
+        return [*headed, len(self.objectives), len(self.values)]
+
     def in_order(self, cells: list[Any]) -> dict[str, Any]:
-        """Values without names are all the values, or the objectives, in the order that results give them."""
-        for names in (self.values, self.objectives):
-            if len(cells) == len(names):
-                return dict(zip(names, cells, strict=True))
-        raise InputError(f"expected the values {listed(self.values)}, found {len(cells)} numbers")
+        """Numbers without names, under the headings above them or else in the order that results give the values."""
+        if len(cells) not in self._columns:
+            self._columns[len(cells)] = self._headings(len(cells))
+        return {name: cell for name, cell in zip(self._columns[len(cells)], cells, strict=True) if name}
+
+    def _headings(self, count: int) -> Sequence[str | None]:
+        usual = next((names for names in (self.values, self.objectives) if len(names) == count), None)
+        for order in reversed(self.orders):
+            roles = list(map(self.role, order.after))
+            if len(roles) != count or not {"value", "label"} & set(roles):
+                continue
+            names = list(map(self.value_name, order.after))
+            if (known := [name for name in names if name]) and len(set(known)) < len(known):
+                raise InputError(f"the headings {shorten(order.text)} name a value twice")
+            unknown = [text for text, role in zip(order.after, roles, strict=True) if role not in ("value", "label")]
+            if (
+                unknown
+                and usual
+                and "label" not in roles
+                and all(n in (None, u) for n, u in zip(names, usual, strict=True))
+            ):
+                break
+            if unknown:
+                warn(
+                    f"the numbers under {some(unknown)} are not checked: the values are {listed(self.values)}",
+                    place=order.place,
+                )
+            return [text if role == "value" else None for text, role in zip(order.after, roles, strict=True)]
+        if usual is None:
+            raise InputError(f"expected the values {listed(self.values)}, found {count} numbers")
+        for order in [order for order in self.orders if not order.is_title][-1:]:
+            if [self.role(text) for text in order.after] != ["values"]:
+                cause = f"the headings {shorten(order.text)} do not name each value, so the numbers are read as "
+                warn(cause + listed(usual), place=order.place)
+        return usual
 
     def vector(self, cells: Iterable[Any], notation: Notation) -> Vector:
-        vector = tuple(_number(cell, notation) for cell in cells)
+        vector = tuple(_not_negative(self.number(cell, "", notation)) for cell in cells)
         if len(vector) != len(self.slots):
             raise InputError(f"a vector has {len(self.slots)} levels, one for each element; found {len(vector)}")
+        if positions := self._positions():
+            return tuple(map(dict(zip(positions, vector, strict=True)).__getitem__, self.slots))
         return vector
 
 
@@ -141,10 +303,7 @@ def _whole(data: Any) -> Any:
     return data
 
 
-def _number(cell: Any, notation: Notation, *, may_be_negated: bool = False) -> Decimal:
-    if isinstance(cell, bool) or not isinstance(cell, str | Decimal | int):
-        raise InputError(f"expected a number, found {shorten(cell)}")
-    number = Decimal(cell) if isinstance(cell, int) else notation.number(cell)
-    if number < 0 and not may_be_negated:
+def _not_negative(number: Decimal) -> Decimal:
+    if number < 0:
         raise InputError(f"must not be negative, found {number}")
     return number.copy_abs()

@@ -1,17 +1,19 @@
 """Claims from plain data: the content of a JSON, YAML or TOML file, or Python objects."""
 
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from mpmodels.core.errors import InputError
 from mpmodels.io.claims.brackets import entries, fields
-from mpmodels.io.claims.claim import LABELS, Claim, Terms
+from mpmodels.io.claims.claim import Claim, Terms
+from mpmodels.io.claims.cuts import are_elements, claim_of_sets
 from mpmodels.io.numbers import Notation
-from mpmodels.io.tables.table import heading_key
 from mpmodels.io.text import at
 
 _LISTS = ("solutions", "claims", "designs")
+_OWN_KEYS = ("design", "values", "vectors", "elements", "cuts")
 _NOTATION = Notation()
 
 
@@ -19,6 +21,8 @@ def data_claims(data: Any, terms: Terms) -> list[Claim]:
     if isinstance(data, dict):
         _check_result(data, terms)
         key = next((key for key in _LISTS if isinstance(data.get(key), list) and not terms.slot(key)), None)
+        if key is None and not terms.has_designs and (word := _word_for_vectors(data, terms)):
+            return [_listed_claim(data, word, terms)]
         if key is None:
             return [_claim(data, "claim 1", terms)]
         data = data[key]
@@ -27,6 +31,21 @@ def data_claims(data: Any, terms: Terms) -> list[Claim]:
     if not terms.has_designs:
         return _flow_claims(data, terms)
     return _one_or_many(data, terms) if data else []
+
+
+def _word_for_vectors(data: dict[str, Any], terms: Terms) -> str | None:
+    return next((key for key in ("cuts", "paths") if isinstance(data.get(key), list) and not terms.slot(key)), None)
+
+
+def _listed_claim(data: dict[str, Any], word: str, terms: Terms) -> Claim:
+    """The claim of a list under the key "cuts" or "paths", whose rows are vectors or sets of elements."""
+    rows, cuts = data[word], word == "cuts"
+    claim = _claim({key: value for key, value in data.items() if key != word} | {"vectors": []}, "claim 1", terms)
+    sets = [list(map(str, row)) for row in rows if isinstance(row, list)]
+    if len(sets) == len(rows) and all(are_elements(words, terms) for words in sets):
+        if found := claim_of_sets(sets, claim.place, terms, cuts):
+            return replace(found, stated=claim.stated)
+    return replace(claim, vectors=_vectors(data | {"vectors": rows}, terms), cuts=cuts)
 
 
 def _one_or_many(data: list[Any], terms: Terms) -> list[Claim]:
@@ -76,7 +95,7 @@ def _claim(item: Any, place: str, terms: Terms) -> Claim:
         stated = terms.stated(values, _NOTATION)
         # A verdict of ours has this key too, for what was wrong with the vectors.
         if isinstance(item, dict) and "vectors" in item and "verdict" not in item and not terms.slot("vectors"):
-            return Claim(place, stated=stated, vectors=_vectors(item, terms))
+            return Claim(place, stated=stated, vectors=_vectors(item, terms), cuts=_says_cuts(item))
         if design is None:
             if terms.kind.needs_design or not stated:
                 raise InputError("has no design" if terms.kind.needs_design else "states no value")
@@ -86,18 +105,40 @@ def _claim(item: Any, place: str, terms: Terms) -> Claim:
         return Claim(place, terms.design(entries(design) if isinstance(design, str) else design), stated)
 
 
+def _says_cuts(item: dict[str, Any]) -> bool | None:
+    """A result of ours lists cuts only if it says so. Other lists need not say."""
+    return item["cuts"] if isinstance(item.get("cuts"), bool) else False if "versions" in item else None
+
+
 def _design_and_values(item: Any, terms: Terms) -> tuple[Any, Any]:
     if not isinstance(item, dict):
         return (item, {}) if terms.has_designs else (None, item)
     is_ours = "versions" in item or "verdict" in item
-    design, values = {}, {}
+    keys = list(item)
+    numbered = [keys[index] for index in terms.numbered(keys)] if terms.has_designs else []
+    design: Any = {}
+    values = {}
     for key, value in item.items():
-        if slot := terms.slot(key):
-            design[slot] = value
-        elif terms.value_name(key):
+        role = terms.role(key)
+        if role == "position":
+            design[terms.slot(key)] = value
+        elif key in _OWN_KEYS or key in numbered or (is_ours and key not in terms.values):
+            continue
+        elif role == "part" and (part := terms.part(key)) and isinstance(design.setdefault(part[0], {}), dict):
+            design[part[0]] |= {} if value is None else {part[1]: value}
+        elif role == "value":
             values[key] = value
-        elif not (is_ours or key in ("design", "values", "vectors", "elements") or heading_key(key) in LABELS):
+        elif role != "label":
+            if terms.is_design(
+                whole := {
+                    k: v for k, v in item.items() if terms.role(k) not in ("value", "label") or isinstance(v, list)
+                }
+            ):
+                return whole, {k: v for k, v in item.items() if k not in whole}  # A form that only its kind knows.
             raise terms.unknown("key", key)
+    if numbered and design:
+        raise terms.unknown("key", numbered[0])
+    design = [item[key] for key in numbered] or design
     if design and "design" in item and not terms.slot("design"):
         raise InputError("gives its design twice")
     together = item.get("values") or {}
@@ -113,7 +154,7 @@ def _vectors(item: dict[str, Any], terms: Terms) -> list[tuple[Decimal, ...]]:
     if not isinstance(elements, list) or sorted(map(str, elements)) != sorted(terms.slots):
         raise InputError(f"expected the instance's elements, {', '.join(terms.slots[:8])} ...", place="elements")
     if isinstance(counts := item.get("counts"), dict) and len(counts) > 1:
-        rows = rows[_block(counts, terms.kind.problem.demand)]
+        rows = rows if (demand := terms.kind.vector_demand) is None else rows[_block(counts, demand)]
     column_of = {str(element): column for column, element in enumerate(elements)}
     order = [column_of[element] for element in terms.slots]
     vectors = []

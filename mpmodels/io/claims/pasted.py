@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mpmodels.core.answers import Design
-from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.errors import InputError, listed, shorten
 from mpmodels.io.claims.brackets import depth_change, entries, fields, has_brackets, is_group, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
+from mpmodels.io.claims.headings import read_order
 from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.sizes import MOST_ROWS, check_count
 from mpmodels.io.text import at
@@ -16,6 +17,8 @@ from mpmodels.io.text import at
 _CAPTION = re.compile(r"#|(?:table|tab\.|fig\.|figure)\s|[-=|:+\s]+$", re.IGNORECASE)
 _LABEL = re.compile(r"(?:no\.?\s*)?\d+[.:]?|[^\W\d][\w*]{0,12} ?\d*\s*[=:]|[^\W\d]\d+", re.IGNORECASE)
 _NAMED = re.compile(r"([^\W\d][\w ]{0,60}?) ?[=:]\s*(\S+)")
+_LIST = r"[(\[{][^()\[\]{}]*+[)\]}]"
+_TWO_LISTS = re.compile(rf"([^()\[\]{{}}]*+)({_LIST})[\s,;]*+(?:\w+\s*[=:]\s*)?({_LIST})(.*)")
 _ROW_NUMBER = re.compile(r"^\d+\)\s")
 
 
@@ -32,24 +35,73 @@ def pasted_claims(lines: list[tuple[str, str]], terms: Terms) -> list[Claim]:
     """`lines` are pairs of a place and its text."""
     check_count(len(lines), MOST_ROWS, "rows")
     lines = [(place, _ROW_NUMBER.sub("", text.strip())) for place, text in lines if text.strip()]
-    lines = [(place, text) for place, text in lines if not _CAPTION.match(text)]
-    if terms.has_designs and (design := _one_position_a_line(lines, terms)):
-        return [Claim(lines[0][0], design)]
+    uncaptioned = [(place, text) for place, text in lines if not _CAPTION.match(text)]
+    if terms.has_designs and (design := _one_position_a_line(uncaptioned, terms)):
+        return [Claim(uncaptioned[0][0], design)]
     items: list[_Item] = []
     headings = set()
-    for place, text in _unwrapped(lines):
+    for place, text in _paired(_unwrapped(lines), terms) if terms.has_parts else _unwrapped(lines):
+        if _CAPTION.match(text):
+            order = read_order(text, place, terms)
+            if order.after and (order.is_known or not order.before) and any(map(terms.value_name, order.after)):
+                terms.add_order(order)
+            continue
         try:
             with at(place):
-                if positions := _by_position(text, terms):
-                    items.append(_Item(place, terms.design(positions)))
-                else:
-                    (_read_groups if has_brackets(text) else _read_bare)(text, place, items, terms)
+                _read_line(text, place, items, terms)
         except InputError:
             # Above the claims stand a title and headings, which a table of several pages repeats.
-            if text not in headings and (items or not _is_prose(text, terms)):
+            order = read_order(text, place, terms)
+            is_header = order.is_known and (not items or len(order.after) > 1)
+            if text not in headings and not is_header and (items or not _is_prose(text, terms)):
                 raise
             headings.add(text)
+            terms.add_order(order)
     return _claims(items, terms)
+
+
+def _read_line(text: str, place: str, items: list[_Item], terms: Terms) -> None:
+    if positions := _by_position(text, terms):
+        items.append(_Item(place, terms.design(positions)))
+        return
+    if items and terms.kind.needs_design and _NAMED.match(text) and not has_brackets(text):
+        named = dict(_NAMED.findall(text))
+        if all(map(terms.value_name, named)) and named.keys().isdisjoint(items[-1].values):  # They follow their design.
+            items[-1].values |= _values(text, terms)
+            return
+    before = next((order.before for order in terms.orders[-1:] if order.is_known), [])
+    has_values = any(map(terms.value_name, before))
+    if has_values or len(before) > 1:
+        *leading, rest = re.split(
+            r"\s*[\t;|]\s*|,?\s+" if re.search(r"[\s;|]", text) else ",", text, maxsplit=len(before)
+        )
+        with suppress(*() if has_values else (InputError,)):
+            if len(leading) < len(before) or has_brackets("".join(leading)):
+                raise InputError(f"expected {listed(before)} before the design, as in the headings")
+            (_read_groups if has_brackets(rest) else _read_bare)(rest, place, items, terms)
+            items[-1].values |= {
+                name: cell for name, cell in zip(before, leading, strict=True) if terms.value_name(name)
+            }
+            return
+    (_read_groups if has_brackets(text) else _read_bare)(text, place, items, terms)
+
+
+def _paired(lines: list[tuple[str, str]], terms: Terms) -> list[tuple[str, str]]:
+    """Two lists that make one design, as in `n = (3, 2), r = (0.78, 0.87)`, as one group on one line."""
+    paired: list[tuple[str, str]] = []
+    for place, text in lines:
+        if paired and (joined := _as_one_group(f"{paired[-1][1]} {text}", terms)):
+            paired[-1] = paired[-1][0], joined
+        else:
+            paired.append((place, _as_one_group(text, terms) or text))
+    return paired
+
+
+def _as_one_group(text: str, terms: Terms) -> str | None:
+    match = _TWO_LISTS.fullmatch(text)
+    if not match or terms.is_design(entries(match[2])) or not terms.is_design([entries(match[2]), entries(match[3])]):
+        return None
+    return f"{match[1]}({match[2]} {match[3]}){match[4]}"
 
 
 def _claims(items: list[_Item], terms: Terms) -> list[Claim]:
@@ -60,8 +112,8 @@ def _claims(items: list[_Item], terms: Terms) -> list[Claim]:
             if terms.has_designs or item.values:
                 design = item.subject if terms.has_designs else None
                 claims.append(Claim(item.place, design, terms.stated(item.values, notation)))
-    if not terms.has_designs and (listed := [item for item in items if item.subject]):
-        claims.insert(0, Claim(f"from {listed[0].place}", vectors=[item.subject for item in listed]))
+    if not terms.has_designs and (rows := [item for item in items if item.subject]):
+        claims.insert(0, Claim(f"from {rows[0].place}", vectors=[item.subject for item in rows]))
     return claims
 
 
@@ -79,11 +131,11 @@ def _unwrapped(lines: list[tuple[str, str]]) -> list[tuple[str, str]]:
     joined: list[tuple[str, list[str]]] = []
     depth = 0
     for place, text in lines:
-        if depth > 0:
+        if depth > 0 and not _CAPTION.match(text):
             joined[-1][1].append(text)
         else:
             joined.append((place, [text]))
-        depth = max(0, depth + depth_change(text))
+        depth = 0 if _CAPTION.match(text) else max(0, depth + depth_change(text))
     return [(place, " ".join(texts)) for place, texts in joined]
 
 
@@ -143,7 +195,7 @@ def _without_label(text: str, terms: Terms, *, is_first: bool) -> str:
     if _LABEL.fullmatch(text) or (is_first and re.fullmatch(r"[^\W\d][\w-]*", text)):
         return ""
     before, _, label = text.rpartition(" ")
-    is_spare = len(fields(text)) not in (len(terms.values), len(terms.objectives))
+    is_spare = len(fields(text)) not in terms.value_counts
     return before if is_spare and _LABEL.fullmatch(label) else text
 
 
@@ -155,11 +207,7 @@ def _is_values(group: str, terms: Terms, *, is_beside: bool) -> bool:
     unlike_ids = sum(not number.isdigit() for number in numbers)
     if 2 * unlike_ids < len(numbers) and not (is_beside and (unlike_ids or len(numbers) != len(terms.slots))):
         return False
-    try:
-        terms.design(entries(group))
-    except InputError:
-        return True
-    return False
+    return not terms.is_design(entries(group))
 
 
 def _subject(data: Any, terms: Terms) -> Any:
@@ -179,14 +227,14 @@ def _read_bare(text: str, place: str, items: list[_Item], terms: Terms) -> None:
     words = fields(text)
     if not terms.has_designs and re.fullmatch(r"0,\d+%?", text):
         words = [text]
-    is_value = len(words) in (len(terms.values), len(terms.objectives)) and all(map(is_number, words))
+    is_value = len(words) in terms.value_counts and all(map(is_number, words))
     is_value = is_value and not (len(words) == len(terms.slots) and all(map(str.isdigit, words)))
     if not terms.kind.needs_design and (_NAMED.match(text) or (is_value and not terms.has_designs)):
         values = _values(text, terms) if _NAMED.match(text) else terms.in_order(words)
         items.append(_Item(place, values=values))
         return
     readings, faults = [], []
-    for count in dict.fromkeys((0, len(terms.objectives), len(terms.values)) if terms.has_designs else (0,)):
+    for count in dict.fromkeys((*terms.value_counts, 0) if terms.has_designs else (0,)):
         split = len(words) - count
         for start in (0, 1) if words and _LABEL.fullmatch(words[0]) else (0,):
             if split > start and all(map(is_number, words[split:])):
@@ -195,6 +243,8 @@ def _read_bare(text: str, place: str, items: list[_Item], terms: Terms) -> None:
                     readings.append(_Item(place, subject, terms.in_order(words[split:]) if count else {}))
                 except InputError as fault:
                     faults.append((abs(split - start - len(terms.slots)), fault))
+        if readings and len(terms.value_counts) > 2 and count == terms.value_counts[0]:  # The headings settle it.
+            break
     if len(readings) > 1:
         raise InputError("ambiguous: put the design in brackets, to set it off from the row's number and the values")
     if not readings:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,19 +11,20 @@ from typing import Any
 from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError
 from mpmodels.core.results import ResultRecord
-from mpmodels.io.claims.brackets import entries, has_brackets, split_brackets
+from mpmodels.io.claims.brackets import depth_change, entries, has_brackets, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
-from mpmodels.io.claims.counts import long_counts, long_header_score
+from mpmodels.io.claims.cuts import says_cuts, sets_claim
 from mpmodels.io.claims.objects import data_claims
+from mpmodels.io.claims.parts import design_by_rows, long_counts, long_header_score, parts_score
 from mpmodels.io.claims.pasted import pasted_claims
-from mpmodels.io.claims.tabular import Layout, header_score
+from mpmodels.io.claims.tabular import ClaimColumns, header_score, numbered_columns
 from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
 from mpmodels.io.instances import find_file
 from mpmodels.io.numbers import is_number
 from mpmodels.io.plain import plain
 from mpmodels.io.sizes import without_collection
 from mpmodels.io.tables.delimited import delimited_rows, separators
-from mpmodels.io.tables.rows import Row
+from mpmodels.io.tables.rows import Cell, Percentage, Row
 from mpmodels.io.tables.table import Table, find_table, read_sheet
 from mpmodels.io.text import reading
 from mpmodels.kinds.protocol import DesignKind, Kind
@@ -30,7 +32,10 @@ from mpmodels.kinds.protocol import DesignKind, Kind
 
 @without_collection()
 def read_claims(source: Any, kind: Kind[Any]) -> list[Claim]:
-    """The claims in a file, a shipped table, pasted text, or designs, solutions, results, arrays and DataFrames."""
+    """The claims about the instance of `kind` that `source` makes.
+
+    That is a file, a shipped table, pasted text, or designs, solutions, results, arrays and DataFrames.
+    """
     terms = Terms(kind)
     path = _path(source)
     with reading(path):
@@ -81,18 +86,62 @@ def _sheet_claims(sheet: str | list[Row], terms: Terms, *, is_table: bool) -> li
         return data_claims(parse_document(sheet, ".json"), terms)
     if isinstance(sheet, str) and re.match(r"\s*\[\s*\[", sheet) and len(split_brackets(sheet)) == 1:
         return data_claims(_nested_lists(sheet), terms)
-    if terms.has_counts and (table := find_table(sheet, long_header_score)):
-        return [Claim(f"from row {table.header.number + 1}", terms.design(long_counts(table)))]
     if isinstance(sheet, str):
         lines = [(f"line {number}", text) for number, text in enumerate(sheet.split("\n"), 1)]
     else:
-        lines = [(row.place, "\t".join(map(str, row.cells))) for row in sheet]
-    table = find_table(sheet, partial(header_score, terms=terms))
+        lines = [(row.place, "\t".join(map(_as_text, row.cells))) for row in sheet]
+    if terms.has_designs:
+        return _claims_with_parts(sheet, terms) or _table_or_pasted(sheet, lines, terms, is_table=is_table)
+    cuts = says_cuts("\n".join(text for _, text in lines[:50]))
+    if claim := sets_claim(lines, terms, cuts):
+        return [claim]
+    claims = _table_or_pasted(sheet, lines, terms, is_table=is_table)
+    return [claim if claim.vectors is None else replace(claim, cuts=cuts) for claim in claims]
+
+
+def _as_text(cell: Cell) -> str:
+    return f"{cell.scaleb(2):f}%" if isinstance(cell, Percentage) else str(cell)
+
+
+def _claims_with_parts(sheet: str | list[Row], terms: Terms) -> list[Claim]:
+    """One design that takes a whole table, with a row for each position or for each of its parts."""
+    design: Any = None
+    if terms.has_parts and (table := find_table(sheet, long_header_score)):
+        design = long_counts(table)
+    elif terms.has_parts and (table := find_table(sheet, partial(parts_score, terms=terms))):
+        design = design_by_rows(table, terms)
+    return [Claim(f"from row {table.header.number + 1}", terms.design(design))] if design and table else []
+
+
+def _table_or_pasted(
+    sheet: str | list[Row], lines: list[tuple[str, str]], terms: Terms, *, is_table: bool
+) -> list[Claim]:
+    table = find_table(sheet, partial(header_score, terms=terms), lambda heading: terms.role(heading) is not None)
+    if sideways := _sideways(sheet, table, terms):
+        return ClaimColumns(sideways, terms).claims()
     if table is not None and _is_header(table, terms):
-        return Layout(table, terms).claims()
+        return ClaimColumns(table, terms).claims()
     if is_table and (table := _under_numbered_positions(sheet, terms)):
-        return Layout(table, terms).claims()
+        return ClaimColumns(table, terms).claims()
     return pasted_claims(_without_frame_labels(lines, terms) if is_table else lines, terms)
+
+
+def _sideways(sheet: str | list[Row], table: Table | None, terms: Terms) -> Table | None:
+    """Papers compare methods in a column for each, with the headings down the first column."""
+    if table is None or not terms.has_designs or header_score(table.header.cells, terms) > 1:
+        return None
+    rows = list(delimited_rows(sheet, table.separator or "")) if isinstance(sheet, str) else sheet
+    rows = [row for row in rows if len(row.cells) > 1]
+    roles = [terms.role(row.cells[0]) for row in rows]
+    has_design = "part" in roles or ("value" in roles and roles.count("position") == len(terms.slots))
+    if not has_design or not all(roles[1:]) or any(is_number(row.cells[0]) for row in rows):
+        return None
+    header = Row(1, [row.cells[0] if role else "name" for row, role in zip(rows, roles, strict=True)], "column")
+    width = max(len(row.cells) for row in rows)
+    columns = [Row(index + 1, [row.cell(index) for row in rows], "column") for index in range(1, width)]
+    if table.separator == " " and any(len(row.cells) != width for row in rows):
+        return None
+    return Table(header, columns, table.separator)
 
 
 def _nested_lists(text: str) -> Any:
@@ -125,9 +174,11 @@ def _is_header(table: Table, terms: Terms) -> bool:
     cells = table.header.cells
     if table.separator == " " and str(cells[0]).endswith(":"):  # "c1: e1; c2: e3" is a design.
         return False
-    positions = sum(bool(terms.slot(cell) or terms.version(cell)) for cell in cells)
+    positions = sum(bool(terms.slot(cell) or terms.part(cell)) for cell in cells)
+    positions += len(numbered_columns(cells, terms))
     if positions >= min(2, len(terms.slots)):
-        return True
+        # Between spaces, the words of a bracketed list would pass for cells.
+        return table.separator != " " or not any(depth_change(str(c)) for row in table.rows[:1] for c in row.cells)
     # "a1, 2" starts a design written downwards, and "R = 0.61" is a claim in itself.
     if positions or any(is_number(cell) or re.search("[=:]", str(cell)) for cell in cells):
         return False

@@ -1,12 +1,13 @@
 """The value of one cell, by the form of its field."""
 
 import re
-from decimal import Decimal
+from decimal import MAX_PREC, Decimal, localcontext
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
-from mpmodels.io.numbers import Notation, is_number, percent, tidy, ungrouped, whole_if_plain
-from mpmodels.io.tables.rows import Cell
+from mpmodels.core.numbers import shortest
+from mpmodels.io.numbers import UNCALCULATED, Notation, is_number, percent, tidy, ungrouped, whole_if_plain
+from mpmodels.io.tables.rows import Cell, Percentage, Uncalculated
 
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "1"), True),
@@ -14,6 +15,27 @@ _FLAGS = {
 }
 # In order: a comma splits only where no other mark does, as it may be a decimal comma; "1e-3" holds no range.
 _BETWEEN_ENDS = (r";", r"\.\.+|~| to ", r"(?<=[\d% ])-", r",\s", r"\s+", r",")
+_SHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,10}[!?])|#{3,}|Err:\d{3}")
+# What programs write for a missing value, and the date that a spreadsheet makes of a name such as 1-2.
+_NO_NAME = re.compile(r"nan|NaN|NA|[Nn]/[Aa]|<NA>|NULL|null|None|[-–—?]|\d{4}-\d\d-\d\d 00:00:00")
+
+
+def text(cell: Cell) -> str:
+    """The cell as text. A workbook's number is the same text whatever digits its format shows."""
+    return shortest(cell) if isinstance(cell, Decimal) else cell
+
+
+def name(cell: Cell) -> str:
+    """The cell as the name of something."""
+    if isinstance(cell, Uncalculated):
+        raise InputError(f"{shorten(cell)} {UNCALCULATED}")
+    if isinstance(cell, str) and _SHEET_ERROR.fullmatch(cell):
+        raise InputError(f"{shorten(cell)} is a spreadsheet's error, not a name")
+    return text(cell)
+
+
+def is_doubtful_name(name: str) -> bool:
+    return bool(_NO_NAME.fullmatch(name))
 
 
 def flag(cell: object) -> bool:
@@ -23,7 +45,7 @@ def flag(cell: object) -> bool:
 
 
 def quantity(cell: Cell, notation: Notation) -> int | Decimal:
-    return whole_if_plain(notation.number(cell))
+    return whole_if_plain(Decimal(notation.number(cell)))
 
 
 def probability(cell: Cell, *, in_percent: bool = False) -> Decimal | list[Decimal]:
@@ -31,12 +53,12 @@ def probability(cell: Cell, *, in_percent: bool = False) -> Decimal | list[Decim
 
     def share(text: Cell) -> Decimal:
         if isinstance(text, Decimal):
-            return percent(text) if in_percent else text
+            return percent(text) if in_percent and not isinstance(text, Percentage) else Decimal(text)
         # No probability has a thousands separator, so 1,000 is one.
         number = ungrouped(text)
         return percent(number) if in_percent and "%" not in text else number
 
-    if isinstance(cell, Decimal) or is_number(cell):
+    if isinstance(cell, Decimal | Uncalculated) or is_number(cell):
         return share(cell)
     inside = tidy(cell).strip("[]() ")
     for mark in _BETWEEN_ENDS:
@@ -46,6 +68,18 @@ def probability(cell: Cell, *, in_percent: bool = False) -> Decimal | list[Decim
                 raise InputError(f"{shorten(cell)} is ambiguous: put a percent sign on both ends")
             return [share(end) for end in ends]
     raise InputError(f"{shorten(cell)} is neither a number nor an interval such as [0.01, 0.05]")
+
+
+def reliability(cell: Cell, in_percent: bool, of_failure: bool) -> Decimal | list[Decimal]:
+    """A probability or an interval. Given `of_failure`, the cell holds its complement."""
+    given = probability(cell, in_percent=in_percent)
+    if max(given if isinstance(given, list) else [given]) > 1:
+        hint = "" if in_percent or "%" in str(cell) else "; for percentages, put (%) in the heading"
+        raise InputError(f"the probability {cell} is outside [0, 1]{hint}")
+    if not of_failure:
+        return given
+    with localcontext(prec=MAX_PREC):  # A subtraction that rounded would lose a rare failure.
+        return [1 - end for end in reversed(given)] if isinstance(given, list) else 1 - given
 
 
 def level(cell: Cell, notation: Notation) -> str:

@@ -1,170 +1,204 @@
-"""What each column of a table of records means, from its heading and the fields of the record."""
+"""What each column of a table of records means.
+
+The rule: every column that holds anything is used, or knowingly ignored, or reported. Knowingly ignored are remarks,
+row numbers, a sum of probabilities, and whatever the instance's `columns` leaves out. A column's meaning comes from
+the headings and never from its place, except that the first column may have a mere symbol over its ids.
+"""
 
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Literal, NamedTuple
 
-from mpmodels.core.errors import InputError, shorten
-from mpmodels.io.numbers import is_number, tidy
-from mpmodels.io.shapes import Form, Shape
-from mpmodels.io.tables.rows import Cell, Row
-from mpmodels.io.tables.table import REMARKS, Table, heading_key, in_percent, without_unit
+from mpmodels.core.errors import InputError, shorten, some, suggestion
+from mpmodels.core.warnings import warn
+from mpmodels.io.numbers import is_number
+from mpmodels.io.tables import cells
+from mpmodels.io.tables.headings import REMARKS, heading_key, unit_of, warn_of_mixed_units, without_unit
+from mpmodels.io.tables.rows import Cell
+from mpmodels.io.tables.table import Table
+from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular
 
-_SYNONYMS = {
-    "id": ("no", "number", "name"),
-    "from": ("source", "tail", "start", "origin", "fromnode"),
-    "to": ("target", "sink", "head", "end", "destination", "tonode"),
-    "source": ("from", "origin"),
-    "sink": ("to", "target", "destination"),
-    "edge": ("arc", "link"),
-}
-Part = Literal["value", "entry", "level", "probability", "low", "high"]
-_PARTS: dict[str, Part] = {
-    **dict.fromkeys(("level", "state"), "level"),
-    **dict.fromkeys(("probability", "prob", "pr", "p"), "probability"),
-    **{f"{p}{end}": "low" for p in ("", "p", "probability") for end in ("low", "lower", "min")},
-    **{f"{p}{end}": "high" for p in ("", "p", "probability") for end in ("high", "upper", "max")},
-}
-_LEVEL = re.compile(r"([^\d.,-]*)(-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)([^\d]*)")
+# Where several columns could be the ids, these words give way to any other, the last ones first.
+_LESSER_IDS = ("name", "label", "number", "nr", "no", "index", "")
 
 
-class Column(NamedTuple):
-    """`depth` is 1 for a field of the nested record; `key` is a wide column's level, or an entry's name."""
+def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str] | None) -> dict[int, Column]:
+    """The meaning of each column that is read, by its index. `chosen` is the instance's `columns`, if it has any."""
+    headings = dict(enumerate(table.header.cells)) if chosen is None else _renamed(table, vocabulary, chosen)
+    meanings = {index: vocabulary.meanings(heading) for index, heading in headings.items()}
+    meanings |= _pairs(headings, vocabulary)
+    given = {found[0].field for found in meanings.values() if found}
+    for index, heading in headings.items():
+        column = vocabulary.last_resort(heading)
+        is_free = not meanings[index] or meanings[index][0].field == "id"
+        if column and is_free and (column.field not in given or (column.part == "complement" and index)):
+            meanings[index] = [column]
+    certain = {found[0] for found in meanings.values() if len(found) == 1}
+    columns: dict[int, Column] = {}
+    for index in sorted(headings, key=lambda index: _id_rank(headings[index], meanings[index])):
+        try:
+            found = meanings[index] or _unknown(table, index, vocabulary, certain)
+            if found and found[0].field == "id":
+                found = _free_ids(table, index, found, certain, columns)
+            if len(found) > 1:
+                choices = " or ".join(f"'{singular(vocabulary.shapes[c.depth][0])} {c.field}'" for c in found)
+                raise InputError(f"the heading {shorten(headings[index])} is ambiguous: write {choices}")
+            if found and found[0].part == "sum":
+                _check_sums(table, index)
+            elif found:
+                if earlier := [table.header.cell(other) for other, column in columns.items() if column == found[0]]:
+                    raise InputError(f"{shorten(headings[index])} repeats an earlier column, {shorten(earlier[0])}")
+                columns[index] = found[0]
+        except InputError as error:
+            raise InputError(error.cause, place=f"{table.header.place}, column {index + 1}") from None
+    _report_doubtful(table, columns)
+    return columns
 
-    depth: int
-    field: str
-    part: Part = "value"
-    key: str | None = None
+
+def matching(heading: str, row: list[Cell]) -> list[int]:
+    """The cells of `row` that are `heading`: exactly, or else apart from case and spacing, or else from a unit."""
+    for spelling in (str, heading_key, lambda cell: heading_key(without_unit(cell))):
+        if found := [index for index, cell in enumerate(row) if spelling(cell) == (spelling(heading) or heading)]:
+            return found
+    return []
 
 
-def singular(plural: str) -> str:
-    return plural.removesuffix("ies") + "y" if plural.endswith("ies") else plural.removesuffix("s")
+def _renamed(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]) -> dict[int, Cell]:
+    """The chosen columns, each with its key as its heading, and those for required fields that are left unnamed."""
+    header = table.header
+    headings: dict[int, Cell] = {}
+    for key, heading in chosen.items():
+        if not vocabulary.knows(key) and not vocabulary.has_formulas:
+            names = [name for _, shape in vocabulary.shapes for name in shape]
+            raise InputError(f"unknown key {shorten(key)}{suggestion(key, names)}", place="columns")
+        found = matching(heading, header.cells)
+        if not found:
+            cause = f"no column is headed {shorten(heading)}{suggestion(heading, map(str, header.cells))}"
+            raise InputError(cause, place=f"{header.place}, columns.{key}")
+        if len(found) > 1 or found[0] in headings:
+            cause = "heads several columns" if len(found) > 1 else "is named for two keys"
+            raise InputError(f"{shorten(heading)} {cause}", place=f"{header.place}, columns.{key}")
+        headings[found[0]] = key
+    named = {column.field for key in headings.values() for column in vocabulary.meanings(key)}
+    chances = []
+    for index, heading in enumerate(header.cells):
+        for column in [] if index in headings else vocabulary.meanings(heading)[:1]:
+            if column.depth < 0 or (
+                vocabulary.shapes[column.depth][1][column.field].required and column.field not in named
+            ):
+                headings[index] = heading
+            elif column.part == "probability" or column.field == "reliability":
+                chances.append(heading)
+    if chances and not named & {"reliability", vocabulary.distribution and vocabulary.distribution.field}:
+        warn(f"the probabilities under {some(chances)} are not read, as `columns` leaves them out", place=header.place)
+    return headings
 
 
-class Headings:
-    """The headings that a table of `shape` records may have. `entries` are known names of resources."""
+def _pairs(headings: dict[int, Cell], vocabulary: Vocabulary) -> dict[int, list[Column]]:
+    """Columns that give levels and probabilities side by side: `Capacity 1, Probability 1, Capacity 2 ...`."""
+    halves = {}
+    occurrences: Counter[object] = Counter()
+    for index, heading in headings.items():
+        if half := vocabulary.half_of_pair(heading):
+            occurrences[half] += 1
+            halves[index] = half[0], f"{half[1]}:{occurrences[half]}"
+    complete = {pair for part, pair in halves.values() if part == "level" and ("probability", pair) in halves.values()}
+    if not vocabulary.distribution or complete <= {":1"}:  # One pair without a number is a long table.
+        return {}
+    return {
+        index: [vocabulary.distribution._replace(part=part, pair=pair)]
+        for index, (part, pair) in halves.items()
+        if pair in complete
+    }
 
-    def __init__(self, subject: str, shape: Shape, entries: Collection[str], owner: str | None) -> None:
-        self.shapes = [(subject, shape), *((name, f.shape) for name, f in shape.items() if f.form is Form.RECORDS)][:2]
-        self.known: dict[str, list[Column]] = {}
-        self.distribution: Column | None = None
-        self.amounts: Column | None = None
-        for depth, (name, fields) in enumerate(self.shapes):
-            self._add_fields(depth, singular(name), fields)
-        if self.distribution:
-            for heading, part in _PARTS.items():
-                self.known.setdefault(heading, [self.distribution._replace(part=part)])
-        if self.amounts:
-            for entry in entries:
-                self.known.setdefault(heading_key(entry), [self._entry(entry)])
-        for heading in (owner, f"{owner}id") if owner else ():
-            self.known.setdefault(heading_key(heading), [Column(-1, "id")])
 
-    def _add_fields(self, depth: int, record: str, shape: Shape) -> None:
-        for name, field in shape.items():
-            column = Column(depth, name)
-            if field.form is Form.DISTRIBUTION:
-                self.distribution = column
-            if field.form is Form.AMOUNTS:
-                self.amounts = column
-                continue
-            headings = {name, *_SYNONYMS.get(name, ())}
-            for prefix in (record, *_SYNONYMS.get(record, ())):
-                headings |= {prefix + name, *((prefix, prefix + "no", prefix + "name") if name == "id" else ())}
-            for heading in headings:
-                self.known.setdefault(heading_key(heading), []).append(column)
+def _id_rank(heading: Cell, found: list[Column]) -> int:
+    key = heading_key(heading)
+    is_id = bool(found) and found[0].field == "id"
+    return max(
+        (rank for rank, word in enumerate(_LESSER_IDS, 1) if is_id and (key.endswith(word) if word else not key)),
+        default=0,
+    )
 
-    def _entry(self, name: str) -> Column:
-        assert self.amounts is not None
-        return self.amounts._replace(part="entry", key=name)
 
-    def score(self, cells: list[Cell]) -> int:
-        """Bare numbers do not count, or every row of data would pass for a row of levels."""
-        return sum(bool(self.meanings(cell)) for cell in cells if cell != "" and not is_number(cell))
-
-    def meanings(self, heading: Cell) -> list[Column]:
-        text = tidy(str(heading))[:200]
-        for spelling in (text, without_unit(text)):
-            if columns := self.known.get("id" if spelling == "#" else heading_key(spelling)):
-                return columns
-            if column := self._level(spelling):
-                return [column]
-        if self.amounts and (entry := re.fullmatch(rf"(?i){singular(self.amounts.field)}s?[\s._:]+(.+)", text)):
-            return [self._entry(without_unit(entry[1]))]
-        return []
-
-    def _level(self, heading: str) -> Column | None:
-        """A wide column: `2`, `p2`, `P(capacity = 2)`, `level 2`, `2 low`."""
-        if not self.distribution or not (match := _LEVEL.fullmatch(heading)) or re.search("[<>≤≥]", heading):
-            return None
-        field = heading_key(self.distribution.field)
-        before, after = heading_key(match[1]), heading_key(match[3])
-        part = _PARTS.get(after) if after else "probability"
-        if not re.fullmatch(rf"(?:p|pr|prob|probability)?(?:{field})?(?:level)?", before) or part in (None, "level"):
-            return None
-        return self.distribution._replace(part=part or "probability", key=match[2])
-
-    def columns(self, table: Table) -> tuple[Table, dict[int, Column]]:
-        """The table with a header of one row, and the meaning of each column that holds data."""
-        table = self._join_levels(table)
-        headings = table.header.cells
-        table.check_widths(len(headings))
-        meanings = {index: self.meanings(heading) for index, heading in enumerate(headings)}
-        certain = {found[0] for found in meanings.values() if len(found) == 1}
-        columns: dict[int, Column] = {}
-        for index, found in meanings.items():
-            is_empty = all(row.cell(index) == "" for row in table.rows)
-            if not found and (is_empty or heading_key(headings[index]) in REMARKS):
-                continue
-            place = f"{table.header.place}, column {index + 1}"
-            if not found and not columns and self._may_name_rows(headings[index]):
-                if not any(column.field == "id" and column.depth == 0 for column in certain):
-                    found = [Column(0, "id")]
-                elif headings[index] == "":
-                    continue  # The row numbers that pandas and R write.
-            column = self._settle(headings[index], found, certain, place)
-            if column in columns.values():
-                raise InputError(f"{shorten(headings[index])} repeats an earlier column", place=place)
-            columns[index] = column
-        return table, columns
-
-    def _may_name_rows(self, heading: Cell) -> bool:
-        """Papers head their first column with a symbol such as `l_k`; a word may be a misspelt field."""
-        return len(heading_key(heading)) <= 2 and len(self.shapes) == 1
-
-    def _settle(self, heading: Cell, found: list[Column], certain: set[Column], place: str) -> Column:
-        if len(found) > 1 and found[0].field == "id":
-            found = [column for column in found if column not in certain] or found
-        if len(found) == 1:
-            return found[0]
-        if found:
-            choices = " or ".join(f"'{singular(self.shapes[c.depth][0])} {c.field}'" for c in found)
-            raise InputError(f"the heading {shorten(heading)} is ambiguous: write {choices}", place=place)
-        if heading == "":
-            raise InputError("this column holds data but has no heading", place=place)
-        names = [name for _, shape in self.shapes for name in shape]
-        near = get_close_matches(without_unit(heading).lower(), names, 1)
-        hint = f"did you mean {near[0]!r}?" if near else f"the columns may be {', '.join(dict.fromkeys(names))}"
-        if not near and self.distribution:
-            hint += ", and either one for each level or level and probability"
-        raise InputError(f"unknown column {shorten(heading)}; {hint}", place=place)
-
-    def _join_levels(self, table: Table) -> Table:
-        """Papers put one heading over all levels, and the levels in a second row under it."""
-        if not self.distribution or not table.rows:
-            return table
-        header, levels = table.header, table.rows[0]
-        first = next(index for index, cell in enumerate(levels.cells) if cell != "")
-        spanning = header.cell(first)
-        is_spanning = self.meanings(spanning)[:1] in (
-            [self.distribution],
-            [self.distribution._replace(part="probability")],
+def _free_ids(
+    table: Table, index: int, found: list[Column], certain: set[Column], columns: dict[int, Column]
+) -> list[Column]:
+    """Which record's ids a column holds. A lesser one, such as row numbers beside names, is left out."""
+    heading = table.header.cell(index)
+    if len(found) > 1:
+        found = [column for column in found if column not in certain] or found
+    if free := [column for column in found if column not in columns.values()]:
+        return free
+    used = next(table.header.cell(other) for other, column in columns.items() if column == found[-1])
+    if _id_rank(heading, found) == _id_rank(used, found):
+        return found
+    if not _counts_rows(table, index):
+        warn(
+            f"the column {shorten(heading)} is not read, as the ids are under {shorten(used)}", place=table.header.place
         )
-        under = range(first, len(levels.cells))
-        if not is_spanning or len(under) < 2 or any(header.cell(index) not in ("", spanning) for index in under):
-            return table
-        unit = " %" if in_percent(spanning) else ""
-        joined = [f"{cell}{unit}" if cell != "" else "" for cell in levels.cells[first:]]
-        cells = [*header.cells[:first], *joined, *header.cells[under.stop :]]
-        return Table(Row(header.number, cells), table.rows[1:], table.separator)
+    return []
+
+
+def _counts_rows(table: Table, index: int) -> bool:
+    numbers = list(dict.fromkeys(str(cell) for cell in table.column(index)))
+    return any(numbers == [str(start + offset) for offset in range(len(numbers))] for start in (0, 1))
+
+
+def _unknown(table: Table, index: int, vocabulary: Vocabulary, certain: set[Column]) -> list[Column]:
+    """The meaning of a column whose heading has none: nothing if it can be ignored, and otherwise mostly an error."""
+    heading, filled = table.header.cell(index), table.column(index)
+    key, name = heading_key(heading), without_unit(heading)
+    if not filled or key in REMARKS:
+        return []
+    is_first = not any(table.column(earlier) for earlier in range(index))
+    has_ids, is_nested, counts_rows = Column(0, "id") in certain, len(vocabulary.shapes) > 1, _counts_rows(table, index)
+    is_constant = vocabulary.has_formulas and name.isidentifier() and all(map(is_number, filled))
+    if is_constant and vocabulary.amounts and (has_ids or not (is_first and counts_rows)):
+        return [vocabulary.entry(name)]
+    if is_first and key in ("", "unnamed0") and (counts_rows if is_nested else has_ids):
+        return []  # The row numbers that pandas and R write.
+    # Papers head their first column with a symbol such as `l_k`; a word may be a misspelt field.
+    if is_first and (len(key) <= 2 or key == "unnamed0") and not is_nested and not has_ids:
+        if key and all(map(is_number, filled)) and not counts_rows:
+            warn(f"the numbers under {shorten(heading)} are read as ids", place=table.header.place)
+        return [Column(0, "id")]
+    if heading == "":
+        raise InputError("this column holds data but has no heading")
+    names = list(dict.fromkeys(name for _, shape in vocabulary.shapes for name in shape))
+    if vocabulary.distribution and re.search("[<>≤≥]", name):
+        hint = "give each level's own probability, not a cumulative one"
+    elif near := get_close_matches(name.lower(), names, 1):
+        hint = f"did you mean {near[0]!r}?"
+    else:
+        hint = f"the columns may be {', '.join(names)}"
+    hint += f"{' Or' if hint.endswith('?') else '; or'} say which to read, with columns: {{key: heading, ...}}"
+    raise InputError(f"unknown column {shorten(heading)}; {hint}{vocabulary.example()}")
+
+
+def _check_sums(table: Table, index: int) -> None:
+    """A sum of probabilities says nothing new. A column of other totals might."""
+    totals = [cells.probability(cell) for cell in table.column(index) if is_number(cell)]
+    if not all(min(abs(total - 1), abs(total / 100 - 1)) < 0.05 for total in totals if not isinstance(total, list)):
+        warn(
+            f"the column {shorten(table.header.cell(index))} is not read, and its sums are not 1",
+            place=table.header.place,
+        )
+
+
+def _report_doubtful(table: Table, columns: dict[int, Column]) -> None:
+    heading, place = table.header.cell, table.header.place
+    levels = {index: column.key for index, column in columns.items() if column.key and column.part != "entry"}
+    with_units = [heading(index) for index in columns if index in levels or columns[index].part == "level"]
+    units = {unit_of(text).lower(): text for text in reversed(with_units) if unit_of(text) not in ("", "%")}
+    if len(units) > 1:
+        warn_of_mixed_units(*sorted(units.values(), key=with_units.index)[:2])
+    is_from_one = len(set(levels.values())) > 1 and set(levels.values()) == {
+        str(n + 1) for n in range(len(set(levels.values())))
+    }
+    if is_from_one and all(re.fullmatch(r"(state|p|pr|prob|probability)\d+", heading_key(heading(i))) for i in levels):
+        warn(f"{some(map(heading, levels))} are read as the levels 1, 2 ..., so the level is never 0", place=place)
+    keys = {column.key or column.field for column in columns.values()}
+    if {"k", "rate"} <= keys and "shape" not in keys:
+        warn("k is read as the number of components that must work; head an Erlang shape 'shape'", place=place)

@@ -1,24 +1,30 @@
 """A list of records from a table: wide (a column for each level) or long (a row for each), flat or nested."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
-from mpmodels.io.numbers import is_blank
+from mpmodels.core.warnings import warn
+from mpmodels.io.numbers import is_blank, is_number
 from mpmodels.io.shapes import Field, Form, Shape
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables import cells
-from mpmodels.io.tables.columns import Column, Headings, singular
-from mpmodels.io.tables.rows import Row
-from mpmodels.io.tables.table import Table, find_table, heading_key, in_percent, read_sheet
-from mpmodels.io.text import at, reading
+from mpmodels.io.tables.columns import matching, read_columns
+from mpmodels.io.tables.headings import heading_key, in_percent, report_units
+from mpmodels.io.tables.rows import Cell, Percentage, Row
+from mpmodels.io.tables.table import Table, find_table, first_table, read_sheet
+from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular
+from mpmodels.io.text import reading
 
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|average|mean):?", re.IGNORECASE)
+_CHANCES = ("probability", "low", "high")
 
 
-class Record(dict[str, Any]):
+class LocatedRecord(dict[str, Any]):
     """A record that remembers where it was read, so that a fault found later can point at its row."""
 
     def __init__(self, file: Path, place: str, fields: dict[str, Any] | None = None) -> None:
@@ -26,147 +32,279 @@ class Record(dict[str, Any]):
         self.file, self.place = file, place
 
 
-def read_records(
-    path: Path, subject: str, shape: Shape, entries: Collection[str] = (), owner: tuple[str, str] | None = None
-) -> list[Record]:
-    """The `subject` records in a file. An `owner` such as ("subsystem", "s1") selects rows by that column."""
-    with reading(path):
-        headings = Headings(subject, shape, entries, owner and owner[0])
-        table = find_table(read_sheet(path, subject, headings.score), headings.score)
-        if table is None:
-            raise InputError(f"found no header: a table of {subject} has columns such as {', '.join(shape)}")
-        if any(shape[name].form is Form.RECORDS for name in map(heading_key, table.header.cells) if name in shape):
-            # A column holds the paths of the nested tables, so no other column is about their records.
-            flat = {name: Field(Form.TEXT, {}) if f.form is Form.RECORDS else f for name, f in shape.items()}
-            headings = Headings(subject, flat, entries, owner and owner[0])
-        reader = _Reader(path, headings, *headings.columns(table))
-        return reader.records(reader.rows_of(owner), 0)
+@dataclass
+class TableReader:
+    """Reads the tables of one instance. `entries` are the names that it gives to resources or constants."""
+
+    entries: list[str] = field(default_factory=list)
+    units: dict[str, Cell] = field(default_factory=dict)
+
+    def records(
+        self,
+        path: Path,
+        subject: str,
+        shape: Shape,
+        chosen: Mapping[str, str] | None = None,
+        owner: tuple[str, str] | None = None,
+        text: str | None = None,
+    ) -> list[LocatedRecord]:
+        """The `subject` records, of this `shape`, in the file at `path` or in its `text` if that has been read.
+
+        `chosen` gives the heading to read for each key. An `owner` such as ("subsystem", "s1") selects rows.
+        """
+        vocabulary = Vocabulary(subject, shape, self.entries, owner and owner[0])
+
+        def knows(heading: Cell) -> bool:
+            return any(matching(name, [heading]) for name in (chosen or {}).values()) or vocabulary.knows(heading)
+
+        def score(row: list[Cell]) -> int:
+            # Bare numbers do not count, or every row of data would pass for a row of levels.
+            words = [cell for cell in row if cell != "" and not is_number(cell)]
+            last_resorts = {vocabulary.last_resort(word) for word in words} - {None}
+            return sum(map(knows, words)) + (len(last_resorts) > 1)
+
+        with reading(path):
+            sheet = read_sheet(path, subject, score) if text is None else text
+            if (table := find_table(sheet, score, knows) or first_table(sheet)) is None:
+                hint = "; a list of edges without one goes under `file`" if "from" in shape else ""
+                raise InputError(f"found no header that names the columns{hint}{vocabulary.example()}")
+            if any(
+                shape[name].form is Form.RECORDS
+                for name in chosen or map(heading_key, table.header.cells)
+                if name in shape
+            ):
+                # A column holds the paths of the nested tables, so no other column is about their records.
+                flat = {name: Field(Form.TEXT, {}) if f.form is Form.RECORDS else f for name, f in shape.items()}
+                vocabulary = Vocabulary(subject, flat, self.entries, owner and owner[0])
+            # A table copied from several pages repeats its header.
+            table = table.without_repeated_header()
+            table.check_widths()
+            columns = read_columns(table, vocabulary, chosen)
+            report_units(map(table.header.cell, columns), self.units)
+            reader = _RowReader(path, vocabulary, table, columns)
+            return reader.records(reader.rows_of(owner), 0)
 
 
-class _Reader:
-    def __init__(self, path: Path, headings: Headings, table: Table, columns: dict[int, Column]) -> None:
-        self.path, self.shapes, self.table = path, headings.shapes, table
-        self.is_long = any(c.part in ("probability", "low", "high") and c.key is None for c in columns.values())
-        if self.is_long:
-            columns = {i: c._replace(part="level") if c == headings.distribution else c for i, c in columns.items()}
-        self.columns = columns
+class _RowReader:
+    def __init__(self, path: Path, vocabulary: Vocabulary, table: Table, columns: dict[int, Column]) -> None:
+        self.path, self.vocabulary, self.table, self.columns = path, vocabulary, table, columns
         self.deepest = max((column.depth for column in columns.values()), default=0)
-        self.notation = table.notation(i for i, column in columns.items() if self._form(column) is not Form.TEXT)
-        self._check_layout(headings.distribution)
+        self.notation = table.notation(i for i, column in columns.items() if vocabulary.form(column) is not Form.TEXT)
+        self.is_long = any(
+            c.part in _CHANCES and c.field != "reliability" and not (c.key or c.pair) for c in columns.values()
+        )
+        if self.is_long:
+            self._settle_long_table()
+        self._check_layout()
+        self.forms = {index: vocabulary.form(column) for index, column in self.columns.items()}
+        self.in_percent = {index for index in self.columns if in_percent(table.header.cell(index))}
+        self.levels: dict[Cell, str] = {}
+        self._report_fractions()
 
-    def _form(self, column: Column) -> Form:
-        return Form.TEXT if column.depth < 0 else self.shapes[column.depth][1][column.field].form
+    def _settle_long_table(self) -> None:
+        """A column of probabilities belongs to a column of levels, or else gives each record's reliability."""
+        distribution, reliability = self.vocabulary.distribution, self.vocabulary.reliability
+        assert distribution is not None
+        capacities, levels = self._index(distribution), self._index(distribution._replace(part="level"))
+        if levels is None and reliability and (capacities is None or self._has_row_for_each_record(capacities)):
+            self.is_long = False
+            for index, column in self.columns.items():
+                if column.field == distribution.field and column.part in _CHANCES and not (column.key or column.pair):
+                    self.columns[index] = reliability._replace(
+                        part="value" if column.part == "probability" else column.part
+                    )
+        elif capacities is not None:
+            if levels is not None and heading_key(self.table.header.cell(levels)) == "state":
+                del self.columns[levels]  # Beside the capacities, it only numbers the states.
+            self.columns[capacities] = distribution._replace(part="level")
 
-    def _check_layout(self, distribution: Column | None) -> None:
-        parts = [c for c in self.columns.values() if self._form(c) is Form.DISTRIBUTION]
-        is_wide = any(column.key is not None for column in parts)
-        if sum(column.part == "level" for column in parts) != self.is_long or (
-            is_wide and any(column.key is None for column in parts)
-        ):
-            raise InputError(
-                f"give {distribution and distribution.field} either as a column for each level, "
-                "or as one column of levels and one of probabilities",
-                place=self.table.header.place,
-            )
+    def _has_row_for_each_record(self, capacities: int) -> bool:
+        """Whether a capacity and a probability are a whole two-state record, and not one level of several."""
+        if any(re.fullmatch(r"0[.,]?0*", str(cell)) for cell in self.table.column(capacities)):
+            return False
+        depth = self.columns[capacities].depth
+        if not (naming := self._naming(depth)):
+            return True
+        chances = next(i for i, c in self.columns.items() if c.part in _CHANCES and c.depth == depth)
+        rows = [row for row in self.table.rows if row.cell(chances) != ""]
+        outer = self._groups(rows, 0) if depth else [rows]
+        groups = [group for rows in outer for group in self._grouped(rows, naming) if len(group) > 1]
+        if not groups or self._index(Column(depth, "id")) is not None:
+            return not groups
+        # Without ids, rows with the same ends are one edge's levels or else parallel edges.
+        for group in groups:
+            shares = [
+                cells.probability(r.cell(chances), in_percent=in_percent(self.table.header.cell(chances)))
+                for r in group
+            ]
+            if any(isinstance(share, list) for share in shares) or sum(shares) <= Decimal("1.05"):  # type: ignore[arg-type]
+                return False
+        warn("rows with the same ends are read as parallel two-state edges", place=groups[0][1].place)
+        return True
+
+    def _check_layout(self) -> None:
+        place, example = self.table.header.place, self.vocabulary.example
+        parts = [c for c in self.columns.values() if self.vocabulary.form(c) is Form.DISTRIBUTION]
+        layouts = {"wide" if column.key else "pairs" if column.pair else "other" for column in parts}
+        if sum(column.part == "level" and not column.pair for column in parts) != self.is_long or len(layouts) > 1:
+            cause = f"give {parts[0].field} either as a column for each level, "
+            cause += "or as one column of levels and one of probabilities"
+            raise InputError(cause + example(), place=place)
+        given = {(column.depth, column.field) for column in self.columns.values()}
+        for depth, (plural, shape) in enumerate(self.vocabulary.shapes):
+            for name, kind in shape.items():
+                is_missing = kind.required and (depth, name) not in given
+                if is_missing and (kind.form is not Form.RECORDS or not self.deepest):
+                    raise InputError(f"no column gives the {name} of each {singular(plural)}{example()}", place=place)
+
+    def _report_fractions(self) -> None:
+        """Reliabilities such as 0.95 under a heading with (%) are more likely fractions than percentages."""
+        for index, column in self.columns.items():
+            if column.field == "reliability" and index in self.in_percent:
+                heading, filled = shorten(self.table.header.cell(index)), self.table.column(index)
+                plain = [c for c in filled if is_number(c) and not isinstance(c, Percentage) and "%" not in str(c)]
+                if plain and column.part != "complement" and all(re.match(r"0?[.,]", str(cell)) for cell in plain):
+                    warn(f"under {heading}, {plain[0]} is read as {plain[0]}%", place=self.table.header.place)
 
     def rows_of(self, owner: tuple[str, str] | None) -> list[Row]:
-        # A table copied from several pages repeats its header.
-        rows = [row for row in self.table.rows if row.cells != self.table.header.cells]
-        rows = [row for row in rows if any(row.cell(index) != "" for index in self.columns)]
+        rows = [row for row in self.table.rows if any(row.cell(index) != "" for index in self.columns)]
         if not rows:
             raise InputError("the table has a header but no rows")
-        first = str(next(cell for cell in rows[-1].cells if cell != ""))
-        if _TOTAL.fullmatch(first) or (" " in first and len(rows[-1].cells) == 1 < len(self.columns)):
-            raise InputError(f"{shorten(first)} looks like a total or a note: remove the row", place=rows[-1].place)
-        if owner is None or self._id_column(-1) is None:
+        last = rows[-1]
+        first = str(next(cell for cell in last.cells if cell != ""))
+        ids = [str(last.cell(index)) for index, column in self.columns.items() if column.field == "id"]
+        total = next(filter(_TOTAL.fullmatch, [first, *ids]), None)
+        if total or (" " in first and len(last.cells) == 1 < len(self.columns)):
+            raise InputError(
+                f"{shorten(total or first)} looks like a total or a note: remove the row", place=last.place
+            )
+        if owner is None or (index := self._index(Column(-1, "id"))) is None:
             return rows
-        groups = {str(group[0].cell(self._id_column(-1) or 0)): group for group in self._groups(rows, -1)}
+        groups = {cells.name(group[0].cell(index)): group for group in self._grouped(rows, [index])}
         if owner[1] not in groups:
             raise InputError(f"no row belongs to {owner[0]} {shorten(owner[1])}")
         return groups[owner[1]]
 
-    def records(self, rows: list[Row], depth: int) -> list[Record]:
-        name = self.shapes[depth][0]
+    def records(self, rows: list[Row], depth: int) -> list[LocatedRecord]:
+        name = self.vocabulary.shapes[depth][0]
         groups = self._groups(rows, depth)
         check_count(len(groups), MOST_RECORDS, name)
+        own = [(index, column, self.forms[index]) for index, column in self.columns.items() if column.depth == depth]
+        inner = [index for index, column in self.columns.items() if column.depth > depth]
         records = []
         for group in groups:
-            record = Record(self.path, group[0].place)
+            record = LocatedRecord(self.path, group[0].place)
             for row in group:
-                self._read_row(record, row, depth, singular(name))
-            if depth < self.deepest:
-                inner = [index for index, column in self.columns.items() if column.depth > depth]
+                self._read_row(record, row, own, singular(name))
+            if inner:
                 filled = [row for row in group if any(row.cell(index) != "" for index in inner)]
-                record[self.shapes[depth + 1][0]] = self.records(filled, depth + 1)
+                record[self.vocabulary.shapes[depth + 1][0]] = self.records(filled, depth + 1)
             records.append(record)
+        self._report_gaps(groups, records, own)
         return records
 
-    def _id_column(self, depth: int) -> int | None:
-        return next((index for index, column in self.columns.items() if column == Column(depth, "id")), None)
+    def _report_gaps(
+        self, groups: list[list[Row]], records: list[LocatedRecord], own: list[tuple[int, Column, Form]]
+    ) -> None:
+        """An empty cell that lifts a limit or removes a failure may be a merged cell that was saved as CSV."""
+        for index, column, form in own:
+            if (form is Form.AMOUNTS or column.field == "reliability") and not self.vocabulary.has_formulas:
+                gaps = [
+                    group[0]
+                    for group, record in zip(groups, records, strict=True)
+                    if all(row.cell(index) == "" for row in group)
+                    and (form is Form.AMOUNTS or not any(isinstance(value, dict) for value in record.values()))
+                ]
+                if gaps and self.table.column(index):
+                    meaning = "0" if form is Form.AMOUNTS else "not given"
+                    more = f", as in {len(gaps) - 1:,} more rows" if len(gaps) > 1 else ""
+                    warn(f"the empty cell is read as {meaning}{more}", place=self.table.place(gaps[0], index))
+
+    def _index(self, column: Column) -> int | None:
+        return next((index for index, other in self.columns.items() if other == column), None)
+
+    def _naming(self, depth: int) -> list[int]:
+        """The columns that tell one record from another: the id, or else all that hold text."""
+        if (index := self._index(Column(depth, "id"))) is not None:
+            return [index]
+        return [i for i, c in self.columns.items() if c.depth == depth and self.vocabulary.form(c) is Form.TEXT]
 
     def _groups(self, rows: list[Row], depth: int) -> list[list[Row]]:
-        """The rows of each record. Where one has several, an empty id continues the row above, as merged cells do."""
+        """The rows of each record."""
         if depth == self.deepest and not self.is_long:
             return [[row] for row in rows]
-        naming = [index] if (index := self._id_column(depth)) is not None else []
-        naming = naming or [i for i, c in self.columns.items() if c.depth == depth and self._form(c) is Form.TEXT]
-        if not naming:
-            record = singular(self.shapes[depth][0])
-            raise InputError(
-                f"add a {record!r} column that says which rows belong together", place=self.table.header.place
-            )
-        groups: dict[tuple[str, ...], list[Row]] = {}
+        if not (naming := self._naming(depth)):
+            record = singular(self.vocabulary.shapes[depth][0])
+            cause = f"add a {record!r} column that says which rows belong together{self.vocabulary.example()}"
+            raise InputError(cause, place=self.table.header.place)
+        return self._grouped(rows, naming)
+
+    def _grouped(self, rows: list[Row], naming: list[int]) -> list[list[Row]]:
+        """The rows with the same names. Empty names continue the row above, as merged cells do."""
+        groups: dict[tuple[Cell, ...], list[Row]] = {}
         group = None
         for row in rows:
-            if any(key := tuple(str(row.cell(index)) for index in naming)):
+            if any(key := tuple(cells.text(row.cell(index)) for index in naming)):
                 group = groups.setdefault(key, [])
             elif group is None:
                 raise InputError(f"no {shorten(self.table.header.cell(naming[0]))} is given", place=row.place)
             group.append(row)
         return list(groups.values())
 
-    def _read_row(self, record: Record, row: Row, depth: int, what: str) -> None:
-        states: dict[str | None, dict[str, Any]] = {}
-        field = ""
-        for index, column in self.columns.items():
-            cell, form = row.cell(index), self._form(column)
-            if column.depth != depth or cell == "" or (form is not Form.TEXT and is_blank(cell)):
+    def _read_row(self, record: LocatedRecord, row: Row, own: list[tuple[int, Column, Form]], what: str) -> None:
+        states: dict[tuple[str, str | None], dict[str, Any]] = {}
+        for index, column, form in own:
+            cell = row.cell(index)
+            if cell == "" or (form is not Form.TEXT and is_blank(cell)):
                 continue
-            with at(self.table.place(row, index)):
-                if column.part in ("value", "entry"):
+            try:
+                if column.part in ("value", "entry", "complement"):
                     target = record.setdefault(column.field, {}) if column.part == "entry" else record
-                    value = self._value(cell, form)
+                    value = self._value(cell, index, row)
                     if (earlier := target.setdefault(column.key or column.field, value)) != value:
-                        raise InputError(f"{cell} contradicts {earlier} in an earlier row of this {what}")
+                        raise InputError(f"{cell} contradicts {earlier} in an earlier row or column of this {what}")
                     continue
-                field = column.field
-                state = states.setdefault(column.key and cells.level(column.key, self.notation), {})
+                state = states.setdefault((column.field, column.pair or (column.key and self._level(column.key))), {})
                 if column.part in state:
                     raise InputError("this level has two columns")
-                state[column.part] = (
-                    cells.level(cell, self.notation)
-                    if column.part == "level"
-                    else cells.probability(cell, in_percent=in_percent(self.table.header.cell(index)))
-                )
-        for key, state in states.items():
-            _add_state(record.setdefault(field, {}), state.pop("level", key), state, row.place)
+                if column.part == "level" or column.key:
+                    state["level"] = self._level(column.key or cell)
+                if column.part != "level":
+                    state[column.part] = cells.probability(cell, in_percent=index in self.in_percent)
+            except InputError as error:
+                raise InputError(error.cause, place=self.table.place(row, index)) from None
+        for (name, _), state in states.items():
+            _add_state(record, name, state, row.place)
 
-    def _value(self, cell: Any, form: Form) -> Any:
+    def _level(self, cell: Cell) -> str:
+        if cell not in self.levels:
+            self.levels[cell] = cells.level(cell, self.notation)
+        return self.levels[cell]
+
+    def _value(self, cell: Cell, index: int, row: Row) -> Any:
+        form = self.forms[index]
+        if form is Form.TEXT:
+            if cells.is_doubtful_name(name := cells.name(cell)):
+                warn(f"{shorten(name)} is read as a name", place=self.table.place(row, index))
+            return name
+        if form is Form.PROBABILITY:
+            return cells.reliability(cell, index in self.in_percent, self.columns[index].part == "complement")
         if form is Form.FLAG:
             return cells.flag(cell)
-        if form is Form.DISTRIBUTION:
-            return cells.distribution(cell, self.notation)
-        return cells.quantity(cell, self.notation) if form in (Form.NUMBER, Form.AMOUNTS) else str(cell)
+        return (cells.distribution if form is Form.DISTRIBUTION else cells.quantity)(cell, self.notation)
 
 
-def _add_state(distribution: dict[str, Any], level: str | None, parts: dict[str, Any], place: str) -> None:
-    if level is None:
+def _add_state(record: LocatedRecord, name: str, parts: dict[str, Any], place: str) -> None:
+    """Add one level and its probability to the record's field `name`, or give a reliability its two ends."""
+    level = parts.pop("level", None)
+    what = name if level is None else f"level {level}"
+    if parts.keys() not in ({"probability"}, {"low", "high"}, set()):
+        raise InputError(f"{what} needs one probability, or both a low and a high one", place=place)
+    chance = [parts["low"], parts["high"]] if "low" in parts else parts.get("probability")
+    target, key = (record, name) if name == "reliability" else (record.setdefault(name, {}), level)
+    if key is None:
         raise InputError("a probability without its level", place=place)
-    if level in distribution:
-        raise InputError(f"level {level} is repeated; records that differ need different ids", place=place)
-    if parts.keys() == {"probability"}:
-        distribution[level] = parts["probability"]
-    elif parts.keys() == {"low", "high"}:
-        distribution[level] = [parts["low"], parts["high"]]
-    elif parts:
-        raise InputError(f"level {level} needs one probability, or both a low and a high one", place=place)
+    if key in target:
+        raise InputError(f"{what} is repeated; records that differ need different ids", place=place)
+    if chance is not None:
+        target[key] = chance

@@ -7,13 +7,24 @@ from typing import NamedTuple
 Cell = str | Decimal
 
 
+class Percentage(Decimal):
+    """A workbook's number that is shown with a percent sign. It is a fraction already: 95% is 0.95."""
+
+
+class Uncalculated(str):
+    """A workbook's formula that has no saved result. It is a fault only in a column that is read."""
+
+
 class Row(NamedTuple):
+    """`line` is what the person sees: a row, or a column of a table that is written sideways."""
+
     number: int
     cells: list[Cell]
+    line: str = "row"
 
     @property
     def place(self) -> str:
-        return f"row {self.number}"
+        return f"{self.line} {self.number}"
 
     def cell(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""

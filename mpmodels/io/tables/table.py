@@ -1,23 +1,21 @@
 """A table: the header found among the first rows, and the rows below it."""
 
 import re
-import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.tables.delimited import delimited_rows, separators
+from mpmodels.io.tables.headings import Knows, with_row_above, with_row_below, with_words_joined
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.text import decode, read_bytes
 
 _HEADER_WITHIN = 50
-_UNIT = re.compile(r"\s*(?:\([^()]*\)|\[[^\[\]]*\])$")
 _SHEET = re.compile(r"(.*\.xls[xm])#(.+)", re.IGNORECASE)
-# Headings of columns that are for the reader, not for us.
-REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "description"})
 
 # How many of a row's cells are headings that the caller knows.
 HeaderScore = Callable[[list[Cell]], int]
@@ -25,14 +23,21 @@ HeaderScore = Callable[[list[Cell]], int]
 
 @dataclass(frozen=True)
 class Table:
+    """`printed` holds the one or two rows that the header was made from, as the file has them."""
+
     header: Row
     rows: list[Row]
     separator: str | None
+    printed: tuple[list[Cell], ...] = ()
 
     @property
     def usual_mark(self) -> str:
         """Semicolons separate the columns where the comma is the decimal mark."""
         return "," if self.separator == ";" else "."
+
+    def column(self, index: int) -> list[Cell]:
+        """The column's cells that hold something."""
+        return [cell for row in self.rows if (cell := row.cell(index)) != ""]
 
     def notation(self, columns: Iterable[int]) -> Notation:
         """How the numbers in these columns are written."""
@@ -41,39 +46,48 @@ class Table:
     def place(self, row: Row, column: int) -> str:
         return f"{row.place}, column {shorten(self.header.cell(column))}"
 
-    def check_widths(self, width: int) -> None:
+    def without_repeated_header(self) -> "Table":
+        """A table copied from several pages repeats its header."""
+        return replace(self, rows=[row for row in self.rows if row.cells not in self.printed])
+
+    def check_widths(self) -> None:
+        width = len(self.header.cells)
         for row in self.rows:
             # Between spaces, a missing cell would shift the cells after it to other columns.
             if len(row.cells) > width or (self.separator == " " and len(row.cells) < width):
-                hint = "; with commas between columns, a decimal comma needs quotes" if self.separator == "," else ""
+                hints = {
+                    ",": "; with commas between columns, a decimal comma or a comma in a name needs quotes",
+                    " ": "; with spaces between columns, a name with a space needs quotes and an empty cell a dash",
+                }
+                hint = hints.get(self.separator or "", "")
                 raise InputError(f"{len(row.cells)} cells under {width} headings{hint}", place=row.place)
-
-
-def heading_key(heading: Cell) -> str:
-    """A heading without its case, spacing and punctuation: `Lead Time` and `lead_time` are one."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(heading)).casefold())
-
-
-def without_unit(heading: Cell) -> str:
-    return _UNIT.sub("", str(heading)[:200])
-
-
-def in_percent(heading: Cell) -> bool:
-    return "%" in str(heading)
 
 
 def is_workbook(path: Path) -> bool:
     return bool(re.search(r"\.xls[xm]?(#|$)", path.name, re.IGNORECASE))
 
 
+def table_text(path: Path) -> str | None:
+    """The text of a file, or None if it is a workbook."""
+    if _SHEET.fullmatch(path.name):
+        return None
+    return _text(read_bytes(path), path)
+
+
+def _text(content: bytes, path: Path) -> str | None:
+    if content.startswith(b"\xd0\xcf\x11\xe0") or path.suffix.lower() == ".ods":
+        raise InputError("XLS, ODS and password-protected workbooks are not read: save this one as XLSX or CSV")
+    if content.startswith((b"\x1f\x8b", b"BZh9", b"%PDF")):
+        raise InputError("this is a compressed file or a PDF: unpack it, or copy the table into a text file")
+    return None if content.startswith(b"PK\x03\x04") else decode(content)
+
+
 def read_sheet(path: Path, subject: str, score: HeaderScore) -> str | list[Row]:
     """The rows of a workbook, or the text of any other file. `book.xlsx#lines` names a sheet."""
     named = _SHEET.fullmatch(path.name)
     content = read_bytes(path.with_name(named[1]) if named else path)
-    if content.startswith(b"\xd0\xcf\x11\xe0") or path.suffix.lower() == ".ods":
-        raise InputError("XLS, ODS and password-protected workbooks are not read: save this one as XLSX or CSV")
-    if not content.startswith(b"PK\x03\x04"):
-        return decode(content)
+    if (text := _text(content, path)) is not None:
+        return text
     from mpmodels.io.tables.workbook import sheet_rows
 
     def has_header(rows: list[Row]) -> bool:
@@ -82,32 +96,62 @@ def read_sheet(path: Path, subject: str, score: HeaderScore) -> str | list[Row]:
     return sheet_rows(content, named[2] if named else None, subject, has_header)
 
 
-def find_table(sheet: str | list[Row], score: HeaderScore) -> Table | None:
+def find_table(sheet: str | list[Row], score: HeaderScore, knows: Knows = lambda heading: False) -> Table | None:
     """The table under the row that looks most like a header, or None if no row does.
 
     The separator is the one that yields the best header. Counting characters instead would be misled by decimal
-    commas and by the title.
+    commas and by the title. Headings of two rows or several words are put together where the caller `knows` them.
     """
     if not isinstance(sheet, str):
-        return _below_header(sheet, score, None)
+        return _below_header(sheet, score, knows, None)
     faults = []
 
     def quality(separator: str) -> tuple[int, int]:
         try:
-            start = list(islice(delimited_rows(sheet[:1_000_000], separator), _HEADER_WITHIN))
+            start = _first_rows(sheet, separator)
         except InputError as fault:
             faults.append(fault)
             return 0, 0
-        return max((_quality(row, score) for row in start), default=(0, 0))
+        return max((_quality(row, score) for row in start if not _is_cut_wrongly(row, separator)), default=(0, 0))
 
-    qualities = {separator: quality(separator) for separator in separators(sheet)}
-    # Spaces also split headings such as "lead time", so they count only where nothing else gives a header.
+    qualities = {}
+    for separator in separators(sheet):
+        # Spaces also split headings such as "lead time", so they count only where nothing else gives a header.
+        if separator != " " or not any(min(found) > 1 for found in qualities.values()):
+            qualities[separator] = quality(separator)
     separator = max(qualities, key=lambda mark: (mark != " " and min(qualities[mark]) > 1, qualities[mark]))
     if qualities[separator][0]:
-        return _below_header(list(delimited_rows(sheet, separator)), score, separator)
+        return _below_header(list(delimited_rows(sheet, separator)), score, knows, separator)
     if faults:
         raise faults[0]
     return None
+
+
+def first_table(sheet: str | list[Row]) -> Table | None:
+    """The table whose header is its first full row, if that is mostly words. It serves where no heading is known."""
+    for separator in separators(sheet) if isinstance(sheet, str) else [None]:
+        rows = list(delimited_rows(sheet, separator or "")) if isinstance(sheet, str) else sheet
+        width = _usual_width(rows)
+        index = next((index for index, row in enumerate(rows) if len(row.cells) >= width), 0)
+        if width > 1:
+            words = [sum(cell != "" and not is_number(cell) for cell in row.cells) for row in rows[index : index + 2]]
+            return Table(rows[index], rows[index + 1 :], separator) if words[0] > words[-1] else None
+    return None
+
+
+def _first_rows(text: str, separator: str) -> list[Row]:
+    return list(islice(delimited_rows(text[:1_000_000], separator), _HEADER_WITHIN))
+
+
+def _usual_width(rows: list[Row]) -> int:
+    return Counter(len(row.cells) for row in rows[:_HEADER_WITHIN]).most_common(1)[0][0] if rows else 0
+
+
+def _is_cut_wrongly(row: Row, separator: str | None) -> bool:
+    """Whether spaces have split a line whose columns another mark separates, as in `Part Code,Unit cost`."""
+    return separator == " " and bool(
+        re.search(r"[\t;,|]", re.sub(r"\(.*?\)|\[.*?\]", "", " ".join(map(str, row.cells))))
+    )
 
 
 def _quality(row: Row, score: HeaderScore) -> tuple[int, int]:
@@ -115,12 +159,23 @@ def _quality(row: Row, score: HeaderScore) -> tuple[int, int]:
     return score(row.cells), min(2, sum(cell != "" for cell in row.cells))
 
 
-def _below_header(rows: list[Row], score: HeaderScore, separator: str | None) -> Table | None:
-    header = max(rows[:_HEADER_WITHIN], key=lambda row: _quality(row, score), default=None)
+def _below_header(rows: list[Row], score: HeaderScore, knows: Knows, separator: str | None) -> Table | None:
+    start = [row for row in rows[:_HEADER_WITHIN] if not _is_cut_wrongly(row, separator)]
+    header = max(start, key=lambda row: _quality(row, score), default=None)
     if header is None or not score(header.cells):
         return None
+    index = rows.index(header)
+    above, below, printed = rows[:index], rows[index + 1 :], [header.cells]
     width = sum(cell != "" for cell in header.cells)
-    for row in rows[: rows.index(header)]:
+    for row in above:
         if sum(cell != "" for cell in row.cells) >= width and 2 * sum(map(is_number, row.cells)) > width:
             raise InputError(f"data above the header, which is {header.place}", place=row.place)
-    return Table(header, [row for row in rows if row.number > header.number], separator)
+    if separator == " ":
+        header = with_words_joined(header, _usual_width(below), knows)
+    elif below and (joined := with_row_below(header, below[0], knows)):
+        header = joined
+        printed.append(below.pop(0).cells)
+    elif above and (joined := with_row_above(above[-1], header, knows)) != header:
+        header = joined
+        printed.append(above[-1].cells)
+    return Table(header, below, separator, tuple(printed))

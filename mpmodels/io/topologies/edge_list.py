@@ -1,39 +1,124 @@
-"""Edge lists without a header: two nodes a line."""
+"""Edge lists without a header: two nodes a line, and perhaps a probability or networkx's attributes."""
 
 import ast
 import re
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.topology import Topology
+from mpmodels.core.warnings import warn
+from mpmodels.io.formats import READ
+from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.plain import plain
 from mpmodels.io.sizes import MOST_ROWS, check_count
+from mpmodels.io.tables import cells
+
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%)")
+_EXAMPLE = "\n    from to capacity reliability\n    s a 3 0.9\n    a t 2 0.95"
 
 
-def read_edge_list(text: str) -> Topology:
-    check_count(text.count("\n"), MOST_ROWS, "rows")
+class _Line(NamedTuple):
+    place: str
+    words: list[str]
+    attributes: dict[str, Any]
+
+
+def words_of(line: str) -> list[str]:
+    """The cells of a line. A comma separates them unless it is only a decimal comma between spaces."""
+    separator = next((mark for mark in "\t;,|" if mark in line), None)
+    if separator == "," and re.fullmatch(r"[^\s,]+ +[^\s,]+ +0,\d+", line):
+        separator = None
+    return [word.strip().strip('"') for word in line.split(separator)]
+
+
+def read_edge_list(text: str, columns: Mapping[str, str] | None) -> Topology:
+    """`columns` may name the cells of a line by their numbers, counted from 1."""
+    lines = _lines(text)
+    by_number = any(heading.isdigit() for heading in (columns or {}).values())
+    tail, head = (
+        int(n) - 1 if (n := (columns or {}).get(key, "")).isdigit() else i for i, key in enumerate(("from", "to"))
+    )
+    lines = _without_counts(lines)
+    has_chances = not by_number and bool(lines) and _third_is_probability(lines)
+    notation = Notation.of(word for line in lines for word in line.words[2:])
     topology = Topology()
-    for number, whole_line in enumerate(text.split("\n"), 1):
-        line = re.split(r"(?:^|\s)[#%]", whole_line, maxsplit=1)[0]
-        line, brace, rest = line.partition("{")
-        if not (line := line.strip(" \t,;")) and not brace:
-            continue
-        separator = next((mark for mark in "\t;," if mark in line), None)
-        ends = [end.strip().strip('"') for end in line.split(separator)]
-        place = f"line {number}"
-        if len(ends) != 2 or not all(ends):
-            hint = "; further columns need a header that names them, such as 'from to length'" if len(ends) > 2 else ""
-            raise InputError(f"expected two nodes, found {shorten(whole_line.strip())}{hint}", place=place)
-        for end in ends:
-            if end not in topology.nodes:
-                topology.add_node(end, {})
-        topology.add_link(ends[0], ends[1], _attributes(brace + rest, place) if brace else {})
+    for place, words, attributes in lines:
+        try:
+            if (
+                len(words) != (len(lines[0].words) if by_number else 2 + has_chances)
+                or max(tail, head) >= len(words)
+                or not all(words)
+            ):
+                raise _refusal(words)
+            if has_chances:
+                attributes["reliability"] = cells.probability(words[2])
+            elif by_number:
+                attributes |= {str(n): notation.number(w) if is_number(w) else w for n, w in enumerate(words, 1)}
+            ends = cells.name(words[tail]), cells.name(words[head])
+        except InputError as error:
+            raise InputError(error.cause, place=place) from None
+        topology.nodes.update({ends[0]: {}, ends[1]: {}})
+        topology.add_link(*ends, attributes)
+    if has_chances:
+        warn("the third column has no heading, and is read as each edge's reliability; a header would settle it")
+    first = {end for link in topology.links[:1] for end in link[:2] if not is_number(end)}
+    if len(lines) > 1 and len(first) == 2 and not any(end in first for link in topology.links[1:] for end in link[:2]):
+        cause = f"{shorten(' '.join(lines[0].words))} is read as an edge, though no other edge meets it"
+        warn(f"{cause}; if it is a header, write 'from to'", place=lines[0].place)
     return topology
+
+
+def _lines(text: str) -> list[_Line]:
+    check_count(text.count("\n"), MOST_ROWS, "rows")
+    lines = []
+    for number, whole_line in enumerate(text.split("\n"), 1):
+        line, brace, rest = _COMMENT.split(whole_line, maxsplit=1)[0].partition("{")
+        if (line := line.strip(" \t,;|")) or brace:
+            place = f"line {number}"
+            lines.append(_Line(place, words_of(line), _attributes(brace + rest, place) if brace else {}))
+    return lines
+
+
+def _without_counts(lines: list[_Line]) -> list[_Line]:
+    """Many files open with the numbers of nodes and edges. Where that line could be an edge too, it stays one."""
+    for start in (2, 1):
+        counts = [word for line in lines[:start] for word in line.words]
+        if len(lines) <= start or len(counts) > 2 or not all(re.fullmatch("[0-9]{1,9}", count) for count in counts):
+            continue
+        nodes = {end for line in lines[start:] for end in line.words[:2]}
+        last = max((int(node) for node in nodes if re.fullmatch("[0-9]{1,9}", node)), default=0)
+        of_nodes, of_edges = {len(nodes), last, last + 1}, {len(lines) - start}
+        orders = ((of_nodes, of_edges), (of_edges, of_nodes))
+        if not any(
+            all(int(count) in fitting for count, fitting in zip(counts, order, strict=False)) for order in orders
+        ):
+            continue
+        text, place = shorten(" ".join(counts)), lines[0].place
+        if len(lines[0].words) == len(lines[start].words):
+            warn(f"{text} is read as an edge; if it counts the nodes and edges, put # before it", place=place)
+            return lines
+        warn(f"{text} is read as a count of the nodes or edges, and not as an edge", place=place)
+        return lines[start:]
+    return lines
+
+
+def _third_is_probability(lines: list[_Line]) -> bool:
+    """Whether all third cells lie from 0 to 1. If they are all whole, they may as well be capacities."""
+    if not all(len(line.words) == 3 and is_number(line.words[2]) for line in lines):
+        return False
+    numbers = [cells.probability(line.words[2]) for line in lines]
+    return all(not isinstance(p, list) and 0 <= p <= 1 for p in numbers) and any(p not in (0, 1) for p in numbers)
+
+
+def _refusal(words: list[str]) -> InputError:
+    cause = f"expected two nodes, found {shorten(' '.join(words))}. The formats that are read are {READ}. Further "
+    return InputError(f"{cause}columns need numbers, as in columns: {{capacity: 3}}, or a header:{_EXAMPLE}")
 
 
 def _attributes(text: str, place: str) -> dict[str, Any]:
     """networkx ends each line with the edge's attributes, as a Python literal. Reading one runs no code."""
     try:
-        return dict(plain(ast.literal_eval(text[:10_000])))
+        return {} if text.strip() == "{}" else dict(plain(ast.literal_eval(text[:10_000])))
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
         raise InputError(f"{shorten(text)} is not a mapping of attributes", place=place) from None

@@ -1,68 +1,129 @@
-"""A topology from a file, whose content tells its format: `.txt` and `.xml` each stand for several."""
+"""A network from a file, whose content tells its format: `.txt` and `.xml` each stand for several."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.network import Edge
 from mpmodels.core.topology import Topology
+from mpmodels.core.warnings import warn
 from mpmodels.io.documents import parse_document
+from mpmodels.io.formats import READ, format_of
+from mpmodels.io.numbers import is_number
 from mpmodels.io.shapes import shape_of
 from mpmodels.io.sizes import MOST_RECORDS, check_count
-from mpmodels.io.tables.records import read_records
-from mpmodels.io.tables.table import heading_key, is_workbook
+from mpmodels.io.tables.columns import matching
+from mpmodels.io.tables.headings import heading_key
+from mpmodels.io.tables.records import LocatedRecord, TableReader
+from mpmodels.io.tables.table import is_workbook
+from mpmodels.io.tables.vocabulary import Vocabulary
 from mpmodels.io.text import decode, read_bytes, reading
-from mpmodels.io.topologies.edge_list import read_edge_list
+from mpmodels.io.topologies.dimacs import read_dimacs
+from mpmodels.io.topologies.edge_list import read_edge_list, words_of
 from mpmodels.io.topologies.gml import read_gml
 from mpmodels.io.topologies.node_link import read_node_link
-from mpmodels.io.topologies.sndlib import is_sndlib, read_sndlib
+from mpmodels.io.topologies.sndlib import read_sndlib
 
-_HEADERS = ({"from", "to"}, {"source", "target"}, {"tail", "head"}, {"fromnode", "tonode"}, {"origin", "destination"})
+_READERS = {
+    "JSON": lambda text: read_node_link(parse_document(text, ".json")),
+    "GML": read_gml,
+    "SNDlib": read_sndlib,
+    "DIMACS": read_dimacs,
+}
+_BY_ENDING = {".json": "JSON", ".gml": "GML", ".graphml": "XML", ".xml": "XML", ".max": "DIMACS", ".dimacs": "DIMACS"}
+# These pairs are a header even where nodes have the same names.
+_SURE_HEADERS = ({"from", "to"}, {"source", "target"}, {"tail", "head"}, {"origin", "destination"})
 
 
-def read_topology(path: Path) -> Topology:
+def read_network(path: Path, columns: Mapping[str, str] | None, tables: TableReader) -> tuple[Topology, dict[str, Any]]:
+    """The file's topology, which knows the nodes' labels, and the data of its Network.
+
+    `columns` names the columns or attributes to read. `tables` reads the file if it is a table.
+    """
     with reading(path):
-        topology = _read(path)
-        if not topology.links:
+        found = None if is_workbook(path) else _topology_or_table(path, columns)
+        if not isinstance(found, Topology):
+            return _from_table(tables.records(path, "edges", shape_of(Edge), columns, text=found))
+        if not found.links:
             raise InputError("the topology has no links")
-        check_count(len(topology.links), MOST_RECORDS, "links")
-        check_count(len(topology.nodes), MOST_RECORDS, "nodes")
-        return topology
+        check_count(len(found.links), MOST_RECORDS, "links")
+        check_count(len(found.nodes), MOST_RECORDS, "nodes")
+        data = found.network_data(columns)
+        data["edges"] = [LocatedRecord(path, f"link {number}", edge) for number, edge in enumerate(data["edges"], 1)]
+        data["nodes"] = [LocatedRecord(path, f"node {node['id']}", node) for node in data["nodes"]]
+        return found, data
 
 
-def _read(path: Path) -> Topology:
-    if is_workbook(path):
-        return _from_table(path)
+def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> Topology | str:
     content = read_bytes(path)
-    if content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
+    if content.startswith((b"\x1f\x8b", b"BZh9", b"PK\x03\x04", b"%PDF", b"\x80\x04", b"\x80\x05")):
+        raise InputError(f"this is a compressed or binary file. The formats that are read are {READ}")
+    start = content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").replace(b"\0", b"")
+    if start.startswith(b"<") and format_of(start.decode("latin-1")) == "XML":
         from mpmodels.io.topologies.xml_formats import read_xml
 
         return read_xml(content)
     text = decode(content)
-    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        return read_node_link(parse_document(text, ".json"))
-    if path.suffix.lower() == ".gml" or re.search(r"\bgraph\s*+\[", text):
-        return read_gml(text)
-    if is_sndlib(text):
-        return read_sndlib(text)
-    if path.suffix.lower() in (".graphml", ".xml"):
-        raise InputError("not valid XML: it does not start with '<'")
-    return _from_table(path) if _has_header(text) else read_edge_list(text)
+    name = format_of(text) or _BY_ENDING.get(path.suffix.lower())
+    if name == "XML":
+        raise InputError(f"not valid XML: it does not start with '<'. The formats that are read are {READ}")
+    if name in _READERS:
+        return _READERS[name](text)
+    if name:
+        cause = (
+            f"this is a {name} file, and the formats that are read are {READ}. Copy its links into a table like this:"
+        )
+        raise InputError(f"{cause}\n    from,to,capacity\n    1,2,25900\n    1,3,23400")
+    return _as_table(text, columns) or read_edge_list(text, columns)
 
 
-def _has_header(text: str) -> bool:
-    for line in text.split("\n", 50)[:50]:
-        words = {heading_key(word) for pattern in (r"[\t;,|]", r"\s") for word in re.split(pattern, line)}
-        # "source sink" alone could be an edge between nodes of those names.
-        is_header = any(header <= words for header in _HEADERS) or {"id", "source", "sink"} <= words
-        if is_header and not line.lstrip().startswith(("#", "%")):
-            return True
-    return False
+def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
+    """The text to read as a table, if it has a header."""
+    vocabulary = Vocabulary("edges", shape_of(Edge))
+    lines = text.split("\n", 50)
+    is_data = [bool(line.strip()) and not line.lstrip().startswith(("#", "%")) for line in lines[:50]]
+    rows = [
+        words_of(re.split(r"\{|\s[#%]\s", line)[0].strip()) for line, used in zip(lines, is_data, strict=False) if used
+    ]
+    if not rows:
+        return None
+    named = [heading for heading in (columns or {}).values() if not heading.isdigit()]
+
+    def names_ends(words: list[str]) -> bool:
+        found = ([*vocabulary.meanings(word), vocabulary.last_resort(word)] for word in words if not word.isdigit())
+        return {"from", "to"} <= {column.field for columns in found for column in columns if column}
+
+    for index, words in enumerate(rows):
+        if any(pair <= set(map(heading_key, words)) for pair in _SURE_HEADERS) or any(
+            matching(h, [*words]) for h in named
+        ):
+            return text
+        # "source sink" or "u v" could be an edge between nodes of those names. Then other lines name them too.
+        if len(rows) > 1 and names_ends(words) and (len(words) > 2 or not index or len(rows[index - 1]) != 2):
+            ends = "|".join(re.escape(word) for word in words if word and not is_number(word))
+            others = re.sub(r"(?m)^\s*[#%].*", "", text)
+            if len(re.findall(rf"(?<![\w])(?:{ends})(?![\w])", others)) <= len(words) and not (
+                len(words) == 3 and is_number(words[2])
+            ):
+                return text
+    if len(rows[-1]) > 2:
+        # A header may be a comment, or have no heading that is known.
+        comment = is_data.index(True) - 1
+        if comment >= 0 and names_ends(words_of(header := lines[comment].lstrip("#% \t"))):
+            return "\n" * comment + "\n".join([header, *lines[comment + 1 :]])
+        if len(rows) > 1 and len(rows[0]) > 2 and not any(map(is_number, rows[0])):
+            return text
+    return None
 
 
-def _from_table(path: Path) -> Topology:
-    topology = Topology()
-    for record in read_records(path, "edges", shape_of(Edge)):
-        topology.add_link(record.get("from"), record.get("to"), record)
-        topology.nodes.update({end: {} for end in topology.links[-1][:2]})
-    return topology
+def _from_table(edges: list[LocatedRecord]) -> tuple[Topology, dict[str, Any]]:
+    ids = {edge.get("id") for edge in edges}
+    if len(ids - {None}) < len(edges):
+        if ids != {None}:
+            warn("the edges are numbered from 1, as their ids are not all given and different")
+        for number, edge in enumerate(edges, 1):
+            edge["id"] = str(number)
+    nodes: dict[str, dict[str, Any]] = {edge[end]: {} for edge in edges for end in ("from", "to") if end in edge}
+    return Topology(nodes=nodes), {"directed": False, "edges": edges, "nodes": []}

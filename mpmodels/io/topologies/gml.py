@@ -14,6 +14,7 @@ from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import line_at
 
 _TOKEN = re.compile(r'#[^\n]*+|"[^"]*+"|[^\s\[\]"]++|\S')
+_LIST_START = "_networkx_list_start"
 _Pairs = list[tuple[str, Any]]
 
 
@@ -41,7 +42,11 @@ def _attributes(pairs: Any, what: str) -> dict[str, Any]:
     for key in ("source", "target") if what == "edge" else ("id",):
         if keys.count(key) > 1:
             raise InputError(f"the key {key!r} is repeated within one {what}")
-    return {key: dict(value) if isinstance(value, list) else value for key, value in pairs}
+    # GML writes a list by repeating its key. networkx puts a marker before a list of one.
+    lists: dict[str, list[Any]] = {}
+    for key, value in pairs:
+        lists.setdefault(key, []).append(dict(value) if isinstance(value, list) else value)
+    return {key: items[0] if len(items) == 1 else items[items[0] == _LIST_START :] for key, items in lists.items()}
 
 
 def _parse(text: str) -> _Pairs:

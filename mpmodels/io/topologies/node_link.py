@@ -4,11 +4,16 @@ from typing import Any
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.topology import Topology
+from mpmodels.io.formats import READ
 
 
 def read_node_link(data: Any) -> Topology:
     if not isinstance(data, dict) or "nodes" not in data or ("links" in data) == ("edges" in data):
-        raise InputError("expected node-link JSON: an object with 'nodes', and either 'links' or 'edges'")
+        raise InputError(
+            f"this JSON is not node-link JSON. The formats that are read are {READ}. "
+            'A list of edges goes under `edges`. Node-link JSON is like this:\n    {"nodes": [{"id": "s"}, {"id": "t"}],\n'
+            '     "links": [{"source": "s", "target": "t", "reliability": 0.9}]}'
+        )
     if not isinstance(directed := data.get("directed", False), bool):
         raise InputError("expected true or false", place="directed")
     topology = Topology(directed=directed)
@@ -16,7 +21,7 @@ def read_node_link(data: Any) -> Topology:
         # D3 leaves out the ids and refers to a node by its position.
         topology.add_node(node.get("id", index), node)
     for link in _records(data, "links" if "links" in data else "edges"):
-        topology.add_link(link.get("source"), link.get("target"), link)
+        topology.add_link(link.get("source", link.get("from")), link.get("target", link.get("to")), link)
     return topology
 
 

@@ -9,10 +9,6 @@ _SECTION = re.compile(r"(NODES|LINKS)\s*\(")
 _LINK = re.compile(r"([^\s()]++)\s*+\(\s*+([^\s()]++)\s++([^\s()]++)\s*+\)")
 
 
-def is_sndlib(text: str) -> bool:
-    return text.lstrip().startswith("?SNDlib") or bool(re.search(r"^NODES\s*+\(", text, re.MULTILINE))
-
-
 def read_sndlib(text: str) -> Topology:
     topology = Topology()
     section = None

@@ -10,6 +10,7 @@ from defusedxml.ElementTree import iterparse
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.topology import Topology
+from mpmodels.io.formats import READ
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import decode
 
@@ -21,7 +22,8 @@ def read_xml(content: bytes) -> Topology:
         return _graphml(root)
     if root.find("networkStructure") is not None:
         return _sndlib(root)
-    raise InputError(f"this XML is neither GraphML nor an SNDlib network: its root is {shorten(root.tag)}")
+    cause = f"this XML is neither GraphML nor an SNDlib network: its root is {shorten(root.tag)}"
+    raise InputError(f"{cause}. The formats that are read are {READ}")
 
 
 def _parse(content: bytes) -> Element:
