@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_validator, model_serializer
 
 from mpmodels.core.answers import Design, Table
 from mpmodels.core.chance import TOLERANCE
@@ -104,10 +104,18 @@ class Evaluation(Result):
 
 
 class Solution(ResultRecord):
-    """A feasible design and its values."""
+    """A feasible design and its values.
+
+    It has `bounds` only where it was too large to evaluate exactly. Its values are then the least that they can be.
+    """
 
     design: Design
     values: dict[str, float]
+    bounds: Bounds | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_absent_bounds(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        return {key: value for key, value in serialize(self).items() if key != "bounds" or value is not None}
 
 
 class SolveResult(Result):

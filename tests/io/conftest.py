@@ -1,5 +1,9 @@
+import warnings
+
 import openpyxl
 import pytest
+
+from mpmodels.core.warnings import InputWarning, listening
 
 
 @pytest.fixture
@@ -43,3 +47,11 @@ SAVINGS = {
 def saved(request):
     """Each way in which an editor or a spreadsheet turns the same text into bytes."""
     return SAVINGS[request.param]
+
+
+@pytest.fixture(autouse=True)
+def said():
+    """Gives the text of the warnings about the input so far."""
+    with warnings.catch_warnings(), listening() as heard:
+        warnings.simplefilter("ignore", InputWarning)
+        yield lambda: "\n".join(heard)

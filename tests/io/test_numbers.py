@@ -41,6 +41,8 @@ def test_what_is_no_number(text):
         ("4,200", ["0,5"], "4.200"),
         ("4.200", ["0.5"], "4.200"),
         ("4,200", ["1,234.5"], "4200"),
+        ("4,200", ["0.5"], "4200"),
+        ("4.200", ["0,5"], "4200"),
         ("4.200", ["1.234,5"], "4200"),
     ],
 )
@@ -48,9 +50,7 @@ def test_other_numbers_settle_a_separator(text, others, number):
     assert str(Notation.of([text, *others]).number(text)) == number
 
 
-@pytest.mark.parametrize(
-    ("text", "others"), [("4,200", []), ("4,200", ["0.5"]), ("4.200", ["0,5"]), ("4.200", ["0,5", "0.5"])]
-)
+@pytest.mark.parametrize(("text", "others"), [("4,200", []), ("4,200", ["0.5", "0,5"]), ("4.200", ["0,5", "0.5"])])
 def test_an_unsettled_separator_is_refused(text, others):
     with pytest.raises(InputError, match=r"ambiguous: 4200 or 4\.2\?"):
         Notation.of([text, *others]).number(text)
@@ -63,7 +63,7 @@ def test_a_currency_sign_is_no_part_of_the_number(printed, digits):
     assert str(Notation.of([printed]).number(printed)) == digits
 
 
-@pytest.mark.parametrize(("cells", "cause"), [(["$3", "4 €"], "not converted"), (["$4,200", "0.5"], "ambiguous")])
+@pytest.mark.parametrize(("cells", "cause"), [(["$3", "4 €"], "not converted"), (["$4,200", "5"], "ambiguous")])
 def test_doubtful_amounts_are_refused(cells, cause):
     with pytest.raises(InputError, match=cause):
         Notation.of(cells).number(cells[0])

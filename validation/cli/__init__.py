@@ -13,7 +13,7 @@ import typer
 import mpmodels
 from mpmodels.core.errors import InputError
 from mpmodels.core.warnings import InputWarning
-from validation.cli import evaluating, files, judging, solving, status
+from validation.cli import evaluating, files, generating, judging, showing, solving, status
 from validation.cli.screen import OutputLost, prepare_output
 
 app = typer.Typer(
@@ -28,10 +28,10 @@ app = typer.Typer(
 
 for _command in (
     *(evaluating.evaluate, evaluating.vectors, solving.solve, solving.tabulate, solving.reduce),
-    *(judging.verify, judging.search, judging.study, judging.reproduce),
-    *(files.export, files.examples, files.generate, files.schema),
+    *(judging.verify, solving.check, judging.search, judging.study, judging.reproduce),
+    *(showing.show, files.export, files.examples, generating.generate, files.schema),
 ):
-    app.command()(_command)
+    app.command(cls=generating.WithSizes if _command is generating.generate else None)(_command)
 
 
 def _print_version(wanted: bool) -> None:

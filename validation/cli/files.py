@@ -1,19 +1,18 @@
-"""The commands that print or write files: models, examples, random instances and the schema."""
+"""The commands that print or write files: models, examples and the schema."""
 
 import json
 import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
 import mpmodels
 from mpmodels import examples as shipped
 from mpmodels.core.errors import InputError, suggestion
-from validation.cli.options import AsJson, DesignFile, InstanceName, Normalize, Seed
+from validation.cli.options import AsJson, DesignFile, InstanceName, Normalize
 
 InstanceOutput = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write .json, .yaml or .toml.")]
-Size = Annotated[int | None, Option(metavar="N", show_default=False)]
 
 
 def export(
@@ -83,40 +82,6 @@ def _list_examples(as_json: bool) -> None:
                 [sheet("Examples", records, ("description",))],
             )
         )
-
-
-def generate(
-    context: Context,
-    kind: Annotated[str, Argument(metavar="KIND", help="flow, or one of the five kinds with designs.")],
-    seed: Seed = 1,
-    nodes: Size = None,
-    edges: Size = None,
-    rows: Size = None,
-    columns: Size = None,
-    levels: Size = None,
-    demand: Size = None,
-    demands: Size = None,
-    lines: Size = None,
-    facilities: Size = None,
-    commodities: Size = None,
-    subsystems: Size = None,
-    versions: Size = None,
-    elements: Size = None,
-    reach: Size = None,
-    widen: Annotated[float | None, Option(metavar="X", help="Widen point probabilities into intervals.")] = None,
-    as_json: Annotated[bool, Option("--json", help="The instance is printed as JSON in any case.")] = False,
-    output: InstanceOutput = None,
-) -> None:
-    """Make a seeded random instance. Each kind takes the sizes that it has."""
-    from mpmodels.io.instances import dumps
-
-    others = ("kind", "seed", "as_json", "output")
-    sizes = {name: size for name, size in context.params.items() if name not in others and size is not None}
-    problem = mpmodels.generate(kind, seed=seed, **sizes)
-    if output:
-        mpmodels.save(problem, output)
-    if as_json or not output:
-        sys.stdout.write(dumps(problem, ".json"))
 
 
 def schema(

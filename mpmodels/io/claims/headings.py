@@ -24,7 +24,7 @@ _SUBJECTS = ("design", "position", "part")
 
 @dataclass
 class Order:
-    """What the line `text` says. `is_known` tells that most of it was understood, and `is_title` that it heads nothing."""
+    """What the line `text` says. `is_known`: most of it was understood. `is_title`: it heads no columns."""
 
     text: str
     place: str | None

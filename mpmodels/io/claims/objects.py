@@ -13,7 +13,7 @@ from mpmodels.io.numbers import Notation
 from mpmodels.io.text import at
 
 _LISTS = ("solutions", "claims", "designs")
-_OWN_KEYS = ("design", "values", "vectors", "elements", "cuts")
+_OWN_KEYS = ("design", "values", "vectors", "elements", "cuts", "bounds")
 _NOTATION = Notation()
 
 
@@ -42,9 +42,9 @@ def _listed_claim(data: dict[str, Any], word: str, terms: Terms) -> Claim:
     rows, cuts = data[word], word == "cuts"
     claim = _claim({key: value for key, value in data.items() if key != word} | {"vectors": []}, "claim 1", terms)
     sets = [list(map(str, row)) for row in rows if isinstance(row, list)]
-    if len(sets) == len(rows) and all(are_elements(words, terms) for words in sets):
-        if found := claim_of_sets(sets, claim.place, terms, cuts):
-            return replace(found, stated=claim.stated)
+    are_sets = len(sets) == len(rows) and all(are_elements(words, terms) for words in sets)
+    if are_sets and (found := claim_of_sets(sets, claim.place, terms, cuts)):
+        return replace(found, stated=claim.stated)
     return replace(claim, vectors=_vectors(data | {"vectors": rows}, terms), cuts=cuts)
 
 
@@ -141,7 +141,8 @@ def _design_and_values(item: Any, terms: Terms) -> tuple[Any, Any]:
     design = [item[key] for key in numbered] or design
     if design and "design" in item and not terms.slot("design"):
         raise InputError("gives its design twice")
-    together = item.get("values") or {}
+    # A solution with bounds was not evaluated exactly, so its values state nothing.
+    together = {} if item.get("bounds") and not is_ours else item.get("values") or {}
     return design or item.get("design"), together | values if isinstance(together, dict) else together
 
 

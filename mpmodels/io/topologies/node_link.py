@@ -11,7 +11,8 @@ def read_node_link(data: Any) -> Topology:
     if not isinstance(data, dict) or "nodes" not in data or ("links" in data) == ("edges" in data):
         raise InputError(
             f"this JSON is not node-link JSON. The formats that are read are {READ}. "
-            'A list of edges goes under `edges`. Node-link JSON is like this:\n    {"nodes": [{"id": "s"}, {"id": "t"}],\n'
+            "A list of edges goes under `edges`. Node-link JSON is like this:\n"
+            '    {"nodes": [{"id": "s"}, {"id": "t"}],\n'
             '     "links": [{"source": "s", "target": "t", "reliability": 0.9}]}'
         )
     if not isinstance(directed := data.get("directed", False), bool):

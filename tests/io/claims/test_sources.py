@@ -129,11 +129,11 @@ def test_one_design(write, name, text):
     [
         ("a.csv", CSV.replace("cost", "cots"), "row 1, column 10: unknown column 'cots'; did you mean 'cost'"),
         ("a.csv", CSV.replace("2,5,1", "2,9,1"), "row 3, a2: unknown line '9'"),
-        ("a.csv", CSV.replace("775000", '"775,000"'), "row 2, cost: '775,000' is ambiguous"),
+        ("a.csv", 'design,cost\n2 3 1 6 5,"775,000"', "row 2, cost: '775,000' is ambiguous"),
         ("a.csv", CSV.replace("0.893855", "-0.893855"), "row 2, reliability_11: must not be negative"),
         ("a.csv", CSV.replace("0.893855", "NaN"), "'NaN' is not a number"),
         ("a.csv", CSV.replace(".", ","), "row 2: 14 cells under 10"),
-        ("a.csv", CSV.replace("a", "x", 5), "unknown column 'x1'"),
+        ("a.csv", CSV.replace("a", "x", 4), "unknown column 'x1'.*\n    a1,a2,a3"),
         ("a.csv", CSV.partition("\n")[0], "no claims"),
         ("a.csv", "reliability_11,cost\n0.9,5\n", "no column holds the design"),
         ("a.txt", PASTED.replace("2 3 1 6 5", "2 3 1 6"), "line 1: a design has 5 entries, found 4"),
