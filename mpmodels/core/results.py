@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_valid
 
 from mpmodels.core.answers import Design, Table
 from mpmodels.core.chance import TOLERANCE
+from mpmodels.core.display import Displayed
 from mpmodels.core.limits import StopReason
 from mpmodels.core.warnings import listening
 
@@ -30,7 +31,7 @@ class ResultRecord(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, arbitrary_types_allowed=True)
 
 
-class Result(ResultRecord):
+class Result(Displayed, ResultRecord):
     """What every result carries. `command` tells the types apart in a file.
 
     `warnings` says what in the input was read in a way that its author may not have meant.

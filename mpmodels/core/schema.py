@@ -19,6 +19,7 @@ from pydantic import (
     model_validator,
 )
 
+from mpmodels.core.display import Displayed
 from mpmodels.core.distribution import to_interval
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.numbers import shortest, to_count, to_decimal
@@ -131,7 +132,7 @@ OptionalRecords = Annotated[tuple[R, ...], AfterValidator(_numbered)]
 Records = Annotated[tuple[R, ...], AfterValidator(_numbered), AfterValidator(_not_empty)]
 
 
-class Problem(Data):
+class Problem(Displayed, Data):
     """An instance of any kind. `normalized` records that its probabilities were rescaled when it was read."""
 
     format: Literal[1] = 1

@@ -13,7 +13,8 @@ import typer
 import mpmodels
 from mpmodels.core.errors import InputError
 from mpmodels.core.warnings import InputWarning
-from validation.cli import evaluating, files, generating, judging, showing, solving, status
+from validation.cli import evaluating, files, generating, judging, showing, solving, status, widening
+from validation.cli.rows import with_all_rows
 from validation.cli.screen import OutputLost, prepare_output
 
 app = typer.Typer(
@@ -29,9 +30,12 @@ app = typer.Typer(
 for _command in (
     *(evaluating.evaluate, evaluating.vectors, solving.solve, solving.tabulate, solving.reduce),
     *(judging.verify, solving.check, judging.search, judging.study, judging.reproduce),
-    *(showing.show, files.export, files.examples, generating.generate, files.schema),
+    showing.show,
 ):
-    app.command(cls=generating.WithSizes if _command is generating.generate else None)(_command)
+    app.command()(with_all_rows(_command))
+app.command(cls=generating.WithSizes)(generating.generate)
+for _file_command in (files.export, files.examples, widening.widen, files.schema):
+    app.command()(_file_command)
 
 
 def _print_version(wanted: bool) -> None:

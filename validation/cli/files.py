@@ -63,8 +63,9 @@ def examples(
 
 
 def _list_examples(as_json: bool) -> None:
+    from mpmodels.views.sheets import sheet
+    from mpmodels.views.view import View
     from validation.cli.terminal import show
-    from validation.presentation.view import View, sheet
 
     records = []
     for name, path in shipped.files().items():

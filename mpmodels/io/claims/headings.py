@@ -13,7 +13,7 @@ from mpmodels.io.numbers import is_number
 if TYPE_CHECKING:
     from mpmodels.io.claims.claim import Terms
 
-_MARKUP = re.compile(r"\\[a-zA-Z]+|\\(?=\W)|\$(?!\))|[{}]|^[#%\s]+(?=\w|\()")
+_MARKUP = re.compile(r"\\[a-zA-Z]+|\\(?!\w)|\$(?!\))|[{}]|^[#%\s]+(?=\w|\()")
 # A word with its unit, argument or indices, as in `time (s)`, `R(B)` and `R(1,2)`; or else what ends a cell.
 _TOKEN = re.compile(r'([^\s,;|&"()\[\]]++(?: ?[(\[][^\s,;()\[\]]*[)\]]|\(\d+, ?\d+\))?)|[\t,;|&()\[\]]| {2}')
 _SMALL_WORDS = frozenset(

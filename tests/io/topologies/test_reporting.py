@@ -128,4 +128,4 @@ def test_a_refusal_names_the_true_cause(write, text, key, message):
 
 def test_warnings_reach_the_result(write):
     problem = flow(write("g.txt", "1 2 0.8\n2 3 0.7\n"))
-    assert mpmodels.evaluate(problem, method="enumeration").warnings == list(problem.warnings) != []
+    assert mpmodels.evaluate(problem, method="brute-force").warnings == list(problem.warnings) != []
