@@ -1,7 +1,5 @@
 """Networks: edges and nodes, each with the data that its problem kind needs."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, Self, cast
@@ -9,7 +7,8 @@ from typing import Any, Self, cast
 from pydantic import Field, model_validator
 
 from mpmodels.core.distribution import NO_PROBABILITIES, Distribution
-from mpmodels.core.errors import InputError, Location, listed, some, suggestion
+from mpmodels.core.errors import InputError, Location, listed, suggestion
+from mpmodels.core.names import report_like_names
 from mpmodels.core.schema import (
     Amount,
     Count,
@@ -119,7 +118,7 @@ class Network(Data):
             if (node.capacity or node.unit_cost or node.error_rate) and node.id not in ends:
                 cause = f"unknown node {node.id!r}: no edge touches it{suggestion(node.id, ends)}"
                 raise InputError(cause, location=("nodes", index, "id"))
-        _report_like_names(ends)
+        report_like_names(ends, "nodes", "network.edges")
         return self
 
     def _completed(self) -> Iterable[Edge]:
@@ -264,17 +263,3 @@ def report_unused_defaults(defaults: dict[str, Any], edges: list[dict[str, Any]]
             if key == "capacity" and has_probabilities(defaults) and not any(map(has_probabilities, edges)):
                 cause += ", which is certain; to let such edges fail, give the defaults a reliability"
             warn(cause, location=("network", "defaults", key))
-
-
-def _report_like_names(names: Iterable[str]) -> None:
-    """Two nodes whose names differ only in case, accents, spacing or how a number is written may be meant as one."""
-    alike: dict[str, list[str]] = {}
-    for name in names:
-        key = name.casefold()
-        if not key.isascii():
-            key = re.sub("[\u0300-\u036f\u200b-\u200d\ufeff]", "", unicodedata.normalize("NFKD", key))
-        if not key.isalnum() or key.startswith("0"):
-            key = re.sub(r"^0+(?=\d)|(?<=\d)\.0*$|(?<!\d)[\s_.-]+(?!\d)|(?<=[^\W\d])[\s_]+", "", key)
-        alike.setdefault(key, []).append(name)
-    for group in [group for group in alike.values() if len(group) > 1][:5]:
-        warn(f"{some(group)} are read as different nodes; if they are one, spell them alike", place="network.edges")

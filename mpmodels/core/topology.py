@@ -15,7 +15,7 @@ RELIABILITY_NAMES = ("reliability", "availability", "probability", "prob", "p")
 NODE_KEYS = ("capacity", "reliability", "max_capacity", "unit_cost", "error_rate")
 LINK_KEYS = (*NODE_KEYS, "length", "lead_time", "directed")
 # Attributes that only name or draw a link. Any other that holds numbers is reported if it is not read.
-_DECORATION = re.compile(r"id|key|source|target|from|to|.*(label|name|note|colou?r|graphics)|(pen)?width|style|[xyz]|pos")
+_DECORATION = re.compile(r"id|key|source|target|from|to|.*(label|name|note|colou?r|graphics|penwidth)|width|[xyz]|pos")
 # Nodes carry coordinates and much else, so only an attribute that sounds like one of ours is reported.
 _ABOUT_STATES = re.compile(r"prob|reliab|avail|fail|capac|^(q|pr|rel|cap)$")
 
@@ -98,7 +98,7 @@ class Topology:
         if owners:
             cause = f"the label {shorten(name)} belongs to nodes {', '.join(owners[:8])}: use one id"
         else:
-            hint = suggestion(name, [*self._owners, *self.nodes])
+            hint = suggestion(name, self._owners | self.nodes)
             cause = f"unknown node {shorten(name)}: the topology has no such id or label{hint}"
         raise InputError(cause, place=place)
 

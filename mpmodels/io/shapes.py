@@ -38,7 +38,7 @@ Shape = dict[str, Field]
 
 _SIMPLE = {Distribution: Form.DISTRIBUTION, bool: Form.FLAG, int: Form.NUMBER, Decimal: Form.NUMBER, float: Form.NUMBER}
 # A probability has the type of any other number. Its name tells that it may be a percentage or an interval.
-_PROBABILITY = re.compile(r"(min_|max_)?reliability|error_rate|switch")
+_PROBABILITY = re.compile(r"(min_|max_)?reliability|error_rate|max_error|switch")
 
 
 @functools.cache

@@ -34,16 +34,18 @@ def generate(
 class WithSizes(TyperCommand):
     """Asks the kinds for their sizes only when its flags are needed, so that no other command imports them all."""
 
+    _own: list[Any]
+
     @property
     def params(self) -> list[Any]:
-        return [*self._own, *self._sizes]
+        return self._with_sizes
 
     @params.setter
     def params(self, own: list[Any]) -> None:
         self._own = own
 
     @cached_property
-    def _sizes(self) -> list[Any]:
+    def _with_sizes(self) -> list[Any]:
         from mpmodels import kinds
         from mpmodels.api.generation import sizes_of
 
@@ -60,7 +62,7 @@ class WithSizes(TyperCommand):
         function.__annotations__ = {option.name: option.annotation for option in options}
         application = typer.Typer(add_completion=False)
         application.command()(function)
-        return list(typer.main.get_command(application).params)
+        return [*self._own, *typer.main.get_command(application).params]
 
 
 def _option(name: str, sizes: dict[str, inspect.Parameter]) -> inspect.Parameter:

@@ -116,7 +116,9 @@ def _claims_with_parts(sheet: str | list[Row], terms: Terms) -> list[Claim]:
 def _table_or_pasted(
     sheet: str | list[Row], lines: list[tuple[str, str]], terms: Terms, *, is_table: bool
 ) -> list[Claim]:
-    table = find_table(sheet, partial(header_score, terms=terms), lambda heading: terms.role(heading) is not None)
+    table = find_table(
+        sheet, partial(header_score, terms=terms), lambda text: not is_number(text) and bool(terms.role(text))
+    )
     if sideways := _sideways(sheet, table, terms):
         return ClaimColumns(sideways, terms).claims()
     if table is not None and _is_header(table, terms):

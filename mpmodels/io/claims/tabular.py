@@ -21,8 +21,10 @@ def header_score(row: list[Cell], terms: Terms) -> int:
     # A cut through brackets means that these cells were split at the wrong separator.
     if any(depth_change(str(word)) and word not in terms.slots for word in words):
         return 0
-    known = sum(terms.role(word) in ("part", "position", "value", "design") for word in words)
-    known += len(numbered_columns(row, terms))
+    named = [word for word in words if terms.role(word) in ("part", "position", "value", "design")]
+    known = len(named) + len(numbered_columns(row, terms))
+    if known == len(named) and all(word in ("A", "C", "a", "c") and terms.role(word) == "value" for word in named):
+        return 0  # These letters stand for values only beside other headings: options may have them as ids.
     # One known word among many is a title.
     return known if 3 * known >= len(words) or known > 1 else 0
 

@@ -14,7 +14,14 @@ from mpmodels.core.errors import InputError, shorten, some, suggestion
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_number
 from mpmodels.io.tables import cells
-from mpmodels.io.tables.headings import REMARKS, heading_key, unit_of, warn_of_mixed_units, without_unit
+from mpmodels.io.tables.headings import (
+    REMARKS,
+    heading_key,
+    unit_of,
+    warn_of_mixed_units,
+    without_brackets,
+    without_unit,
+)
 from mpmodels.io.tables.rows import Cell
 from mpmodels.io.tables.table import Table
 from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular
@@ -29,10 +36,12 @@ def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]
     meanings = {index: vocabulary.meanings(heading) for index, heading in headings.items()}
     meanings |= _pairs(headings, vocabulary)
     given = {found[0].field for found in meanings.values() if found}
+    if is_wide := any(found[0].key and found[0].part != "entry" for found in meanings.values() if found):
+        given.add("reliability")
     for index, heading in headings.items():
         column = vocabulary.last_resort(heading)
         is_free = not meanings[index] or meanings[index][0].field == "id"
-        if column and is_free and (column.field not in given or (column.part == "complement" and index)):
+        if column and is_free and (column.field not in given or (column.part == "complement" and not is_wide)):
             meanings[index] = [column]
     certain = {found[0] for found in meanings.values() if len(found) == 1}
     columns: dict[int, Column] = {}
@@ -149,7 +158,7 @@ def _counts_rows(table: Table, index: int) -> bool:
 def _unknown(table: Table, index: int, vocabulary: Vocabulary, certain: set[Column]) -> list[Column]:
     """The meaning of a column whose heading has none: nothing if it can be ignored, and otherwise mostly an error."""
     heading, filled = table.header.cell(index), table.column(index)
-    key, name = heading_key(heading), without_unit(heading)
+    key, name = heading_key(heading), without_brackets(heading)
     if not filled or key in REMARKS:
         return []
     is_first = not any(table.column(earlier) for earlier in range(index))
@@ -167,7 +176,7 @@ def _unknown(table: Table, index: int, vocabulary: Vocabulary, certain: set[Colu
     if heading == "":
         raise InputError("this column holds data but has no heading")
     names = list(dict.fromkeys(name for _, shape in vocabulary.shapes for name in shape))
-    if vocabulary.distribution and re.search("[<>≤≥]", name):
+    if vocabulary.distribution and re.search(r"[<>≤≥]=? ?\d", str(heading)):
         hint = "give each level's own probability, not a cumulative one"
     elif near := get_close_matches(name.lower(), names, 1):
         hint = f"did you mean {near[0]!r}?"

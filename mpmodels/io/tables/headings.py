@@ -40,6 +40,11 @@ def without_unit(heading: Cell) -> str:
     return _UNIT.sub("", str(heading)[:200])
 
 
+def without_brackets(heading: Cell) -> str:
+    """For names of the user's own, in which an ending such as `_kg` is no unit."""
+    return re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", str(heading)[:200])
+
+
 def unit_of(heading: Cell) -> str:
     match = _UNIT.search(str(heading)[:200])
     unit = (match[1] or match[2] or match[3] or "").strip() if match else ""
@@ -75,10 +80,13 @@ def with_row_below(upper: Row, lower: Row, knows: Knows) -> Row | None:
     spans = _spans(upper, lower)
     own = [index for index, cell in enumerate(lower.cells) if cell not in ("", upper.cell(index))]
     cells = [*upper.cells, *[""] * (len(lower.cells) - len(upper.cells))]
+    width = sum(cell != "" for cell in spans)
     for index in own:
         above, below = spans[index], lower.cells[index]
         is_spanned = above != "" and sum(spans[other] == above for other in own) > 1
-        if not is_spanned and (is_number(below) or not (_is_unit(below) or knows(f"{above} {below}"))):
+        # A single letter is more likely a node than a unit, and so is any word in a row that leaves no cell out.
+        may_complete = not is_number(below) and (len(str(below)) > 1 or below == "%") and len(own) < width
+        if not is_spanned and not (may_complete and (_is_unit(below) or knows(f"{above} {below}"))):
             return None
         cells[index] = _joined(above, below, knows)
     return Row(upper.number, cells) if own and 2 * sum(knows(cells[index]) for index in own) > len(own) else None

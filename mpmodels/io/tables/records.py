@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.names import report_like_names
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_blank, is_number
 from mpmodels.io.shapes import Field, Form, Shape
@@ -76,7 +77,6 @@ class TableReader:
                 # A column holds the paths of the nested tables, so no other column is about their records.
                 flat = {name: Field(Form.TEXT, {}) if f.form is Form.RECORDS else f for name, f in shape.items()}
                 vocabulary = Vocabulary(subject, flat, self.entries, owner and owner[0])
-            # A table copied from several pages repeats its header.
             table = table.without_repeated_header()
             table.check_widths()
             columns = read_columns(table, vocabulary, chosen)
@@ -200,6 +200,8 @@ class _RowReader:
                 filled = [row for row in group if any(row.cell(index) != "" for index in inner)]
                 record[self.vocabulary.shapes[depth + 1][0]] = self.records(filled, depth + 1)
             records.append(record)
+        if inner or self.is_long:  # A name that is spelled in two ways would split one record in two.
+            report_like_names((record["id"] for record in records if "id" in record), name, self.table.header.place)
         self._report_gaps(groups, records, own)
         return records
 
@@ -215,7 +217,7 @@ class _RowReader:
                     if all(row.cell(index) == "" for row in group)
                     and (form is Form.AMOUNTS or not any(isinstance(value, dict) for value in record.values()))
                 ]
-                if gaps and self.table.column(index):
+                if gaps:
                     meaning = "0" if form is Form.AMOUNTS else "not given"
                     more = f", as in {len(gaps) - 1:,} more rows" if len(gaps) > 1 else ""
                     warn(f"the empty cell is read as {meaning}{more}", place=self.table.place(gaps[0], index))

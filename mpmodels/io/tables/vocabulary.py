@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from mpmodels.core.topology import RELIABILITY_NAMES
 from mpmodels.io.numbers import tidy
 from mpmodels.io.shapes import Form, Shape
-from mpmodels.io.tables.headings import heading_key, without_unit
+from mpmodels.io.tables.headings import heading_key, without_brackets, without_unit
 from mpmodels.io.tables.rows import Cell
 
 Part = Literal["value", "entry", "level", "probability", "low", "high", "complement", "sum"]
@@ -203,7 +203,7 @@ class Vocabulary:
                     return [column]
         for column in self._mappings:
             if entry := re.fullmatch(rf"(?i){singular(column.field)}s?[\s._:]+(.+)", text):
-                return [column._replace(part="entry", key=without_unit(entry[1]))]
+                return [column._replace(part="entry", key=without_brackets(entry[1]))]
         return []
 
     def last_resort(self, heading: Cell) -> Column | None:

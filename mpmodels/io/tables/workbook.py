@@ -3,6 +3,7 @@
 import io
 import re
 import threading
+import unicodedata
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
@@ -161,7 +162,7 @@ def _value(cell: Any) -> Cell:
     if cell.data_type == "f":
         return Uncalculated(getattr(value, "text", None) or (value if isinstance(value, str) else "="))
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value).strip()
+        return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
     # A spreadsheet keeps 15 digits; those after them are noise, as in =1-0.95.
     number = checked(Decimal(value)) if isinstance(value, int) else exact(f"{value:.15g}")
     if (pattern := cell.number_format or "General") == "General":

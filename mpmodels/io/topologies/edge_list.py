@@ -1,6 +1,7 @@
 """Edge lists without a header: two nodes a line, and perhaps a probability or networkx's attributes."""
 
 import ast
+import csv
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -26,10 +27,15 @@ class _Line(NamedTuple):
 
 def words_of(line: str) -> list[str]:
     """The cells of a line. A comma separates them unless it is only a decimal comma between spaces."""
-    separator = next((mark for mark in "\t;,|" if mark in line), None)
-    if separator == "," and re.fullmatch(r"[^\s,]+ +[^\s,]+ +0,\d+", line):
+    bare = re.sub(r'"[^"]*"', "x", line) if '"' in line else line
+    separator = next((mark for mark in "\t;," if mark in bare), "|" if len(bare.split()) != 2 and "|" in bare else None)
+    if separator == "," and re.fullmatch(r"[^\s,]+ +[^\s,]+ +0,\d+", bare):
         separator = None
-    return [word.strip().strip('"') for word in line.split(separator)]
+    if bare == line:
+        return [word.strip().strip('"') for word in line.split(separator)]
+    return [
+        word.strip() for word in next(csv.reader([line[:100_000]], delimiter=separator or " ", skipinitialspace=True))
+    ]
 
 
 def read_edge_list(text: str, columns: Mapping[str, str] | None) -> Topology:
@@ -74,7 +80,7 @@ def _lines(text: str) -> list[_Line]:
     lines = []
     for number, whole_line in enumerate(text.split("\n"), 1):
         line, brace, rest = _COMMENT.split(whole_line, maxsplit=1)[0].partition("{")
-        if (line := line.strip(" \t,;|")) or brace:
+        if (line := line.strip(" \t,;")) or brace:
             place = f"line {number}"
             lines.append(_Line(place, words_of(line), _attributes(brace + rest, place) if brace else {}))
     return lines

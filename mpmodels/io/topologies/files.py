@@ -61,12 +61,14 @@ def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> Topolog
     if content.startswith((b"\x1f\x8b", b"BZh9", b"PK\x03\x04", b"%PDF", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"this is a compressed or binary file. The formats that are read are {READ}")
     start = content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").replace(b"\0", b"")
-    if start.startswith(b"<") and format_of(start.decode("latin-1")) == "XML":
+    is_markup = start.startswith(b"<?xml") or (start.startswith(b"<") and path.suffix.lower() not in (".csv", ".tsv"))
+    if is_markup and format_of(start.decode("latin-1")) == "XML":
         from mpmodels.io.topologies.xml_formats import read_xml
 
         return read_xml(content)
     text = decode(content)
-    name = format_of(text) or _BY_ENDING.get(path.suffix.lower())
+    if (name := format_of(text)) in (None, "XML"):
+        name = _BY_ENDING.get(path.suffix.lower())
     if name == "XML":
         raise InputError(f"not valid XML: it does not start with '<'. The formats that are read are {READ}")
     if name in _READERS:
@@ -101,12 +103,12 @@ def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
         ):
             return text
         # "source sink" or "u v" could be an edge between nodes of those names. Then other lines name them too.
-        if len(rows) > 1 and names_ends(words) and (len(words) > 2 or not index or len(rows[index - 1]) != 2):
-            ends = "|".join(re.escape(word) for word in words if word and not is_number(word))
-            others = re.sub(r"(?m)^\s*[#%].*", "", text)
-            if len(re.findall(rf"(?<![\w])(?:{ends})(?![\w])", others)) <= len(words) and not (
-                len(words) == 3 and is_number(words[2])
-            ):
+        if len(rows) > 1 and names_ends(words) and not (len(words) == 3 and is_number(words[2])):
+            # The same test tells a title above it from an edge.
+            names = [word for row in rows[: index + 1] for word in row if word and (len(row) == 2 or row is words)]
+            names = [name for name in names if len(words) == 2 or not is_number(name)]
+            pattern = rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)"
+            if len(re.findall(pattern, re.sub(r"(?m)^[ \t]*[#%].*", "", text))) <= len(names):
                 return text
     if len(rows[-1]) > 2:
         # A header may be a comment, or have no heading that is known.

@@ -110,3 +110,8 @@ def test_lists_of_cuts_and_paths(source, cuts):
 def test_sets_must_say_whether_they_are_cuts():
     with pytest.raises(InputError, match="cuts or paths"):
         read_claims("{e1, e5}\n{e2, e6}\n", kinds.of(load("bridge")))
+
+
+def test_a_design_under_a_title_is_no_header_of_numbered_positions(write):
+    rows = [["Sequence"], [8, 4, 3, 5, 2, 6, 1, 7, 9, 10], [4, 8, 3, 5, 2, 6, 1, 7, 9, 10]]
+    assert len(read_claims(write("c.xlsx", {"a": rows}), kinds.of(load("pipeline-10")))) == 2

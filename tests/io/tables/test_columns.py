@@ -192,3 +192,19 @@ def test_reordering_named_columns_never_changes_an_instance(write, table, separa
         return parts(path) if key == "parts" else flow(**{key: path})
 
     assert read("\n".join(separator.join(row[index] for index in order) for row in rows)) == read(text)
+
+
+@pytest.mark.parametrize("text", ["from,to\ns,m\nm,t\n", "id,from,to\n,s,m\nx,m,t\n", "from,to\nkm,ms\ns,t\n"])
+def test_nodes_that_are_named_like_units_are_no_second_header(write, text):
+    assert len(flow(edges=write("e.csv", text), defaults={"capacity": 1}).network.edges) == 2
+
+
+@pytest.mark.parametrize("other", ["PUMP", "pump.", "ｐｕｍｐ"])
+def test_a_subsystem_that_is_spelled_in_two_ways_is_reported(write, other):
+    table = write("p.csv", f"subsystem,cost,p\npump,1,0.8\n{other},1,0.9\n")
+    assert f"'pump' and '{other}' are read as different subsystems" in parts(table).warnings[0]
+
+
+def test_a_resources_name_may_end_like_a_unit(write):
+    table = write("p.csv", "subsystem,cost,p,resources.weight_kg\npump,1,0.8,3\n")
+    assert parts(table, limits={"weight_kg": 5}).subsystems[0].versions[0].resources == {"weight_kg": 3}
