@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_number
 
 if TYPE_CHECKING:
@@ -61,6 +62,11 @@ def read_order(text: str, place: str | None, terms: "Terms") -> Order:
         order.positions = named
     elif len(numbered) == len(terms.slots):
         order.positions = [terms.slots[numbered.index(index)] for index in sorted(numbered)]
+    elif len(named) > 1 and not any(map(is_number, named)) and not re.search(r"\.\.|…|dots", text):
+        warn(
+            "the headings do not name each position once, so the positions are read in the instance's order",
+            place=place,
+        )
     known = sum(role is not None or index in numbered for index, role in enumerate(roles))
     order.is_known = 2 * known > len(items) and not any(map(is_number, items))
     order.is_title = len(items) < 2 and not known

@@ -182,7 +182,8 @@ def _is_header(table: Table, terms: Terms) -> bool:
         # Between spaces, the words of a bracketed list would pass for cells.
         return table.separator != " " or not any(depth_change(str(c)) for row in table.rows[:1] for c in row.cells)
     # "a1, 2" starts a design written downwards, and "R = 0.61" is a claim in itself.
-    if positions or any(is_number(cell) or re.search("[=:]", str(cell)) for cell in cells):
+    is_alone = positions and not any(map(terms.value_name, cells))
+    if is_alone or any(is_number(cell) or re.search("[=:]", str(cell)) for cell in cells):
         return False
     if table.separator != " " and len(cells) > 1:
         return True

@@ -77,17 +77,17 @@ def _renamed(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]) ->
     """The chosen columns, each with its key as its heading, and those for required fields that are left unnamed."""
     header = table.header
     headings: dict[int, Cell] = {}
-    for key, heading in chosen.items():
+    for key, wanted in chosen.items():
         if not vocabulary.knows(key) and not vocabulary.has_formulas:
             names = [name for _, shape in vocabulary.shapes for name in shape]
             raise InputError(f"unknown key {shorten(key)}{suggestion(key, names)}", place="columns")
-        found = matching(heading, header.cells)
+        found = matching(wanted, header.cells)
         if not found:
-            cause = f"no column is headed {shorten(heading)}{suggestion(heading, map(str, header.cells))}"
+            cause = f"no column is headed {shorten(wanted)}{suggestion(wanted, map(str, header.cells))}"
             raise InputError(cause, place=f"{header.place}, columns.{key}")
         if len(found) > 1 or found[0] in headings:
             cause = "heads several columns" if len(found) > 1 else "is named for two keys"
-            raise InputError(f"{shorten(heading)} {cause}", place=f"{header.place}, columns.{key}")
+            raise InputError(f"{shorten(wanted)} {cause}", place=f"{header.place}, columns.{key}")
         headings[found[0]] = key
     named = {column.field for key in headings.values() for column in vocabulary.meanings(key)}
     chances = []

@@ -114,7 +114,7 @@ def find_table(sheet: str | list[Row], score: HeaderScore, knows: Knows = lambda
             return 0, 0
         return max((_quality(row, score) for row in start if not _is_cut_wrongly(row, separator)), default=(0, 0))
 
-    qualities = {}
+    qualities: dict[str, tuple[int, int]] = {}
     for separator in separators(sheet):
         # Spaces also split headings such as "lead time", so they count only where nothing else gives a header.
         if separator != " " or not any(min(found) > 1 for found in qualities.values()):
@@ -170,12 +170,11 @@ def _below_header(rows: list[Row], score: HeaderScore, knows: Knows, separator: 
     for row in above:
         if sum(cell != "" for cell in row.cells) >= width and 2 * sum(map(is_number, row.cells)) > width:
             raise InputError(f"data above the header, which is {header.place}", place=row.place)
+    joined: Row | None = None
     if separator == " ":
-        header = with_words_joined(header, _usual_width(below), knows)
+        joined = with_words_joined(header, _usual_width(below), knows)
     elif below and (joined := with_row_below(header, below[0], knows)):
-        header = joined
         printed.append(below.pop(0).cells)
     elif above and (joined := with_row_above(above[-1], header, knows)) != header:
-        header = joined
         printed.append(above[-1].cells)
-    return Table(header, below, separator, tuple(printed))
+    return Table(joined or header, below, separator, tuple(printed))
