@@ -7,16 +7,19 @@ from numpy.typing import NDArray
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method, given_design, given_rows
+from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.limits import Limits
-from mpmodels.core.results import Evaluation
+from mpmodels.core.results import Evaluation, with_warnings
 from mpmodels.io.instances import load
 
 
+@with_warnings
 def evaluate(
     problem: Instance,
     design: object = None,
     *,
     method: str = "auto",
+    vectors: str | None = None,
     details: bool = False,
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
@@ -24,16 +27,31 @@ def evaluate(
 ) -> Evaluation:
     """The exact values of a design or, past a limit, bounds that hold.
 
-    `details` adds the kind's further tables, such as each element's importance.
+    Args:
+        problem: An instance, as `load` takes it.
+        design: A mapping, a flat list, a solution or a file. A flow instance takes none.
+        method: How to evaluate. Each kind's page lists its methods.
+        vectors: The method that lists the minimal vectors for a union method: "cpsat", "milp", "enumeration" or "auto".
+        details: Whether to add the kind's further tables, such as each element's importance.
+        time_limit: Seconds after which to stop with what is proven so far.
+        memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
+        workers: The number of threads. By default there is one for each core.
     """
     kind = kinds.of(load(problem))
     chosen = given_design(kind, design, required=kind.needs_design)
+    checked_method(method, kind.evaluation_methods, kind)
+    if vectors is not None and kind.vector_methods and vectors not in kind.vector_methods:
+        raise InputError(f"unknown method {vectors!r}{suggestion(vectors, kind.vector_methods)}", place="vectors")
     with Limits(time_limit, memory_limit, workers) as limits:
-        assessment = kind.evaluate(chosen, checked_method(method, kind.evaluation_methods, kind), limits, details)
+        if vectors is None:
+            assessment = kind.evaluate(chosen, method, limits, details)
+        else:
+            assessment = kind.evaluate_union(chosen, method, vectors, limits, details)
     infeasible = assessment.reason is not None
     return Evaluation(
         **kind.provenance(limits),
         method=assessment.method,
+        vector_method=vectors,
         stop_reason=limits.reason if details or not assessment.exact else None,
         status="infeasible" if infeasible else "exact" if assessment.exact else "bounded",
         reason=assessment.reason,
@@ -47,8 +65,9 @@ def evaluate(
 def evaluate_many(problem: Instance, designs: Any) -> NDArray[np.float64]:
     """The fitness function for your own heuristic: a row for each design and a column for each of `value_names`.
 
-    `designs` is an array of flat designs, a data frame, or any sequence of designs. An infeasible one gives NaNs.
-    Pass the same loaded problem each time, and what was compiled for it is reused.
+    Args:
+        problem: An instance. Pass the same loaded one each time, and what was compiled for it is reused.
+        designs: An array of flat designs, a data frame, or any sequence of designs. An infeasible one gives NaNs.
     """
     kind = kinds.with_designs(load(problem))
     if not len(designs):
@@ -57,5 +76,5 @@ def evaluate_many(problem: Instance, designs: Any) -> NDArray[np.float64]:
 
 
 def value_names(problem: Instance) -> tuple[str, ...]:
-    """The names of a design's values, objectives first: the columns of `evaluate_many`."""
+    """The names of a design's values in the instance `problem`, objectives first: the columns of `evaluate_many`."""
     return kinds.of(load(problem)).value_names

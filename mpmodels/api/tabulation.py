@@ -9,10 +9,10 @@ from mpmodels.api.arguments import Instance
 from mpmodels.api.evaluation import evaluate
 from mpmodels.api.solving import solve
 from mpmodels.core.answers import Design, Table
-from mpmodels.core.errors import InputError
+from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.limits import Limits, progress
 from mpmodels.core.numbers import plain, to_decimal
-from mpmodels.core.results import Bounds, Result, ResultRecord, design_cells
+from mpmodels.core.results import Bounds, Result, ResultRecord, design_cells, with_warnings
 from mpmodels.core.schema import Problem, validate
 from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
@@ -37,6 +37,7 @@ class Tabulation(Result):
         return [{**e.settings, "status": e.status, **e.values, **design_cells(e.design or {})} for e in self.entries]
 
 
+@with_warnings
 def tabulate(
     problem: Instance,
     vary: Mapping[str, Sequence[Any]],
@@ -48,7 +49,14 @@ def tabulate(
 ) -> Tabulation:
     """Solve (or, without designs, evaluate) at every combination in `vary`: {"budget": [80, 90], "demand": [3, 4]}.
 
-    A dotted key reaches inside: "limits.weight", or "demands.time_limit" for every demand. The settings share the time.
+    Args:
+        problem: An instance, as `load` takes it.
+        vary: The values of each key. A dotted key reaches inside: "limits.weight", "demands.time_limit" for every
+            demand, or "demands.east.time_limit" for the one whose id is "east".
+        method: The method of `solve` or of `evaluate`.
+        time_limit: Seconds for the whole table, which the settings share.
+        memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
+        workers: The number of threads. By default there is one for each core.
     """
     problem = load(problem)
     axes = [_axis(key, values) for key, values in vary.items()]
@@ -80,6 +88,15 @@ def varied(problem: Problem, settings: Mapping[str, Any]) -> Problem:
 
 def _assign(data: Any, path: list[str], value: Any, key: str) -> None:
     if isinstance(data, tuple | list):
+        records = [record for record in data if isinstance(record, dict)]
+        # An id may itself hold dots, and a field that every record has goes before a record of the same name.
+        named = [record for record in records if ".".join(path).startswith(f"{record.get('id')}.")]
+        if named and path[0] not in records[0]:
+            record = max(named, key=lambda record: len(record["id"]))
+            data, path = [record], path[record["id"].count(".") + 1 :]
+        elif records and len(path) > 1 and path[0] not in records[0]:
+            ids = [str(record.get("id")) for record in records]
+            raise InputError(f"no record has the id {path[0]!r}{suggestion(path[0], ids)}", place=key)
         for record in data:
             _assign(record, path, value, key)
     elif not isinstance(data, dict) or (len(path) > 1 and path[0] not in data):

@@ -14,7 +14,7 @@ from mpmodels.api.arguments import Instance, checked_ending, checked_method, giv
 from mpmodels.core.answers import VectorStream
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.core.numbers import plain
-from mpmodels.core.results import VectorsResult
+from mpmodels.core.results import VectorsResult, with_warnings
 from mpmodels.io.instances import load
 from mpmodels.io.output import replacing
 from mpmodels.io.vectors import Block, CsvVectors, JsonVectors, VectorSink
@@ -23,11 +23,13 @@ from mpmodels.kinds.protocol import Kind
 VECTOR_ENDINGS = (".csv", ".json")
 
 
+@with_warnings
 def minimal_vectors(
     problem: Instance,
     design: object = None,
     *,
     method: str = "auto",
+    cuts: bool = False,
     all_demands: bool = False,
     count: bool = False,
     output: str | PathLike[str] | None = None,
@@ -35,15 +37,25 @@ def minimal_vectors(
     memory_limit: float | str | None = None,
     workers: int | None = None,
 ) -> VectorsResult:
-    """The minimal capacity vectors; with `all_demands`, for each demand from 1 to the greatest flow.
+    """The minimal capacity vectors: those under which the demands are met, and are not once any level falls.
 
-    With `count` they are only counted, and with `output` (.csv or .json) they go to that file instead of memory.
+    Args:
+        problem: An instance, as `load` takes it.
+        design: A mapping, a flat list, a solution or a file. A flow instance takes none.
+        method: "auto", "cpsat", "milp" or "enumeration".
+        cuts: Whether to list the maximal vectors under which the demands are not met instead.
+        all_demands: Whether to list them for each whole demand from 1 to the greatest flow.
+        count: Whether only to count them.
+        output: A .csv or .json file that takes them as they are found, in place of memory.
+        time_limit: Seconds after which to stop with what is proven so far.
+        memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
+        workers: The number of threads. By default there is one for each core.
     """
     kind = kinds.of(load(problem))
     with Limits(time_limit, memory_limit, workers) as limits:
-        stream = open_stream(kind, design, method, limits, all_demands)
+        stream = open_stream(kind, design, method, limits, all_demands, cuts)
         if output is not None:
-            with vector_file(Path(output), stream, all_demands) as sink:
+            with vector_file(Path(output), stream) as sink:
                 return drain(kind, stream, limits, [sink])
         if count:
             return drain(kind, stream, limits, [])
@@ -51,16 +63,19 @@ def minimal_vectors(
         return kept.into(drain(kind, stream, limits, [kept]))
 
 
-def open_stream(kind: Kind[Any], design: object, method: str, limits: Limits, all_demands: bool) -> VectorStream:
+def open_stream(
+    kind: Kind[Any], design: object, method: str, limits: Limits, all_demands: bool, cuts: bool
+) -> VectorStream:
     chosen = given_design(kind, design, required=kind.needs_design and bool(kind.vector_methods))
-    return kind.vectors(chosen, checked_method(method, kind.vector_methods, kind), limits, all_demands)
+    listing = kind.cuts if cuts else kind.vectors
+    return listing(chosen, checked_method(method, kind.vector_methods, kind), limits, all_demands)
 
 
 @contextmanager
-def vector_file(path: Path, stream: VectorStream, all_demands: bool) -> Iterator[VectorSink]:
+def vector_file(path: Path, stream: VectorStream) -> Iterator[VectorSink]:
     ending = checked_ending(path, VECTOR_ENDINGS)
     with replacing(path) as temporary, temporary.open("wb") as file:
-        yield CsvVectors(file, stream, all_demands) if ending == ".csv" else JsonVectors(file, stream)
+        yield CsvVectors(file, stream) if ending == ".csv" else JsonVectors(file, stream)
 
 
 def drain(kind: Kind[Any], stream: VectorStream, limits: Limits, sinks: Sequence[VectorSink]) -> VectorsResult:
@@ -80,6 +95,7 @@ def drain(kind: Kind[Any], stream: VectorStream, limits: Limits, sinks: Sequence
         count=sum(counts.values()),
         counts=counts,
         complete=complete,
+        cuts=stream.cuts,
         elements=list(stream.elements),
     )
     for sink in sinks:

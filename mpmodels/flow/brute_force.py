@@ -17,9 +17,8 @@ from mpmodels.flow.translate import demand_of
 from mpmodels.flow.unions.states import sum_over_states
 
 
-def brute_force(
-    graph: FlowGraph, probabilities: Sequence[Sequence[float]] | NDArray[np.float64], limits: Limits
-) -> Chance:
+def brute_force(graph: FlowGraph, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
+    """`rows` holds each element's probabilities, one for each of its levels."""
     network, levels = arc_network(demand_of(graph)), level_table(graph.levels, graph.demand)
     counts = np.array([len(own) for own in graph.levels], np.int64)
 
@@ -29,9 +28,7 @@ def brute_force(
         _test_states(network, levels, counts, state, graph.demand, works)
         return works
 
-    return sum_over_states(
-        [list(row[:count]) for row, count in zip(probabilities, counts, strict=True)], working, limits
-    )
+    return sum_over_states(rows, working, limits)
 
 
 @kernel

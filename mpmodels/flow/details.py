@@ -1,7 +1,9 @@
 """The further tables of a flow evaluation. One that a limit keeps from being computed is left out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -9,30 +11,50 @@ from numpy.typing import NDArray
 
 from mpmodels.core.answers import Table
 from mpmodels.core.chance import NOISE
+from mpmodels.core.distribution import Distribution
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.sweep import importance, max_flow_distribution
+from mpmodels.flow.sweep import Importance, importance, max_flow_distribution
 
 Sides = Mapping[str, NDArray[np.float64]]  # The probabilities of each extreme distribution, by the ending of its keys.
 
 
 def detail_tables(graph: FlowGraph, elements: tuple[str, ...], sides: Sides, limits: Limits) -> dict[str, Table]:
+    """The tables of one demand without side conditions."""
+    return tables_within(
+        limits,
+        importance=lambda: importance_table(elements, {e: importance(graph, p, limits) for e, p in sides.items()}),
+        max_flow_distribution=lambda: distribution_table(graph, sides, limits),
+    )
+
+
+def tables_within(limits: Limits, **makers: Callable[[], Table]) -> dict[str, Table]:
+    """Each table that is not empty, and that is made before a limit is reached."""
     tables = {}
-    with suppress(Stopped):
-        limits.check()
-        tables["importance"] = _importance(graph, elements, sides, limits)
-    with suppress(Stopped):
-        limits.check()
-        tables["max_flow_distribution"] = _distribution(graph, sides, limits)
+    for name, make in makers.items():
+        with suppress(Stopped):
+            limits.check()
+            if table := make():
+                tables[name] = table
     return tables
 
 
-def _importance(graph: FlowGraph, elements: tuple[str, ...], sides: Sides, limits: Limits) -> Table:
+def as_declared(capacity: Distribution) -> Distribution:
+    """The distribution with the levels that were declared with no probability, too.
+
+    They are no states, but an element can be held at one: a perfect element in series has an importance.
+    """
+    bounds = dict(zip(capacity.levels, zip(capacity.lower, capacity.upper, strict=True), strict=True))
+    levels = tuple(sorted([*capacity.levels, *capacity.impossible]))
+    lower, upper = zip(*(bounds.get(level, (Decimal(0), Decimal(0))) for level in levels), strict=True)
+    return replace(capacity, levels=levels, lower=lower, upper=upper, impossible=())
+
+
+def importance_table(elements: tuple[str, ...], sides: Mapping[str, Importance]) -> Table:
     """The reliability with each element held at its lowest and at its highest level, and their difference."""
     table: Table = [{"element": element} for element in elements]
-    for ending, probabilities in sides.items():
-        given = importance(graph, probabilities, limits)
+    for ending, given in sides.items():
         columns = {"birnbaum": given.birnbaum, "at_lowest": given.success[:, 0], "at_highest": given.success[:, -1]}
         for name, values in columns.items():
             # A difference of two reliabilities need not be extreme at an extreme distribution.
@@ -42,7 +64,7 @@ def _importance(graph: FlowGraph, elements: tuple[str, ...], sides: Sides, limit
     return table
 
 
-def _distribution(graph: FlowGraph, sides: Sides, limits: Limits) -> Table:
+def distribution_table(graph: FlowGraph, sides: Sides, limits: Limits) -> Table:
     """With intervals only the chances of at least a flow are given, since only those are extreme."""
     masses = {}
     for ending, probabilities in sides.items():

@@ -1,14 +1,19 @@
-"""Minimal vectors by plain implicit enumeration: the ground truth for the other methods."""
+"""Minimal vectors and cuts by plain implicit enumeration: the ground truth for the other methods.
+
+Every minimal vector is some path flow's loads, rounded up to levels and raised until its paths are on time. So it is
+enough to try all path flows, or all vectors, and to keep those that are above no other.
+"""
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from mpmodels.core.limits import Limits
 from mpmodels.flow.antichain import Antichain
+from mpmodels.flow.blocks import as_block
 from mpmodels.flow.feasibility import feasibility_test, is_minimal
 from mpmodels.flow.loads import Loading, count_path_flows, loadings
-from mpmodels.flow.system import FlowSystem, Vector, moved
+from mpmodels.flow.system import FlowSystem, Vector, mirrored, moved
 
 _HOPELESS = 1e13  # Candidates before pruning. Capacities often cut them down a millionfold.
 
@@ -19,12 +24,31 @@ def enumerated_vectors(system: FlowSystem, limits: Limits) -> Iterator[Vector]:
     vectors = math.prod(map(len, system.levels)) if system.lone_arc_demand else math.inf
     work = f"enumerating over {_HOPELESS:.0e} candidates"
     limits.refuse_if_hopeless(min(flows, vectors) > _HOPELESS, work, "auto or cpsat")
-    return by_levels(system, limits) if vectors < flows else by_path_flows(system, limits)
+    return by_levels(feasibility_test(system, limits), system.top) if vectors < flows else by_path_flows(system, limits)
 
 
-def by_levels(system: FlowSystem, limits: Limits) -> Iterator[Vector]:
-    """Fix the levels one element after another."""
-    works, top = feasibility_test(system, limits), system.top
+def enumerated_cuts(system: FlowSystem, limits: Limits) -> Iterator[Vector]:
+    """The maximal failing vectors. A maximum flow tests the vectors, or else the enumerated minimal ones do."""
+    states = math.prod(map(len, system.levels))
+    limits.refuse_if_hopeless(states > _HOPELESS, f"enumerating over {_HOPELESS:.0e} candidates", "auto or cpsat")
+    if system.lone_arc_demand:
+        return cuts_by_levels(feasibility_test(system, limits), system.top)
+    minimal = as_block(list(enumerated_vectors(system, limits)), len(system.levels))
+
+    def works(vector: Vector) -> bool:
+        limits.check()
+        return bool((minimal <= vector).all(axis=1).any())
+
+    return cuts_by_levels(works, system.top)
+
+
+def cuts_by_levels(works: Callable[[Vector], bool], top: Vector) -> Iterator[Vector]:
+    """The maximal vectors that fail a monotone test."""
+    return (mirrored(vector, top) for vector in by_levels(lambda vector: not works(mirrored(vector, top)), top))
+
+
+def by_levels(works: Callable[[Vector], bool], top: Vector) -> Iterator[Vector]:
+    """The minimal vectors that pass a monotone test, by fixing the levels one element after another."""
     stack: list[Vector] = [()]
     while stack:
         fixed = stack.pop()

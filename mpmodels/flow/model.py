@@ -86,7 +86,7 @@ def limit_loads(
     for own, binaries, load, most in zip(levels, at_least, loads, greatest, strict=True):
         if load and own[0] < most:
             steps = (min(lower, most) - min(higher, most) for lower, higher in pairwise(own))
-            _add_at_most(model, [*load, *zip(binaries, steps, strict=True)], own[0])
+            add_at_most(model, [*load, *zip(binaries, steps, strict=True)], own[0])
 
 
 def _require_need(model: LinearModel, system: FlowSystem, variables: SystemVariables) -> None:
@@ -99,15 +99,15 @@ def _require_need(model: LinearModel, system: FlowSystem, variables: SystemVaria
         needs = [0, *(1 if timed else level + 1 for level in levels[:-1])]
         steps = [(binary, higher - lower) for binary, (lower, higher) in zip(binaries, pairwise(needs), strict=True)]
         if steps:
-            _add_at_most(model, [*steps, *((flow, -need) for flow, need in variables.loads[element])], 0)
+            add_at_most(model, [*steps, *((flow, -need) for flow, need in variables.loads[element])], 0)
 
 
-def _add_at_most(model: LinearModel, terms: Sum, high: int) -> None:
+def add_at_most(model: LinearModel, terms: Sum, high: int) -> None:
     """A row of whole coefficients. One with large ones and a continuous variable is scaled down and loosened.
 
     A near tie then lies well inside the row, where no solver's tolerance can cut it off; the exact check decides it.
     """
-    largest = max(abs(float(coefficient)) for _, coefficient in terms)
+    largest = max((abs(float(coefficient)) for _, coefficient in terms), default=0)
     if largest > LARGEST_SAFE_LOAD and not all(model.variables[variable].integer for variable, _ in terms):
         model.add([(variable, float(c) / largest) for variable, c in terms], high=high / largest + _SLACK)
     else:

@@ -1,40 +1,118 @@
 """Paths through a topology, and the form in which every element is an arc."""
 
+import heapq
+import itertools
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
 
+from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.flow.system import Arc, ArcDemand, Path, Topology
 
 
+class PathLimit(NamedTuple):
+    """Only the paths whose elements' `weights` sum to at most `most` are wanted."""
+
+    weights: Sequence[Fraction]
+    most: Fraction
+
+
 def simple_paths(topology: Topology, source: int, sink: int, limits: Limits) -> Iterator[Path]:
     """Every path that repeats no node, as its edges and failing nodes in the order passed."""
-    leaving: defaultdict[int, list[Arc]] = defaultdict(list)
-    before: defaultdict[int, list[int]] = defaultdict(list)
-    for arc in topology.arcs:
-        leaving[arc.tail].append(arc)
-        before[arc.head].append(arc.tail)
-
-    def through(node: int) -> Path:
-        element = topology.node_elements[node]
-        return () if element is None else (element,)
-
-    stack = [(source, through(source), frozenset([source]))]
+    walker = _Walker(topology, sink)
+    stack = [walker.start(source)]
     while stack:
         limits.check()
-        node, path, visited = stack.pop()
-        if node == sink:
-            yield path
-            continue
-        # Step only to nodes from which the sink can still be reached, so that no work is wasted.
-        queue, open_nodes = [sink], {sink}
-        for reached in queue:
-            fresh = set(before[reached]) - visited - open_nodes
-            open_nodes |= fresh
-            queue.extend(fresh)
-        for element, _, head in reversed(leaving[node]):
-            if head in open_nodes:
-                stack.append((head, (*path, element, *through(head)), visited | {head}))
+        walk = stack.pop()
+        if walk.node == sink:
+            yield walk.path
+        else:
+            stack += reversed(walker.steps(walk))
+
+
+def shortest_paths_first(
+    topology: Topology, pairs: Iterable[tuple[int, int]], path_limits: Sequence[PathLimit], limits: Limits
+) -> Iterator[Path]:
+    """The simple paths between each pair of nodes that keep the `path_limits`, those with the fewest edges first."""
+    heap: list[tuple[float, int, int, _Walk, _Walker]] = []
+    order = itertools.count()
+
+    def push(walk: _Walk, walker: _Walker) -> None:
+        if walker.may_keep_limits(walk):
+            edges = len(walk.visited)
+            heapq.heappush(heap, (edges + walker.edges_left[walk.node], -edges, next(order), walk, walker))
+
+    for source, sink in pairs:
+        walker = _Walker(topology, sink, path_limits)
+        if source in walker.edges_left:
+            push(walker.start(source), walker)
+    while heap:
+        limits.check()
+        *_, walk, walker = heapq.heappop(heap)
+        if walk.node != walker.sink:
+            for longer in walker.steps(walk):
+                push(longer, walker)
+        elif all(sum(limit.weights[element] for element in walk.path) <= limit.most for limit in path_limits):
+            yield walk.path
+
+
+class _Walk(NamedTuple):
+    node: int
+    path: Path
+    visited: frozenset[int]
+
+
+class _Walker:
+    """Extends walks towards one sink."""
+
+    def __init__(self, topology: Topology, sink: int, path_limits: Sequence[PathLimit] = ()) -> None:
+        self.topology, self.sink = topology, sink
+        self._leaving: defaultdict[int, list[Arc]] = defaultdict(list)
+        self._before: defaultdict[int, set[int]] = defaultdict(set)
+        for arc in topology.arcs:
+            self._leaving[arc.tail].append(arc)
+            self._before[arc.head].add(arc.tail)
+        self.edges_left: dict[int, int] = {}
+        for node, after in reachable([sink], self._before.__getitem__).items():
+            self.edges_left[node] = 0 if after is None else self.edges_left[after] + 1
+        # Floats only rule out the walks that are over a limit by far more than their rounding.
+        rounded = [(list(map(float, weights)), float(most) * (1 + 1e-9)) for weights, most in path_limits]
+        self._bounds = [(weights, self._distances(weights), most) for weights, most in rounded]
+
+    def start(self, node: int) -> _Walk:
+        return _Walk(node, self._through(node), frozenset([node]))
+
+    def steps(self, walk: _Walk) -> list[_Walk]:
+        """Step only to nodes from which the sink can still be reached, so that no work is wasted."""
+        open_nodes = reachable([self.sink], lambda node: self._before[node] - walk.visited)
+        return [
+            _Walk(head, (*walk.path, element, *self._through(head)), walk.visited | {head})
+            for element, _, head in self._leaving[walk.node]
+            if head in open_nodes
+        ]
+
+    def may_keep_limits(self, walk: _Walk) -> bool:
+        return all(
+            sum(map(weights.__getitem__, walk.path)) + left[walk.node] <= most for weights, left, most in self._bounds
+        )
+
+    def _through(self, node: int) -> Path:
+        element = self.topology.node_elements[node]
+        return () if element is None else (element,)
+
+    def _distances(self, weights: Sequence[float]) -> dict[int, float]:
+        """The least weight of the edges from each node to the sink (Bellman and Ford, nearest nodes first)."""
+        distances, changed = dict.fromkeys(self.edges_left, math.inf) | {self.sink: 0.0}, True
+        while changed:
+            changed = False
+            for node in distances:
+                for element, _, head in self._leaving[node]:
+                    if (distance := weights[element] + distances.get(head, math.inf)) < distances[node]:
+                        distances[node], changed = distance, True
+        return distances
 
 
 def split_nodes(demand: ArcDemand) -> tuple[list[Arc], int, int]:

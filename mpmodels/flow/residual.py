@@ -1,12 +1,13 @@
 """One demand's network as the arrays that kernels use, and augmenting paths on them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mpmodels.core.arrays import Ints
+from mpmodels.core.graphs import reachable
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.paths import split_nodes
 from mpmodels.flow.system import Arc, ArcDemand
@@ -58,18 +59,6 @@ def level_table(levels: Sequence[Sequence[int]], amount: int) -> Ints:
     return np.array(rows, dtype=np.int64).reshape(-1, width)
 
 
-def _search(starts: Iterable[int], neighbours: Neighbours, seen: set[int]) -> list[int]:
-    """The nodes newly reached from the starts, breadth first."""
-    found = [node for node in starts if node not in seen]
-    seen.update(found)
-    for node in found:
-        for other in neighbours[node]:
-            if other not in seen:
-                seen.add(other)
-                found.append(other)
-    return found
-
-
 def _strong_components(arcs: Sequence[Arc], source: int, sink: int) -> list[list[int]]:
     """The strong components between source and sink, in topological order (Kosaraju).
 
@@ -80,8 +69,8 @@ def _strong_components(arcs: Sequence[Arc], source: int, sink: int) -> list[list
     for _, tail, head in arcs:
         after[tail].append(head)
         before[head].append(tail)
-    rank = {node: i for i, node in enumerate(_search([source], after, set()))}
-    useful = rank.keys() & _search([sink], before, set())
+    rank = {node: i for i, node in enumerate(reachable([source], after.__getitem__))}
+    useful = rank.keys() & reachable([sink], before.__getitem__)
     finished, seen, stack = [], {source}, [(source, iter(after[source]))]
     while stack:
         node = next((other for other in stack[-1][1] if other not in seen), None)
@@ -91,8 +80,13 @@ def _strong_components(arcs: Sequence[Arc], source: int, sink: int) -> list[list
             seen.add(node)
             stack.append((node, iter(after[node])))
     placed = (before.keys() | after.keys() | {source}) - useful
-    components = [_search([node], before, placed) for node in reversed(finished)]
-    return [sorted(nodes, key=rank.__getitem__) for nodes in components if nodes]
+    components = []
+    for node in reversed(finished):
+        if node not in placed:
+            nodes = reachable([node], lambda head: (tail for tail in before[head] if tail not in placed))
+            components.append(sorted(nodes, key=rank.__getitem__))
+            placed.update(nodes)
+    return components
 
 
 @kernel

@@ -1,13 +1,18 @@
-"""Minimal vectors from a solver: take the least working vector, forbid all at or above it, and solve again."""
+"""Minimal vectors from a solver: take the least working vector, forbid all at or above it, and solve again.
 
+The optimum is minimal, since a working vector below it would have a smaller sum and is not yet forbidden.
+"""
+
+import operator
 from collections.abc import Callable, Iterator
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped, progress
+from mpmodels.flow.cut_model import avoiding_model, cut_model
 from mpmodels.flow.feasibility import feasibility_test, flows_prove, is_minimal
 from mpmodels.flow.model import LARGEST_SAFE_LOAD, vector_model_and_variables
-from mpmodels.flow.system import FlowSystem, Vector, moved
-from mpmodels.search.solvers import open_solver
+from mpmodels.flow.system import FlowSystem, Vector, mirrored, moved
+from mpmodels.search.solvers import LinearModel, open_solver
 
 # A search is hundreds of small solves, so whatever a solver does to prepare for a hard one is paid again each time.
 _HIGHS = {
@@ -32,9 +37,51 @@ def solved_vectors(system: FlowSystem, solver_name: str, limits: Limits) -> Iter
     if solver_name == "milp" and not system.lone_arc_demand and max(variables.greatest, default=0) > LARGEST_SAFE_LOAD:
         cause = f"milp cannot tell whole flows apart in loads above {LARGEST_SAFE_LOAD:,} units: use cpsat"
         raise InputError(cause, place="method")
+    works = feasibility_test(system, limits)
+
+    def confirmed(vector: Vector, values: list[int]) -> bool:
+        return flows_prove(system, vector, [[values[flow] for flow in own] for own in variables.flows]) or works(vector)
+
+    quick_test = works if system.lone_arc_demand else None
+    return _least_first(model, variables.at_least, confirmed, quick_test, solver_name, limits)
+
+
+def solved_cuts(system: FlowSystem, solver_name: str, limits: Limits) -> Iterator[Vector]:
+    """The maximal failing vectors, by the same search on the levels counted from the top down."""
+    top = system.top
+    if system.lone_arc_demand:
+        model, lowered = cut_model(system, solver_name)
+        works = feasibility_test(system, limits)
+    else:
+        minimal = list(solved_vectors(system, solver_name, limits))
+        model, lowered = avoiding_model(system, minimal)
+
+        def works(vector: Vector, /) -> bool:
+            return any(all(map(operator.le, other, vector)) for other in minimal)
+
+    def fails(vector: Vector) -> bool:
+        return not works(mirrored(vector, top))
+
+    for vector in _least_first(model, lowered, lambda vector, _: fails(vector), fails, solver_name, limits):
+        yield mirrored(vector, top)
+
+
+def _least_first(
+    model: LinearModel,
+    at_least: list[list[int]],
+    confirmed: Callable[[Vector, list[int]], bool],
+    quick_test: Callable[[Vector], bool] | None,
+    solver_name: str,
+    limits: Limits,
+) -> Iterator[Vector]:
+    """The minimal vectors of a model that minimises the sum of the binaries `at_least`.
+
+    `confirmed` judges a vector exactly, given the solver's values. A `quick_test` does so without them, and is then
+    also used to check that the vector is minimal.
+    """
     solver = open_solver(solver_name, model)
     solver.options.update(_HIGHS if solver_name == "milp" else _CPSAT)
-    works, least_sum, count = feasibility_test(system, limits), 0, 0
+    top, least_sum, count = tuple(map(len, at_least)), 0, 0
     while True:
         reply = solver.solve(limits)
         if not reply.finished:
@@ -42,20 +89,18 @@ def solved_vectors(system: FlowSystem, solver_name: str, limits: Limits) -> Iter
         if reply.values is None:
             return
         values = reply.values.round().astype(int).tolist()
-        vector = tuple(sum(values[binary] for binary in binaries) for binaries in variables.at_least)
-        flows = [[values[flow] for flow in own] for own in variables.flows]
-        if not (flows_prove(system, vector, flows) or works(vector)):
-            # Only the solver's tolerance let this vector pass. Whatever works is higher somewhere.
-            failing = _greatest_failing(vector, system.top, works) if system.lone_arc_demand else vector
-            pairs = zip(variables.at_least, failing, strict=True)
+        vector = tuple(sum(values[binary] for binary in binaries) for binaries in at_least)
+        if not confirmed(vector, values):
+            # Only the solver's tolerance let this vector pass. Whatever passes exactly is higher somewhere.
+            pairs = zip(at_least, _greatest_failing(vector, top, quick_test) if quick_test else vector, strict=True)
             model.add({binaries[index]: 1 for binaries, index in pairs if index < len(binaries)}, low=1)
             continue
-        if sum(vector) < least_sum or (system.lone_arc_demand and not is_minimal(vector, works)):
+        if sum(vector) < least_sum or (quick_test and not is_minimal(vector, quick_test)):
             raise RuntimeError(f"{solver_name} called a vector the least that is not: use another method")
         yield vector
         count += 1
         progress(f"{count:,} vectors")
-        held = {binaries[index - 1]: 1 for binaries, index in zip(variables.at_least, vector, strict=True) if index}
+        held = {binaries[index - 1]: 1 for binaries, index in zip(at_least, vector, strict=True) if index}
         model.add(held, high=len(held) - 1)
         if sum(vector) > least_sum:  # The model only tightens, so this bound need not be proven again.
             least_sum = sum(vector)

@@ -144,6 +144,11 @@ class FlowSystem:
         return numerator * limit.denominator > limit.numerator * denominator
 
 
+def mirrored(vector: Sequence[int], top: Vector) -> Vector:
+    """The levels counted from the top down. Failing is monotone in these, so the cuts are their minimal vectors."""
+    return tuple(highest - index for highest, index in zip(top, vector, strict=True))
+
+
 def moved(vector: Vector, element: int, index: int) -> Vector:
     """The vector with one element at another level."""
     return (*vector[:element], index, *vector[element + 1 :])

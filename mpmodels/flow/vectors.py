@@ -1,16 +1,18 @@
-"""The minimal capacity vectors of any feasibility system, by the method of choice."""
+"""The minimal capacity vectors and the cuts of any feasibility system, by the method of choice."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.enumeration import enumerated_vectors
+from mpmodels.flow.blocks import Block, as_block
+from mpmodels.flow.enumeration import enumerated_cuts, enumerated_vectors
 from mpmodels.flow.loads import count_path_flows
-from mpmodels.flow.solving import solved_vectors
-from mpmodels.flow.system import FlowSystem, Vector
+from mpmodels.flow.solving import solved_cuts, solved_vectors
+from mpmodels.flow.system import ArcDemand, FlowSystem, Vector
 
 VECTOR_METHODS = ("auto", "cpsat", "milp", "enumeration")
 _FEW_PATH_FLOWS, _MANY_PATH_FLOWS = 1e5, 1e12  # Before pruning.
+_PATH_FLOWS_OF_BOXES = 1e9
 _FEW_PIECES = 10
 
 
@@ -26,6 +28,29 @@ def iterate_vectors(system: FlowSystem, method: str, limits: Limits) -> Iterator
     if method == "auto":
         method = "enumeration" if _is_enumerable(system, limits) else "cpsat"
     return enumerated_vectors(system, limits) if method == "enumeration" else solved_vectors(system, method, limits)
+
+
+def system_blocks(system: FlowSystem, method: str, limits: Limits, cuts: bool = False) -> Iterator[Block]:
+    """Each minimal vector once, or with `cuts` each maximal failing vector. Raises Stopped at a limit."""
+    if method == "auto" and suits_boxes(system, limits):
+        from mpmodels.flow.boxes import corner_blocks
+
+        return corner_blocks(system, cuts, limits)
+    if not cuts:
+        vectors = iterate_vectors(system, method, limits)
+    elif method == "enumeration":
+        vectors = enumerated_cuts(system, limits)
+    else:
+        vectors = solved_cuts(system, "cpsat" if method == "auto" else method, limits)
+    return (as_block([vector], len(vector)) for vector in vectors)
+
+
+def suits_boxes(system: FlowSystem, limits: Limits) -> bool:
+    """Boxes need listed paths. Their search moves one piece at a time, which a solver beats on large amounts."""
+    if any(isinstance(demand, ArcDemand) for demand in system.demands):
+        return False
+    few_pieces = all(demand.pieces <= _FEW_PIECES for demand in system.demands)
+    return few_pieces or count_path_flows(system, limits) <= _PATH_FLOWS_OF_BOXES
 
 
 def minimal_vectors(system: FlowSystem, method: str, limits: Limits) -> MinimalVectors:

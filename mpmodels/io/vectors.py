@@ -25,10 +25,11 @@ class VectorSink(Protocol):
 class CsvVectors:
     """A column an element, after a `demand` column if there are several demands."""
 
-    def __init__(self, file: IO[bytes], stream: VectorStream, with_demand: bool) -> None:
-        self._file, self._text, self._with_demand = file, _LevelText(stream), with_demand
+    def __init__(self, file: IO[bytes], stream: VectorStream) -> None:
+        self._file, self._text, self._with_demand = file, _LevelText(stream), stream.by_demand
         header = io.StringIO()
-        csv.writer(header, lineterminator="\n").writerow(["demand"] * with_demand + list(map(protect, stream.elements)))
+        headings = ["demand"] * stream.by_demand + list(map(protect, stream.elements))
+        csv.writer(header, lineterminator="\n").writerow(headings)
         file.write(header.getvalue().encode())
 
     def write(self, demand: str, block: Block) -> None:

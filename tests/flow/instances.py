@@ -55,9 +55,14 @@ def minimal_by_definition(levels, works):
     working = {
         vector
         for vector in itertools.product(*(range(len(own)) for own in levels))
-        if works([own[index] for own, index in zip(levels, vector, strict=True)])
+        if works(tuple(own[index] for own, index in zip(levels, vector, strict=True)))
     }
     return sorted(v for v in working if all((*v[:e], v[e] - 1, *v[e + 1 :]) not in working for e in range(len(v))))
+
+
+def cuts_by_definition(levels, works):
+    falling = minimal_by_definition([own[::-1] for own in levels], lambda capacities: not works(capacities))
+    return sorted(tuple(len(own) - 1 - index for own, index in zip(levels, v, strict=True)) for v in falling)
 
 
 def vectors_by_definition(problem):

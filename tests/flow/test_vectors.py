@@ -1,6 +1,6 @@
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import pytest
 
@@ -8,16 +8,18 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.flow.antichain import minimal_only
 from mpmodels.flow.enumeration import by_levels, by_path_flows
-from mpmodels.flow.feasibility import flows_prove, is_feasible
+from mpmodels.flow.feasibility import feasibility_test, flows_prove, is_feasible
 from mpmodels.flow.paths import simple_paths
 from mpmodels.flow.system import Arc, ArcDemand, FlowSystem, SplitDemand, Topology
 from mpmodels.flow.translate import system_of
-from mpmodels.flow.vectors import VECTOR_METHODS, minimal_vectors
+from mpmodels.flow.vectors import VECTOR_METHODS, minimal_vectors, system_blocks
 from tests.flow.instances import (
+    cuts_by_definition,
     graph_of,
     minimal_by_definition,
     random_problem,
     random_system,
+    rows_of,
     system_works,
     vectors_by_definition,
 )
@@ -29,7 +31,7 @@ def test_every_method_lists_the_minimal_vectors_of_a_network(seed):
     system, expected = system_of(graph_of(problem)), vectors_by_definition(problem)
     for method in VECTOR_METHODS:
         assert minimal_vectors(system, method, Limits()) == (expected, True), method
-    assert sorted(by_levels(system, Limits())) == expected
+    assert sorted(by_levels(feasibility_test(system, Limits()), system.top)) == expected
     if system.demands[0].amount < 10:
         assert sorted(by_path_flows(system, Limits())) == expected
 
@@ -44,6 +46,15 @@ def test_every_method_lists_the_minimal_vectors_of_several_demands(seed):
         minimal_by_definition([range(len(own)) for own in system.levels], lambda v: is_feasible(system, v, Limits()))
         == expected
     )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_boxes_list_the_vectors_and_every_method_the_cuts_of_several_demands(seed):
+    system = random_system(seed)
+    works = cache(partial(system_works, system))
+    assert rows_of(system_blocks(system, "auto", Limits())) == minimal_by_definition(system.levels, works)
+    for method in VECTOR_METHODS if seed < 10 else ("auto", "enumeration"):
+        assert rows_of(system_blocks(system, method, Limits(), cuts=True)) == cuts_by_definition(system.levels, works)
 
 
 @pytest.mark.parametrize("method", VECTOR_METHODS)
@@ -65,6 +76,7 @@ def test_large_levels_one_unit_apart_are_told_apart(method):
     large, topology = 10**9, Topology((Arc(0, 0, 1), Arc(1, 0, 1)), (None, None))
     system = FlowSystem(((0, large - 1, large), (0, large, large + 1)), (ArcDemand(2 * large, topology, 0, 1),))
     assert minimal_vectors(system, method, Limits()).vectors == [(1, 2), (2, 1)]
+    assert rows_of(system_blocks(system, method, Limits(), cuts=True)) == [(0, 2), (1, 1), (2, 0)]
 
 
 def test_milp_refuses_whole_path_flows_too_large_for_its_tolerances():

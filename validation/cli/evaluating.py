@@ -1,5 +1,6 @@
 """The commands for one network or design. Each imports what it needs when it runs, so that --help is quick."""
 
+import math
 import sys
 from contextlib import ExitStack
 from functools import partial
@@ -28,10 +29,16 @@ def evaluate(
     instance: InstanceName,
     design: DesignFile = None,
     method: Annotated[
-        str, Option(metavar="M", help="For flows: auto, sweep, rsdp, decomposition, inclusion-exclusion, brute-force.")
+        str,
+        Option(
+            metavar="M", help="For flows: auto, sweep, boxes, rsdp, decomposition, inclusion-exclusion, brute-force."
+        ),
     ] = "auto",
+    vectors: Annotated[
+        str | None, Option(metavar="M", help="Take a union method's minimal vectors from cpsat, milp or enumeration.")
+    ] = None,
     details: Annotated[
-        bool, Option("--details", help="Add the kind's tables: importance, distributions, subsystems, currents.")
+        bool, Option("--details", help="Add the kind's tables: importance, paths, distributions, subsystems, currents.")
     ] = False,
     as_json: AsJson = False,
     output: Outputs = None,
@@ -41,7 +48,7 @@ def evaluate(
     normalize: Normalize = False,
 ) -> None:
     """Compute the exact values of a network or a design."""
-    work = partial(mpmodels.evaluate, design=design, method=method, details=details)
+    work = partial(mpmodels.evaluate, design=design, method=method, vectors=vectors, details=details)
     run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
 
 
@@ -49,6 +56,7 @@ def vectors(
     instance: InstanceName,
     design: DesignFile = None,
     method: Annotated[str, Option(metavar="M", help="auto, cpsat, milp or enumeration.")] = "auto",
+    cuts: Annotated[bool, Option("--cuts", help="List the maximal vectors under which the demand is not met.")] = False,
     all_demands: Annotated[bool, Option("--all-demands", help="For each demand from 1 to the greatest flow.")] = False,
     count: Annotated[bool, Option("--count", help="Print only how many there are.")] = False,
     as_json: AsJson = False,
@@ -60,12 +68,13 @@ def vectors(
     workers: Workers = None,
     normalize: Normalize = False,
 ) -> None:
-    """List the minimal capacity vectors."""
+    """List the minimal capacity vectors, or the maximal failing ones."""
     from mpmodels import kinds
     from mpmodels.api.vectors import VECTOR_ENDINGS, KeptVectors, drain, open_stream, vector_file
     from mpmodels.core.limits import Limits
     from mpmodels.io.output import sparing_inputs
     from mpmodels.io.vectors import JsonVectors
+    from validation.cli.rows import all_rows_wanted
     from validation.cli.running import check_outputs, exit_status, json_text, load_input, reporting, show_result
 
     kind = kinds.of(load_input(instance, normalize, output))
@@ -77,9 +86,9 @@ def vectors(
         sparing_inputs(output or ()),
         ExitStack() as files,
     ):
-        stream = open_stream(kind, design, method, limits, all_demands)
-        sinks: list[Any] = [files.enter_context(vector_file(path, stream, all_demands)) for path in output or ()]
-        first = KeptVectors(stream, limits, _VECTORS_SHOWN)
+        stream = open_stream(kind, design, method, limits, all_demands, cuts)
+        sinks: list[Any] = [files.enter_context(vector_file(path, stream)) for path in output or ()]
+        first = KeptVectors(stream, limits, math.inf if all_rows_wanted() else _VECTORS_SHOWN)
         if not count:
             sinks.append(JsonVectors(screen, stream) if as_json else first)
         result = drain(kind, stream, limits, sinks)

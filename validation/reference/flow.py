@@ -3,7 +3,8 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 
 from mpmodels.core.answers import Design
@@ -11,12 +12,15 @@ from mpmodels.core.distribution import Distribution, sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.core.network import Network
 from mpmodels.core.numbers import Exact
-from mpmodels.kinds.flow.problem import FlowProblem
+from mpmodels.kinds.flow.problem import FlowProblem, demand_levels, limits_given, nodes_of, terminals_of
 from validation.reference import Unaffordable
+from validation.reference.path_flows import PathFlows
 
 End = tuple[str, str]  # A node, and "in" or "out".
+Nodes = str | tuple[str, ...] | None
 Rational = int | Fraction
 _MOST_STEPS = 400_000  # Maximum flows times elements: about a second.
+_ABOVE_ZERO = Fraction(1, 10**400)  # Less than any level that a file can hold.
 _MOST_STATES = 10**24
 
 
@@ -24,7 +28,7 @@ class PlainNetwork:
     """Capacities are given for the edges, then for the failing nodes (by default the network's own)."""
 
     def __init__(
-        self, network: Network, source: str, sink: str, demand: Exact, failing_nodes: Sequence[str] | None = None
+        self, network: Network, source: Nodes, sink: Nodes, demand: Exact, failing_nodes: Sequence[str] | None = None
     ) -> None:
         failing = list(network.failing_nodes if failing_nodes is None else failing_nodes)
 
@@ -38,14 +42,15 @@ class PlainNetwork:
                 # Flows in both directions would cancel, so each direction may have the whole capacity.
                 self.arcs.append((element, leaving(edge.head), (edge.tail, "in")))
         self.arcs += [(i, (node, "in"), (node, "out")) for i, node in enumerate(failing, len(network.edges))]
-        self.source, self.sink, self.demand = (source, "in"), leaving(sink), _rational(demand)
+        self.sources, self.sinks = [(node, "in") for node in nodes_of(source)], list(map(leaving, nodes_of(sink)))
+        self.demand = _rational(demand)
         self._steps: defaultdict[End, list[tuple[int, int, End]]] = defaultdict(list)
         for number, (_, tail, head) in enumerate(self.arcs):
             self._steps[tail].append((number, 1, head))
             self._steps[head].append((number, -1, tail))
 
     def works(self, capacities: Sequence[Exact]) -> bool:
-        return self._augment([_rational(capacity) for capacity in capacities]) is not None
+        return self._needs([_rational(capacity) for capacity in capacities]) is not None
 
     def reliabilities(self, distributions: Sequence[Distribution], limits: Limits) -> dict[str, Fraction]:
         """`reliability`, or with intervals its low and high. Raises Unaffordable or Stopped."""
@@ -74,7 +79,7 @@ class PlainNetwork:
             if (steps := steps + len(levels)) > _MOST_STEPS:
                 raise Unaffordable
             box = stack.pop()
-            flows = self._augment([own[high] for own, (_, high) in zip(levels, box, strict=True)])
+            flows = self._needs([own[high] for own, (_, high) in zip(levels, box, strict=True)])
             if flows is None:  # Not even the best state of the box works.
                 continue
             for (element, _, _), flow in zip(self.arcs, flows, strict=True):
@@ -86,7 +91,7 @@ class PlainNetwork:
             working.append(box)
         return working
 
-    def _augment(self, capacities: Sequence[Rational]) -> list[Rational] | None:
+    def _needs(self, capacities: Sequence[Rational]) -> list[Rational] | None:
         """Edmonds and Karp: the flow on each arc that meets the demand, if there is one."""
         flows: list[Rational] = [0] * len(self.arcs)
         sent: Rational = 0
@@ -95,25 +100,54 @@ class PlainNetwork:
             return capacities[self.arcs[arc][0]] - flows[arc] if sign > 0 else flows[arc]
 
         while sent < self.demand:
-            routes: dict[End, list[tuple[int, int]]] = {self.source: []}
-            queue = [self.source]
+            routes: dict[End, list[tuple[int, int]]] = {source: [] for source in self.sources}
+            queue = list(self.sources)
             for end in queue:
                 for arc, sign, other in self._steps[end]:
                     if other not in routes and room(arc, sign):
                         routes[other] = [*routes[end], (arc, sign)]
                         queue.append(other)
-            if self.sink not in routes:
+            if (route := next((routes[sink] for sink in self.sinks if sink in routes), None)) is None:
                 return None
-            amount = min(self.demand - sent, *(room(*step) for step in routes[self.sink]))
-            for arc, sign in routes[self.sink]:
+            amount = min(self.demand - sent, *(room(*step) for step in route))
+            for arc, sign in route:
                 flows[arc] += sign * amount
             sent += amount
         return flows
 
 
+class PlainConnection(PlainNetwork):
+    """The terminals are connected if each can be reached from the first, by elements whose capacity is above 0."""
+
+    def __init__(self, network: Network, terminals: tuple[str, ...]) -> None:
+        super().__init__(network, terminals[0], terminals, 1)
+
+    def _needs(self, capacities: Sequence[Rational]) -> list[Rational] | None:
+        """Each arc of a tree that reaches the terminals needs any capacity above 0."""
+        routes: dict[End, list[int]] = {self.sources[0]: []}
+        queue = [self.sources[0]]
+        for end in queue:
+            for arc, sign, other in self._steps[end]:
+                if sign > 0 and other not in routes and capacities[self.arcs[arc][0]]:
+                    routes[other] = [*routes[end], arc]
+                    queue.append(other)
+        if not all(sink in routes for sink in self.sinks):
+            return None
+        tree = {arc for sink in self.sinks for arc in routes[sink]}
+        return [_ABOVE_ZERO if arc in tree else 0 for arc in range(len(self.arcs))]
+
+
 def evaluate(problem: FlowProblem, design: Design | None, limits: Limits) -> dict[str, Fraction]:
-    network = PlainNetwork(problem.network, problem.source, problem.sink, problem.demand)
-    values = network.reliabilities(problem.network.capacities, limits)
+    """The reliability and the unreliability. A random demand weighs the reliabilities at its levels."""
+    capacities = problem.network.capacities
+    demand = problem.demand if isinstance(problem.demand, Distribution) else Distribution.parse(0)
+    found = [_plain_form(problem, amount, limits) for amount in demand_levels(problem) or [None]]
+    by_level = [form.reliabilities(capacities, limits) for form in found]
+    values = {}
+    for side, name in sided_names("reliability", any(d.is_interval for d in (*capacities, demand))).items():
+        weights = demand.exact("high" if side == "low" else "low")
+        reliabilities = (own[name if name in own else "reliability"] for own in by_level)
+        values[name] = sum((weight * value for weight, value in zip(weights, reliabilities, strict=True)), Fraction(0))
     opposite = {"": "", "_low": "_high", "_high": "_low"}
     return values | {
         f"unreliability{end}": 1 - values[f"reliability{other}"]
@@ -122,10 +156,18 @@ def evaluate(problem: FlowProblem, design: Design | None, limits: Limits) -> dic
     }
 
 
-def works(problem: FlowProblem, capacities: Sequence[Exact], demand: Exact | None = None) -> bool:
-    """Whether the demand, by default the problem's own, can flow. For many vectors, keep a `PlainNetwork`."""
-    amount = problem.demand if demand is None else demand
-    return PlainNetwork(problem.network, problem.source, problem.sink, amount).works(capacities)
+def working_test(problem: FlowProblem, limits: Limits) -> Callable[[Sequence[Exact]], bool]:
+    """Whether capacities meet the instance's demands, which must not be random. Raises Unaffordable, and it Stopped."""
+    [amount] = demand_levels(problem) or [None]
+    return _plain_form(problem, amount, limits).works
+
+
+def _plain_form(problem: FlowProblem, amount: Decimal | None, limits: Limits) -> PlainNetwork | PathFlows:
+    if problem.terminals is not None:
+        return PlainConnection(problem.network, terminals_of(problem))
+    if amount is None or limits_given(problem):
+        return PathFlows(problem, amount, limits)
+    return PlainNetwork(problem.network, problem.source, problem.sink, amount)
 
 
 def _rational(number: Exact) -> Rational:

@@ -1,89 +1,136 @@
-"""Compares a claimed list of minimal capacity vectors with the true one."""
+"""Compares a claimed list of minimal capacity vectors, or of maximal failing ones, with the true list."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from mpmodels import kinds
+from mpmodels.core.answers import VectorStream
+from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.core.numbers import plain
+from mpmodels.core.numbers import Exact, plain
+from mpmodels.kinds.flow.network import with_declared_levels
+from mpmodels.kinds.flow.problem import demand_levels
 from mpmodels.kinds.protocol import Kind
-from validation.reference.flow import PlainNetwork
+from validation.reference import Unaffordable
+from validation.reference.flow import working_test
 from validation.verification.results import VectorFaults
 
 FAULTS = ("missing", "not_minimal", "not_feasible", "not_a_state", "repeated")
+CUT_FAULTS = ("missing", "not_maximal", "not_failing", "not_a_state", "repeated")
 _EXAMPLES = 10
+_SAMPLE = 25  # So many vectors tell which sort a list is.
 _REFERENCE_SECONDS = 10.0
 
 Indices = tuple[int, ...]
+Test = Callable[[Sequence[Exact]], bool]
 
 
 class VectorAudit:
-    """The reference's plain maximum flow checks the claimed vectors; the solver's list shows which are missing.
+    """The reference evaluator checks the claimed vectors; the solver's list shows which are missing.
+
+    `cuts` says whether they are claimed as the maximal failing vectors. Where the claim does not say, they are if most
+    of a sample are such vectors. A list that uses a level declared with no probability is judged over the declared
+    levels. Where the true list over those uses no such level, it is also the true list over the states.
 
     `complete` says that every fault was found, and `all_checked` that the reference saw every claimed vector.
+    `conclusion` words a list without faults, and `reading` goes before the faults of any other.
     """
 
-    conclusion = "these are all the minimal vectors"
-    reading = ""
-
-    def __init__(self, kind: Kind[Any], vectors: Sequence[Sequence[Any]], limits: Limits) -> None:
-        problem = kind.problem
-        self._works = PlainNetwork(problem.network, problem.source, problem.sink, problem.demand).works
-        self._stream = kind.vectors(None, "auto", limits)
-        self.faults = VectorFaults(counts=dict.fromkeys(FAULTS, 0), examples={fault: [] for fault in FAULTS})
-        claimed = self._indices(vectors)
-        sound: dict[Indices, bool] = {}
+    def __init__(
+        self, kind: Kind[Any], vectors: Sequence[Sequence[Any]], limits: Limits, cuts: bool | None = None
+    ) -> None:
+        if len(demand_levels(kind.problem)) > 1:
+            raise InputError("is random, and vectors are judged for one amount: give that instead", place="demand")
+        impossible = [(e, own.impossible) for e, own in enumerate(kind.problem.network.capacities) if own.impossible]
+        declared = any(vector[element] in levels for vector in vectors for element, levels in impossible)
+        kind = kinds.of(with_declared_levels(kind.problem)) if declared else kind
+        self._level_lists = [capacity.levels for capacity in kind.problem.network.capacities]
         reference_limits = limits.part(min(_REFERENCE_SECONDS, limits.seconds_left / 2))
-        for vector in claimed:
-            if reference_limits.reached():
-                break
-            sound[vector] = self._check(vector)
+        try:
+            hurried, self._works = working_test(kind.problem, reference_limits), working_test(kind.problem, limits)
+        except Unaffordable:
+            raise InputError("the demands have too many paths or units for a list of vectors to be judged") from None
+        claimed, strange = self._indices(vectors)
+        self._cuts = self._are_cuts(list(claimed), hurried) if cuts is None else cuts
+        names = CUT_FAULTS if self._cuts else FAULTS
+        self.faults = VectorFaults(counts=dict.fromkeys(names, 0), examples={fault: [] for fault in names})
+        for fault, levels in strange:
+            self._note(fault, levels)
+        sort = "maximal failing vectors (cuts)" if self._cuts else "minimal vectors"
+        over = " over the declared levels, of which some have probability 0 and are no states" if declared else ""
+        self.conclusion = f"these are all the {sort}{over}"
+        self.reading = f"as {sort}{over}: " if self._cuts or declared else ""
+
+        sound: dict[Indices, bool] = {}
+        with suppress(Stopped):
+            for vector in claimed:
+                reference_limits.check()
+                sound[vector] = self._check(vector, hurried)
         self.all_checked = len(sound) == len(claimed)
         try:
-            self._compare(claimed, sound, limits)
+            self._compare((kind.cuts if self._cuts else kind.vectors)(None, "auto", limits), claimed, sound, limits)
             self.complete = True
         except Stopped:
             self.complete = False
 
-    def _indices(self, vectors: Sequence[Sequence[Any]]) -> dict[Indices, None]:
-        lookups = [{level: index for index, level in enumerate(levels)} for levels in self._stream.levels]
+    def _indices(self, vectors: Sequence[Sequence[Any]]) -> tuple[dict[Indices, None], list[tuple[str, Sequence[Any]]]]:
+        """The distinct claimed states, and the other rows with their faults."""
+        lookups = [{level: index for index, level in enumerate(levels)} for levels in self._level_lists]
         claimed: dict[Indices, None] = {}
+        strange = []
         for vector in vectors:
             indices = tuple(lookup.get(level, -1) for lookup, level in zip(lookups, vector, strict=True))
             if -1 in indices or indices in claimed:
-                self._note("not_a_state" if -1 in indices else "repeated", vector)
+                strange.append(("not_a_state" if -1 in indices else "repeated", vector))
             else:
                 claimed[indices] = None
-        return claimed
+        return claimed, strange
 
-    def _compare(self, claimed: dict[Indices, None], sound: dict[Indices, bool], limits: Limits) -> None:
+    def _are_cuts(self, claimed: list[Indices], works: Test) -> bool:
+        votes = 0
+        with suppress(Stopped):
+            for vector in claimed[:: 1 + len(claimed) // _SAMPLE]:
+                votes += -1 if self._fault(vector, True, works) else 1
+        return votes > 0
+
+    def _compare(
+        self, stream: VectorStream, claimed: dict[Indices, None], sound: dict[Indices, bool], limits: Limits
+    ) -> None:
         strays = dict(claimed)
-        for _, block in self._stream.blocks:
+        for _, block in stream.blocks:
             for vector in map(tuple, block.tolist()):
                 limits.check()
                 if vector not in claimed:
                     self._note("missing", self._levels(vector))
                 elif not sound.get(vector, True):
-                    raise RuntimeError(f"the reference rejects the solver's minimal vector {self._levels(vector)}")
+                    raise RuntimeError(f"the reference rejects the solver's vector {self._levels(vector)}")
                 strays.pop(vector, None)
         for vector in strays:
             limits.check()
-            if sound[vector] if vector in sound else self._check(vector):
-                raise RuntimeError(f"the solver missed the minimal vector {self._levels(vector)}")
+            if sound[vector] if vector in sound else self._check(vector, self._works):
+                raise RuntimeError(f"the solver missed the vector {self._levels(vector)}")
 
-    def _check(self, vector: Indices) -> bool:
-        """Whether it works and no single step down does. A fault is noted."""
-        lowered = ((*vector[:e], index - 1, *vector[e + 1 :]) for e, index in enumerate(vector) if index)
-        if not self._works(self._levels(vector)):
-            self._note("not_feasible", self._levels(vector))
-        elif any(self._works(self._levels(smaller)) for smaller in lowered):
-            self._note("not_minimal", self._levels(vector))
-        else:
-            return True
-        return False
+    def _check(self, vector: Indices, works: Test) -> bool:
+        """Whether it belongs in the list. A fault is noted."""
+        if fault := self._fault(vector, self._cuts, works):
+            self._note(fault, self._levels(vector))
+        return not fault
+
+    def _fault(self, vector: Indices, cuts: bool, works: Test) -> str | None:
+        """A minimal vector works and no single step down does. A cut fails and no single step up does."""
+        if works(self._levels(vector)) == cuts:
+            return "not_failing" if cuts else "not_feasible"
+        for element, index in enumerate(vector):
+            step = index + 1 if cuts else index - 1
+            neighbour = (*vector[:element], step, *vector[element + 1 :])
+            if 0 <= step < len(self._level_lists[element]) and works(self._levels(neighbour)) != cuts:
+                return "not_maximal" if cuts else "not_minimal"
+        return None
 
     def _levels(self, vector: Indices) -> list[Decimal]:
-        return [levels[index] for levels, index in zip(self._stream.levels, vector, strict=True)]
+        return [levels[index] for levels, index in zip(self._level_lists, vector, strict=True)]
 
     def _note(self, fault: str, levels: Sequence[Any]) -> None:
         self.faults.counts[fault] += 1

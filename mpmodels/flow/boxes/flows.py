@@ -6,16 +6,13 @@ in the box under which the flow fits and is on time. Of the flows met within a n
 pivot is kept. Prices only guide this choice: any flow proves that its pivot works.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mpmodels.core.arrays import Flag, Floats, Ints
-from mpmodels.core.kernels import _compiled, inlined, must_stop
+from mpmodels.core.kernels import borrowing, inlined, must_stop
 from mpmodels.flow.boxes.table import DOWN, NEVER, UP, Indices, PathTable
-
-borrowing = partial(_compiled, _nrt=False)
 
 # What a search can end in. TOO_CLOSE: the only flows found are within rounding of a limit.
 FAILS, WORKS, UNFINISHED, TOO_CLOSE = 0, 1, 2, 3

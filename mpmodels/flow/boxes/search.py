@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
-from mpmodels.core.kernels import inlined, kernel
+from mpmodels.core.kernels import borrowing, inlined, kernel
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import INDEX, Block
-from mpmodels.flow.boxes.flows import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, borrowing, find_pivot, workspace
+from mpmodels.flow.boxes.flows import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, find_pivot, workspace
 from mpmodels.flow.boxes.table import NEVER, PathTable, path_table
 from mpmodels.flow.feasibility import working_loads
 from mpmodels.flow.system import FlowSystem

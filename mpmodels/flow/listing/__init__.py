@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.graph import FlowGraph
@@ -14,11 +16,12 @@ from mpmodels.flow.translate import demand_of
 
 if TYPE_CHECKING:
     from mpmodels.flow.listing.family import Family
+    from mpmodels.flow.sweep import Diagram
 
 _MOST_DIAGRAM_NODES = 3_000_000
 _SECONDS_BEFORE_DIAGRAM = 1.0
 _LONG_LISTING = 100_000_000  # Entries.
-_MOST_LISTED = 10**10
+MOST_LISTED = 10**10
 
 
 def listed_blocks(graph: FlowGraph, limits: Limits) -> Iterator[Block]:
@@ -33,7 +36,7 @@ def listed_blocks(graph: FlowGraph, limits: Limits) -> Iterator[Block]:
         if entries <= _LONG_LISTING < entries + block.size and limits.time_limit is None:
             counted = family if rounded else _family(graph, limits)
             total = counted.count(limits) if counted else 0
-            limits.refuse_if_hopeless(total > _MOST_LISTED, f"listing {total:,} vectors", "--count")
+            limits.refuse_if_hopeless(total > MOST_LISTED, f"listing {total:,} vectors", "--count")
         entries += block.size
 
 
@@ -66,17 +69,32 @@ def searched_blocks(graph: FlowGraph, limits: Limits) -> Iterator[Block]:
     yield from acyclic_flow_blocks(network, level_table(levels, amount), amount, _needs_rounding(graph), limits)
 
 
-def _family(graph: FlowGraph, limits: Limits) -> "Family | None":
+def cut_family(graph: FlowGraph, limits: Limits) -> "Family | None":
+    """The maximal failing vectors with their levels counted from the top down, unless the network is too wide."""
+    return _family(graph, limits, mirrored=True)
+
+
+def _family(graph: FlowGraph, limits: Limits, mirrored: bool = False) -> "Family | None":
     from mpmodels.flow.listing.family import Family
     from mpmodels.flow.sweep import DiagramTooLarge, compile_diagram
 
     # Limits of its own, so that running out of memory here leaves the search its turn.
     attempt = limits.part(math.inf)
     try:
-        return Family.minimal_in(compile_diagram(graph, attempt, _MOST_DIAGRAM_NODES), attempt)
+        diagram = compile_diagram(graph, attempt, _MOST_DIAGRAM_NODES)
+        return Family.minimal_in(_mirrored(diagram, graph) if mirrored else diagram, attempt)
     except (DiagramTooLarge, Stopped):
         limits.check()
         return None
+
+
+def _mirrored(diagram: "Diagram", graph: FlowGraph) -> "Diagram":
+    """The diagram of failing, with each element's levels counted from the top down. Nodes 0 and 1 are the outcomes."""
+    children, columns = diagram.children.copy(), np.arange(diagram.children.shape[1])
+    for element, start, end in zip(diagram.elements, diagram.starts, diagram.starts[1:], strict=False):
+        layer = children[start:end, np.maximum(len(graph.levels[element]) - 1 - columns, 0)]
+        children[start:end] = layer ^ (layer < 2)
+    return diagram._replace(children=children, root=diagram.root ^ (diagram.root < 2))
 
 
 def _coarsest(graph: FlowGraph) -> tuple[list[list[int]], int]:

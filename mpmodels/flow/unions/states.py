@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.chance import Chance
-from mpmodels.core.limits import Limits
-from mpmodels.flow.blocks import Block
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.system import Vector
 
 _MOST_STATES = 10**9
@@ -36,12 +36,26 @@ def sum_over_states(
         for row, index in zip(rows, fixed, strict=False):
             unvisited += weight * math.fsum(row[:index])
             weight *= row[index]
-        if limits.reached():
+        try:
+            limits.check()
+            works = working(fixed)
+        except Stopped:
             return Chance(math.fsum(successes), math.fsum(failures), unvisited + weight)
-        works = working(fixed)
         successes.append(weight * weights[works].sum())
         failures.append(weight * weights[~works].sum())
     return Chance(math.fsum(successes), math.fsum(failures))
+
+
+def by_testing_states(
+    works: Callable[[Block], NDArray[np.bool_]], rows: Sequence[Sequence[float]], limits: Limits
+) -> Chance:
+    """Brute force with a test of a block of vectors, which may raise Stopped."""
+
+    def working(fixed: Vector) -> NDArray[np.bool_]:
+        rests = itertools.product(*(range(len(row)) for row in rows[len(fixed) :]))
+        return works(as_block([fixed + rest for rest in rests], len(rows)))
+
+    return sum_over_states(rows, working, limits)
 
 
 def by_brute_force(vectors: Block, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:

@@ -5,7 +5,7 @@ import pytest
 
 import mpmodels
 from mpmodels.core.limits import Limits
-from mpmodels.flow import blocks, evaluation, unions
+from mpmodels.flow import blocks, requirement, unions
 from mpmodels.flow.evaluation import EVALUATION_METHODS
 from mpmodels.flow.vectors import VECTOR_METHODS
 from mpmodels.kinds.flow.generation import generate
@@ -71,7 +71,7 @@ def test_a_hopeless_listing_names_auto(method):
 
 
 def test_an_incomplete_list_of_vectors_bounds_only_from_below(monkeypatch):
-    monkeypatch.setattr(evaluation, "_MOST_ENTRIES", 1000)
+    monkeypatch.setattr(requirement, "_MOST_ENTRIES", 1000)
     monkeypatch.setattr(blocks, "_BLOCK_ENTRIES", 5000)
     result = mpmodels.evaluate("grid-4x4", method="decomposition")
     low, high = result.bounds["reliability"]

@@ -8,7 +8,7 @@ import mpmodels
 from mpmodels.core.limits import Limits
 from tests.flow.instances import random_problem
 from validation.reference import Unaffordable
-from validation.reference.flow import evaluate, works
+from validation.reference.flow import evaluate, working_test
 
 
 def least_cut(problem, capacities):
@@ -37,7 +37,7 @@ def test_reliability_is_the_mass_of_the_states_whose_least_cut_meets_the_demand(
     for state in itertools.product(*(zip(d.levels, d.exact(), strict=True) for d in problem.network.capacities)):
         capacities, masses = zip(*state, strict=True)
         enough = least_cut(problem, capacities) >= problem.demand
-        assert works(problem, capacities) == enough
+        assert working_test(problem, Limits())(capacities) == enough
         total += enough * math.prod(masses)
     assert evaluate(problem, None, Limits()) == {"reliability": total, "unreliability": 1 - total}
 

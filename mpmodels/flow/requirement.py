@@ -1,0 +1,121 @@
+"""What a network must do to count as working, and the ways to evaluate it that all such requirements share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats
+from mpmodels.core.chance import Chance
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.flow.blocks import Block, as_block
+
+if TYPE_CHECKING:
+    from mpmodels.flow.sweep import Importance
+    from mpmodels.search.solvers.linear import LinearModel
+
+T = TypeVar("T")
+UNION_METHODS = ("rsdp", "decomposition", "inclusion-exclusion")
+_MOST_ENTRIES = 30_000_000  # Past this, sorting the vectors would overrun a time limit by a second.
+
+
+class Requirement(ABC):
+    """A monotone condition on the levels of some elements. Probabilities come as tables [element, level index]."""
+
+    own_method: ClassVar[str]  # The name of the method that lists no vectors.
+
+    def __init__(self, level_counts: Iterable[int]) -> None:
+        self.level_counts = tuple(level_counts)
+
+    @abstractmethod
+    def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
+        """The chance of working under each table, by `own_method`. A limit leaves some mass undecided."""
+
+    @abstractmethod
+    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
+        """The chance of working, by a test of every state. `rows` is a table without its padding."""
+
+    @abstractmethod
+    def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
+        """Every minimal vector once, or with `cuts` every maximal failing vector. Raises Stopped at a limit."""
+
+    @abstractmethod
+    def importance(self, table: Floats, limits: Limits) -> "Importance":
+        """The chances given each element's level, from its lowest column to its highest. Raises Stopped."""
+
+    @abstractmethod
+    def model(self, solver: str) -> "LinearModel":
+        """The first model of a solver's search for the minimal vectors."""
+
+    def counts(self, cuts: bool, limits: Limits) -> Iterator[int]:
+        """Numbers that add up to the count of vectors, so that a stopped run has counted something. Raises Stopped."""
+        yield 0
+        yield from map(len, self.blocks("auto", cuts, limits))
+
+    def chances(self, tables: Sequence[Floats], method: str, limits: Limits, vectors: str = "auto") -> list[Chance]:
+        """The chance of working under each table. A union method takes its vectors from the method `vectors`."""
+        if method in UNION_METHODS:
+            listing = limits.part(limits.seconds_left / 2)
+            found, complete = self._collected(method, vectors, listing)
+            return self._unions(found, None if complete else listing, tables, method, limits)
+        if method != "brute-force":
+            return self.own_chances(tables, limits)
+        rows = [[row[:count].tolist() for row, count in zip(table, self.level_counts, strict=True)] for table in tables]
+        return sharing_time(lambda own, share: [self.brute_force(own, share)], rows, limits)
+
+    def _collected(self, union: str, method: str, limits: Limits) -> tuple[Block, bool]:
+        from mpmodels.flow.unions import refuse_too_many
+
+        elements = len(self.level_counts)
+        blocks, count = [as_block([], elements)], 0
+        room = min(_MOST_ENTRIES, limits.bytes_left // 10)  # Two bytes an entry, and the unions make copies.
+        try:
+            for block in self.blocks(method, False, limits):
+                blocks.append(block)
+                count += len(block)
+                refuse_too_many(count, union, limits)
+                if count * elements > room:
+                    raise Stopped
+        except Stopped:
+            return np.concatenate(blocks), False
+        return np.concatenate(blocks), True
+
+    @staticmethod
+    def _unions(
+        vectors: Block, stopped: Limits | None, tables: Sequence[Floats], method: str, limits: Limits
+    ) -> list[Chance]:
+        from mpmodels.flow.unions import union_probability
+
+        chances = sharing_time(lambda table, share: [union_probability(vectors, table, method, share)], tables, limits)
+        if stopped is None:
+            return chances
+        # The states that no listed vector covers may be covered by one that was not reached.
+        limits.stop(stopped.reason or "memory-limit")
+        return [only_success(chance) for chance in chances]
+
+
+def only_success(chance: Chance) -> Chance:
+    """What remains proven of a chance that was computed with some ways to succeed left out."""
+    return Chance(chance.success, 0.0, chance.failure + chance.undecided)
+
+
+def sharing_time(evaluate: Callable[[T, Limits], list[Chance]], cases: Sequence[T], limits: Limits) -> list[Chance]:
+    """The chances of all the cases in turn, each with an equal share of the time that is left."""
+    chances: list[Chance] = []
+    reasons = []
+    for done, case in enumerate(cases):
+        share = limits.part(limits.seconds_left / (len(cases) - done))
+        found = evaluate(case, share)
+        chances += found
+        reasons.append(None if all(chance.exact for chance in found) else share.reason)
+    for reason in filter(None, reasons):
+        limits.stop(reason)
+    return chances
+
+
+def mixture(chances: Sequence[Chance], weights: Sequence[float]) -> Chance:
+    """The chance when one of several cases arises, each with its weight. Each mass is summed by itself."""
+    masses = ((c.success * w, c.failure * w, c.undecided * w) for c, w in zip(chances, weights, strict=True))
+    return Chance(*map(math.fsum, zip(*masses, strict=True)))

@@ -1,0 +1,101 @@
+"""One demand without side conditions, which a maximum flow decides."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats
+from mpmodels.core.chance import Chance
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.flow.blocks import INDEX, Block
+from mpmodels.flow.graph import FlowGraph
+from mpmodels.flow.model import vector_model
+from mpmodels.flow.requirement import Requirement, sharing_time
+from mpmodels.flow.translate import demand_of, system_of
+from mpmodels.flow.vectors import system_blocks
+from mpmodels.search.solvers.linear import LinearModel
+
+if TYPE_CHECKING:
+    from mpmodels.flow.sweep import Importance
+
+_MOST_SOLVES = {"cpsat": 10_000, "milp": 3_000}  # Each vector takes a solve, and each solve longer than the last.
+_SECONDS_TO_SIZE_UP = 2.0
+
+
+class SingleDemand(Requirement):
+    """The graph's demand can flow. Its `added` edges have one level each, and are no elements to the caller."""
+
+    own_method = "sweep"
+
+    def __init__(self, graph: FlowGraph, added: Sequence[int] = ()) -> None:
+        self.graph, self._own = graph, np.delete(np.arange(len(graph.levels)), list(added))
+        super().__init__(len(graph.levels[element]) for element in self._own)
+
+    def completed(self, table: Floats) -> Floats:
+        """The table with rows for the added edges, as the graph's algorithms take it."""
+        whole = np.zeros((len(self.graph.levels), table.shape[1]))
+        whole[:, 0] = 1
+        whole[self._own] = table
+        return whole
+
+    def greatest_flow(self) -> int:
+        """At full capacity, in the graph's unit."""
+        from mpmodels.flow.residual import arc_network, max_flow
+
+        top = np.array([levels[-1] for levels in self.graph.levels], np.int64)
+        return max_flow(arc_network(demand_of(self.graph)), top, 0, int(top.sum()))
+
+    def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
+        from mpmodels.flow.sweep import reliability
+
+        return sharing_time(
+            lambda table, share: [reliability(self.graph, self.completed(table), share)], tables, limits
+        )
+
+    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
+        from mpmodels.flow.brute_force import brute_force
+
+        given = dict(zip(self._own.tolist(), rows, strict=True))
+        return brute_force(self.graph, [given.get(element, [1.0]) for element in range(len(self.graph.levels))], limits)
+
+    def importance(self, table: Floats, limits: Limits) -> "Importance":
+        from mpmodels.flow.sweep import Importance, importance
+
+        return Importance(*(side[self._own] for side in importance(self.graph, self.completed(table), limits)))
+
+    def model(self, solver: str) -> LinearModel:
+        return vector_model(system_of(self.graph), solver)
+
+    def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
+        blocks = self._graph_blocks(method, cuts, limits)
+        return blocks if len(self._own) == len(self.graph.levels) else (block[:, self._own] for block in blocks)
+
+    def counts(self, cuts: bool, limits: Limits) -> Iterator[int]:
+        from mpmodels.flow.listing import cut_family, partial_counts
+
+        yield 0
+        if not cuts:
+            yield from partial_counts(self.graph, limits)
+        elif family := cut_family(self.graph, limits):
+            yield family.count(limits)
+        else:
+            yield from map(len, system_blocks(system_of(self.graph), "cpsat", limits, cuts))
+
+    def _graph_blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
+        from mpmodels.flow.listing import MOST_LISTED, cut_family, listed_blocks
+
+        system = system_of(self.graph)
+        if method == "auto" and not cuts:
+            return listed_blocks(self.graph, limits)
+        if method == "auto" and (family := cut_family(self.graph, limits)):
+            total = family.count(limits)
+            limits.refuse_if_hopeless(total > MOST_LISTED, f"listing {total:,} vectors", "--count")
+            return (np.array(system.top, INDEX) - block for block in family.blocks(limits))
+        if (most := _MOST_SOLVES.get(method)) and limits.time_limit is None:
+            with suppress(Stopped):
+                for count in accumulate(self.counts(cuts, limits.part(_SECONDS_TO_SIZE_UP))):
+                    limits.refuse_if_hopeless(count > most, f"{method} for more than {most:,} vectors", "auto")
+        return system_blocks(system, method, limits, cuts)

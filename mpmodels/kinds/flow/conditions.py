@@ -1,0 +1,164 @@
+"""Several demands at once, or a demand with limits: whole amounts on listed paths.
+
+Where the paths are too many, the shortest are taken. Flows on those still prove that states work. That states fail is
+then proven by the sweep, for one demand at a time without its limits.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats
+from mpmodels.core.chance import UNKNOWN, Chance
+from mpmodels.core.errors import InputError
+from mpmodels.core.limits import Limits, Stopped, StopReason
+from mpmodels.flow.blocks import Block
+from mpmodels.flow.boxes import FlowSearch, system_chances
+from mpmodels.flow.model import vector_model
+from mpmodels.flow.requirement import Requirement, only_success, sharing_time
+from mpmodels.flow.system import FlowSystem, SplitDemand
+from mpmodels.flow.unions.states import by_testing_states
+from mpmodels.flow.vectors import suits_boxes, system_blocks
+from mpmodels.kinds.flow.network import Shipment, single_demand
+from mpmodels.kinds.flow.paths import PathNetwork, Route
+from mpmodels.kinds.flow.problem import limits_given
+from mpmodels.search.solvers.linear import LinearModel
+
+if TYPE_CHECKING:
+    from mpmodels.flow.sweep import Importance
+
+_MOST_PATHS = 20_000  # For each demand.
+_FIRST_SECONDS = 0.1  # For each demand's paths, whatever the limits say: some bounds are better than none.
+_TRIAL_SECONDS = 10.0
+_PATHS_SHARE, _RELAXATION_SHARE = 0.3, 0.2  # Of the time that is left.
+
+
+class Conditions(Requirement):
+    """All the shipments can flow at once, within their limits and the instance's budget."""
+
+    own_method = "boxes"
+
+    def __init__(self, network: PathNetwork, shipments: Sequence[Shipment]) -> None:
+        super().__init__(map(len, network.levels))
+        self.network, self.shipments = network, shipments
+        self._system: FlowSystem | None = None
+
+    def system(self, limits: Limits) -> FlowSystem:
+        """The system over all paths. Raises Stopped."""
+        if self._system is None:
+            routes = [list(self._routes(shipment, limits)) for shipment in self.shipments]
+            self._system = self.network.system(self.shipments, routes)
+        return self._system
+
+    def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
+        system, shortfall = self._system_in_time(limits)
+        if shortfall is None and suits_boxes(system, limits):
+            return system_chances(system, tables, limits)
+        from mpmodels.flow.sweep.narrowing import tightest
+
+        share = limits.part(_RELAXATION_SHARE * limits.seconds_left)
+        bounds = [UNKNOWN] * len(tables) if limits.time_limit is None else self._relaxed(tables, share)
+        if shortfall is None:
+            found = self._of_large_amounts(system, tables, limits)
+        else:
+            found = list(map(only_success, system_chances(system, tables, limits)))
+            limits.stop(shortfall)
+        return [
+            chance if chance.exact else tightest(chance, bound) for chance, bound in zip(found, bounds, strict=True)
+        ]
+
+    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
+        try:
+            search = FlowSearch(self.system(limits))
+        except Stopped:
+            return UNKNOWN
+        return by_testing_states(lambda block: search.works(block, limits), rows, limits)
+
+    def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
+        by_arcs = method in ("cpsat", "milp") and self._has_arc_form
+        system = self.network.arc_system(self.shipments) if by_arcs else self.system(limits)
+        return system_blocks(system, method, limits, cuts)
+
+    def importance(self, table: Floats, limits: Limits) -> "Importance":
+        from mpmodels.flow.sweep import Importance
+
+        held = np.tile(table, (len(table), 2, 1, 1))
+        for element, count in enumerate(self.level_counts):
+            held[element, :, element] = np.eye(table.shape[1])[[0, count - 1]]
+        chances = self.own_chances(list(held.reshape(-1, *table.shape)), limits) if len(table) else []
+        if not all(chance.exact for chance in chances):
+            raise Stopped
+        masses = np.array([(chance.success, chance.failure) for chance in chances]).reshape(-1, 2, 2)
+        return Importance(masses[..., 0], masses[..., 1])
+
+    def model(self, solver: str) -> LinearModel:
+        if self._has_arc_form:
+            return vector_model(self.network.arc_system(self.shipments), solver)
+        try:
+            return vector_model(self.system(Limits()), solver)
+        except InputError:
+            cause = f"a demand has more than {_MOST_PATHS:,} paths, too many for a model: give it a max_length"
+            raise InputError(cause) from None
+
+    @property
+    def _has_arc_form(self) -> bool:
+        between_two = all(len(s.sources) == len(s.sinks) == 1 for s in self.shipments)
+        return between_two and self.network.steps_in_unit == 1 and not limits_given(self.network.problem)
+
+    def _routes(self, shipment: Shipment, limits: Limits) -> Iterator[Route]:
+        for count, route in enumerate(self.network.routes(shipment, limits) if shipment.amount else ()):
+            if count == _MOST_PATHS:
+                work = f"splitting a demand over more than {_MOST_PATHS:,} paths"
+                limits.refuse_if_hopeless(True, work, "a max_length that leaves fewer")
+            yield route
+
+    def _system_in_time(self, limits: Limits) -> tuple[FlowSystem, StopReason | None]:
+        """The system over the paths that the limits allow, and the reason if those are not all."""
+        if self._system is not None:
+            return self._system, None
+        routes: list[list[Route]] = []
+        shortfall: StopReason | None = None
+        for shipment in self.shipments:
+            seconds = max(_FIRST_SECONDS, _PATHS_SHARE * limits.seconds_left / len(self.shipments))
+            share = limits.part(math.inf) if limits.time_limit is None else Limits(seconds)
+            routes.append([])
+            with suppress(Stopped):
+                routes[-1].extend(islice(self._routes(shipment, share), _MOST_PATHS + 1))
+            shortfall = share.reason or ("memory-limit" if len(routes[-1]) > _MOST_PATHS else shortfall)
+        system = self.network.system(self.shipments, routes)
+        if shortfall is None:
+            self._system = system
+            return system, None
+        times = [Fraction(s.time_limit) for s in self.shipments if s.time_limit is not None]
+        if times and self.network.problem.timed_paths == "all":
+            # The paths that were left out are timed too. None takes longer than all the edges together.
+            everything = SplitDemand(0, (tuple(range(self.network.edge_count)),), min(times))
+            budgets = tuple(budget._replace(charges=(*budget.charges, (Fraction(0),))) for budget in system.budgets)
+            system = replace(system, demands=(*system.demands, everything), budgets=budgets)
+        return system, shortfall
+
+    def _relaxed(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
+        """Upper bounds: where one demand cannot flow even alone and without limits, the whole fails."""
+        alone = [single_demand(self.network.problem.network, s.sources, s.sinks, s.amount) for s in self.shipments]
+        chances = sharing_time(lambda demand, share: demand.own_chances(tables, share), alone, limits)
+        worst = [max(chances[side :: len(tables)], key=lambda chance: chance.failure) for side in range(len(tables))]
+        return [only_success(chance.complement()).complement() for chance in worst]
+
+    def _of_large_amounts(self, system: FlowSystem, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
+        """Boxes decide such a system only if flows are easy to find and cuts easy to see. Else a solver must."""
+        from mpmodels.flow.sweep.narrowing import tightest
+
+        first = system_chances(system, tables, trial := limits.part(min(_TRIAL_SECONDS, limits.seconds_left / 3)))
+        if all(chance.exact for chance in first):
+            return first
+        if trial.reason == "interrupted":
+            limits.stop("interrupted")
+            return first
+        found = self.chances(tables, "decomposition", limits, "cpsat")
+        return [chance if chance.exact else tightest(chance, other) for chance, other in zip(found, first, strict=True)]

@@ -1,0 +1,149 @@
+"""Several demands and their limits in exact rationals, from the definition: each unit takes one simple path.
+
+For a reliability, every flow is listed, and the elements are fixed one after another at each of their levels. A flow
+that an element rules out is dropped. What remains of the others says whether the later elements can still succeed.
+"""
+
+import functools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from mpmodels.core.distribution import Distribution, sided_names
+from mpmodels.core.limits import Limits
+from mpmodels.core.numbers import Exact
+from mpmodels.kinds.flow.problem import FlowProblem, nodes_of
+from validation.reference import Unaffordable
+from validation.reference.paths import walks
+
+_MOST_STEPS = 500_000  # About a second.
+_MOST_UNITS = 200
+
+
+class PlainPath(NamedTuple):
+    edges: frozenset[int]
+    elements: tuple[int, ...]  # Its edges, and its nodes that can fail.
+    cost: Fraction
+    spoilt: Fraction
+
+
+class PlainDemand(NamedTuple):
+    amount: int
+    paths: list[PlainPath]
+    time_limit: Fraction | None
+    most_spoilt: Fraction
+
+
+class Flow(NamedTuple):
+    """The loaded elements with their loads, in order, and the edges of each timed path with the time it may take."""
+
+    loads: tuple[tuple[int, int], ...]
+    timed: frozenset[tuple[frozenset[int], Fraction]]
+
+
+class PathFlows:
+    """`amount` is that of the instance's lone demand, or None if it has `demands`. Raises Unaffordable."""
+
+    def __init__(self, problem: FlowProblem, amount: Decimal | None, limits: Limits) -> None:
+        self._problem, self._limits, self._steps = problem, limits, math.inf
+        records = [(record, record.amount) for record in problem.demands or ()] or [(problem, int(amount or 0))]
+        self._demands = [self._demand(*record) for record in records]
+        if sum(demand.amount for demand in self._demands) > _MOST_UNITS:
+            raise Unaffordable
+
+    def works(self, capacities: Sequence[Exact]) -> bool:
+        """Raises Stopped."""
+        return next(self._flows(list(map(Fraction, capacities))), None) is not None
+
+    def reliabilities(self, distributions: Sequence[Distribution], limits: Limits) -> dict[str, Fraction]:
+        """`reliability`, or with intervals its low and high. Raises Unaffordable or Stopped."""
+        sides = sided_names("reliability", any(distribution.is_interval for distribution in distributions))
+        levels = [list(map(Fraction, distribution.levels)) for distribution in distributions]
+        if len(levels) > _MOST_UNITS:
+            raise Unaffordable
+        self._limits, self._steps = limits, _MOST_STEPS
+
+        @functools.cache
+        def chances(element: int, flows: frozenset[Flow]) -> list[Fraction]:
+            if not flows or not all(flow.loads for flow in flows):
+                return [Fraction(bool(flows))] * len(sides)
+            self._step(len(flows) * len(levels[element]))
+            rests = ({_rest(flow, element, level) for flow in flows} for level in levels[element])
+            given = [chances(element + 1, frozenset(filter(None, rest))) for rest in rests]
+            return [
+                sum(mass * own[number] for mass, own in zip(distributions[element].exact(side), given, strict=True))
+                + Fraction(0)
+                for number, side in enumerate(sides)
+            ]
+
+        return dict(zip(sides.values(), chances(0, frozenset(self._flows([own[-1] for own in levels]))), strict=True))
+
+    def _demand(self, record: Any, amount: int) -> PlainDemand:
+        network = self._problem.network
+        edges = {edge.id: (number, edge) for number, edge in enumerate(network.edges)}
+        nodes = {node.id: node for node in network.nodes}
+        failing = {node: number for number, node in enumerate(network.failing_nodes, len(edges))}
+        paths = []
+        for source in nodes_of(record.source):
+            for sink in nodes_of(record.sink):
+                for passed, taken in walks(network, source, sink, record.max_length):
+                    parts: list[Any] = [*(edges[e][1] for e in taken), *(nodes[n] for n in passed if n in nodes)]
+                    numbers = [edges[edge][0] for edge in taken]
+                    elements = (*numbers, *(failing[node] for node in passed if node in failing))
+                    cost = sum((Fraction(part.unit_cost or 0) for part in parts), Fraction(0))
+                    intact = math.prod((1 - Fraction(part.error_rate or 0) for part in parts), start=Fraction(1))
+                    paths.append(PlainPath(frozenset(numbers), elements, cost, 1 - intact))
+        time_limit = None if record.time_limit is None else Fraction(record.time_limit)
+        most_spoilt = amount * Fraction(1 if record.max_error is None else record.max_error)
+        return PlainDemand(amount, paths, time_limit, most_spoilt)
+
+    def _flows(self, capacities: Sequence[Fraction]) -> Iterator[Flow]:
+        """Every flow that works under the capacities. A demand's units take their paths in order."""
+        budget = self._problem.transmission_budget
+        units = [demand for demand in self._demands for _ in range(demand.amount)]
+
+        def extended(taken: list[int], loads: Counter[int]) -> Iterator[Flow]:
+            if len(taken) == len(units):
+                self._step(20)
+                used = [(demand, demand.paths[number]) for demand, number in zip(units, taken, strict=True)]
+                cheap = budget is None or sum(path.cost for _, path in used) <= Fraction(budget)
+                clean = all(sum(p.spoilt for d, p in used if d is own) <= own.most_spoilt for own in self._demands)
+                if self._problem.timed_paths == "all":
+                    used = [(demand, path) for demand in self._demands for path in demand.paths]
+                timed = {(p.edges.intersection(loads), d.time_limit) for d, p in used if d.time_limit is not None}
+                self._step(2 * len(timed))
+                if cheap and clean and all(sum(loads[e] / capacities[e] for e in on) <= most for on, most in timed):
+                    yield Flow(tuple(sorted(loads.items())), frozenset(timed))
+                return
+            demand = units[len(taken)]
+            for number in range(taken[-1] if taken and units[len(taken) - 1] is demand else 0, len(demand.paths)):
+                self._step(2)
+                if all(loads[element] + 1 <= capacities[element] for element in demand.paths[number].elements):
+                    yield from extended([*taken, number], loads + Counter(demand.paths[number].elements))
+
+        return extended([], Counter())
+
+    def _step(self, steps: int) -> None:
+        self._limits.check()
+        self._steps -= steps
+        if self._steps < 0:
+            raise Unaffordable
+
+
+def _rest(flow: Flow, element: int, level: Fraction) -> Flow | None:
+    """What the flow still asks of the later elements when this one is at the level, or None if it is ruled out."""
+    first, load = flow.loads[0]
+    if first != element:
+        return flow
+    if load > level:
+        return None
+    timed = {
+        (edges - {element}, time - load / level) if element in edges else (edges, time) for edges, time in flow.timed
+    }
+    if any(time < 0 for _, time in timed):
+        return None
+    # An edge whose load fits takes at most one unit of time, so a path with that much left for each is on time.
+    return Flow(flow.loads[1:], frozenset((edges, time) for edges, time in timed if time < len(edges)))
