@@ -115,7 +115,7 @@ def sharing_time(evaluate: Callable[[T, Limits], list[Chance]], cases: Sequence[
     return chances
 
 
-def mixture(chances: Sequence[Chance], weights: Sequence[float]) -> Chance:
+def mixture(chances: Sequence[Chance], weights: Floats) -> Chance:
     """The chance when one of several cases arises, each with its weight. Each mass is summed by itself."""
     masses = ((c.success * w, c.failure * w, c.undecided * w) for c, w in zip(chances, weights, strict=True))
     return Chance(*map(math.fsum, zip(*masses, strict=True)))

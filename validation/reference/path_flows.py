@@ -49,14 +49,14 @@ class PathFlows:
 
     def __init__(self, problem: FlowProblem, amount: Decimal | None, limits: Limits) -> None:
         self._problem, self._limits, self._steps = problem, limits, math.inf
-        records = [(record, record.amount) for record in problem.demands or ()] or [(problem, int(amount or 0))]
-        self._demands = [self._demand(*record) for record in records]
+        records: list[tuple[Any, int]] = [(record, record.amount) for record in problem.demands or ()]
+        self._demands = [self._demand(*record) for record in records or [(problem, int(amount or 0))]]
         if sum(demand.amount for demand in self._demands) > _MOST_UNITS:
             raise Unaffordable
 
     def works(self, capacities: Sequence[Exact]) -> bool:
         """Raises Stopped."""
-        return next(self._flows(list(map(Fraction, capacities))), None) is not None
+        return next(self._flows([Fraction(capacity) for capacity in capacities]), None) is not None
 
     def reliabilities(self, distributions: Sequence[Distribution], limits: Limits) -> dict[str, Fraction]:
         """`reliability`, or with intervals its low and high. Raises Unaffordable or Stopped."""

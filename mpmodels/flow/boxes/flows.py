@@ -309,7 +309,7 @@ def _price_of_trial(table: PathTable, work: Workspace, timed_count: int) -> floa
         for member in range(first_member[path], first_member[path + 1]):
             late += load[members[member]] * pace[UP, members[member], trial[members[member]]]
         while late > 0:
-            chosen, chosen_index, best = -1, 0, 0.0
+            chosen, chosen_index, best = np.int64(-1), 0, 0.0
             for member in range(first_member[path], first_member[path + 1]):
                 element = members[member]
                 now = trial[element]

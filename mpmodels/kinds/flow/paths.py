@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from mpmodels.core.limits import Limits
+from mpmodels.core.network import Edge, Node
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.paths import PathLimit, shortest_paths_first
@@ -30,7 +31,8 @@ class PathNetwork:
         self._topology = replace(topology_of(self._graph), node_elements=every_node)
         failing = (self.edge_count + node for node in self._graph.failing_nodes)
         self._elements = {part: element for element, part in enumerate([*range(self.edge_count), *failing])}
-        parts, unlisted = (*network.edges, *network.nodes), [Fraction(0)] * len(self.nodes)
+        parts: list[Edge | Node] = [*network.edges, *network.nodes]
+        unlisted = [Fraction(0)] * len(self.nodes)
         self._lengths = [Fraction(edge.length or 0) for edge in network.edges] + unlisted
         self._costs = [Fraction(part.unit_cost or 0) for part in parts] + unlisted
         self._intact = [1 - Fraction(part.error_rate or 0) for part in parts] + [Fraction(1)] * len(self.nodes)

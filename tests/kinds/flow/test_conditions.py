@@ -9,6 +9,7 @@ import pytest
 
 import mpmodels
 import validation
+from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.core.schema import instance_hash
 from mpmodels.flow.vectors import VECTOR_METHODS
@@ -17,6 +18,7 @@ from mpmodels.kinds.flow.problem import demand_levels
 from tests.flow.instances import cuts_by_definition, minimal_by_definition
 from tests.kinds.flow.instances import random_instance
 from validation.reference import flow as reference
+from validation.verification.vectors import VectorAudit
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(nothing in this instance uses|is not used)")
 
@@ -101,7 +103,7 @@ def test_a_level_without_probability_counts_for_importance_and_in_a_claim():
     lists = [[2, 0], [1, 1], [0, 2]], [[2, 0], [0, 2]], [[2, 0], [1, 1]]
     declared, states, short = (validation.verify(problem, {"vectors": own}).claims[0] for own in lists)
     assert (declared.verdict, states.verdict, short.verdict) == ("correct", "correct", "wrong")
-    assert "probability 0" in declared.reason
+    assert "probability 0" in VectorAudit(kinds.of(problem), lists[0], Limits()).conclusion
 
 
 def test_a_faulty_list_of_cuts_is_judged_as_one():
