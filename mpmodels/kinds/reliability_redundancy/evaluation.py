@@ -15,6 +15,7 @@ from mpmodels.flow.structure.diagram import decision_diagram
 from mpmodels.kinds.reliability_redundancy.formulas import parse
 from mpmodels.kinds.reliability_redundancy.intervals import BITS, ZERO, Interval, precision
 from mpmodels.kinds.reliability_redundancy.problem import ReliabilityRedundancyProblem
+from mpmodels.search.archive import Archive
 
 METHOD = "decision-diagram"
 LEAST_CHANCE = 1e-300  # A design that is less likely to work cannot succeed.
@@ -113,6 +114,12 @@ class Allocation:
     def fits(self, counts: Ints, reliabilities: Floats) -> bool:
         """Whether one design keeps within every limit, exactly."""
         return not any(self.breaks(name, self.total(name, counts, reliabilities)) for name in self.limited)
+
+    def offer(self, counts: Ints, reliabilities: Floats, archive: Archive) -> None:
+        """Offer a design to the archive if it is feasible. The exact check is spared for one that is too poor."""
+        loss = float(self.losses(counts, reliabilities))
+        if loss < np.inf and loss <= max(archive.loss, archive.cutoff) and self.fits(counts, reliabilities):
+            archive.offer(to_rows(counts, reliabilities), [loss])
 
     def excess_text(self, resource: str, total: Interval, how: str = "") -> str:
         """A clause on a total that breaks its limit. `how` may qualify the amounts, as "at least " does."""

@@ -10,7 +10,7 @@ import mpmodels
 import validation
 from mpmodels import InputError, kinds
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.reliability_redundancy.methods.search import AllocationTree
+from mpmodels.kinds.reliability_redundancy.methods.bounds import PieceBounds
 from mpmodels.kinds.reliability_redundancy.methods.simplex import cheapest_mix
 from tests.kinds.reliability_redundancy.instances import one_subsystem, random_instance, samples
 
@@ -67,23 +67,21 @@ def test_no_design_of_a_dense_grid_beats_the_proven_optimum(seed):
 def test_bounds_hold_for_every_sampled_design_in_their_pieces(seed):
     """Pieces are halved and dropped at random. The bound of the set, and of each piece, must hold for what is left."""
     generator, problem = np.random.default_rng(seed), random_instance(seed, fixed=seed % 3 == 0)
-    tree = AllocationTree(kinds.of(problem).allocation, Limits())
+    table = PieceBounds(kinds.of(problem).allocation, Limits())
     counts, reliabilities, losses = samples(problem, 13)
-    pieces = tree.pieces
+    pieces = table.root
     for _ in range(4):
-        pieces = tree._halved(pieces, (generator.random(len(pieces)) < 0.7) & (pieces[:, 0, 2] < pieces[:, 1, 2]))
-        if tree._has_every_subsystem(fewer := pieces[generator.random(len(pieces)) < 0.8]):
+        pieces = table.halved(pieces, (generator.random(len(pieces)) < 0.7) & (pieces[:, 0, 2] < pieces[:, 1, 2]))
+        if table.has_every_subsystem(fewer := pieces[generator.random(len(pieces)) < 0.8]):
             pieces = fewer
         owners, (low, high) = pieces[:, 0, 0].astype(int), pieces[:, :, 2].T
         holds = (counts[:, owners] == pieces[:, 0, 1]) & (low <= reliabilities[:, owners])
         holds &= reliabilities[:, owners] <= high
         inside = np.all([holds[:, owners == index].any(axis=1) for index in range(counts.shape[1])], axis=0)
         least = np.where(holds & inside[:, None], np.log1p(losses)[:, None], np.inf).min(axis=0, initial=np.inf)
-        bound, bounds, _ = tree.bound(pieces, np.zeros(len(problem.limits)), math.inf)
+        bound, bounds, *_ = table.relaxed(pieces, np.zeros(len(problem.limits)), math.inf)
         assert (np.maximum(bound, bounds) <= least * (1 + 1e-13)).all()
-        fitting = tree._fitting(pieces)
-        kept = set() if fitting is None else {each.tobytes() for each in fitting}
-        assert all(each.tobytes() in kept for each in pieces[np.isfinite(least)])
+        assert np.isinf(least[table.over_limits(pieces).any(axis=1)]).all()
 
 
 @pytest.mark.parametrize("seed", range(20))

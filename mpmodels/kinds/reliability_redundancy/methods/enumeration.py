@@ -12,7 +12,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Stopped
-from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, from_rows, subsystem_chances, to_rows
+from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, from_rows, subsystem_chances
 from mpmodels.search.runner import ExactRun
 
 _BLOCK = 2**16  # Partial designs that are held at once for each subsystem.
@@ -99,5 +99,4 @@ def _enumerate(allocation: Allocation, run: ExactRun, counts: list[list[int]], r
             run.check()
             chosen = list(zip(choices, taken[index], strict=True))
             design = np.array([c.counts[k] for c, k in chosen]), np.array([c.reliabilities[k] for c, k in chosen])
-            if (loss := float(allocation.losses(*design))) < math.inf and allocation.fits(*design):
-                archive.offer(to_rows(*design), [loss])
+            allocation.offer(*design, archive)

@@ -20,7 +20,7 @@ from mpmodels.kinds.reliability_redundancy.methods.simplex import cheapest_mix
 _MOST_TANGENTS = 60
 _BISECTIONS = 24
 _CLOSE_ENOUGH = 0.05  # More tangents are not tried once they could gain only this share of the way to the cutoff.
-_UNDERFLOW = 1e-303
+UNDERFLOW = 1e-303
 
 
 @kernel
@@ -49,7 +49,7 @@ def tangent(nodes: Ints, in_series: Mask, point: Floats, slopes: Floats, error: 
         else:
             chances[i, 0], chances[i, 1] = math.exp(point[i, 0]), math.exp(point[i, 1])
     _masses(nodes, chances, masses)
-    if masses[0] < _UNDERFLOW:
+    if masses[0] < UNDERFLOW:
         return hazard, 0.0
     # The hazard of the rest, -log(1 - F), is convex in log F, and is replaced by its tangent at `level`.
     log_failure = math.log(masses[0])
@@ -76,7 +76,7 @@ def tangent(nodes: Ints, in_series: Mask, point: Floats, slopes: Floats, error: 
 
 
 @kernel
-def _corner_bound(nodes: Ints, in_series: Mask, starts: Ints, logs: Floats, error: float) -> float:
+def corner_bound(nodes: Ints, in_series: Mask, starts: Ints, logs: Floats, error: float) -> float:
     """The hazard with every subsystem at its best, whatever the limits. It keeps its digits near certain failure."""
     chances, masses, hazard = np.zeros((len(in_series), 2)), np.empty(len(nodes)), 0.0
     for i in range(len(in_series)):
@@ -92,7 +92,7 @@ def _corner_bound(nodes: Ints, in_series: Mask, starts: Ints, logs: Floats, erro
 
 
 @kernel
-def _raise_bounds(
+def raise_bounds(
     starts: Ints,
     costs: Floats,
     uses: Floats,
@@ -134,8 +134,11 @@ def relax(
     cutoff: float,
     error: float,
     multipliers: Floats,
-) -> tuple[float, Floats, Floats, Floats]:
-    """A bound on the hazard, a bound for each piece, the best shares of the vertices, and their point.
+) -> tuple[float, Floats, Floats, Floats, Floats, Floats]:
+    """A bound on the hazard, a bound for each piece, the best shares of the vertices, their point, and a witness.
+
+    The witness is the reference point and the multipliers of the best tangent. Its point is empty if the limits
+    alone rule out every design.
 
     Vertices 2k and 2k + 1 are the ends of piece k, and have `logs` and `uses`. `multipliers` are updated in place.
     The tangent point moves by the method of Frank and Wolfe: towards the linear programme's answer, as far as that
@@ -144,7 +147,8 @@ def relax(
     size, vertices, rows = len(in_series), len(logs), len(limits)
     bounds, shares, mix, costs = np.zeros(vertices // 2), np.zeros(vertices), np.zeros(vertices), np.zeros(vertices)
     point, target, trial, slopes = np.zeros((size, 2)), np.zeros((size, 2)), np.zeros((size, 2)), np.zeros((size, 2))
-    ray, bound = np.zeros(rows), _corner_bound(nodes, in_series, starts, logs, error)
+    reference, best_multipliers, best = np.zeros((size, 2)), np.zeros(rows), -np.inf
+    ray, bound = np.zeros(rows), corner_bound(nodes, in_series, starts, logs, error)
     for i in range(size):
         for v in range(starts[i], starts[i + 1]):
             if v == starts[i] or abs(logs[v, 0] + 3) < abs(point[i, 0] + 3):  # Any start will do; this is a usual q.
@@ -162,9 +166,11 @@ def relax(
             multipliers[j] = multipliers[j] if 0 < multipliers[j] < np.inf else 0.0
             has_ray |= ray[j] > 0
         # With no cost at all, a positive bound says that every mix breaks a weighted sum of the limits.
-        if has_ray and _raise_bounds(starts, np.zeros(vertices), uses, limits, ray, 0.0, error, np.zeros(vertices)) > 0:
-            return np.inf, bounds, mix, point
-        bound = max(bound, _raise_bounds(starts, costs, uses, limits, multipliers, constant, error, bounds))
+        if has_ray and raise_bounds(starts, np.zeros(vertices), uses, limits, ray, 0.0, error, np.zeros(vertices)) > 0:
+            return np.inf, bounds, mix, point, np.zeros((0, 2)), ray
+        found = raise_bounds(starts, costs, uses, limits, multipliers, constant, error, bounds)
+        if found > best:
+            best, bound, reference, best_multipliers = found, max(bound, found), point.copy(), multipliers.copy()
         for i in range(size):
             for side in range(2):
                 target[i, side] = 0.0
@@ -178,7 +184,7 @@ def relax(
                 point[i, side] = (1 - step) * point[i, side] + step * target[i, side]
         if step == 0 or len(nodes) == 3:
             break
-    return bound, bounds, shares, point
+    return bound, bounds, shares, point, reference, best_multipliers
 
 
 @kernel
