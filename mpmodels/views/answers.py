@@ -43,17 +43,24 @@ def vectors_view(result: VectorsResult) -> View:
 
 def solve_view(result: SolveResult) -> View:
     sheets = solution_sheets(result.solutions)
+    certificate = _certificate_text(result)
     if result.status == "infeasible":
-        return View(
-            f"Proven infeasible: {result.reason or 'no design meets the constraints with a chance of success'}."
-        )
+        cause = result.reason or "no design meets the constraints with a chance of success"
+        return View(f"Proven infeasible: {cause}.{certificate}")
     if result.status == "optimal":
-        return View(f"Proven optimal: {best_text(result)}.", sheets)
+        return View(f"Proven optimal: {best_text(result)}.{certificate}", sheets)
     sheets.append(_bounds_sheet("The best that any design reaches", result.bounds))
     if result.status == "unknown":
         return View(f"{stop_text(result)} before it found a feasible design.", sheets)
     gap = "" if result.gap is None else f", at most {percent_text(result.gap)} from optimal"
     return View(f"{stop_text(result)} before a proof. Best so far: {best_text(result)}{gap}.", sheets)
+
+
+def _certificate_text(result: SolveResult) -> str:
+    """For a proven result. A limit can have stopped it only in the writing of its certificate."""
+    if result.certificate:
+        return f" The proof is in {result.certificate}, which the check command confirms."
+    return f" {stop_text(result)} before it wrote the certificate." if result.stop_reason else ""
 
 
 def tabulation_view(result: "Tabulation") -> View:
@@ -90,6 +97,14 @@ def reduction_view(result: "ReductionResult") -> View:
 
 
 def best_text(result: SolveResult) -> str:
+    """The best values or the size of the front, as part of a sentence."""
+    is_bounded = any(solution.bounds for solution in result.solutions)
+    return (
+        _size_or_values(result) + " (too large to evaluate exactly: the least values that hold are given)" * is_bounded
+    )
+
+
+def _size_or_values(result: SolveResult) -> str:
     designs = counted(len(result.solutions), "design")
     if len(result.objectives) > 1:
         points = len({tuple(f"{s.values[name]:.11e}" for name in result.objectives) for s in result.solutions})
@@ -99,9 +114,15 @@ def best_text(result: SolveResult) -> str:
 
 def solution_sheets(solutions: list[Solution]) -> list[Sheet]:
     if len(solutions) == 1:
-        return [design_sheet(solutions[0].design), sheet("Values", [solutions[0].values])]
-    rows = [{**solution.values, "design": design_text(solution.design)} for solution in solutions]
+        return [design_sheet(solutions[0].design), sheet("Values", [_values(solutions[0])])]
+    rows = [{**_values(solution), "design": design_text(solution.design)} for solution in solutions]
     return [sheet("Designs", rows, ("design",))] if rows else []
+
+
+def _values(solution: Solution) -> dict[str, float | str]:
+    """A value that is only bounded is shown as its range."""
+    ranges = {name: ends for name, ends in (solution.bounds or {}).items() if ends[0] != ends[1]}
+    return {**solution.values, **{name: " to ".join(map(number_text, ends)) for name, ends in ranges.items()}}
 
 
 def _bounds_sheet(title: str, bounds: Bounds) -> Sheet:

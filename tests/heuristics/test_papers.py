@@ -102,3 +102,9 @@ def test_genitor_keeps_distinct_members_of_equal_quality():
     problem = mpmodels.load("pipeline-10")
     alike = problem.replace(elements=[problem.elements[0].replace(id=str(number)) for number in range(1, 11)])
     assert heuristics.search(alike, generations=3, parameters={"population_size": 20}).evaluations == 20 + 3
+
+
+@pytest.mark.parametrize("algorithm", ["ga", "de"])
+def test_stock_algorithms_come_near_the_published_optimum_of_the_series_system(algorithm):
+    result = heuristics.search("rrap-series", algorithm, evaluations=2500, parameters={"population_size": 20})
+    assert 0.9 < points(result) <= 0.9316824

@@ -10,6 +10,7 @@ import validation
 from mpmodels import examples
 from validation.cli.options import (
     AsJson,
+    CertificateFile,
     InstanceName,
     MemoryLimit,
     Normalize,
@@ -28,6 +29,7 @@ def verify(
     instance: InstanceName,
     claims: Annotated[str, Argument(metavar="CLAIMS", help="A table or JSON of designs, a result, or an example.")],
     method: SolveMethod = "auto",
+    certificate: CertificateFile = None,
     as_json: AsJson = False,
     output: Outputs = None,
     time_limit: TimeLimit = None,
@@ -36,7 +38,7 @@ def verify(
     normalize: Normalize = False,
 ) -> None:
     """Judge claimed designs, values or vectors."""
-    work = partial(validation.verify, claims=claims, method=method)
+    work = partial(validation.verify, claims=claims, method=method, certificate=certificate)
     run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
 
 

@@ -72,7 +72,7 @@ def show_result(result: Result) -> None:
 def exit_status(result: Result) -> int:
     if result.stop_reason == "interrupted":
         return status.INTERRUPTED
-    if getattr(result, "refuted", False):
+    if result.refuted:
         return status.REFUTED
     # A heuristic has no proof to be stopped short of: a time limit is one of its normal ends.
     normal_end = result.command == "search" and result.stop_reason == "time-limit"

@@ -58,7 +58,7 @@ def claims_table(result: Verification) -> ComparedTable:
             differing.append((row, len(cells) - 1))
         for name in names:
             cells.append(number_text(claim.stated.get(name, claim.values.get(name))))
-            if name in claim.stated and claim.misreported:
+            if name in claim.misreported_values:
                 cells[-1] += f", truly {number_text(claim.values.get(name))}"
                 differing.append((row, len(cells) - 1))
         rows.append(cells)

@@ -37,8 +37,7 @@ def _misreported(result: Verification) -> Sheet:
     rows = [
         (claim.place, name, number_text(claim.stated[name]), number_text(claim.values.get(name)))
         for claim in result.claims
-        for name in claim.stated
-        if claim.misreported
+        for name in claim.misreported_values
     ]
     return Sheet("Misreported values", ("claim", "value", "stated", "true"), rows)
 
@@ -83,6 +82,9 @@ def _sentences(result: Verification) -> list[str]:
     if result.coverage is not None and result.exact:
         share, points = percent_text(result.coverage), counted(len(result.exact.solutions), "design")
         sentences.append(f"The claims cover {share} of the proven front ({points}).")
+    if result.certified:
+        sentences.append(f"The optimum is certified: an independent checker accepts its proof in {result.certificate}.")
     if result.stop_reason:
-        sentences.append(f"{stop_text(result)} before its proof.")
+        is_proven = result.exact and result.exact.stop_reason is None and not result.summary.get("undecided")
+        sentences.append(f"{stop_text(result)} before {'it wrote the certificate' if is_proven else 'its proof'}.")
     return sentences
