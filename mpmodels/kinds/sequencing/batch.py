@@ -1,16 +1,15 @@
 """The values of many designs at once, for heuristics."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Floats, Rows
+from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.kernels import kernel
-from mpmodels.kinds.sequencing.chain import Chain
+from mpmodels.kinds.sequencing.chain import MarkovChain
 from mpmodels.kinds.sequencing.pipeline import Sequences
 from mpmodels.kinds.sequencing.walk import values
 
 
-def evaluate_rows(rows: Rows, type_of: Sequences, elements: int, chains: tuple[Chain, ...]) -> Floats:
+def evaluate_rows(rows: Rows, type_of: Sequences, elements: int, chains: tuple[MarkovChain, ...]) -> Floats:
     """A column for each chain, and a row of NaN for a design that does not place each element once."""
     rows = np.ascontiguousarray(rows, dtype=np.int64)
     sequences = type_of[rows]
@@ -22,7 +21,7 @@ def evaluate_rows(rows: Rows, type_of: Sequences, elements: int, chains: tuple[C
 
 
 @kernel
-def _finish(table: Floats, rows: NDArray[np.int64], elements: int) -> None:
+def _finish(table: Floats, rows: Ints, elements: int) -> None:
     last_row = np.full(elements, -1)  # In which each element was seen.
     for row in range(len(rows)):
         placed = distinct = 0

@@ -6,23 +6,23 @@ The states and their moves are the same for every sequence. An element only sets
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.sequencing.evaluation import safe_costs, start, successors
 from mpmodels.kinds.sequencing.pipeline import Pipeline
 
-Layers = list[NDArray[np.int64]]
+Layers = list[Ints]
 
 
-class Chain(NamedTuple):
+class MarkovChain(NamedTuple):
     """Layer j, in which node j is entered, holds the states `starts[j]` to `starts[j + 1] - 1`. Layer 0 has one."""
 
-    starts: NDArray[np.int64]
-    successor: NDArray[np.int64]  # By state and reach: a state of the next layer, counted from that layer's start.
-    charge: NDArray[np.float64]  # By state and reach. All have the same sign.
-    probabilities: NDArray[np.float64]  # By type and reach.
-    counts: NDArray[np.int64]  # By type.
+    starts: Ints
+    successor: Ints  # By state and reach: a state of the next layer, counted from that layer's start.
+    charge: Floats  # By state and reach. All have the same sign.
+    probabilities: Floats  # By type and reach.
+    counts: Ints  # By type.
     remembers_cost: bool  # Whether states hold the cost so far, besides the cover.
 
     @property
@@ -38,19 +38,19 @@ class Chain(NamedTuple):
         """About how many operations take one sequence across one node."""
         return self.successor.size / self.size + 20
 
-    def layer(self, node: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    def layer(self, node: int) -> tuple[Ints, Floats]:
         states = slice(self.starts[node], self.starts[node + 1])
         return self.successor[states], self.charge[states]
 
 
-def cost_chain(pipeline: Pipeline) -> Chain:
+def cost_chain(pipeline: Pipeline) -> MarkovChain:
     """The states are the covers, and the charge is the bypass cost."""
     layers, costs = map(list, zip(*map(pipeline.moves, range(pipeline.size)), strict=True))
     layers[0], costs[0] = layers[0][1:2], costs[0][1:2]
     return _chain(pipeline, layers, pipeline.real(np.concatenate(costs)), pipeline.covers, False)
 
 
-def limit_chains(pipeline: Pipeline, limits: Limits) -> tuple[Chain, Chain]:
+def limit_chains(pipeline: Pipeline, limits: Limits) -> tuple[MarkovChain, MarkovChain]:
     """Chains whose values are P(cost > limit) and -P(cost <= limit), so that each is minimised. Raises Stopped.
 
     States with the same future are one. Beyond layer 0, a layer's first state is sure to exceed the limit and its
@@ -76,7 +76,7 @@ def limit_chains(pipeline: Pipeline, limits: Limits) -> tuple[Chain, Chain]:
     return failure, failure._replace(charge=0.0 - np.concatenate(fitting[::-1]))
 
 
-def _reachable(pipeline: Pipeline, limits: Limits) -> tuple[Layers, NDArray[np.bool_]]:
+def _reachable(pipeline: Pipeline, limits: Limits) -> tuple[Layers, Mask]:
     """The moves between the pairs of cost and cover that can occur, and which of the last pairs fit the limit."""
     assert pipeline.limit is not None
     states, layers, covers = start(pipeline), [], pipeline.covers
@@ -89,7 +89,7 @@ def _reachable(pipeline: Pipeline, limits: Limits) -> tuple[Layers, NDArray[np.b
     return layers, states // covers <= pipeline.limit
 
 
-def _distinct_rows(rows: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     """As `np.unique` along the first axis, which takes many times as long."""
     order = np.lexsort(rows.T)
     rows = rows[order]
@@ -99,8 +99,6 @@ def _distinct_rows(rows: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[
     return rows[first], positions
 
 
-def _chain(
-    pipeline: Pipeline, layers: Layers, charge: NDArray[np.float64], last_width: int, remembers_cost: bool
-) -> Chain:
+def _chain(pipeline: Pipeline, layers: Layers, charge: Floats, last_width: int, remembers_cost: bool) -> MarkovChain:
     starts = np.cumsum([0, *map(len, layers), last_width])
-    return Chain(starts, np.concatenate(layers), charge, pipeline.probabilities, pipeline.counts, remembers_cost)
+    return MarkovChain(starts, np.concatenate(layers), charge, pipeline.probabilities, pipeline.counts, remembers_cost)

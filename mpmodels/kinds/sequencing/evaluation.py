@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmodels.core.answers import Table
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
@@ -105,13 +105,13 @@ def afford(limits: Limits, size: float, seconds: float) -> None:
 
 
 def _multiply(
-    pipeline: Pipeline, node: int, element: int, states: Units, mass: NDArray[np.float64], limits: Limits
-) -> tuple[Units, NDArray[np.float64]]:
+    pipeline: Pipeline, node: int, element: int, states: Units, mass: Floats, limits: Limits
+) -> tuple[Units, Floats]:
     possible = np.flatnonzero(pipeline.probabilities[element])
     following = successors(pipeline, node, states, limits)[:, possible]
     return _collect(following.ravel(), np.outer(mass, pipeline.probabilities[element, possible]).ravel())
 
 
-def _collect(terms: Units, mass: NDArray[np.float64]) -> tuple[Units, NDArray[np.float64]]:
+def _collect(terms: Units, mass: Floats) -> tuple[Units, Floats]:
     distinct, positions = np.unique(terms, return_inverse=True)
     return distinct, np.bincount(positions, mass, len(distinct)).astype(float)

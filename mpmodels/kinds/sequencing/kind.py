@@ -1,29 +1,29 @@
 """The sequencing kind."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
-from mpmodels.core.answers import Assessment, Design, Drawing, Outcome
-from mpmodels.core.arrays import Rows
+from mpmodels.core.answers import Assessment, Design, Drawing
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.chance import Chance
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.assignments import EMPTY, AssignmentKind, Pool
 from mpmodels.kinds.sequencing import evaluation
-from mpmodels.kinds.sequencing.chain import Chain, cost_chain, limit_chains
+from mpmodels.kinds.sequencing.chain import MarkovChain, cost_chain, limit_chains
 from mpmodels.kinds.sequencing.pipeline import Pipeline
 from mpmodels.kinds.sequencing.problem import SequencingProblem
+from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
-    from mpmodels.kinds.sequencing.solving import Method
     from mpmodels.search.solvers.linear import LinearModel
 
-_MOST_SEQUENCES = {"enumeration": 10**12, "milp": 10**12}  # Beyond this, a method would take days.
+_SEQUENCES_A_SECOND = 1e7
+_SECONDS_A_NODE = 1e-4  # To evaluate a design for a result.
+_NO_PROGRAMME = "with a cost_limit there is no mathematical programme"
 
 
 class SequencingKind(AssignmentKind[SequencingProblem]):
@@ -33,7 +33,7 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         super().__init__(problem)
         self.pipeline = Pipeline(problem)
         self._limited = problem.cost_limit is not None
-        self._limit_chains: tuple[Chain, Chain] | None = None
+        self._limit_chains: tuple[MarkovChain, MarkovChain] | None = None
 
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
@@ -73,66 +73,52 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         if self._limited:
             self._chains_of_limit(limits)
 
-    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+    def evaluate_rows(self, rows: Rows) -> Floats:
         from mpmodels.kinds.sequencing.batch import evaluate_rows
 
         return evaluate_rows(rows, self.pipeline.type_of, len(self.problem.elements), self._value_chains)
 
-    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
-        from mpmodels.kinds.sequencing.solving import least_cost, likeliest
+    @property
+    def report_seconds(self) -> float:
+        return _SECONDS_A_NODE * self.pipeline.size
 
-        method = self._fastest_method() if method == "auto" else method
-        run, start = self._method(method, limits), self.pipeline.type_of
-        if self._limited:
-            try:
-                failure, success = self._chains_of_limit(limits)
-            except Stopped:
-                return Outcome([], False, method, (0.0,))
-            sequences, floor = likeliest(failure, success, start, run, limits, all_ties)
-        else:
-            sequences, floor = least_cost(self._cost_chain, start, run, limits, all_ties)
-        designs = [self.decode(self.pipeline.row(sequence)) for sequence in sequences]
-        return Outcome(designs, floor is None, method, None if floor is None else (floor,))
+    def methods(self) -> Sequence[Method]:
+        count = self.pipeline.sequence_count
+        listing, many = min(count, 10**100) / _SEQUENCES_A_SECOND, f"about 10^{round(math.log10(count))} sequences"
+        # Up to so many sequences, the benchmarks show enumeration ending before branch and bound has built its tables.
+        tables = (math.factorial(9 if self._limited else 10) + 1) / _SEQUENCES_A_SECOND
+        unfit = _NO_PROGRAMME if self._limited else None
+        return (
+            Method("branch-and-bound", partial(self._prove, "branch-and-bound"), tables, branches=True),
+            Method("milp", partial(self._prove, "milp"), max(listing, 10.0), f"milp over {many}", unfit),
+            Method("enumeration", partial(self._prove, "enumeration"), listing, f"enumeration over {many}"),
+        )
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
-        from mpmodels.kinds.sequencing.model import Programme
+        from mpmodels.kinds.sequencing.methods.programme import SequenceProgramme
 
-        self._require_programme()
+        if self._limited:
+            raise InputError(f"{_NO_PROGRAMME}: use branch-and-bound or enumeration", place="method")
         if design is not None:
             raise InputError("a sequencing instance has one model, which takes no design", place="design")
         if solver != "milp":
             raise InputError("the sequencing model has continuous variables, which CP-SAT lacks: write .lp or .mps")
-        return Programme(self.pipeline, Limits()).model
+        return SequenceProgramme(self.pipeline, Limits()).model
 
-    def _fastest_method(self) -> str:
-        # Up to these sizes, the benchmarks show enumeration ending before branch and bound has built its tables.
-        few = math.factorial(9 if self._limited else 10)
-        return "enumeration" if self.pipeline.sequence_count <= few else "branch-and-bound"
+    def _prove(self, method: str, run: ExactRun) -> None:
+        from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 
-    def _method(self, name: str, limits: Limits) -> "Method":
-        if name == "branch-and-bound":
-            from mpmodels.kinds.sequencing.search import branch_and_bound
+        if method == "branch-and-bound":
+            from mpmodels.kinds.sequencing.methods.branch_and_bound import branch_and_bound as prove
+        elif method == "milp":
+            from mpmodels.kinds.sequencing.methods.programme import solve_programme as prove
+        else:
+            from mpmodels.kinds.sequencing.methods.enumeration import enumerate_sequences as prove
 
-            return branch_and_bound
-        if name == "milp":
-            self._require_programme()
-        count = self.pipeline.sequence_count
-        work = f"{name} over about 10^{round(math.log10(count))} sequences"
-        limits.refuse_if_hopeless(count > _MOST_SEQUENCES[name], work, "branch-and-bound")
-        if name == "milp":
-            from mpmodels.kinds.sequencing.model import solve_programme
-
-            return partial(solve_programme, self.pipeline)
-        from mpmodels.kinds.sequencing.enumeration import enumerate_sequences
-
-        return enumerate_sequences
-
-    def _require_programme(self) -> None:
-        if self._limited:
-            cause = (
-                "within_limit has no mathematical programme: use branch-and-bound or enumeration, or drop cost_limit"
-            )
-            raise InputError(cause, place="method")
+        chains = self._chains_of_limit(run.limits) if self._limited else (self._cost_chain,)
+        losses = SequenceLosses(self.pipeline, chains)
+        losses.offer_now(self.pipeline.type_of[None], run.archive)
+        prove(losses, run)
 
     def _omission(self, row: Rows) -> str | None:
         # With dear reloading it can pay to leave an element out, and the optimum is over sequences of them all.
@@ -140,16 +126,16 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         return f"element {self.problem.elements[min(missing)].id} is on no node" if missing else None
 
     @cached_property
-    def _cost_chain(self) -> Chain:
+    def _cost_chain(self) -> MarkovChain:
         return cost_chain(self.pipeline)
 
-    def _chains_of_limit(self, limits: Limits) -> tuple[Chain, Chain]:
+    def _chains_of_limit(self, limits: Limits) -> tuple[MarkovChain, MarkovChain]:
         if self._limit_chains is None:
             self._limit_chains = limit_chains(self.pipeline, limits)
         return self._limit_chains
 
     @cached_property
-    def _value_chains(self) -> tuple[Chain, ...]:
+    def _value_chains(self) -> tuple[MarkovChain, ...]:
         """A chain for each of `value_names`."""
         if not self._limited:
             return (self._cost_chain,)

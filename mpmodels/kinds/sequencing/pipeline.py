@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.kinds.assignments import EMPTY
@@ -60,13 +60,11 @@ class Pipeline:
     def sequence_count(self) -> int:
         return factorial(self.size) // prod(factorial(count) for count in self.counts.tolist())
 
-    def row(self, sequence: Sequences) -> Rows:
-        """The design with these types in this order. Identical elements keep the order of the instance."""
-        row = np.empty(self.size, dtype=np.int64)
-        row[np.argsort(sequence, kind="stable")] = self._members
-        return row
+    def rows(self, sequences: Sequences) -> Rows:
+        """The design with these types in this order, for each sequence. Identical elements keep their order."""
+        return self._members[np.argsort(np.argsort(sequences, kind="stable"))]
 
-    def moves(self, node: int) -> tuple[NDArray[np.int64], Units]:
+    def moves(self, node: int) -> tuple[Ints, Units]:
         """For each cover on entering the node and each reach of its element: the cover on leaving, and the cost."""
         load, transport, unload = self.costs[node]
         entering = np.arange(self.covers)[:, None]
@@ -75,7 +73,7 @@ class Pipeline:
         cases = np.array([0, unload, load + transport, transport], dtype=self.costs.dtype)
         return leaving, cases[2 * (leaving == 0) + (entering == 0)]
 
-    def real(self, units: Units) -> NDArray[np.float64]:
+    def real(self, units: Units) -> Floats:
         if units.dtype == object:
             return (units * self.unit).astype(float)
         return units * float(self.unit)

@@ -17,7 +17,10 @@ from validation.reference import sequencing as reference
 
 
 def awkward(seed, most=6, limited=None):
-    """Zero and decimal costs; dear reloading; rare failures and rare successes; identical and missing elements."""
+    """Zero and decimal costs; dear reloading; rare failures and rare successes; identical and missing elements.
+
+    In every third instance the costs, and the rare probabilities, differ by many orders of magnitude.
+    """
     random = np.random.default_rng(seed)
     size = int(random.integers(max(1, most - 5 if seed % 4 == 0 else most - 1), most + 1))
     unit = Decimal(str(random.choice(["1", "0.1", "0.07", "1e-25"], p=[0.4, 0.3, 0.25, 0.05])))
@@ -30,11 +33,14 @@ def awkward(seed, most=6, limited=None):
         }
         for _ in range(size)
     ]
-    rarity = random.choice(["none", "failure", "success"], p=[0.6, 0.25, 0.15])
+    extreme = seed % 3 == 2
+    for node in nodes if extreme else ():
+        node.update({name: cost.scaleb(int(random.choice([-12, -5, 0, 0, 6, 11]))) for name, cost in node.items()})
+    rarity = random.choice(["none", "failure", "success"], p=[0, 0.5, 0.5] if extreme else [0.6, 0.25, 0.15])
     elements = []
     for _ in range(size - (random.integers(size) if random.random() < 0.3 else 0)):
         repeat = elements and random.random() < 0.15
-        elements.append(elements[-1] if repeat else {"reach": _reach(random, rarity)})
+        elements.append(elements[-1] if repeat else {"reach": _reach(random, rarity, extreme)})
     data = {"kind": "sequencing", "nodes": nodes, "elements": elements}
     if seed % 2 if limited is None else limited:  # A sum of costs, so that some outcomes sit exactly on the limit.
         share = random.choice([0, 0.2, 0.5])
@@ -42,9 +48,11 @@ def awkward(seed, most=6, limited=None):
     return mpmodels.load(data)
 
 
-def _reach(random, rarity):
+def _reach(random, rarity, extreme):
     levels = sorted(random.choice([0, 1, 2, 3, 9], random.integers(1, 4), replace=False, p=[0.5, 0.2, 0.15, 0.1, 0.05]))
     unit = Decimal("0.05" if rarity == "none" else "1e-7")
+    if extreme:
+        unit = Decimal(10) ** -int(random.choice([2, 5, 9, 14, 17, 25]))
     small = [int(n) * unit for n in random.integers(1, 9, len(levels) - 1)]
     masses = [1 - sum(small), *small] if rarity == "success" else [*small, 1 - sum(small)]
     return dict(zip(map(int, levels), masses, strict=True))

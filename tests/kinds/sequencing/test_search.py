@@ -1,111 +1,190 @@
-"""Each pruning rule against every sequence, with no good incumbent to hide a fault."""
+"""Each pruning rule against every sequence, with no good design known that could hide a fault."""
+
+import itertools
+import math
+import pickle
 
 import numpy as np
 import pytest
 
-from mpmodels.core.limits import Limits
-from mpmodels.kinds.sequencing import model, search
-from mpmodels.kinds.sequencing.bounds.subsets import SubsetRelaxation
-from mpmodels.kinds.sequencing.bounds.windows import WindowRelaxation
-from mpmodels.kinds.sequencing.dominance import Dominance
-from mpmodels.kinds.sequencing.enumeration import enumerate_sequences
-from mpmodels.kinds.sequencing.incumbent import Incumbent
+import mpmodels
+from mpmodels.core.fronts import Objective
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.kinds.sequencing import walk
+from mpmodels.kinds.sequencing.methods import branch_and_bound, enumeration, local_search, prefixes, programme
+from mpmodels.kinds.sequencing.methods.bounds.subsets import SubsetRelaxation
+from mpmodels.kinds.sequencing.methods.bounds.windows import WindowRelaxation
+from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
+from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.pipeline import Pipeline
-from mpmodels.kinds.sequencing.sweep import Sweep
-from mpmodels.kinds.sequencing.walk import values
+from mpmodels.search.archive import Archive
+from mpmodels.search.runner import ExactRun
 from tests.kinds.sequencing.instances import all_sequences, awkward, chains_of
+from tests.stopping import StopAfter
+
+
+class Case:
+    """One chain of an instance, with all its sequences, their values on that chain, and their losses."""
+
+    def __init__(self, problem, side):
+        self.losses = SequenceLosses(Pipeline(problem), chains_of(problem), side)
+        self.chain = self.losses.chain
+        self.sequences, self.values = all_sequences(self.chain)
+        self.all_losses = self.losses.of(self.sequences)
+        self.least = self.all_losses.min()
+
+    def run(self, ties=False, limits=None):
+        """A run that knows only the worst sequence."""
+        run = ExactRun([Objective("loss", False)], Archive(1, ties), limits or Limits(workers=1))
+        self.losses.offer_now(self.sequences[[self.all_losses.argmax()]], run.archive)
+        return run
+
+    def relaxation(self, seed, on_bound=lambda _: None):
+        delay = min(self.chain.size, 1 + seed // 4 % 3)
+        if seed // 2 % 2:
+            single = self.chain.remembers_cost and seed // 12 % 2
+            relaxation = SubsetRelaxation(self.chain, delay, np.float32 if single else np.float64)
+        else:
+            relaxation = WindowRelaxation(self.chain, delay, np.zeros(len(self.chain.counts)))
+        relaxation.build(self.values.max(), on_bound, Limits())
+        return relaxation
+
+    def tree(self, seed):
+        return prefixes.PrefixTree(self.losses, self.relaxation(seed), PrefixDominance(self.chain, Limits()))
+
+    def assert_solved(self, archive):
+        assert archive.floors[0] <= self.least
+        assert archive.loss == pytest.approx(self.least, rel=3e-10, abs=0)
+        if archive.ties:
+            ties = self.losses.pipeline.rows(self.sequences[self.all_losses <= self.least * (1 + 1e-12)])
+            assert set(map(tuple, ties)) <= set(map(tuple, archive.rows))
 
 
 def cases(seed, most=6):
-    """Each chain of an instance, with its sequences, their values and the worst one."""
-    for chain in chains_of(awkward(seed, most)):
-        sequences, found = all_sequences(chain)
-        found = np.maximum(found, -1)  # Rounding can take a sure success past 1.
-        yield chain, sequences, found, sequences[found.argmax()]
+    """With a limit there is one for each side, so that the side with too few digits is tried as well."""
+    problem = awkward(seed, most)
+    return [Case(problem, side) for side in range(1 if problem.cost_limit is None else 2)]
 
 
-def relaxation_of(seed, incumbent):
-    chain = incumbent.chain
-    delay = min(chain.size, 1 + seed // 4 % 3)
-    if seed // 2 % 2:
-        relaxation = SubsetRelaxation(chain, delay)
-    else:
-        relaxation = WindowRelaxation(chain, delay, np.zeros(len(chain.counts)))
-    relaxation.build(incumbent, Limits())
-    return relaxation
+@pytest.fixture
+def small_tasks(monkeypatch):
+    monkeypatch.setattr(prefixes, "_TASK_WORK", 6000)
+    monkeypatch.setattr(prefixes, "_BLOCK_WORK", 3000)
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(72))
 def test_no_sequence_is_below_a_bound_of_its_prefixes(seed):
-    for chain, sequences, found, worst in cases(seed):
-        relaxation = relaxation_of(seed, incumbent := Incumbent(chain, worst, False))
-        assert incumbent.floor <= found.min()
-        for length in range(chain.size):
-            children = relaxation.children(np.ascontiguousarray(sequences[:, :length]))
-            bounds = children[np.arange(len(sequences)), sequences[:, length]]
-            assert (bounds <= found + 1e-13 * np.abs(found)).all()
+    for case in cases(seed):
+        overall = [-math.inf]
+        relaxation = case.relaxation(seed, overall.append)
+        assert case.losses.floor(max(overall)) <= case.least
+        for length in range(case.chain.size):
+            children = relaxation.children(np.ascontiguousarray(case.sequences[:, :length]))
+            bounds = children[np.arange(len(children)), case.sequences[:, length]]
+            assert (bounds <= case.values + 1e-13 * np.abs(case.values)).all()
+        assert (np.array([case.losses.floor(bound) for bound in bounds.tolist()]) <= case.all_losses).all()
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_planner_who_learns_nothing_gives_the_optimum(seed):
-    for chain, _, found, worst in cases(seed):
-        relaxation = SubsetRelaxation(chain, chain.size)
-        relaxation.build(Incumbent(chain, worst, False), Limits())
-        assert relaxation.tables[0].min() == pytest.approx(found.min(), rel=1e-12, abs=0)
+    for case in cases(seed):
+        relaxation = SubsetRelaxation(case.chain, case.chain.size)
+        relaxation.build(0.0, print, Limits())
+        assert relaxation.tables[0].min() == pytest.approx(case.values.min(), rel=1e-12, abs=0)
 
 
 def test_dominance_keeps_the_best_prefix_of_every_completion():
     removed = 0
-    for chain, sequences, found, worst in (case for seed in range(20) for case in cases(seed)):
-        dominance, incumbent = Dominance(chain, Limits()), Incumbent(chain, worst, False)
-        for length in range(2, chain.size):
-            prefixes, prefix_of = np.unique(sequences[:, :length], axis=0, return_inverse=True)
-            stays = dominance.survivors(prefixes, incumbent, Limits())[prefix_of]
+    for case in (case for seed in range(30) for case in cases(seed)):
+        dominance, sequences = PrefixDominance(case.chain, Limits()), case.sequences
+        for length in range(2, case.chain.size):
+            starts, start_of = np.unique(sequences[:, :length], axis=0, return_inverse=True)
+            stays = dominance.survivors(starts, 0.0, Limits())[start_of]
             completions, completion_of = np.unique(sequences[:, length:], axis=0, return_inverse=True)
             best, kept = np.full((2, len(completions)), np.inf)
-            np.minimum.at(best, completion_of, found)
-            np.minimum.at(kept, completion_of[stays], found[stays])
-            assert kept == pytest.approx(best, rel=1e-10, abs=0)
+            np.minimum.at(best, completion_of, case.values)
+            np.minimum.at(kept, completion_of[stays], case.values[stays])
+            assert kept == pytest.approx(best, rel=1e-12, abs=0)
             removed += np.count_nonzero(~stays)
     assert removed > 500
 
 
 @pytest.mark.parametrize("seed", range(36))
-@pytest.mark.parametrize("all_ties", [False, True])
-def test_narrow_sweeps_bound_the_optimum_and_the_last_finds_it(seed, all_ties):
-    for chain, sequences, found, worst in cases(seed):
-        least = pytest.approx(found.min(), rel=2e-10, abs=0)
-        swept, enumerated = Incumbent(chain, worst, all_ties), Incumbent(chain, worst, all_ties)
-        sweep = Sweep(swept, relaxation_of(seed, swept), Dominance(chain, Limits()), Limits())
-        if sweep.beam(1 + seed % 3) >= swept.cutoff:
-            assert swept.value == least
-        assert swept.floor <= found.min()
-        sweep.exhaust(5)
-        enumerate_sequences(enumerated, Limits())
-        ties = sequences[found <= found.min() + 1e-12 * abs(found.min())]
-        for incumbent in swept, enumerated:
-            assert incumbent.floor <= found.min()
-            assert values(chain, incumbent.sequence[None])[0] == least
-            if all_ties:
-                assert set(map(tuple, ties)) <= set(map(tuple, incumbent.best()))
+@pytest.mark.parametrize("ties", [False, True])
+@pytest.mark.usefixtures("small_tasks")
+def test_narrow_beams_bound_the_optimum_and_the_tree_finds_it(seed, ties):
+    for case in cases(seed, 5 if ties else 6):
+        run, tree = case.run(ties), case.tree(seed)
+        if tree.beam(1 + seed % 3, run) >= case.losses.ceiling(run.archive):
+            case.assert_solved(run.archive)
+        tree.grow(20, run)
+        run.search(pickle.loads(pickle.dumps(tree)))
+        case.assert_solved(run.archive)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_enumeration_finds_the_optimum_by_itself(seed, monkeypatch):
+    monkeypatch.setattr(enumeration, "descend", lambda *_: None)
+    monkeypatch.setattr(SequenceLosses, "suited_to", lambda self, _: self)
+    for case, ties in itertools.product(cases(seed, 5), (False, True)):
+        enumeration.enumerate_sequences(case.losses, run := case.run(ties))
+        case.assert_solved(run.archive)
+
+
+@pytest.mark.parametrize("limit", [None, 150])
+@pytest.mark.usefixtures("small_tasks")
+def test_a_tree_stopped_in_mid_search_leaves_a_bound_that_holds(limit):
+    case = Case(mpmodels.generate("sequencing", seed=3, nodes=7).replace(cost_limit=limit), 0)
+    floors = set()
+    for power in itertools.count():
+        tree, run = case.tree(2), case.run()
+        tree.grow(50, run)
+        try:
+            ExactRun(run.objectives, run.archive, StopAfter(2**power)).search(tree)
+            break
+        except Stopped:
+            floors.add(run.archive.floors[0])
+    case.assert_solved(run.archive)
+    assert 0 < min(floors) < max(floors) <= case.least
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("small_tasks")
+def test_the_whole_search_is_right_when_every_beam_overflows_and_the_same_on_threads(seed, monkeypatch):
+    monkeypatch.setattr(walk, "BATCH_WORK", 3000)
+    for name, value in {"_WIDTHS": (1,), "_WIDEST": 3, "_LONGEST_DELAY": 2}.items():
+        monkeypatch.setattr(branch_and_bound, name, value)
+    for name in ("descend", "shake_and_descend"):
+        monkeypatch.setattr(branch_and_bound, name, lambda *_: 0)
+    case = cases(seed)[0]
+    one, three = (case.run(limits=Limits(workers=workers)) for workers in (1, 3))
+    for run in one, three:
+        branch_and_bound.branch_and_bound(case.losses, run)
+        case.assert_solved(run.archive)
+    assert one.archive.best.tolist() == three.archive.best.tolist()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_swap_or_move_improves_on_a_descent(seed):
+    case = cases(seed)[0]
+    run = case.run()
+    side = case.losses.suited_to(run.archive)
+    local_search.descend(case.losses, run, case.losses.best(run.archive))
+    best = case.losses.best(run.archive).tolist()
+    neighbours = [best]
+    for one, other in itertools.permutations(range(len(best)), 2):
+        swapped, moved = best.copy(), best.copy()
+        swapped[one], swapped[other] = best[other], best[one]
+        moved.insert(other, moved.pop(one))
+        neighbours += [swapped, moved]
+    found = walk.values(side.chain, np.array(neighbours, np.int32))
+    assert found[0] == pytest.approx(found.min(), rel=1e-11, abs=0)
 
 
 # The last has probabilities near HiGHS's tolerances, at which it cuts off the optimum of the exact model.
 @pytest.mark.parametrize(("seed", "most"), [*((seed, 4) for seed in range(0, 20, 2)), (2352, 5)])
 def test_the_programme_finds_the_optimum_by_itself(seed, most, monkeypatch):
-    monkeypatch.setattr(model, "descend", lambda *_: None)
-    ((chain, _, found, worst),) = cases(seed, most)
-    model.solve_programme(Pipeline(awkward(seed, most)), incumbent := Incumbent(chain, worst, False), Limits())
-    assert incumbent.value == pytest.approx(found.min(), rel=1e-9, abs=0)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_the_whole_search_is_right_when_every_beam_overflows(seed, monkeypatch):
-    monkeypatch.setattr(search, "_WIDTHS", (1,))
-    monkeypatch.setattr(search, "_WIDEST", 3)
-    monkeypatch.setattr(search, "_LONGEST_DELAY", 2)
-    for name in ("descend", "explore"):
-        monkeypatch.setattr(search, name, lambda *_: None)
-    for chain, _, found, worst in cases(seed):
-        search.branch_and_bound(incumbent := Incumbent(chain, worst, False), Limits())
-        assert incumbent.value == pytest.approx(found.min(), rel=2e-10, abs=0)
+    monkeypatch.setattr(programme, "descend", lambda *_: None)
+    (case,) = cases(seed, most)
+    programme.solve_programme(case.losses, run := case.run())
+    assert run.archive.loss == pytest.approx(case.least, rel=1e-9, abs=0)

@@ -4,28 +4,29 @@ It may use a type too often, which the prices discourage. Every true sequence pa
 a bound (a Lagrangian relaxation), and its tables grow like a power of the number of nodes.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.sequencing.bounds.prices import best_prices
-from mpmodels.kinds.sequencing.bounds.relaxation import Relaxation
-from mpmodels.kinds.sequencing.chain import Chain
-from mpmodels.kinds.sequencing.incumbent import Incumbent
+from mpmodels.kinds.sequencing.chain import MarkovChain
+from mpmodels.kinds.sequencing.methods.bounds.prices import best_prices
+from mpmodels.kinds.sequencing.methods.bounds.relaxation import DelayedRelaxation
 from mpmodels.kinds.sequencing.pipeline import Sequences
 from mpmodels.kinds.sequencing.walk import batches
 
 _MOST_BRANCHES = 1000
 
 
-class WindowRelaxation(Relaxation):
+class WindowRelaxation(DelayedRelaxation):
     """A row is a *window* of committed types, as the digits of a number whose lowest digit is the earliest.
 
     `prices` is where the search for prices starts, and is updated in place for the next longer delay.
     """
 
-    def __init__(self, chain: Chain, delay: int, prices: Floats) -> None:
+    def __init__(self, chain: MarkovChain, delay: int, prices: Floats) -> None:
         super().__init__(chain, delay)
         self._prices, self._types = prices, len(prices)
         self._rounds = 10 + 5 * self._types
@@ -34,7 +35,7 @@ class WindowRelaxation(Relaxation):
         self.size = 8 * (sum(cells) + max(cells) + (delay + 2) * self._windows[0])
         self.work = self._rounds / 2 * (sum(cells) * self._types + 30_000 * chain.size)
 
-    def build(self, incumbent: Incumbent, limits: Limits) -> None:
+    def build(self, best: float, on_bound: Callable[[float], None], limits: Limits) -> None:
         chain = self.chain
         digits = np.indices((self._types,) * self.delay, dtype=np.int32).reshape(self.delay, -1)
         overused = [(digits == digit).sum(axis=0) > chain.counts[digit] for digit in digits]
@@ -44,10 +45,10 @@ class WindowRelaxation(Relaxation):
 
         def plan(prices: Floats) -> tuple[float, Floats]:
             bound = self._plan(prices, limits)
-            incumbent.raise_floor(bound - self._rounding(prices))
+            on_bound(bound - self._rounding(prices))
             return bound, self._usage(limits) - chain.counts
 
-        self._prices[:] = best_prices(plan, self._prices, incumbent.value, self._rounds)
+        self._prices[:] = best_prices(plan, self._prices, best, self._rounds)
         self._plan(self._prices, limits)
         for node, table in enumerate(self.tables):
             self.tables[node] = np.ascontiguousarray(table.T)
@@ -100,11 +101,11 @@ class WindowRelaxation(Relaxation):
         powers = self._types ** np.arange(self.delay)
         rows = (committed @ powers[:-1])[:, None] + powers[-1] * np.arange(self._types)
         paid = (left * self._prices).sum(axis=1) + self._prices[committed].sum(axis=1)
-        return rows, -paid - self._rounding(self._prices)
+        return np.where(left > 0, rows, -1), -paid - self._rounding(self._prices)
 
 
 @kernel
-def _fill(chain: Chain, successor: Ints, paid: Floats, whole: bool, later: Floats, table: Floats) -> None:
+def _fill(chain: MarkovChain, successor: Ints, paid: Floats, whole: bool, later: Floats, table: Floats) -> None:
     rests = table.shape[1]
     total, least = np.empty(rests), np.empty(rests)
     for state in range(len(table)):

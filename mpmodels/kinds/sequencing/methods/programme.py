@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.kinds.sequencing.incumbent import Incumbent
-from mpmodels.kinds.sequencing.local_search import descend
+from mpmodels.kinds.sequencing.methods.local_search import descend
+from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences
+from mpmodels.search.runner import ExactRun
 from mpmodels.search.solvers import open_solver
 from mpmodels.search.solvers.linear import LinearModel
 from mpmodels.search.solvers.proof import prove_minimum
@@ -24,10 +25,10 @@ _TANGENTS = np.arange(0, -9, -0.5)  # The logarithms of the gap probabilities at
 # HiGHS works to tolerances of about 1e-6, and can wrongly cut off a sequence that meets a row only that narrowly, as
 # happens with probabilities of that size. For a proof, every row is loosened by far more. That only lowers the
 # objective, so HiGHS proposes every near tie, and the choice among them is ours.
-_MARGIN = 2e-5
+_LOOSENING = 2e-5
 
 
-class Programme:
+class SequenceProgramme:
     """Exact with a `margin` of 0, and otherwise a relaxation."""
 
     def __init__(self, pipeline: Pipeline, limits: Limits, margin: float = 0.0) -> None:
@@ -108,19 +109,20 @@ class Programme:
         self.model.add(dict.fromkeys(places, 1), high=len(sequence) - 1)
 
 
-def solve_programme(pipeline: Pipeline, incumbent: Incumbent, limits: Limits) -> None:
-    descend(incumbent, limits)
-    programme = Programme(pipeline, limits, _MARGIN)
+def solve_programme(losses: SequenceLosses, run: ExactRun) -> None:
+    """Offer an optimal sequence, or with ties each one, to an archive that holds some design. Raises Stopped."""
+    archive = run.archive
+    descend(losses, run, losses.best(archive))
+    programme = SequenceProgramme(losses.pipeline, run.limits, _LOOSENING)
 
     def judge(solution: NDArray[np.float64]) -> float:
         sequence = solution[programme.places].argmax(axis=1).astype(np.int32)
         programme.exclude(sequence)
-        incumbent.offer(sequence[None], Limits())
-        return incumbent.value
+        losses.offer_now(sequence[None], archive)
+        return archive.loss
 
-    programme.exclude(incumbent.sequence)
-    solver = open_solver("milp", programme.model)
-    proof = prove_minimum(solver, judge, limits, best=incumbent.value, ties=incumbent.all_ties)
-    incumbent.raise_floor(proof.bound)
+    programme.exclude(losses.best(archive))
+    proof = prove_minimum(open_solver("milp", programme.model), judge, run.limits, best=archive.loss, ties=archive.ties)
+    archive.raise_floors(losses.floor(proof.bound))
     if not proof.closed:
         raise Stopped

@@ -10,68 +10,86 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Floats
+from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.sequencing.bounds.subsets import strides
-from mpmodels.kinds.sequencing.chain import Chain
-from mpmodels.kinds.sequencing.incumbent import PRECISION, Incumbent
+from mpmodels.kinds.sequencing.chain import MarkovChain
+from mpmodels.kinds.sequencing.methods.bounds.subsets import strides
 from mpmodels.kinds.sequencing.pipeline import Sequences
-from mpmodels.kinds.sequencing.walk import batches, follow, trail
+from mpmodels.kinds.sequencing.walk import follow, map_batches, trail
 
 _RIVALS = 24  # Each prefix meets this many: comparing all pairs would cost more than it saves.
-_ALWAYS = 10_000  # So few prefixes are compared whether it pays or not.
+_ALWAYS = 2000  # So few prefixes are compared whether it pays or not.
+_SAMPLE = 23  # Of more, one part in so many is compared first.
 _WORTHWHILE = 0.1  # The share of prefixes that comparing must remove.
 _MOST_CELLS = 10**7  # For the pairs of states in one layer. Past this, that layer and those before it have no tree.
 
 
-class Tree(NamedTuple):
+class StateTree(NamedTuple):
     """Edges, lower ones first. From `child` the charge to come exceeds that from `parent` by `middle` ± `radius`."""
 
-    child: NDArray[np.int64]
-    parent: NDArray[np.int64]
+    child: Ints
+    parent: Ints
     middle: Floats
     radius: Floats
     rounding: Floats  # More than the floating-point error that each unit of mass below the edge can cause.
+    noise: float  # More than the relative error in the charge that a prefix has incurred.
 
 
-class Dominance:
-    def __init__(self, chain: Chain, limits: Limits) -> None:
+class PrefixDominance:
+    def __init__(self, chain: MarkovChain, limits: Limits) -> None:
         """Raises Stopped."""
         self._chain = chain
         # With too many multisets to number, two prefixes hardly ever share one.
         self._trees = _trees(chain, limits) if math.prod((chain.counts + 1).tolist()) < 2**63 else {}
 
-    def survivors(self, prefixes: Sequences, incumbent: Incumbent, limits: Limits) -> NDArray[np.bool_]:
-        """Which of these prefixes of one length stay. Raises Stopped."""
+    def grouped(self, prefixes: Sequences) -> Ints:
+        """An order of the rows in which prefixes that may dominate one another are adjacent."""
+        return np.argsort(self._codes(prefixes), kind="stable") if self._trees else np.arange(len(prefixes))
+
+    def survivors(self, prefixes: Sequences, allowance: float, limits: Limits, workers: int = 1) -> Mask:
+        """Which of these prefixes of one length stay. Raises Stopped.
+
+        A prefix goes if another that stays is at most `allowance` worse, whatever completes them.
+        """
         stays = np.ones(len(prefixes), dtype=bool)
-        if (tree := self._trees.get(prefixes.shape[1])) is None:
+        if not len(prefixes) or (tree := self._trees.get(prefixes.shape[1])) is None:
             return stays
-        # A prefix may yield to one that is slightly worse, once at each node. Ties yield only to the clearly better.
-        least_optimum = min(abs(incumbent.floor), abs(incumbent.value))
-        clearly = 2 * incumbent.slack + math.ulp(0)
-        allowance = -clearly if incumbent.all_ties else PRECISION * least_optimum / self._chain.size
-        steps = strides(self._chain.counts)
-        codes = np.zeros(len(prefixes), dtype=np.int64)
-        for elements in prefixes.T:
-            codes += steps[elements]
-        # Comparing costs more than branching does, so a sample of the multisets first shows whether it pays.
-        sampled = np.logical_or(len(prefixes) <= _ALWAYS, codes % 23 == codes[:1] % 23)
-        for rows in np.flatnonzero(sampled), np.flatnonzero(~sampled):
+        codes = self._codes(prefixes)
+
+        def compare(rows: Ints) -> float:
+            """Returns the share of these rows that go."""
             # Prefixes that end alike leave alike masses, and so are the likeliest to dominate one another.
             rows = rows[np.lexsort((*prefixes[rows, -2:].T, codes[rows]))]
-            for batch in batches(len(rows), self._chain.step_work * (self._chain.size + _RIVALS), limits):
-                stays[rows[batch]] = _undominated(
-                    self._chain, prefixes[rows[batch]], codes[rows[batch]], tree, allowance
-                )
-            if np.count_nonzero(~stays) < _WORTHWHILE * len(rows):
-                break
+
+            def compare_batch(batch: slice) -> None:
+                some = rows[batch]
+                stays[some] = _undominated(self._chain, prefixes.take(some, 0), codes[some], tree, allowance)
+
+            map_batches(compare_batch, len(rows), self._chain.step_work * (self._chain.size + _RIVALS), limits, workers)
+            return np.count_nonzero(~stays[rows]) / max(len(rows), 1)
+
+        # Comparing costs more than branching does, so a sample of the multisets first shows whether it pays.
+        sampled = np.logical_or(len(prefixes) <= _ALWAYS, codes % _SAMPLE == codes[0] % _SAMPLE)
+        if compare(np.flatnonzero(sampled)) >= _WORTHWHILE and not sampled.all():
+            compare(np.flatnonzero(~sampled))
         return stays
 
+    def _codes(self, prefixes: Sequences) -> Ints:
+        return _codes(prefixes, strides(self._chain.counts))
 
-def _trees(chain: Chain, limits: Limits) -> dict[int, Tree]:
+
+@kernel
+def _codes(prefixes: Sequences, steps: Ints) -> Ints:
+    codes = np.zeros(len(prefixes), dtype=np.int64)
+    for row in range(len(prefixes)):
+        for node in range(prefixes.shape[1]):
+            codes[row] += steps[prefixes[row, node]]
+    return codes
+
+
+def _trees(chain: MarkovChain, limits: Limits) -> dict[int, StateTree]:
     """By layer. Raises Stopped."""
     found = {}
     noise = 4 * np.finfo(float).eps * chain.size * (len(chain.successor[0]) + 2)
@@ -90,11 +108,11 @@ def _trees(chain: Chain, limits: Limits) -> dict[int, Tree]:
         child, parent = _lightest_tree(excess + excess.T, int(greatest.argmin()))
         high, low = excess[child, parent], -excess[parent, child]
         rounding = noise * (greatest[child] + greatest[parent])
-        found[node] = Tree(child, parent, (high + low) / 2, np.abs(high - low) / 2, rounding)
+        found[node] = StateTree(child, parent, (high + low) / 2, np.abs(high - low) / 2, rounding, float(noise))
     return found
 
 
-def _lightest_tree(weights: Floats, root: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _lightest_tree(weights: Floats, root: int) -> tuple[Ints, Ints]:
     """Prim's algorithm. Any tree is valid, and one with narrow bounds prunes most."""
     distance, parent = weights[root].copy(), np.full(len(weights), root)
     waiting = np.arange(len(weights)) != root
@@ -108,9 +126,7 @@ def _lightest_tree(weights: Floats, root: int) -> tuple[NDArray[np.int64], NDArr
 
 
 @kernel
-def _undominated(
-    chain: Chain, prefixes: Sequences, codes: NDArray[np.int64], tree: Tree, allowance: float
-) -> NDArray[np.bool_]:
+def _undominated(chain: MarkovChain, prefixes: Sequences, codes: Ints, tree: StateTree, allowance: float) -> Mask:
     """Whether each prefix stays. It goes if one that stays, with its code, is never over `allowance` worse.
 
     Equal codes must be adjacent. A prefix meets only earlier ones.
@@ -126,7 +142,7 @@ def _undominated(
         follow(chain, prefixes, row, length, mass, charged)
         for state in range(edges + 1):
             below[state] = mass[chain.starts[length] + state]
-        centre, error = charged[length], 0.0
+        centre, error = charged[length], tree.noise * abs(charged[length])
         for edge in range(edges):
             weight = below[tree.child[edge]]
             below[tree.parent[edge]] += weight

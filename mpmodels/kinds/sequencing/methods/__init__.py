@@ -1,0 +1,1 @@
+"""The exact methods of sequencing: enumeration, the mathematical programme, and branch and bound."""
