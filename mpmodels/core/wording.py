@@ -32,11 +32,13 @@ def choice_text(choice: Any) -> str:
     return "-" if choice is None else str(choice)
 
 
-def brief_choice_text(choice: Any) -> str:
-    """As `choice_text`, for a label in a picture: real numbers are rounded, and " + " stands between all parts."""
-    if isinstance(choice, Mapping) and any(isinstance(number, float) for number in choice.values()):
-        return " + ".join(f"{name} {number:.6g}" for name, number in choice.items())
-    return choice_text(choice)
+def choice_parts(choice: Any) -> list[str]:
+    """The parts of `choice_text`, for a label in a picture. Real numbers are rounded."""
+    if not isinstance(choice, Mapping):
+        return [choice_text(choice)]
+    if any(isinstance(number, float) for number in choice.values()):
+        return [f"{name} {number:.6g}" for name, number in choice.items()]
+    return [choice_text({option: count}) for option, count in choice.items() if count] or ["-"]
 
 
 def design_text(design: Mapping[str, Any]) -> str:

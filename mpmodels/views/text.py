@@ -15,10 +15,12 @@ from mpmodels.core.wording import counted
 from mpmodels.views.sheets import Sheet
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_ID = r"[^\s();]*[\d-][^\s();]*"  # An id or a number, as far as it can be told from a word.
+# An id or a number, as far as it can be told from a word. It matches in one way only, or a long list would never end.
+_ID = r"(?=[^\s();]*[\d-])[^\s(),;]++"
 _COUNT = r"\d+ × \[[^\]]*\]"
-# A line ends between these if it can: a design in brackets, one position's counts or route, one count, or a word.
-_PHRASE = re.compile(rf"\({_ID}(?: {_ID})*\)\S*|\S+: (?:{_COUNT}(?: \+ {_COUNT})*|{_ID}(?: {_ID})*)\S*|{_COUNT}\S*|\S+")
+_CHOICE = rf"{_COUNT}(?: \+ {_COUNT})*|{_ID}(?: {_ID})*|\w+ {_ID}(?:, \w+ {_ID})+"  # Counts, a route, or named numbers.
+# A line ends between these if it can: a design in brackets, one position with its choice, one count, or a word.
+_PHRASE = re.compile(rf"\({_ID}(?: {_ID})*\)\S*|\S+: (?:{_CHOICE})\S*|{_COUNT}\S*|\S+")
 _GAP = "  "
 _INDENT = "    "
 _LEAST_PROSE_WIDTH = 44

@@ -49,11 +49,18 @@ def test_without_a_width_each_row_is_one_line():
     assert [re.split("  +", line) for line in lines_of(sheet, None)[3:]] == sheet.rows
 
 
-def test_a_long_design_breaks_between_its_positions():
-    choices = [f"s{number}: 2 × [{number}] + 1 × [9]" for number in range(9)]
+@pytest.mark.parametrize("choice", ["2 × [3] + 1 × [9]", "e1 e24 e3 e17", "count 3, reliability 0.828086"])
+def test_a_long_design_breaks_between_its_positions(choice):
+    choices = [f"s{number}: {choice}" for number in range(9)]
     lines = wrapped("; ".join(choices), 60)
     assert [choice for line in lines for choice in line.rstrip(";").split("; ")] == choices
 
 
 def test_wide_characters_count_twice():
     assert max(map(cell_len, wrapped("北京 " * 30, 20))) <= 20
+
+
+def test_a_bracket_that_never_closes_is_wrapped_like_any_text():
+    """A pattern that could read each id in several ways would try them all here."""
+    text = "(" + " ".join(["123-456"] * 60)
+    assert " ".join(wrapped(text, 80)) == text

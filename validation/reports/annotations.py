@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mpmodels.core.answers import Design, Table
-from mpmodels.core.wording import brief_choice_text
+from mpmodels.core.wording import choice_parts
 from validation.reports.style import literal
 
 # The detail tables that give one number an element: the column that names it, the number's column, and its meaning.
@@ -47,7 +47,7 @@ def annotate(design: Design | None, details: Mapping[str, Table]) -> Annotations
             for edge in choice:
                 found.choices[edge] = f"{found.choices.get(edge, '')} {position}".strip()
         elif choice is not None:
-            found.choices[position] = brief_choice_text(choice)
+            found.choices[position] = ", ".join(choice_parts(choice))
     for name, (key, column, meaning) in _WEIGHTS.items():
         if table := details.get(name):
             column = next(heading for heading in table[0] if heading.startswith(column))

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpmodels.core.answers import Design, Drawing
-from mpmodels.core.wording import brief_choice_text
+from mpmodels.core.wording import choice_parts
 from validation.reports.labels import FONT_SIZE, extent
 from validation.reports.style import BLUE, INK, WIDTH, Picture, ShownFigure, literal
 
@@ -36,7 +36,7 @@ def structure_picture(drawing: Drawing, design: Design | None, subject: str) -> 
 
 
 def _label(position: str, design: Design | None) -> str:
-    parts = brief_choice_text(design[position]).split(" + ") if design and design.get(position) else []
+    parts = choice_parts(design[position]) if design and design.get(position) else []
     if len(parts) > _MOST_LINES:
         parts[_MOST_LINES - 1 :] = ["…"]
     return "\n".join(literal(line, 20) for line in (position, *parts))
