@@ -7,7 +7,7 @@ import time
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from mpmodels import kinds
 from mpmodels.core.answers import Table
@@ -28,6 +28,8 @@ class CertificateCheck(Result):
     """Whether a certificate proves its claim. If it is `valid`, `solutions` are the optimum or the whole front of the
     instance with this `instance_hash`, and no solutions mean that no design is feasible. Otherwise `reason` says why
     not, and there are no solutions."""
+
+    _views: ClassVar[str] = "validation.views"
 
     command: Literal["check"] = "check"
     valid: bool
