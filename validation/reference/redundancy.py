@@ -1,17 +1,24 @@
 """Redundancy allocation in exact rationals: the chance of every sum of performances, one component at a time."""
 
 from collections import defaultdict
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from math import prod
 
 from mpmodels.core.answers import Design
-from mpmodels.core.distribution import Side
+from mpmodels.core.chance import NOISE
+from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version
-from validation.reference import Infeasible, Unaffordable
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
+from validation.reference import Infeasible, Marginal, Unaffordable
+from validation.reference.structure import system_chance
 
 MOST_COMPONENTS = 2000
 MOST_STEPS = 100_000  # In one subsystem.
+LEAST_AVAILABILITY = Fraction(1, 10**300)  # Anything less counts as 0.
+
+Chosen = list[tuple[Version, int]]  # A subsystem's versions, each with its count.
+States = list[tuple[Fraction, Fraction]]  # Levels, each with its probability.
 
 
 def evaluate(problem: RedundancyProblem, design: Design, limits: Limits) -> dict[str, Fraction]:
@@ -23,23 +30,35 @@ def evaluate(problem: RedundancyProblem, design: Design, limits: Limits) -> dict
     if sum(count for versions in chosen for _, count in versions) > MOST_COMPONENTS:
         raise Unaffordable
     low = _availability(problem, chosen, "low", "high", limits)
-    intervals = problem.demand.is_interval or any(v.performance.is_interval for each in chosen for v, _ in each)
+    given = [_given(version) for versions in chosen for version, _ in versions]
+    intervals = any(distribution.is_interval for distribution in filter(None, [problem.demand, *given]))
     high = _availability(problem, chosen, "high", "low", limits) if intervals else low
-    if not high:
+    values = {"availability_low": low, "availability_high": high} if intervals else {"availability": low}
+    values["cost"] = cost
+    required = Fraction(problem.min_availability or 0)
+    if high < LEAST_AVAILABILITY and not _within_noise(high, LEAST_AVAILABILITY):
         raise Infeasible("it can never meet the demand")
-    if problem.min_availability is not None and low < problem.min_availability:
+    if low < required and not _within_noise(low, required):
         raise Infeasible(f"its availability is {float(low)}, below the required {problem.min_availability}")
-    return ({"availability_low": low, "availability_high": high} if intervals else {"availability": low}) | {
-        "cost": cost
-    }
+    if high < LEAST_AVAILABILITY or low < required:
+        raise Marginal(values)
+    return values
 
 
-def _checked_cost(problem: RedundancyProblem, chosen: list[list[tuple[Version, int]]]) -> Fraction:
+def _within_noise(chance: Fraction, required: Fraction) -> bool:
+    """Whether the odds against a chance exceed the required ones by so little that floating point may not tell."""
+    return (1 - chance) * required <= (1 - required) * chance * (1 + 3 * Fraction(NOISE))
+
+
+def _checked_cost(problem: RedundancyProblem, chosen: list[Chosen]) -> Fraction:
     for subsystem, versions in zip(problem.subsystems, chosen, strict=True):
         total = sum(count for _, count in versions)
         if total < subsystem.min_count or (subsystem.max_count is not None and total > subsystem.max_count):
             raise Infeasible(f"subsystem {subsystem.id} may not have {total} components")
+        mixing = problem.mixing if subsystem.mixing is None else subsystem.mixing
         for version, count in versions:
+            if 0 < count < total and (version.standby or not mixing):
+                raise Infeasible(f"subsystem {subsystem.id} may not mix version {version.id} with another")
             if version.max_count is not None and count > version.max_count:
                 raise Infeasible(f"subsystem {subsystem.id} may not have {count} of version {version.id}")
     everything = [pair for versions in chosen for pair in versions]
@@ -53,28 +72,79 @@ def _checked_cost(problem: RedundancyProblem, chosen: list[list[tuple[Version, i
 
 
 def _availability(
-    problem: RedundancyProblem, chosen: list[list[tuple[Version, int]]], side: Side, demand_side: Side, limits: Limits
+    problem: RedundancyProblem, chosen: list[Chosen], side: Side, demand_side: Side, limits: Limits
 ) -> Fraction:
-    demands = [Fraction(level) for level in problem.demand.levels]
-    sums = [_small_sums(versions, side, demands[-1], limits) for versions in chosen]
-    met = (prod(1 - sum(p for total, p in each.items() if total < demand) for each in sums) for demand in demands)
-    return sum((p * chance for p, chance in zip(problem.demand.exact(demand_side), met, strict=True)), Fraction(0))
+    demand = problem.demand or Distribution.parse(1)
+    met: dict[str, list[Fraction]] = {}
+    for subsystem, versions in zip(problem.subsystems, chosen, strict=True):
+        components = _components(problem, subsystem, versions, side, limits)
+        needs = [Fraction(subsystem.k or level) for level in demand.levels]
+        sums = _small_sums(components, needs[-1], limits)
+        met[subsystem.id] = [1 - sum((p for total, p in sums.items() if total < need), Fraction(0)) for need in needs]
+    availability = Fraction(0)
+    for level, probability in enumerate(demand.exact(demand_side)):
+        chances = {name: each[level] for name, each in met.items()}
+        system = system_chance(problem.structure, chances, limits) if problem.structure else prod(chances.values())
+        availability += probability * system
+    return availability
 
 
-def _small_sums(
-    versions: list[tuple[Version, int]], side: Side, below: Fraction, limits: Limits
-) -> dict[Fraction, Fraction]:
+def _components(
+    problem: RedundancyProblem, subsystem: Subsystem, versions: Chosen, side: Side, limits: Limits
+) -> list[States]:
+    """The states of each component. Those in cold standby count as one."""
+    components: list[States] = []
+    for version, count in versions:
+        if not count:
+            continue
+        if given := _given(version):
+            states = list(zip(map(Fraction, given.levels), given.exact(side), strict=True))
+        else:
+            chance = _outlasting(problem, version, 1, limits)
+            if version.standby:
+                chance += Fraction(version.standby.switch) * (_outlasting(problem, version, count, limits) - chance)
+            states = [(Fraction(0), 1 - chance), (Fraction(version.top_level), chance)]
+        if subsystem.k or problem.demand is None:  # Only whether a component works matters.
+            states = [(Fraction(level > 0), probability) for level, probability in states]
+        components += [states] * (1 if version.standby else count)
+    return components
+
+
+def _given(version: Version) -> Distribution | None:
+    """The distribution of a version without a lifetime."""
+    if version.reliability is not None:
+        return Distribution.two_states(version.top_level, version.reliability)
+    return None if version.lifetime else version.performance
+
+
+def _outlasting(problem: RedundancyProblem, version: Version, count: int, limits: Limits) -> Fraction:
+    """The chance that `count` lifetimes together outlast the mission: a Poisson sum, to 30 digits."""
+    assert version.lifetime is not None and problem.mission_time is not None
+    if (phases := count * version.lifetime.shape) > MOST_STEPS:
+        raise Unaffordable
+    with localcontext(prec=30):
+        mean = version.lifetime.rate * problem.mission_time
+        ended, term, fewer, more = 0, (-mean).exp(), Decimal(0), Decimal(0)
+        while ended <= max(phases, mean) or term > more.scaleb(-32):
+            limits.check()
+            fewer, more = (fewer + term, more) if ended < phases else (fewer, more + term)
+            ended += 1
+            term *= mean / ended
+    # Anything far below 1e-300 counts the same, and would only make the fractions long.
+    smaller = Fraction(max(min(fewer, more), Decimal("1e-400")))
+    return smaller if fewer < more else 1 - smaller
+
+
+def _small_sums(components: list[States], below: Fraction, limits: Limits) -> dict[Fraction, Fraction]:
     """The chance of each total performance that is less than `below`."""
     sums, steps = {Fraction(0): Fraction(1)}, 0
-    for version, count in versions:
-        states = list(zip(map(Fraction, version.performance.levels), version.performance.exact(side), strict=True))
-        for _ in range(count):
-            limits.check()
-            if (steps := steps + len(sums) * len(states)) > MOST_STEPS:
-                raise Unaffordable
-            earlier, sums = sums, defaultdict(Fraction)
-            for total, chance in earlier.items():
-                for level, probability in states:
-                    if total + level < below:
-                        sums[total + level] += chance * probability
+    for states in components:
+        limits.check()
+        if (steps := steps + len(sums) * len(states)) > MOST_STEPS:
+            raise Unaffordable
+        earlier, sums = sums, defaultdict(Fraction)
+        for total, chance in earlier.items():
+            for level, probability in states:
+                if total + level < below:
+                    sums[total + level] += chance * probability
     return sums

@@ -24,11 +24,9 @@ def system_chance(structure: Structure | None, chances: Mapping[str, Fraction], 
         if _works(structure, ids, working):
             total += chance
         elif _works(structure, ids, working.union(ids[decided:])):
-            own = chances[ids[decided]]
-            waiting += [
-                (decided + 1, working, chance * (1 - own)),
-                (decided + 1, working | {ids[decided]}, chance * own),
-            ]
+            name = ids[decided]
+            waiting.append((decided + 1, working, chance * (1 - chances[name])))
+            waiting.append((decided + 1, working | {name}, chance * chances[name]))
     return total
 
 

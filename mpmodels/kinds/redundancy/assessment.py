@@ -1,7 +1,5 @@
 """One design's values, the reason if it is infeasible, and the tables behind them."""
 
-import numpy as np
-
 from mpmodels.core.answers import Assessment, Table
 from mpmodels.core.arrays import Ints
 from mpmodels.core.chance import UNKNOWN, Chance
@@ -10,20 +8,23 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
 from mpmodels.kinds.redundancy.evaluation import (
     Chances,
+    available_enough,
     broken_limit,
     chances_of,
     exact_cost,
     losses_of,
     over_demand,
+    subsystem_chances,
     within_limits,
 )
 from mpmodels.kinds.redundancy.problem import RedundancyProblem
-from mpmodels.kinds.redundancy.scaled import ScaledProblem
+from mpmodels.kinds.redundancy.scaled import MOST_LOSS, ScaledProblem
 
 METHOD = "generating-function"
 
 
 def assess(problem: ScaledProblem, row: Ints, names: tuple[str, ...], limits: Limits, details: bool) -> Assessment:
+    """The values `names` of the design `row` and, with `details`, the tables behind them."""
     if not within_limits(problem, row[None])[0]:
         return Assessment(method=METHOD, reason=broken_limit(problem, row))
     cost = exact_cost(problem, row)
@@ -31,18 +32,16 @@ def assess(problem: ScaledProblem, row: Ints, names: tuple[str, ...], limits: Li
     try:
         system = chances_of(problem, row[None], limits)
         availability = _availability(problem, system)
-        if not problem.available_enough(losses_of(problem, system))[0]:
-            return Assessment(method=METHOD, reason=_shortfall(problem, _parts(problem, row, limits), availability))
+        if not available_enough(problem, row[None], system, limits)[0]:
+            return Assessment(
+                method=METHOD, reason=_shortfall(problem, subsystem_chances(problem, row[None], limits), availability)
+            )
         if details:
-            tables["subsystems"] = _subsystems(problem, row, _parts(problem, row, limits))
+            tables["subsystems"] = _subsystems(problem, row, subsystem_chances(problem, row[None], limits))
             tables["extreme_distributions"] = _extreme_distributions(problem.problem)
     except Stopped:
         return Assessment({name: cost if name == "cost" else UNKNOWN for name in names}, METHOD)
     return Assessment({name: availability.get(name, cost) for name in names}, METHOD, details=tables)
-
-
-def _parts(problem: ScaledProblem, row: Ints, limits: Limits) -> list[Chances]:
-    return [chances_of(problem, row[None, problem.versions(i)], limits, i) for i in range(problem.subsystems)]
 
 
 def _availability(problem: ScaledProblem, chances: Chances) -> dict[str, Chance]:
@@ -52,12 +51,18 @@ def _availability(problem: ScaledProblem, chances: Chances) -> dict[str, Chance]
 
 
 def _shortfall(problem: ScaledProblem, parts: list[Chances], availability: dict[str, Chance]) -> str:
-    for subsystem, part in zip(problem.problem.subsystems, parts, strict=True):
-        if np.isinf(losses_of(problem, part)[0, -1]):
-            return f"subsystem {subsystem.id} can never meet the demand"
+    for index in sorted(problem.diagram.in_series):
+        if losses_of(problem, parts[index])[0, -1] > MOST_LOSS:
+            subsystem = problem.problem.subsystems[index]
+            what = f"have {subsystem.k} working components" if subsystem.k else "meet the demand"
+            return f"subsystem {subsystem.id} can never {what}"
     name, chance = next(iter(availability.items()))
     if not (required := problem.problem.min_availability):
-        return "its chance of meeting the demand is below 1e-308"
+        if problem.diagram.is_series or chance.success:
+            return "its chance of meeting the demand is below 1e-300"
+        return "no path of its subsystems can meet the demand"
+    if not chance.failure:
+        return f"it can fail, however rarely, so its {name} is below the required {required}"
     shown = f"{chance.value:.15g}" if chance.failure > 1e-14 else f"1 - {chance.failure:.3g}"
     return f"its {name} is {shown}, below the required {required}"
 
@@ -82,7 +87,6 @@ def _extreme_distributions(problem: RedundancyProblem) -> Table:
         }
         for subsystem in problem.subsystems
         for version in subsystem.versions
-        for level, low, high in zip(
-            version.performance.levels, version.performance.exact("low"), version.performance.exact("high"), strict=True
-        )
+        for each in [problem.performance_of(version)]
+        for level, low, high in zip(each.levels, each.exact("low"), each.exact("high"), strict=True)
     ]

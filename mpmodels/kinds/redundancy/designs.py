@@ -42,7 +42,7 @@ def _subsystem_counts(subsystem: Subsystem, entry: object) -> list[int]:
     if isinstance(entry, str):
         entry = _parsed(entry, subsystem.id)
     if entry is None or isinstance(entry, Mapping):
-        counts = [0 if count is None else count for count in _by_id(entry or {}, ids, "version", subsystem.id)]
+        counts = _by_id(entry or {}, ids, "version", subsystem.id)
     else:
         counts = list(entry) if isinstance(entry, _LISTS) else [entry]
     if len(counts) != len(ids):
@@ -80,7 +80,7 @@ def _by_id(data: Mapping[object, object], ids: list[str], noun: str, place: str 
 
 def _count(value: object, place: str) -> int:
     try:
-        count = to_count(value)
+        count = 0 if value is None else to_count(value)
     except ValueError as error:
         raise InputError(str(error), place=place) from None
     if count > MOST_COMPONENTS:
@@ -92,7 +92,7 @@ def random_rows(problem: "ScaledProblem", generator: np.random.Generator, count:
     """Adds components of random versions, first where the demand cannot be met yet, while they fit."""
     performances, starts = problem.performances, problem.starts[:-1]
     owner = np.repeat(np.arange(problem.subsystems), np.diff(problem.starts))
-    greatest = performances.levels[performances.starts[1:] - 1] / max(performances.demands[-1], 1)
+    greatest = performances.levels[performances.starts[1:] - 1] / np.maximum(performances.demands[:, -1], 1)
     rows, every = np.zeros((count, len(owner)), np.int64), np.arange(count)
     totals, cover = np.zeros((count, problem.subsystems), np.int64), np.zeros((count, problem.subsystems))
     left = np.tile(problem.capacity, (count, 1))
@@ -101,6 +101,9 @@ def random_rows(problem: "ScaledProblem", generator: np.random.Generator, count:
     for _ in range(1000 * problem.subsystems):
         short = totals < problem.min_counts
         fits = (rows < problem.count_limits) & ((totals < problem.max_counts) & (short | (cover < enough)))[:, owner]
+        if not problem.mixable.all():
+            closed = np.logical_or.reduceat((rows > 0) & ~problem.mixable, starts, axis=1)
+            fits &= (rows == totals[:, owner]) | (problem.mixable & ~closed[:, owner])
         for resource in range(left.shape[1]):
             fits &= problem.use[:, resource] <= left[:, resource, None]
         if not (growing := np.asarray(fits.any(axis=1))).any():

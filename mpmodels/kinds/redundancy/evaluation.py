@@ -10,7 +10,7 @@ from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
 from mpmodels.kinds.redundancy.generating_function import series_chances
-from mpmodels.kinds.redundancy.native import run
+from mpmodels.kinds.redundancy.native import call_kernel
 from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
 
 Chances = tuple[Floats, Floats]  # Success and failure, each summed by itself.
@@ -18,9 +18,21 @@ Chances = tuple[Floats, Floats]  # Success and failure, each summed by itself.
 
 def chances_of(problem: ScaledProblem, counts: Ints, limits: Limits, subsystem: int | None = None) -> Chances:
     """[row, side, demand level] for rows of counts of the whole system, or of one subsystem. Raises Stopped."""
+    if subsystem is None and not problem.diagram.is_series:
+        return in_structure(problem, subsystem_chances(problem, counts, limits))
     starts = problem.starts if subsystem is None else problem.starts[subsystem : subsystem + 2]
-    steps = counts.sum(dtype=float) * (problem.performances.demands[-1] + 100.0)
-    return run(limits, steps, series_chances, problem.performances, starts, np.ascontiguousarray(counts))
+    steps = counts.sum(dtype=float) * (problem.top_demand + 100.0)
+    return call_kernel(limits, steps, series_chances, problem.performances, starts, np.ascontiguousarray(counts))
+
+
+def subsystem_chances(problem: ScaledProblem, rows: Ints, limits: Limits) -> list[Chances]:
+    """`chances_of` each subsystem in these designs."""
+    return [chances_of(problem, rows[:, problem.versions(i)], limits, i) for i in range(problem.subsystems)]
+
+
+def in_structure(problem: ScaledProblem, parts: Iterable[Chances]) -> Chances:
+    """The system's chances from those of all its subsystems, in the instance's order."""
+    return problem.diagram.chances(*zip(*parts, strict=True))
 
 
 def in_series(parts: Iterable[Chances]) -> Chances:
@@ -40,29 +52,39 @@ def losses_of(problem: ScaledProblem, chances: Chances) -> Floats:
         return failure / success
 
 
+def available_enough(problem: ScaledProblem, rows: Ints, chances: Chances, limits: Limits) -> Mask:
+    """For designs with these chances, whether each can work and reaches `min_availability`."""
+    if problem.for_feasibility is not problem:
+        chances = chances_of(problem.for_feasibility, rows, limits)
+    return problem.available_enough(losses_of(problem, chances))
+
+
 def evaluate_rows(problem: ScaledProblem, rows: Ints) -> Floats:
     """Each side's availability and the cost; NaN for an infeasible design."""
     values = np.full((len(rows), len(problem.demand) + 1), np.nan)
     allowed = np.flatnonzero(within_limits(problem, rows))
-    chances = chances_of(problem, rows[allowed], Limits())
+    chances = chances_of(problem, rows[allowed], limits := Limits())
     success, failure = over_demand(problem, chances)
     values[allowed, :-1] = np.where(success > 0.999, 1 - failure, success)
     values[allowed, -1] = _costs(problem, rows[allowed])
-    values[allowed[~problem.available_enough(losses_of(problem, chances))]] = np.nan
+    values[allowed[~available_enough(problem, rows[allowed], chances, limits)]] = np.nan
     return values
 
 
 def within_limits(problem: ScaledProblem, rows: Ints) -> Mask:
-    """For each design, whether it keeps to the counts, the budget and the limits. This is exact."""
+    """For each design, whether it keeps to the counts, the mixing rules, the budget and the limits. This is exact."""
     totals = np.add.reduceat(rows, problem.starts[:-1], axis=1)
     allowed = np.all((rows >= 0) & (rows <= problem.version_max_counts), axis=1)
     allowed &= np.all((totals >= problem.min_counts) & (totals <= problem.max_counts), axis=1)
+    if not problem.mixable.all():
+        beside_others = (rows > 0) & (rows < np.repeat(totals, np.diff(problem.starts), axis=1))
+        allowed &= ~np.any(beside_others & ~problem.mixable, axis=1)
     overflowing = np.any(np.einsum("dv,vr->dr", rows, problem.use.astype(float)) > UNLIMITED / 2, axis=1)
     spare = (problem.capacity - rows @ problem.use).min(axis=1)
     # Rounding down has taken under one unit from each component.
-    doubtful = allowed & (overflowing | (problem.rounded & (spare >= 0) & (spare <= totals.sum(axis=1))))
+    unsure = allowed & (overflowing | (problem.rounded & (spare >= 0) & (spare <= totals.sum(axis=1))))
     allowed &= spare >= 0
-    for index in np.flatnonzero(doubtful):
+    for index in np.flatnonzero(unsure):
         allowed[index] = broken_limit(problem, rows[index]) is None
     return allowed
 
@@ -75,6 +97,9 @@ def broken_limit(problem: ScaledProblem, row: Ints) -> str | None:
         for version, count in zip(subsystem.versions, counts, strict=True):
             if version.max_count is not None and count > version.max_count:
                 return f"subsystem {subsystem.id} has {count} of version {version.id}, over its {version.max_count}"
+            if 0 < count < sum(counts) and not data.may_mix(subsystem, version):
+                why = "it is in cold standby" if version.standby else "mixing is not allowed"
+                return f"subsystem {subsystem.id} mixes version {version.id} with another, and {why}"
         if sum(counts) < subsystem.min_count:
             return f"subsystem {subsystem.id} needs at least {subsystem.min_count} components, and has {sum(counts)}"
         if subsystem.max_count is not None and sum(counts) > subsystem.max_count:

@@ -15,12 +15,14 @@ DENSE = 4  # Levels for each term of a product, up to which tallying beats mergi
 
 
 class Performances(NamedTuple):
-    """Every version's distribution and the demand's levels, on one scale of whole numbers."""
+    """Every version's distribution and the levels that its subsystem must meet, on one scale of whole numbers."""
 
-    starts: Ints  # version v has the states starts[v] to starts[v + 1] - 1
+    starts: Ints  # Version v has the states starts[v] to starts[v + 1] - 1.
     levels: Ints
     probabilities: Floats  # [state, side]
-    demands: Ints  # ascending
+    demands: Ints  # [version, demand level], ascending
+    standby_starts: Ints  # Likewise its rows of `standby`, of which an active version has none.
+    standby: Floats  # [row, (failure, success)] for 1, 2 ... components in cold standby; the last row serves for more.
 
 
 @kernel
@@ -35,14 +37,22 @@ def add_component(levels: Ints, masses: Floats, performances: Performances, vers
     Performance beyond the greatest demand is worth no more, so it is collected at that level.
     """
     first, end = performances.starts[version], performances.starts[version + 1]
-    shifts, chances, top = (
-        performances.levels[first:end],
-        performances.probabilities[first:end],
-        performances.demands[-1],
-    )
+    shifts, chances = performances.levels[first:end], performances.probabilities[first:end]
+    top = performances.demands[version, -1]
     if top < DENSE * len(levels) * len(shifts):
         return _tallied(levels, masses, shifts, chances, top)
     return _merged(levels, masses, shifts, chances, top)
+
+
+@kernel
+def in_standby(performances: Performances, version: int, count: int) -> tuple[Ints, Floats]:
+    """The function of `count` components in cold standby, which act as one component with two states."""
+    row = min(performances.standby_starts[version] + count, performances.standby_starts[version + 1]) - 1
+    levels, masses = np.zeros(2, np.int64), np.empty((2, performances.probabilities.shape[1]))
+    levels[1] = performances.levels[performances.starts[version + 1] - 1]
+    for side in range(masses.shape[1]):
+        masses[0, side], masses[1, side] = performances.standby[row, 0], performances.standby[row, 1]
+    return levels, masses
 
 
 @inlined
@@ -111,18 +121,22 @@ def series_chances(performances: Performances, starts: Ints, counts: Ints, stop:
 
     `starts` holds each subsystem's first version and the end of the last; `counts` has a column for each version.
     """
-    shape = (performances.probabilities.shape[1], len(performances.demands))
+    shape = (performances.probabilities.shape[1], performances.demands.shape[1])
     success, failure = np.ones((len(counts), *shape)), np.zeros((len(counts), *shape))
     met, short, empty = np.empty(shape), np.empty(shape), no_components(performances)
     for row in range(len(counts)):
         for subsystem in range(len(starts) - 1):
             levels, masses = empty
             for version in range(starts[subsystem], starts[subsystem + 1]):
-                for _ in range(counts[row, version - starts[0]]):
+                count = counts[row, version - starts[0]]
+                if count and performances.standby_starts[version + 1] > performances.standby_starts[version]:
+                    levels, masses = in_standby(performances, version, count)
+                    continue
+                for _ in range(count):
                     if must_stop(stop):
                         return success, failure
                     levels, masses = add_component(levels, masses, performances, version)
-            split_at_demands(levels, masses, performances.demands, met, short)
+            split_at_demands(levels, masses, performances.demands[starts[subsystem]], met, short)
             for side in range(shape[0]):
                 for k in range(shape[1]):
                     failure[row, side, k] += success[row, side, k] * short[side, k]

@@ -1,20 +1,25 @@
 """Redundancy allocation behind the protocol that every kind shares."""
 
+import importlib
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.answers import Assessment, Design, Outcome
+from mpmodels.core.answers import Assessment, Design, Drawing
 from mpmodels.core.arrays import Rows
 from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
-from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.limits import Limits
+from mpmodels.flow.structure.drawing import structure_drawing
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy import designs
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
+from mpmodels.search.archive import Archive
+from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
     from mpmodels.kinds.redundancy.scaled import ScaledProblem
@@ -65,6 +70,9 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
                     meanings.setdefault(heading.casefold(), set()).add((subsystem.id, version.id))
         return {heading: found.pop() for heading, found in meanings.items() if len(found) == 1}
 
+    def drawing(self) -> Drawing:
+        return structure_drawing(self.problem.structure, self.positions)
+
     def read_design(self, data: object) -> Design:
         return self.decode(np.array(designs.read_counts(self.problem, data)))
 
@@ -102,40 +110,38 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         values = evaluate_rows(self.scaled, rows)
         return np.roll(values, 1, axis=1) if self.value_names[0] == "cost" else values
 
-    def solve(self, method: str, limits: Limits, all_ties: bool = False) -> Outcome:
-        from mpmodels.kinds.redundancy.archive import Archive
+    def methods(self) -> Sequence[Method]:
+        series = self.scaled.diagram.is_series
+        # Branch and bound comes first, and so is what `auto` takes. Enumeration refuses the hopeless by itself, once it
+        # has counted the ways to fill each subsystem.
+        return [
+            Method("branch-and-bound", self._prover("labels.search" if series else "structures.search"), branches=True),
+            Method("milp", self._prover("programme.series" if series else "programme.structure")),
+            Method("enumeration", self._prover("enumeration")),
+        ]
 
-        if method == "enumeration":
-            from mpmodels.kinds.redundancy.enumeration import prove
-        elif method == "milp":
-            from mpmodels.kinds.redundancy.programming import prove
-        else:
-            from mpmodels.kinds.redundancy.search import prove
+    def _prover(self, module: str) -> Callable[[ExactRun], None]:
+        """The `prove` of one of the methods' modules, which is imported only if it is used."""
+        name = f"{__package__}.methods.{module}"
+        return lambda run: importlib.import_module(name).prove(self.scaled.for_feasibility, run)
 
-            method = "branch-and-bound"
-        archive = Archive(self._to_solve(), all_ties)
-        try:
-            prove(archive, limits)
-        except Stopped:
-            return Outcome([self.decode(row) for row in archive.rows], False, method, archive.objective_bounds())
-        return Outcome([self.decode(row) for row in archive.rows], True, method)
+    def new_archive(self, all_ties: bool) -> Archive:
+        from mpmodels.kinds.redundancy.methods.view import new_archive
+
+        return new_archive(self.scaled.for_feasibility, all_ties)
+
+    def why_infeasible(self) -> str | None:
+        from mpmodels.kinds.redundancy.infeasibility import why_infeasible
+
+        return why_infeasible(self.problem, type(self))
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
-        from mpmodels.kinds.redundancy.programming import first_model
+        from mpmodels.kinds.redundancy.methods.programme import series, structure
 
         if design is not None:
             raise InputError("a redundancy design has no model of its own: export without one", place="design")
         if solver != "milp":
             raise InputError("a redundancy instance has no CP-SAT model: export it as .lp or .mps")
         names = [each.name for each in self.objectives]
-        return first_model(self._to_solve(), names.index(objective) if objective else 0)
-
-    def _to_solve(self) -> "ScaledProblem":
-        """Certainty counts on each version's worst level alone; by chances, a search would near it without end."""
-        if self.problem.min_availability != 1:
-            return self.scaled
-        subsystems = [
-            s.replace(versions=[v.replace(performance=v.performance.levels[0]) for v in s.versions])
-            for s in self.problem.subsystems
-        ]
-        return RedundancyKind(self.problem.replace(subsystems=subsystems)).scaled
+        first_model = series.first_model if self.scaled.diagram.is_series else structure.first_model
+        return first_model(self.scaled.for_feasibility, names.index(objective) if objective else 0)

@@ -1,4 +1,4 @@
-"""The array types of the kernels, and how they are run under limits."""
+"""How the kernels are run under limits."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -10,7 +10,7 @@ T = TypeVar("T")
 BRIEF = 2e7  # Steps that take a small fraction of a second, and so are not worth a watching thread.
 
 
-def run(limits: Limits, steps: float, function: Callable[..., T], *arguments: Any) -> T:
+def call_kernel(limits: Limits, steps: float, function: Callable[..., T], *arguments: Any) -> T:
     """Call a kernel of at most about `steps` steps, whose last argument is the stop flag. Raises Stopped."""
     result = function(*arguments, limits.flag) if steps < BRIEF else limits.call(function, *arguments, limits.flag)
     limits.check()

@@ -4,17 +4,21 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.chance import NOISE, Chance
-from mpmodels.core.distribution import Side
+from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.errors import InputError
 from mpmodels.core.numbers import common_unit, in_units
+from mpmodels.flow.structure.diagram import decision_diagram
 from mpmodels.kinds.redundancy.generating_function import Performances
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version, has_intervals
+from mpmodels.kinds.redundancy.lifetimes import standby_chances
+from mpmodels.kinds.redundancy.problem import RedundancyProblem
 
+MOST_LOSS = 1e300 * (1 + NOISE)  # With greater odds against it, a design counts as one that cannot work.
 UNLIMITED = 2**60
 _DEAREST = 2**44  # In units; tens of thousands of the dearest version still add up within 64 bits.
 
@@ -25,13 +29,11 @@ class ScaledProblem:
     `use[version, resource]` is held against `capacity[resource]`; resource 0 is the cost, in `cost_unit`. Quantities
     with too many digits for 64 bits are rounded down, which can only admit more designs, and `rounded` says so.
     `count_limits` loses no optimal design. Probabilities have a *side*: the low and the high extreme, or the only one.
+    With `worst_states`, every component is always in its worst state.
     """
 
-    def __init__(self, problem: RedundancyProblem) -> None:
+    def __init__(self, problem: RedundancyProblem, worst_states: bool = False) -> None:
         self.problem = problem
-        news = [s.k or s.mixing is False or any(v.standby for v in s.versions) for s in problem.subsystems]
-        if problem.structure or not problem.mixing or any(news):
-            raise InputError("no method takes structure, mixing, k or standby yet")
         self.all_versions = [version for subsystem in problem.subsystems for version in subsystem.versions]
         self.subsystems = len(problem.subsystems)
         self.starts = np.cumsum([0] + [len(subsystem.versions) for subsystem in problem.subsystems])
@@ -40,10 +42,18 @@ class ScaledProblem:
         self.version_max_counts = np.array([_or_unlimited(version.max_count) for version in self.all_versions])
         self.costs = np.array([float(version.cost) for version in self.all_versions])
 
-        names: list[Side] = ["low", "high"] if has_intervals(problem) else ["low"]
+        self.mixable = np.array([problem.may_mix(s, version) for s in problem.subsystems for version in s.versions])
+        self.diagram = decision_diagram(problem.structure, tuple(subsystem.id for subsystem in problem.subsystems))
+
+        demand = problem.effective_demand
+        self._distributions = [problem.performance_of(version) for version in self.all_versions]
+        names: list[Side] = ["low", "high"] if any(d.is_interval for d in (demand, *self._distributions)) else ["low"]
+        if worst_states:
+            self._distributions = [Distribution.parse(each.levels[0]) for each in self._distributions]
         # The system is least available where the demand is greatest.
-        self.demand = np.array([problem.effective_demand.probabilities(side) for side in reversed(names)])
-        self.performances = _performances(problem, self.all_versions, names)
+        self.demand = np.array([demand.probabilities(side) for side in reversed(names)])
+        self.performances = _performances(problem, self._distributions, names)
+        self.top_demand = int(self.performances.demands.max())
         # `sides` are those that the objective or its constraint looks at.
         self.sides = tuple(range(len(names)))
         self.greatest_loss: float | None = None
@@ -52,6 +62,15 @@ class ScaledProblem:
             self.sides = self.sides[:1] if problem.min_availability else self.sides[-1:]
         self._scale_resources()
         self.count_limits = self._count_limits()
+
+    @cached_property
+    def for_feasibility(self) -> "ScaledProblem":
+        """The instance that says which designs are available enough, and so the one to solve.
+
+        A `min_availability` of 1 is met only by a design that works with every component in its worst state. By their
+        chances, designs would come ever closer to it, and seem to reach it once their failure underflows.
+        """
+        return ScaledProblem(self.problem, worst_states=True) if self.problem.min_availability == 1 else self
 
     def versions(self, subsystem: int) -> slice:
         return slice(int(self.starts[subsystem]), int(self.starts[subsystem + 1]))
@@ -62,7 +81,7 @@ class ScaledProblem:
 
     def available_enough(self, losses: Floats) -> Mask:
         """For losses by side (the last axis): whether the design can work, and reaches `min_availability`."""
-        works = np.isfinite(losses[..., -1])
+        works = losses[..., -1] <= MOST_LOSS
         return works if self.greatest_loss is None else works & (losses[..., 0] <= self.greatest_loss)
 
     def _scale_resources(self) -> None:
@@ -95,8 +114,29 @@ class ScaledProblem:
         limits = np.minimum.reduce([affordable, self.version_max_counts, np.repeat(self.max_counts, per_subsystem)])
         if self.problem.min_availability is None:
             return limits
-        useful = np.array([_useful_count(self.problem, version) for version in self.all_versions])
+        useful = np.array([self._useful_count(version) for version in range(len(self.use))])
         return np.minimum(limits, np.maximum(useful, np.repeat(self.min_counts, per_subsystem)))
+
+    def _useful_count(self, version: int) -> int:
+        """A count beyond which a version only adds cost: on its own it then fails less often than rounding shows."""
+        performances, required = self.performances, self.problem.min_availability
+        assert required is not None
+        if not self.all_versions[version].cost:
+            return UNLIMITED
+        if rows := int(performances.standby_starts[version + 1] - performances.standby_starts[version]):
+            return rows
+        states = slice(*performances.starts[version : version + 2])
+        levels, masses = performances.levels[states], performances.probabilities[states, 0 if required else -1]
+        if not (chance := float(masses[levels > 0].sum())):
+            return 0
+        needed = -(-int(performances.demands[version, -1]) // int(levels[levels > 0][0]))
+        if not masses[levels == 0].any() or not required:
+            return min(needed, UNLIMITED)
+        # Chernoff: fewer than `needed` of n succeed with probability below exp(-(np - needed)² / 2np).
+        scale = min(required, 1 - required)
+        exponent = math.log(self.subsystems * 100 / NOISE) - math.log(max(float(scale), 1e-300))
+        mean = needed + exponent + math.sqrt(exponent**2 + 2 * needed * exponent)
+        return math.ceil(min(mean / chance, UNLIMITED))
 
 
 def too_many_digits(what: str) -> InputError:
@@ -107,39 +147,29 @@ def _or_unlimited(count: int | None) -> int:
     return UNLIMITED if count is None else count
 
 
-def _performances(problem: RedundancyProblem, versions: Sequence[Version], sides: Sequence[Side]) -> Performances:
-    greatest = problem.effective_demand.levels[-1]
-    levels = [level for version in versions for level in problem.performance_of(version).levels]
-    unit = common_unit([level for level in levels if level < greatest])
-    demands = [math.ceil(Fraction(level) / unit) for level in problem.effective_demand.levels]
+def _performances(
+    problem: RedundancyProblem, distributions: Sequence[Distribution], sides: Sequence[Side]
+) -> Performances:
+    demand = problem.effective_demand.levels
+    owners = [(subsystem, version) for subsystem in problem.subsystems for version in subsystem.versions]
+    pairs = [(subsystem.k, each.levels) for (subsystem, _), each in zip(owners, distributions, strict=True)]
+    added = {level for k, levels in pairs for level in levels if not k}
+    unit = common_unit([level for level in added if level < demand[-1]])
+    demands = [math.ceil(Fraction(level) / unit) for level in demand]
     if demands[-1] > 2**61:
         raise too_many_digits("the performance levels and the demand")
+    whole = {level: in_units(level, unit) if level < demand[-1] else demands[-1] for level in added}
+    standby = [np.empty((0, 2))] * len(owners)
+    for index, (_, version) in enumerate(owners):
+        if version.standby and version.lifetime and problem.mission_time:
+            phases = float(version.lifetime.rate * problem.mission_time)
+            standby[index] = standby_chances(phases, version.lifetime.shape, version.standby.switch)
+    # In a subsystem with `k`, a working component gives 1 and every level of demand is k.
     return Performances(
-        np.cumsum([0] + [len(problem.performance_of(version).levels) for version in versions]),
-        np.array([in_units(level, unit) if level < greatest else demands[-1] for level in levels]),
-        np.column_stack(
-            [np.concatenate([problem.performance_of(v).probabilities(side) for v in versions]) for side in sides]
-        ),
-        np.array(demands),
+        np.cumsum([0] + [len(levels) for _, levels in pairs]),
+        np.array([int(level > 0) if k else whole[level] for k, levels in pairs for level in levels]),
+        np.column_stack([np.concatenate([each.probabilities(side) for each in distributions]) for side in sides]),
+        np.array([[k] * len(demands) if k else demands for k, _ in pairs]),
+        np.cumsum([0, *map(len, standby)]),
+        np.concatenate(standby),
     )
-
-
-def _useful_count(problem: RedundancyProblem, version: Version) -> int:
-    """A count beyond which a version only adds cost: on its own it then fails less often than rounding shows."""
-    assert problem.min_availability is not None
-    if not version.cost:
-        return UNLIMITED
-    step = next((level for level in problem.performance_of(version).levels if level), None)
-    chance = (
-        problem.performance_of(version).survival(step, "low" if problem.min_availability else "high") if step else 0
-    )
-    if not step or not chance:
-        return 0
-    needed = math.ceil(Fraction(problem.effective_demand.levels[-1]) / Fraction(step))
-    if chance == 1 or not problem.min_availability:
-        return min(needed, UNLIMITED)
-    # Chernoff: fewer than `needed` of n succeed with probability below exp(-(np - needed)² / 2np).
-    scale = min(problem.min_availability, 1 - problem.min_availability)
-    exponent = math.log(len(problem.subsystems) * 100 / NOISE) - math.log(max(float(scale), 1e-300))
-    mean = needed + exponent + math.sqrt(exponent**2 + 2 * needed * exponent)
-    return math.ceil(min(mean / float(chance), UNLIMITED))

@@ -2,7 +2,8 @@
 
 import itertools
 import random
-from decimal import Decimal
+import warnings
+from decimal import MAX_PREC, Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,7 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.fronts import front_indices
 from mpmodels.core.limits import Limits
+from tests.flow.structure.test_structure import random_structure
 from validation import reference
 
 STYLES = ("plain", "plain", "plain", "round", "rare", "hopeless", "mixed")
@@ -29,8 +31,8 @@ def performance(draw, style, intervals, step):
     masses = [small() for _ in levels[1:]]
     masses.insert(0 if style == "hopeless" else len(masses), 1 - sum(masses))
     if intervals:
-        doubts = [min(masses) * draw.choice([0, 1, 5, 9, 10]) / 10] * len(masses)
-        masses = [[mass - doubt, min(1, mass + doubt)] for mass, doubt in zip(masses, doubts, strict=True)]
+        widths = [min(masses) * draw.choice([0, 1, 5, 9, 10]) / 10] * len(masses)
+        masses = [[mass - width, min(1, mass + width)] for mass, width in zip(masses, widths, strict=True)]
     return {level * step: mass for level, mass in zip(levels, masses, strict=True)}
 
 
@@ -73,6 +75,78 @@ def awkward(seed, subsystems=3, versions=3, most=None):
     return mpmodels.load(data)
 
 
+def extreme_chance(draw):
+    """Anywhere from 1e-55 to 1 - 1e-55, which takes all the digits that a number may have."""
+    small = Decimal(draw.randint(1, 99)).scaleb(-draw.choice([2, 2, 3, 5, 8, 12, 16, 17, 20, 30, 55]))
+    return small if draw.random() < 0.5 else 1 - small
+
+
+def extreme(seed, subsystems=3, most=2, **keys):
+    """Probabilities, costs, uses and their ratios over many orders of magnitude, at both ends."""
+    draw = random.Random(seed)
+    intervals, unit, spread = draw.random() < 0.6, Decimal(1).scaleb(draw.randint(-40, 6)), draw.choice([0, 0, 3, 9])
+
+    def amount():
+        return unit * draw.randint(1, 9) * 10 ** draw.choice([0, 0, spread])
+
+    def version():
+        low, high = sorted([extreme_chance(draw), extreme_chance(draw)])
+        low, top = low if intervals else high, draw.randint(2, 3)
+        share = Decimal(1).scaleb(-draw.randint(1, 4))
+        states = {0: [1 - high, 1 - low], top: [low, high]}
+        if draw.random() < 0.4:
+            states |= {1: [low * share, high * share], top: [low * (1 - share), high * (1 - share)]}
+        return {"cost": amount(), "resources": {"weight": amount()}, "performance": states}
+
+    with localcontext(prec=MAX_PREC):
+        records = [{"max_count": most, "versions": [version(), version()]} for _ in range(subsystems)]
+        rare = extreme_chance(draw)
+        data = {"demand": draw.choice([1, 2, {1: rare, 3: 1 - rare}, {2: rare, 3: 1 - rare}]), "subsystems": records}
+        cost, weight = (
+            sum(key(draw.choice(record["versions"])) * draw.randint(1, most) for record in records)
+            for key in (lambda v: v["cost"], lambda v: v["resources"]["weight"])
+        )
+        data |= {"budget": cost, "limits": draw.choice([{}, {"weight": weight}])}
+        if draw.random() < 0.3:
+            data["min_availability"] = draw.choice([extreme_chance(draw), Decimal(1).scaleb(-draw.randint(20, 300))])
+    return mpmodels.load({"kind": "redundancy"} | data | keys)
+
+
+def with_structure(problem, seed):
+    ids = [subsystem.id for subsystem in problem.subsystems]
+    with warnings.catch_warnings(action="ignore"):  # Some subsystems are left out.
+        return problem.replace(structure=random_structure(random.Random(seed), ids))
+
+
+def with_strategies(problem, seed):
+    """Some subsystems get `k`, lifetimes and cold standby, or lose their mixing."""
+    draw = random.Random(seed)
+
+    def changed(version, standby):
+        lifetime = {
+            "rate": Decimal(draw.randint(1, 9)).scaleb(draw.choice([-12, -3, -2, -2, 0])),
+            "shape": 1 + seed % 3,
+        }
+        keys = [{"reliability": draw.choice([0.5, 0.9, 1, [0.6, 0.95]])}, {"lifetime": lifetime}]
+        keys += [{"lifetime": lifetime, "standby": {"switch": draw.choice([0, 0.9, 1])}}] * 2 * standby
+        return version.replace(performance=version.top_level, **draw.choice(keys))
+
+    subsystems = []
+    for subsystem in problem.subsystems:
+        k = draw.choice([None, None, 1, 2])
+        versions = [changed(v, k != 2) if k or draw.random() < 0.5 else v for v in subsystem.versions]
+        subsystems.append(subsystem.replace(versions=versions, k=k, mixing=draw.choice([None, None, True, False])))
+    with warnings.catch_warnings(action="ignore"):  # Of k components that give less than the demand.
+        return problem.replace(subsystems=subsystems, mission_time=10, mixing=draw.random() < 0.6)
+
+
+def varied(seed, subsystems=3, most=2):
+    """By turns awkward and extreme, in series and in other structures, with and without the strategies."""
+    problem = extreme(seed, subsystems, most) if seed % 2 else awkward(seed, subsystems + 1, versions=2, most=most)
+    problem = with_strategies(problem, seed) if seed % 3 == 0 else problem
+    return with_structure(problem, seed) if seed % 5 < 3 else problem
+
+
 def every_design(problem):
     """For an instance whose subsystems all have a max_count. Infeasible designs are included."""
     fillings = []
@@ -87,6 +161,8 @@ def exact_values(problem, design):
         return reference.evaluate(problem, design, Limits())
     except reference.Infeasible:
         return None
+    except reference.Marginal as marginal:
+        return None if kinds.of(problem).assess(design).reason else marginal.values
 
 
 def exact_losses(problem, design):
@@ -97,7 +173,7 @@ def exact_losses(problem, design):
 
 
 def odds_against(probability):
-    return (1 - Fraction(probability)) / probability if probability else float("inf")
+    return (1 - Fraction(probability)) / probability if probability > 1e-308 else float("inf")
 
 
 def brute_force(problem):

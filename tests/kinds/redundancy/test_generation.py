@@ -21,9 +21,9 @@ def test_versions_of_a_subsystem_give_similar_performance_for_their_cost():
 
 def test_widening_moves_one_mass_from_the_best_level_to_the_worst():
     intervals = widened(np.random.default_rng(1), {0: Decimal("0.04"), 150: Decimal("0.96")}, 0.2)
-    doubt = intervals[0][1] - Decimal("0.04")
-    assert 0 < doubt <= 0.2
-    assert intervals == {0: [Decimal("0.04"), Decimal("0.04") + doubt], 150: [Decimal("0.96") - doubt, Decimal("0.96")]}
+    moved = intervals[0][1] - Decimal("0.04")
+    assert 0 < moved <= 0.2
+    assert intervals == {0: [Decimal("0.04"), Decimal("0.04") + moved], 150: [Decimal("0.96") - moved, Decimal("0.96")]}
 
 
 def test_the_high_availability_is_that_of_the_instance_before_widening():

@@ -8,13 +8,14 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.redundancy.bounds import BLENDS
-from mpmodels.kinds.redundancy.catalogue import Catalogue
-from mpmodels.kinds.redundancy.configurations import list_configurations
-from mpmodels.kinds.redundancy.dominance import undominated
-from mpmodels.kinds.redundancy.goal import aim
-from mpmodels.kinds.redundancy.options import Options
-from mpmodels.kinds.redundancy.plan import make_plan
+from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
+from mpmodels.kinds.redundancy.methods.catalogue.configurations import list_configurations
+from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
+from mpmodels.kinds.redundancy.methods.catalogue.goal import aim
+from mpmodels.kinds.redundancy.methods.catalogue.shortlist import Shortlist
+from mpmodels.kinds.redundancy.methods.labels.bounds import WEIGHTINGS
+from mpmodels.kinds.redundancy.methods.labels.plan import make_plan
+from mpmodels.kinds.redundancy.methods.view import ArchiveView, new_archive
 from tests.kinds.redundancy.instances import awkward
 
 
@@ -42,16 +43,16 @@ def test_a_dropped_row_is_matched_by_a_kept_one_wherever_it_reaches_the_floor(fl
 
 
 @pytest.mark.parametrize(("seed", "loss", "cells"), list(itertools.product(range(3), [0.5, 5], [7, 5000])))
-def test_the_tables_bound_every_head_and_blend(seed, loss, cells):
+def test_the_tables_bound_every_partial_and_weighted_sum(seed, loss, cells):
     problem = kinds.of(mpmodels.generate("redundancy", seed=seed, subsystems=4, versions=2, widen=0.3)).scaled
     goal = aim((0, 1), problem.demand, np.array([[loss, loss / 2], [2 * loss, loss / 3]]), False, False)
     listed = [list_configurations(problem, i, problem.capacity, 4.0, Limits()) for i in range(4)]
     options = [
-        Options(i, np.arange(len(c.use)), c.use, goal.values(c.success, c.failure)) for i, c in enumerate(listed)
+        Shortlist(i, np.arange(len(c.use)), c.use, goal.values(c.success, c.failure)) for i, c in enumerate(listed)
     ]
     plan = make_plan(options, goal, np.ones(1), problem.capacity, cells, Limits())
     first, *later = plan.stages
-    shares = np.linspace(0, 1, BLENDS)[1:-1]
+    shares = np.linspace(0, 1, WEIGHTINGS)[1:-1]
     for rows in itertools.product(*(range(len(stage.rows)) for stage in later)):
         chosen = list(zip(later, rows, strict=True))
         chances = np.prod([stage.values[row] + goal.offsets[:, None] for stage, row in chosen], axis=0)
@@ -67,10 +68,10 @@ def test_the_tables_bound_every_head_and_blend(seed, loss, cells):
 def test_every_configuration_is_listed_or_has_a_stand_in(seed):
     problem = kinds.of(awkward(seed, subsystems=1)).scaled
     whole = list_configurations(problem, 0, problem.capacity, np.inf, Limits())
-    catalogue = Catalogue(problem, Limits())
+    catalogue = ConfigurationCatalogue(view := ArchiveView(problem, new_archive(problem, False), Limits()))
     while len((part := catalogue.subsystems[0]).use) > part.listed:
         listed = set(map(tuple, part.counts))
         for counts, use in zip(whole.counts, whole.use, strict=True):
             assert tuple(counts) in listed or np.all(part.use[part.listed :] <= use, axis=1).any()
-        catalogue.extend([0])
+        catalogue.extend([0], view)
     assert part.counts.tolist() == whole.counts.tolist()

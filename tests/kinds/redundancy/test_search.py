@@ -5,15 +5,16 @@ import numpy as np
 import pytest
 
 import mpmodels
-from mpmodels.kinds.redundancy import prices, search
+from mpmodels.kinds.redundancy.methods.catalogue import prices
+from mpmodels.kinds.redundancy.methods.labels import trees
 from tests.kinds.redundancy.instances import assert_agrees, awkward, points
 
 
 @pytest.mark.parametrize("seed", range(90))
 def test_it_agrees_with_enumeration(seed, monkeypatch):
     # Narrow passes, coarse tables and a short first catalogue bring every rule into play on small instances.
-    monkeypatch.setattr(search, "FIRST_WIDTH", [1, 512][seed % 2])
-    monkeypatch.setattr(search, "CELLS", [3, 100, 100][seed % 3])
+    monkeypatch.setattr(trees, "FIRST_WIDTH", [1, 512][seed % 2])
+    monkeypatch.setattr(trees, "CELLS", [3, 100, 100][seed % 3])
     monkeypatch.setattr(prices, "DISCOUNT", [2, 1e-9, 2, 2, 1e-9][seed % 5])
     assert_agrees(
         awkward(seed, most=[None, 4, 4][seed % 3], versions=2 + (seed % 3 > 0)),
@@ -24,7 +25,8 @@ def test_it_agrees_with_enumeration(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_fronts_agree_with_enumeration(seed, monkeypatch):
-    monkeypatch.setattr(search, "FIRST_WIDTH", 2)
+    monkeypatch.setattr(trees, "FIRST_WIDTH", 2)
+    monkeypatch.setattr(trees, "SPLIT_WIDTH", [2, 8192][seed % 3 == 0])
     problem = mpmodels.generate("redundancy", seed=seed, subsystems=3 + seed % 2, versions=3 - seed % 2, widen=0.3)
     assert_agrees(problem, "branch-and-bound", all_ties=seed % 2 == 0)
 

@@ -7,15 +7,17 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.redundancy.bounds import earlier_table, last_table
-from mpmodels.kinds.redundancy.goal import MARGIN, Goal
-from mpmodels.kinds.redundancy.native import run
-from mpmodels.kinds.redundancy.options import Options
+from mpmodels.kinds.redundancy.methods.catalogue.goal import Goal
+from mpmodels.kinds.redundancy.methods.catalogue.prices import amount_of
+from mpmodels.kinds.redundancy.methods.catalogue.shortlist import Shortlist
+from mpmodels.kinds.redundancy.methods.labels.bounds import earlier_table, last_table
+from mpmodels.kinds.redundancy.native import call_kernel
+from mpmodels.search.archive import MARGIN
 
 MOST_BYTES = 300_000_000  # Of all tables together.
 
 
-class Stage(NamedTuple):
+class LabelStage(NamedTuple):
     """A subsystem's options, by rising amount, and what is known of the subsystems after it."""
 
     subsystem: int
@@ -29,10 +31,10 @@ class Stage(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class LabelPlan:
     goal: Goal
     rates: Floats  # cells for a unit of each resource
-    stages: list[Stage]
+    stages: list[LabelStage]
     least_amount: float
     ceilings: Floats  # [cell]: a bound on the first side's value for the whole system
 
@@ -50,8 +52,8 @@ class Plan:
 
 
 def make_plan(
-    options: list[Options], goal: Goal, prices: Floats, capacity: Ints, cells: int, limits: Limits
-) -> Plan | None:
+    options: list[Shortlist], goal: Goal, prices: Floats, capacity: Ints, cells: int, limits: Limits
+) -> LabelPlan | None:
     """A plan that serves any capacity up to the given one; None if no design fits."""
     if not all(len(each.rows) for each in options):
         return None
@@ -76,19 +78,16 @@ def make_plan(
         rows, use, values = rows[order], use[order], values[order]
         amounts = use @ rates
         later_use = least_use[index + 1 :].sum(axis=0)
-        stages.append(Stage(subsystem, rows, use, values, amounts, later_use, least_amount, table.T.copy()))
+        stages.append(LabelStage(subsystem, rows, use, values, amounts, later_use, least_amount, table.T.copy()))
         shifts = np.minimum(amounts - amounts[0], table.shape[1]).astype(np.int64)
-        table = run(limits, table.size * len(rows), earlier_table, table, shifts, values, goal.weights, goal.offsets)
+        table = call_kernel(
+            limits, table.size * len(rows), earlier_table, table, shifts, values, goal.weights, goal.offsets
+        )
         least_amount += amounts[0]
-    return Plan(goal, rates, stages[::-1], least_amount, table[goal.weights.shape[1] - 1])
+    return LabelPlan(goal, rates, stages[::-1], least_amount, table[goal.weights.shape[1] - 1])
 
 
-def amount_of(capacity: Ints, rates: Floats) -> float:
-    """The weighed capacity, raised by more than any rounding of the sums that are held against it."""
-    return float(capacity @ rates) * (1 + 1e-12) + 1e-6
-
-
-def _spare(options: list[Options], rates: Floats, capacity: Ints) -> float:
+def _spare(options: list[Shortlist], rates: Floats, capacity: Ints) -> float:
     """How much can be spent beyond the least that each subsystem takes."""
     amounts = [each.use @ rates for each in options]
     most = sum(float(each.max()) for each in amounts) * (1 + 1e-12) + 1e-6

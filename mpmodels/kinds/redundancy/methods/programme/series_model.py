@@ -1,4 +1,4 @@
-"""The mixed-integer programme: one binary for each configuration, and *hazards* -log(chance), which add in series.
+"""The programme of a series system: a binary for each configuration, and *hazards* -log(chance), which add.
 
 With one demand level the system's hazard is the objective: a multiple-choice knapsack. With several, the
 unavailability is the sum of q[k] * (1 - exp(-hazard[k])). Each term is concave, so its chords between breakpoints lie
@@ -15,11 +15,10 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import NOISE, Chance
-from mpmodels.kinds.redundancy.catalogue import Catalogue
 from mpmodels.kinds.redundancy.evaluation import Chances, over_demand
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
+from mpmodels.kinds.redundancy.methods.programme.choices import ROW_SCALE, ChoiceModel
 
-ROW_SCALE = 1e3  # Rows are scaled to about this, so that the solver's absolute tolerances are small beside them.
 HOPELESS = 800.0  # Stands for the infinite hazard of a level that cannot be met; exp(-800) is 0 as a float.
 FIRST_PIECES = 4
 
@@ -29,39 +28,27 @@ def hazards_of(chances: Chances) -> Floats:
         return np.minimum(np.log1p(chances[1] / chances[0]), HOPELESS)
 
 
-class RedundancyModel:
-    """Chooses one of the given rows of each subsystem's configurations, within a capacity."""
+class SeriesModel(ChoiceModel):
+    """The choices, and how available they make a series system."""
 
-    def __init__(self, catalogue: Catalogue, rows: Sequence[Ints], capacity: Ints) -> None:
-        self.catalogue, self.problem, self.rows = catalogue, catalogue.problem, rows
-        self.model = LinearModel("")
-        self.columns = [{row: self.model.binary(self._name(i, row)) for row in each} for i, each in enumerate(rows)]
-        pairs = list(zip(catalogue.subsystems, rows, strict=True))
-        self._uses = [each.use[chosen] for each, chosen in pairs]
+    def __init__(self, catalogue: ConfigurationCatalogue, rows: Sequence[Ints], capacity: Ints) -> None:
+        super().__init__(catalogue, rows, capacity)
+        pairs = zip(catalogue.subsystems, rows, strict=True)
         hazards = [hazards_of((each.success[chosen], each.failure[chosen])) for each, chosen in pairs]
         least = [each.min(axis=0, initial=HOPELESS) for each in hazards]
         self._hazards = [each - base for each, base in zip(hazards, least, strict=True)]
         self._least = np.sum(least, axis=0)
         self._ideal = over_demand(self.problem, (np.exp(-self._least), -np.expm1(-self._least)))
         self.one_level = self.problem.demand.shape[1] == 1
-        for columns in self.columns:
-            self.model.add(dict.fromkeys(columns.values(), 1), 1, 1)
-        for use, most in zip(np.concatenate(self._uses).T, capacity.tolist(), strict=True):
-            if most < 1e6:
-                self.model.add(enumerate(use), high=most)
-            else:  # The solver could not tell such units apart anyway; a design that oversteps is cut off later.
-                self.model.add(enumerate(use * (ROW_SCALE / most)), high=ROW_SCALE * (1 + 1e-9))
-
-    def cost(self) -> dict[int, float]:
-        """In whole units."""
-        return dict(enumerate(np.concatenate(self._uses)[:, 0].tolist()))
 
     def shortfall(self, side: int, loss: float, slack: float, breakpoints: Sequence[Floats]) -> dict[int, float]:
         """Returns a side's excess as a sum of terms, and keeps it within that of `loss` and the share `slack` more.
 
         `breakpoints` are hazards of the system, [side, demand level], at which the excess is to be exact.
         """
-        ceiling = max(self.excess(side, loss * (1 + NOISE / 10)), 0.0) * (1 + slack)
+        # The excess is a difference of hazards, whose rounding grows with them.
+        rounding = NOISE / 10 * max(1.0, min(np.log1p(loss), HOPELESS) / 10)
+        ceiling = max(self.excess(side, loss * (1 + rounding)), 0.0) * (1 + slack)
         terms: dict[int, float] = {}
         for level, weight in enumerate((self.problem.demand[side] * np.exp(-self._least[side])).tolist()):
             by_subsystem = [each[:, side, level] for each in self._hazards]
@@ -93,22 +80,14 @@ class RedundancyModel:
             return float(np.expm1(min(self._least[side, 0] + excess, 700)))
         return Chance(max(self._ideal[0][side] * (1 + NOISE) - excess, 1e-300), self._ideal[1][side] + excess).loss
 
-    def exclude(self, choice: Sequence[int]) -> None:
-        if all(row in columns for row, columns in zip(choice, self.columns, strict=True)):
-            chosen = [columns[row] for row, columns in zip(choice, self.columns, strict=True)]
-            self.model.add(dict.fromkeys(chosen, 1), high=len(chosen) - 1)
-
     def order_twins(self) -> None:
         """Subsystems with the same options can swap their choices, so one order of those is enough."""
         last: dict[bytes, int] = {}
-        for index, (use, hazards) in enumerate(zip(self._uses, self._hazards, strict=True)):
+        for index, (use, hazards) in enumerate(zip(self.uses, self._hazards, strict=True)):
             if (twin := last.get(key := use.tobytes() + hazards.tobytes())) is not None:
                 earlier, later = (list(enumerate(self.columns[each].values())) for each in (twin, index))
                 self.model.add([(v, rank) for rank, v in earlier] + [(v, -rank) for rank, v in later], high=0)
             last[key] = index
-
-    def choice(self, values: Floats) -> Ints:
-        return np.array([max(columns, key=lambda row: values[columns[row]]) for columns in self.columns])
 
     def _chords(self, name: str, hazards: Floats, greatest: float, exact_at: list[float]) -> dict[int, float]:
         """Pieces that fill up in order until they cover the hazard, each with the failure probability it adds."""
@@ -127,10 +106,6 @@ class RedundancyModel:
         cover = [(piece, -_scaled(width, greatest)) for piece, width in zip(pieces, np.diff(edges), strict=True)]
         self.model.add([(v, _scaled(hazard, greatest)) for v, hazard in enumerate(hazards)] + cover, high=0)
         return dict(zip(pieces, (-np.exp(-edges[:-1]) * np.expm1(-np.diff(edges))).tolist(), strict=True))
-
-    def _name(self, subsystem: int, row: int) -> str:
-        each, name = self.catalogue.subsystems[subsystem], self.problem.problem.subsystems[subsystem].id
-        return f"{name} {' '.join(map(str, each.counts[row])) if row < each.listed else 'unlisted'}"
 
 
 def _scaled(coefficient: float, most: float) -> float:

@@ -1,14 +1,14 @@
-"""What one search is after, and the units in which its kernels count."""
+"""What one search of a series system is after, and the units in which its kernels count."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats
-from mpmodels.core.chance import TOLERANCE
+from mpmodels.kinds.redundancy.scaled import MOST_LOSS
+from mpmodels.search.archive import MARGIN
 
-MARGIN = 2 * TOLERANCE  # Targets are lowered by this share, so that neither rounding nor a tie is ever pruned.
-LEAST_CHANCE = 1e-300  # Stands for "more than zero": a design that cannot work is infeasible.
+TINY = np.finfo(float).tiny  # Below this a float has too few digits for a relative margin.
 
 
 @dataclass(frozen=True)
@@ -44,21 +44,23 @@ class Goal:
 
 
 def _targets(losses: Floats, offsets: Floats) -> Floats:
+    """They are lowered by the margin, so that neither rounding nor a tie is ever pruned."""
     success = 1 / (1 + losses)
     with np.errstate(invalid="ignore"):
         failure = np.where(np.isinf(losses), 1.0, losses * success)
-    values = np.where(offsets == 1, -failure * (1 + MARGIN), success * (1 - MARGIN))
-    if not offsets[-1]:
-        values[..., -1] = np.maximum(values[..., -1], LEAST_CHANCE)
+    values = np.where(offsets == 1, -failure * (1 + MARGIN), success * (1 - MARGIN)) - TINY
+    if not offsets[-1]:  # A design that cannot work is infeasible.
+        values[..., -1] = np.maximum(values[..., -1], (1 - MARGIN) / MOST_LOSS)
     return values
 
 
 def offsets_for(losses: Floats) -> Floats:
+    """The offsets under which designs with these losses keep their digits."""
     return (losses <= 1).astype(float)
 
 
 def aim(sides: tuple[int, ...], demand: Floats, front: Floats, keep_ties: bool, least_cost: bool) -> Goal:
-    """The goal of matching or beating a front of losses whose ends are already the best."""
+    """The goal of matching or beating a `front` of losses, [point, side], between its two ends."""
     best, worst = front.min(axis=0), front.max(axis=0)
     offsets = offsets_for(best)
     floors = _targets(worst, offsets)

@@ -1,0 +1,160 @@
+"""Lists each subsystem's configurations only as far as a method needs, so that counts need no limit."""
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from mpmodels.core.arrays import Ints, Mask
+from mpmodels.core.fronts import front_indices
+from mpmodels.kinds.redundancy.evaluation import Chances, in_series, in_structure, losses_of, within_limits
+from mpmodels.kinds.redundancy.methods.catalogue.configurations import list_configurations
+from mpmodels.kinds.redundancy.methods.catalogue.shortfall import (
+    MANY_COMPONENTS,
+    NO_BOUND,
+    ShortfallBound,
+    shortfall_bound,
+)
+from mpmodels.kinds.redundancy.methods.view import ArchiveView
+from mpmodels.kinds.redundancy.scaled import too_many_digits
+from mpmodels.search.archive import MARGIN
+
+_IMPROVEMENT = 3  # With many components, a step lists up to a size at which the least failure falls by this factor.
+
+
+class ConfigurationCatalogue:
+    """A *choice* is a row of each subsystem's configurations. It is a design if none of them is a stand-in."""
+
+    def __init__(self, view: ArchiveView, crowded: Sequence[int] = ()) -> None:
+        """`crowded` are the subsystems with many components, which are listed under the bound of `shortfall`."""
+        self.problem = problem = view.problem
+        self._crowded = frozenset(crowded)
+        indices = range(problem.subsystems)
+        self.subsystems = [list_configurations(problem, index, problem.capacity, 0.0, view.limits) for index in indices]
+        self._least_use = np.array([each.least_use for each in self.subsystems])
+        if crowded and np.isfinite(view.front(problem.sides)[0]).all():
+            self._skip_hopeless_sizes([index for index in crowded if not self.subsystems[index].is_whole], view)
+
+    def extend(self, subsystems: Iterable[int], view: ArchiveView) -> None:
+        """Lists more in subsystems that have a stand-in. Earlier choices are then void. Raises Stopped."""
+        for index in map(int, subsystems):
+            old = self.subsystems[index]
+            # The configurations number about the size to the power of the versions: each step multiplies them by few.
+            growth = 1 + np.clip(1 / old.counts.shape[1], 0.1, 0.25)
+            size = max(growth * old.size, self.problem.sizes(old.use[old.listed :]).min() * (1 + 1e-9))
+            if index in self._crowded and old.size and np.isfinite(view.front(self.problem.sides)[0]).all():
+                size, bound = self._bounded_step(index, size, view, _IMPROVEMENT)
+                self._list(index, size, view, np.inf, bound)
+            else:
+                self._list(index, size, view, 256 + 5 * old.visited)
+
+    def extend_to(self, rows: int, view: ArchiveView) -> None:
+        """Lists each subsystem whole, or until it has at least that many rows."""
+        while short := [i for i, each in enumerate(self.subsystems) if not each.is_whole and each.listed < rows]:
+            self.extend(short, view)
+
+    def _list(
+        self, index: int, size: float, view: ArchiveView, expected: float, bound: ShortfallBound = NO_BOUND
+    ) -> None:
+        new = list_configurations(self.problem, index, self.room([index], view), size, view.limits, expected, bound)
+        self.subsystems[index], self._least_use[index] = new, new.least_use
+
+    def _bounded_step(self, index: int, size: float, view: ArchiveView, factor: float) -> tuple[float, ShortfallBound]:
+        """The next size to list up to, and the bound to list under.
+
+        The useful configurations begin at some size and then multiply very fast. So a step goes to the size at which
+        they begin, and then only so far that the least failure falls by `factor`, or to `size` if that is nearer.
+        """
+        room, old_size = self.problem.sizes(self.room([index], view)), self.subsystems[index].size
+        while True:
+            bound = shortfall_bound(view, index, size)
+            with np.errstate(over="ignore"):
+                excess = (bound.least_failures / bound.ceilings).min(axis=1)  # By cell; at most 1 where of use.
+            if excess[-1] <= 1 or size > room:
+                break
+            size *= 2
+        enough = np.flatnonzero(excess < min(1, excess[int(old_size / bound.cell_size)]) / factor)
+        return (min(size, enough[0] * bound.cell_size) if len(enough) else size), bound
+
+    def _skip_hopeless_sizes(self, subsystems: list[int], view: ArchiveView) -> None:
+        """Lists each up to where its useful configurations begin. What that leaves over gives a first bound."""
+        problem = self.problem
+        for index in subsystems:
+            size, bound = self._bounded_step(index, MANY_COMPONENTS, view, 1)
+            self._list(index, max(size - bound.cell_size, size / 2), view, np.inf, bound)
+        if view.least_cost:
+            view.archive.raise_floors(view.bounds(self._least_use[:, 0].sum()))
+        elif subsystems and (room := float(problem.sizes(self.room(subsystems[:1], view)))) > 0:
+            failures = shortfall_bound(view, subsystems[0], room).least_failures[-1]
+            view.archive.raise_floors(view.bounds(failures * (1 - MARGIN)))  # A loss is at least its failure.
+
+    def room(self, subsystems: Sequence[int], view: ArchiveView) -> Ints:
+        """Of each resource, the most that the other subsystems can leave to these."""
+        return view.capacity() - self._least_use.sum(axis=0) + self._least_use[list(subsystems)].sum(axis=0)
+
+    def capacity(self, view: ArchiveView) -> Ints:
+        """Of each resource, what a design worth finding may use or, if that is less, the most that any choice uses."""
+        most = np.sum([each.use.max(axis=0, initial=0) for each in self.subsystems], axis=0)
+        return np.minimum(view.capacity(), most)
+
+    def offer(self, choices: Ints, view: ArchiveView) -> None:
+        """Hands the best of those that are designs to the archive."""
+        choices = choices[~self.stand_ins(choices).any(axis=1)]
+        losses = losses_of(self.problem, self.chances(choices))
+        # Where rounding decides whether a design is available enough, only its fresh evaluation may say so.
+        surely, perhaps = (self.problem.available_enough(losses * (1 + sign * MARGIN)) for sign in (1, -1))
+        costs = self.use(choices)[:, 0]
+        order = np.lexsort((losses[:, 0], costs))
+        order = order[surely[order]]
+        best = order[front_indices(view.points(losses, costs)[order], ties=view.archive.ties)]
+        designs = self.designs(choices[np.concatenate([best, np.flatnonzero(perhaps & ~surely)])])
+        view.offer(designs)
+        if self.problem.rounded and not within_limits(self.problem, designs).all():
+            # The design may have displaced one that does fit, so nothing could be proven.
+            raise too_many_digits("a design misses a limit only in its last digits, and the amounts")
+
+    def too_short(self, choices: Ints, view: ArchiveView, sides: tuple[int, ...]) -> list[int]:
+        """The subsystems in which these choices have a stand-in and would, with it, improve on the archive."""
+        choices = choices[self.stand_ins(choices).any(axis=1)]
+        if not len(choices):
+            return []
+        losses = losses_of(self.problem, self.chances(choices)) * (1 - MARGIN * view.least_cost)
+        better = view.would_improve(losses, self.use(choices)[:, 0], sides)
+        return np.flatnonzero(self.stand_ins(choices[better]).any(axis=0)).tolist()
+
+    def submit(self, choices: Ints, view: ArchiveView, sides: tuple[int, ...]) -> None:
+        """Offers the designs among these choices, and raises ListFurther if a stand-in would improve on them."""
+        self.offer(choices, view)
+        if short := self.too_short(choices, view, sides):
+            raise ListFurther(short, view.archive.news())
+
+    def stand_ins(self, choices: Ints) -> Mask:
+        return choices >= np.array([each.listed for each in self.subsystems])
+
+    def designs(self, choices: Ints) -> Ints:
+        return np.hstack([each.counts[rows] for each, rows in zip(self.subsystems, choices.T, strict=True)])
+
+    def use(self, choices: Ints) -> Ints:
+        return np.sum([each.use[rows] for each, rows in zip(self.subsystems, choices.T, strict=True)], axis=0)
+
+    def chances(self, choices: Ints) -> Chances:
+        pairs = zip(self.subsystems, choices.T, strict=True)
+        parts = ((each.success[rows], each.failure[rows]) for each, rows in pairs)
+        return in_series(parts) if self.problem.diagram.is_series else in_structure(self.problem, parts)
+
+
+class ListFurther(Exception):
+    """A search has met a stand-in that it cannot rule out. The arguments are its subsystems, and a task's designs."""
+
+
+def until_listed(catalogue: ConfigurationCatalogue, view: ArchiveView, search: Callable[[int], None]) -> None:
+    """Calls `search` with the number of the attempt, again and again with a longer catalogue, until it returns."""
+    for attempt in itertools.count():
+        try:
+            search(attempt)
+            return
+        except ListFurther as request:
+            subsystems, found = request.args
+        for rows, losses in found:
+            view.archive.offer_many(rows, losses)
+        catalogue.extend(subsystems, view)

@@ -1,0 +1,1 @@
+"""Mixed-integer programmes, which HiGHS solves and `export` writes."""

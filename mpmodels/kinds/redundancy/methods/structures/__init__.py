@@ -1,0 +1,1 @@
+"""Branch and bound for any structure, along its decision diagram."""

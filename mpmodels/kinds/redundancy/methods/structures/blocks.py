@@ -1,0 +1,192 @@
+"""Systems of several blocks in series, such as a chain of bridges, with one level of demand and one side.
+
+The bound of `tables` is loose within each block, and over many blocks that would multiply. But here the blocks'
+*hazards*, minus the logarithms of their availabilities, add up. Give each resource a price, and call a way to fill a
+block worth its hazard plus the price of its use. A design that is wanted has at most a known hazard and keeps to the
+capacity, so
+
+    Σ (worth of its block - least worth of that block) <= known hazard + price of the capacity - Σ least worths.
+
+No term on the left is negative, so none exceeds the *gap* on the right: the Lagrangian test of reduced costs. Each
+block is searched by itself for the few ways to fill it that pass. A series of those, with a layer to a block, has tight
+tables. Lists up to a part of the gap come first, as the designs that they give narrow it.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mpmodels.core.arrays import Floats, Ints
+from mpmodels.core.fronts import loss_of_log
+from mpmodels.flow.structure.diagram import StructureDiagram, series_diagram
+from mpmodels.kinds.redundancy.evaluation import subsystem_chances
+from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
+from mpmodels.kinds.redundancy.methods.catalogue.prices import Market
+from mpmodels.kinds.redundancy.methods.structures.descent import Wanted, descend, new_descent
+from mpmodels.kinds.redundancy.methods.structures.options import LayerOptions, subsystem_options, undominated_options
+from mpmodels.kinds.redundancy.methods.structures.tables import bound_tables, flat_diagram
+from mpmodels.kinds.redundancy.methods.structures.tree import TASK_WORK, StructureTree, just_above
+from mpmodels.kinds.redundancy.methods.view import ArchiveView
+from mpmodels.kinds.redundancy.scaled import MOST_LOSS
+from mpmodels.search.archive import MARGIN
+from mpmodels.search.runner import ExactRun
+from mpmodels.search.threads import Threads
+
+OTHER_SUBSYSTEMS = 5  # With fewer than this outside the largest block, one search of the whole diagram is quicker.
+FIRST_SHARE = 0.03  # Of a block's mean hazard: how far above the least worth the first lists go.
+PRICE_ROUNDS = 6
+SLICES = 64
+BLOCK_CELLS, SERIES_CELLS = 512, 8192
+ONE_CASE = np.ones((1, 1))
+
+
+def splits_into_blocks(view: ArchiveView) -> bool:
+    """Whether this method applies and pays. It starts from a design whose hazard sets the scale of the prices."""
+    problem = view.problem
+    others = problem.subsystems - max(len(block.order) for block in problem.diagram.blocks)
+    one_case = problem.demand[list(problem.sides)].size == 1
+    return one_case and others >= OTHER_SUBSYSTEMS and len(view.archive) > 0 and 1e-200 < _known_hazard(view) < 500
+
+
+def _known_hazard(view: ArchiveView) -> float:
+    return math.log1p(view.front(view.problem.sides)[0, 0])
+
+
+class BlockList(NamedTuple):
+    """Ways to fill a block, with their hazards, and a worth that no way to fill it goes below."""
+
+    options: LayerOptions
+    hazards: Floats
+    least_worth: float
+
+
+class BlockSearch:
+    """`prices` are a first guess at the resources' prices, relative to each other."""
+
+    def __init__(self, catalogue: ConfigurationCatalogue, view: ArchiveView, prices: Floats) -> None:
+        self.catalogue, self.view, self.blocks = catalogue, view, view.problem.diagram.blocks
+        self.scale = _known_hazard(view) / len(self.blocks)
+        # One more component typically takes half off a block's hazard.
+        self.prices = prices * self.scale / 2 / max(np.median(view.problem.use @ prices), prices.max())
+        self.seen = [self._of_best_design(block) for block in self.blocks]  # Each block's uses and hazards so far.
+
+    def prove(self, run: ExactRun, name: str) -> None:
+        """First tries a few prices, and then widens the lists at the best of them until they span the gap."""
+        reach = FIRST_SHARE * self.scale
+        best = self.prices, self._try(run, reach, f"{name} first")
+        for number in range(PRICE_ROUNDS):
+            if self._gap(*best) <= reach:
+                return
+            self.prices = self._better_prices()
+            tried = self.prices, self._try(run, reach, f"{name} prices {number}")
+            gap = self._gap(*best)
+            best = min(best, tried, key=lambda each: self._gap(*each))
+            if number and self._gap(*best) > 0.9 * gap:
+                break
+        self.prices = best[0]
+        while (gap := self._gap(*best)) > reach:
+            reach = min(2 * reach, gap)
+            best = self.prices, self._try(run, reach, f"{name} reach {reach!r}")
+
+    def _gap(self, prices: Floats, least: float) -> float:
+        return (_known_hazard(self.view) + float(self.catalogue.capacity(self.view) @ prices)) * (1 + MARGIN) - least
+
+    def _try(self, run: ExactRun, reach: float, name: str) -> float:
+        """Searches the designs with every block within `reach` of its least worth. Returns the sum of those worths."""
+        view, prices = self.view, self.prices
+        lists = self._lists(reach)
+        least = sum(each.least_worth for each in lists)
+        capacity = self.catalogue.capacity(view)
+        # The inequality above, solved for the hazard or for the cost.
+        unpaid = least * (1 - MARGIN) - float(capacity @ prices)
+        if view.least_cost:
+            view.archive.raise_floors(view.bounds(capacity[0] + (unpaid - _known_hazard(view)) / prices[0]))
+        else:
+            view.archive.raise_floors(view.bounds(loss_of_log(unpaid)))
+        if not all(len(each.hazards) for each in lists):
+            return least
+        options = [undominated_options(each.options, view) for each in lists]
+        flat = flat_diagram(series_diagram(len(options)), options, ONE_CASE)
+        tables = bound_tables(flat, prices, float(capacity @ prices), SERIES_CELLS, view.limits)
+        run.search(StructureTree(self.catalogue, view, options, flat, tables, name, self._gap(prices, least) > reach))
+        return least
+
+    def _lists(self, reach: float) -> list[BlockList]:
+        """Each block's list, from a catalogue that is long enough for none of them to hold a stand-in."""
+        lists: dict[int, BlockList] = {}
+        while waiting := [index for index in range(len(self.blocks)) if index not in lists]:
+            with Threads(self.view.limits) as threads:
+                listed = threads.map(self._list, [(index, reach) for index in waiting])
+            for index, each in zip(waiting, listed, strict=True):
+                subsystems = np.array(each.options.subsystems)
+                unlisted = each.options.rows >= [self.catalogue.subsystems[i].listed for i in subsystems]
+                self.catalogue.extend(subsystems[unlisted.any(axis=0)], self.view)
+                if not unlisted.any():
+                    lists[index], (uses, hazards) = each, self.seen[index]
+                    self.seen[index] = np.concatenate([uses, each.options.use]), np.append(hazards, each.hazards)
+        return [lists[index] for index in range(len(self.blocks))]
+
+    def _list(self, index: int, reach: float) -> BlockList:
+        uses, hazards = self.seen[index]
+        return list_block(
+            self.catalogue, self.view, self.blocks[index], self.prices, (hazards + uses @ self.prices).min(), reach
+        )
+
+    def _better_prices(self) -> Floats:
+        """Those that clear a market of what has been seen. That is only a sample, so they move by a limited factor."""
+        view, (uses, hazards) = self.view, zip(*self.seen, strict=True)
+        target = _known_hazard(view) / self.scale if view.least_cost else None
+        market = Market(uses, np.concatenate(hazards) / self.scale, self.catalogue.capacity(view), target)
+        prices, rate = market.clear(self.prices / self.prices.max(), rounds=30)
+        return np.clip(prices * rate * self.scale, self.prices / 1.5, self.prices * 1.5)
+
+    def _of_best_design(self, block: StructureDiagram) -> tuple[Ints, Floats]:
+        problem, row = self.view.problem, self.view.archive.best
+        success, failure = block.chances(*zip(*subsystem_chances(problem, row[None], self.view.limits), strict=True))
+        use = sum(row[problem.versions(index)] @ problem.use[problem.versions(index)] for index in block.order)
+        return np.array([use]), np.log1p(np.ravel(failure / success)[:1])
+
+
+def list_block(
+    catalogue: ConfigurationCatalogue,
+    view: ArchiveView,
+    block: StructureDiagram,
+    prices: Floats,
+    least: float,
+    reach: float,
+) -> BlockList:
+    """Every way to fill the block whose worth is within `reach` of the least, which is at most `least`.
+
+    The price of the use is cut into slices. Within one, the hazard may be at most what the slice's start leaves.
+    """
+    options = [subsystem_options(catalogue, subsystem, view) for subsystem in block.order]
+    flat = flat_diagram(block, options, ONE_CASE)
+    tables = bound_tables(flat, prices, (least + reach) * (1 + MARGIN), BLOCK_CELLS, view.limits)
+    cells_a_hazard = tables.rates.max() / prices.max()
+    room = catalogue.room(block.order, view)
+    found, parts = np.empty((256, len(options)), np.int64), [np.empty((0, len(options)), np.int64)]
+
+    def hazards_of(designs: Ints) -> Floats:
+        chances = dict(zip(block.order, flat.chances[designs, 0].swapaxes(0, 1), strict=True))
+        success, failure = block.chances(*({i: each[:, k] for i, each in chances.items()} for k in (1, 0)))
+        return np.broadcast_to(np.log1p(failure / success), len(designs))
+
+    for start, end in itertools.pairwise(np.linspace(0, tables.bounds.shape[3], SLICES + 1)):
+        state = new_descent(flat, np.empty(0, np.int64), np.arange(flat.option_starts[1]))
+        paid = (tables.least_amount + start) / cells_a_hazard
+        while state.depth[0] >= 0 and (hazard := (least + reach) * (1 + MARGIN) - paid) >= 0:
+            wanted = Wanted(room, end + 1e-3, just_above([[min(loss_of_log(hazard), MOST_LOSS)]]))
+            count, _ = descend(flat, tables, state, wanted, found, TASK_WORK, view.limits.flag)
+            view.limits.check()
+            if count:
+                worths = hazards_of(found[:count]) + flat.use[found[:count]].sum(axis=1) @ prices
+                least = min(least, worths.min())
+                parts.append(found[:count][worths <= (least + reach) * (1 + MARGIN)])
+    designs = np.unique(np.concatenate(parts), axis=0)
+    hazards, use = hazards_of(designs), flat.use[designs].sum(axis=1)
+    kept = hazards + use @ prices <= (least + reach) * (1 + MARGIN)
+    rows = np.concatenate([each.rows[:, 0] for each in options])[designs[kept]]
+    chances = np.column_stack([-np.expm1(-hazards), np.exp(-hazards)])[kept, None]
+    return BlockList(LayerOptions(block.order, rows, use[kept], chances), hazards[kept], float(least))

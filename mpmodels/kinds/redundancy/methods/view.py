@@ -1,0 +1,88 @@
+"""A run's archive in the terms that the methods work in: rows of counts, losses by side, and costs in whole units."""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mpmodels.core.arrays import Floats, Ints, Mask
+from mpmodels.core.chance import NOISE
+from mpmodels.core.fronts import front_indices, no_worse, same_point
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.redundancy.evaluation import chances_of, losses_of, within_limits
+from mpmodels.kinds.redundancy.scaled import ScaledProblem
+from mpmodels.search.archive import Archive
+
+
+def new_archive(problem: ScaledProblem, ties: bool) -> Archive:
+    """Of designs that tie, it prefers the cheapest, or where cost is the objective the most available."""
+    if problem.greatest_loss is None:
+        return Archive(len(problem.sides), ties, prefer=partial(np.dot, problem.use[:, 0]))
+    return Archive(1, ties, prefer=partial(_cost_and_loss, problem))
+
+
+def _cost_and_loss(problem: ScaledProblem, row: Ints) -> tuple[int, float]:
+    return int(row @ problem.use[:, 0]), float(losses_of(problem, chances_of(problem, row[None], Limits()))[0, 0])
+
+
+class ArchiveView:
+    """Evaluates designs for the archive, and says what a design must reach to enter it. It keeps no design itself."""
+
+    def __init__(self, problem: ScaledProblem, archive: Archive, limits: Limits) -> None:
+        self.problem, self.archive, self.limits = problem, archive, limits
+        self.least_cost = problem.greatest_loss is not None
+
+    def offer(self, rows: Ints) -> None:
+        """Evaluates the designs afresh, and offers the feasible ones. Raises Stopped."""
+        problem, rows = self.problem, rows[within_limits(self.problem, rows)]
+        if len(rows):
+            losses = losses_of(problem, chances_of(problem, rows, self.limits))
+            points, feasible = self.points(losses, rows @ problem.use[:, 0]), problem.available_enough(losses)
+            self.archive.offer_many(rows[feasible], points[feasible])
+
+    def points(self, losses: Floats, costs: Ints) -> Floats:
+        """The objectives' losses, from the losses by side and the costs in units."""
+        return costs[:, None] * float(self.problem.cost_unit) if self.least_cost else losses
+
+    def would_improve(self, losses: Floats, costs: Ints, sides: tuple[int, ...]) -> Mask:
+        """Which of these would be new if only `sides` counted. Ties are new only where all sides count."""
+        columns = [0] if self.least_cost else list(sides)
+        points, new = self.points(losses, costs)[:, columns], self.problem.available_enough(losses)
+        for point in self.archive.points[:, columns]:
+            new &= ~no_worse(point, points) | (self.wants_ties(sides) & same_point(point, points))
+        return new
+
+    def wants_ties(self, sides: tuple[int, ...]) -> bool:
+        return self.archive.ties and sides == self.problem.sides
+
+    def front(self, sides: tuple[int, ...]) -> Floats:
+        """[point, side]: the losses to match, the first side's rising.
+
+        They are the best so far, infinite before the first design. Where cost is the objective, they are the required.
+        """
+        if self.problem.greatest_loss is not None:
+            return np.array([[self.problem.greatest_loss]])
+        losses = self.archive.points[:, list(sides)]
+        return losses[front_indices(losses)] if len(losses) else np.full((1, len(sides)), np.inf)
+
+    def capacity(self) -> Ints:
+        """Of each resource, the most that a design worth finding can use: no more cost than the cheapest so far."""
+        capacity = self.problem.capacity.copy()
+        if self.least_cost and len(self.archive):
+            least = int(self.archive.best @ self.problem.use[:, 0])
+            capacity[0] = min(capacity[0], least + math.floor(least * NOISE))
+        return capacity
+
+    def bounds(self, least: ArrayLike) -> tuple[float, ...]:
+        """Bounds on the objectives from a least cost in units, or from a least loss on each side."""
+        if self.least_cost:
+            return (float(np.asarray(least)) * float(self.problem.cost_unit),)
+        losses = np.broadcast_to(least, len(self.problem.sides))
+        return tuple(np.maximum(losses, losses[-1]).tolist())  # The low availability is never above the high one.
+
+    def side_bounds(self, side: int, least_loss: float) -> tuple[float, ...]:
+        """Bounds on the objectives from a least loss on one side, and from what is known already."""
+        losses = self.archive.floors.copy()
+        losses[side] = max(losses[side], least_loss)
+        return self.bounds(losses)
