@@ -125,7 +125,7 @@ def _outlasting(problem: RedundancyProblem, version: Version, count: int, limits
     with localcontext(prec=30):
         mean = version.lifetime.rate * problem.mission_time
         ended, term, fewer, more = 0, (-mean).exp(), Decimal(0), Decimal(0)
-        while ended <= max(phases, mean) or term > more.scaleb(-32):
+        while ended <= phases or ended <= mean or term > more.scaleb(-32):
             limits.check()
             fewer, more = (fewer + term, more) if ended < phases else (fewer, more + term)
             ended += 1

@@ -182,7 +182,7 @@ def _refuse_incomplete(problem: RedundancyProblem, subsystem: Subsystem, version
         return
     if problem.mission_time is None:
         raise InputError("is required, as a version has a lifetime", location=("mission_time",))
-    if max(version.lifetime.rate * problem.mission_time, version.lifetime.shape) > MOST_PHASES:
+    if version.lifetime.rate * problem.mission_time > MOST_PHASES or version.lifetime.shape > MOST_PHASES:
         cause = f"the shape, and the rate times mission_time, are at most {MOST_PHASES:,}; are the units the same?"
         raise InputError(cause, location=(*location, "lifetime"))
 

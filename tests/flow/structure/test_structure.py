@@ -96,11 +96,8 @@ def test_a_subsystem_that_is_left_out_gets_a_warning():
         Structure(paths=[["a"]]).require_subsystems(["a", "b"])
 
 
-def test_paths_are_drawn_side_by_side_and_cuts_in_turn():
-    def drawn(structure):
-        return [(edge.id, edge.tail, edge.head) for edge in structure_drawing(structure, "abc").network.edges]
-
-    sets = [["a", "b"], ["a", "c"]]
-    assert drawn(None) == [("a", "in", "1"), ("b", "1", "2"), ("c", "2", "out")]
-    assert drawn(Structure(paths=sets))[2:] == [("a (2)", "in", "2.1"), ("c", "2.1", "out")]
-    assert drawn(Structure(cuts=sets))[2:] == [("a (2)", "1", "out"), ("c", "1", "out")]
+def test_each_form_is_drawn_as_it_was_given_and_a_series_as_one_path():
+    assert structure_drawing(None, "abc").paths == (("a", "b", "c"),)
+    assert structure_drawing(Structure(cuts=[["a"], ["b", "c"]]), "abc").cuts == (("a",), ("b", "c"))
+    drawing = structure_drawing(Structure(network=EDGES, source=1, sink=2), "a")
+    assert (drawing.network.edges[0].id, drawing.roles) == ("a", {"1": "source", "2": "sink"})

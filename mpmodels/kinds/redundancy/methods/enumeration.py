@@ -74,7 +74,8 @@ def _enumerate(view: ArchiveView, capacity: Ints, run: ExactRun) -> None:
         if problem.diagram.is_series:
             success, failure = in_series([chances, stage.at(rows)])
         else:
-            parts = {each.subsystem: each.at(row) for each, row in zip(stages, (*chosen, rows), strict=False)}
+            parts = {each.subsystem: each.at(row) for each, row in zip(stages, chosen, strict=False)}
+            parts[stage.subsystem] = stage.at(rows)
             system = in_structure(problem, (parts.get(index, sure) for index in range(problem.subsystems)))
             success, failure = (np.broadcast_to(each, (len(rows), *problem.demand.shape)) for each in system)
         # The margin keeps whatever rounding could turn into a tie, or lift to the required availability.

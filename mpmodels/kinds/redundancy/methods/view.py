@@ -43,7 +43,7 @@ class ArchiveView:
 
     def points(self, losses: Floats, costs: Ints) -> Floats:
         """The objectives' losses, from the losses by side and the costs in units."""
-        return costs[:, None] * float(self.problem.cost_unit) if self.least_cost else losses
+        return costs[:, None].astype(float) * float(self.problem.cost_unit) if self.least_cost else losses
 
     def would_improve(self, losses: Floats, costs: Ints, sides: tuple[int, ...]) -> Mask:
         """Which of these would be new if only `sides` counted. Ties are new only where all sides count."""

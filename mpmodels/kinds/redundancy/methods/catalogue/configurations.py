@@ -125,7 +125,7 @@ def _list(
         if wanted and not falls_short(bound, levels, masses, demands, versions, 0.0):
             split_at_demands(levels, masses, demands, chance[0], chance[1])
             for each in count:
-                counts.append(each)
+                counts.append(int(each))
             for value in chance.flat:
                 chances.append(value)
         visited += arrived

@@ -11,7 +11,7 @@ import numpy as np
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.flow.structure.diagram import ROOT
-from mpmodels.kinds.redundancy.methods.structures.tables import BoundTables, FlatDiagram
+from mpmodels.kinds.redundancy.methods.structures.tables import DiagramTables, FlatDiagram
 
 NOT_LISTED = -1
 
@@ -70,7 +70,7 @@ def new_descent(flat: FlatDiagram, chosen: Ints, options: Ints) -> Descent:
 
 @kernel
 def descend(
-    flat: FlatDiagram, tables: BoundTables, state: Descent, wanted: Wanted, found: Ints, work: float, stop: Flag
+    flat: FlatDiagram, tables: DiagramTables, state: Descent, wanted: Wanted, found: Ints, work: float, stop: Flag
 ) -> tuple[int, float]:
     """Goes on until the end, until `found` is full of designs, or for that much work.
 
@@ -107,7 +107,7 @@ def descend(
 
 
 @inlined
-def _list_options(flat: FlatDiagram, tables: BoundTables, state: Descent, wanted: Wanted, layer: int) -> int:
+def _list_options(flat: FlatDiagram, tables: DiagramTables, state: Descent, wanted: Wanted, layer: int) -> int:
     """Queues the layer's options that fit and are not cut off, and returns the work that it took."""
     (sides, levels), arriving, losses, queue = flat.weights.shape, state.arriving, state.losses, state.queue
     first, end = flat.node_starts[layer + 1], flat.node_starts[layer + 2]

@@ -38,7 +38,7 @@ class FlatDiagram(NamedTuple):
     weights: Floats  # [side, demand level]
 
 
-class BoundTables(NamedTuple):
+class DiagramTables(NamedTuple):
     bounds: Floats  # [node, case, (failure, success), cell]
     amounts: Floats  # [option]: in cells, beyond the least in its layer.
     rates: Floats  # Cells for a unit of each resource.
@@ -69,7 +69,7 @@ def flat_diagram(diagram: StructureDiagram, options: Sequence[LayerOptions], wei
     )
 
 
-def bound_tables(flat: FlatDiagram, prices: Floats, most: float, cells: int, limits: Limits) -> BoundTables:
+def bound_tables(flat: FlatDiagram, prices: Floats, most: float, cells: int, limits: Limits) -> DiagramTables:
     """Tables of at most `cells` cells, for designs whose use at these `prices` is at most `most`. Raises Stopped."""
     amounts, starts = flat.use @ prices, flat.option_starts[:-1]
     least, greatest = np.minimum.reduceat(amounts, starts), np.maximum.reduceat(amounts, starts)
@@ -84,7 +84,7 @@ def bound_tables(flat: FlatDiagram, prices: Floats, most: float, cells: int, lim
     extra = (amounts - np.repeat(least, np.diff(flat.option_starts))) * scale
     steps = bounds.size * len(extra) / len(starts)
     call_kernel(limits, steps / 4, _fill, flat, np.minimum(extra, cells).astype(np.int64), bounds)
-    return BoundTables(bounds, extra, prices * scale, float(least.sum() * scale))
+    return DiagramTables(bounds, extra, prices * scale, float(least.sum() * scale))
 
 
 @kernel

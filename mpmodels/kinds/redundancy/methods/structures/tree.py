@@ -13,7 +13,7 @@ from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationC
 from mpmodels.kinds.redundancy.methods.catalogue.prices import amount_of
 from mpmodels.kinds.redundancy.methods.structures.descent import Wanted, descend, new_descent
 from mpmodels.kinds.redundancy.methods.structures.options import LayerOptions
-from mpmodels.kinds.redundancy.methods.structures.tables import BoundTables, FlatDiagram
+from mpmodels.kinds.redundancy.methods.structures.tables import DiagramTables, FlatDiagram
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.scaled import MOST_LOSS
 from mpmodels.search.archive import MARGIN, Archive
@@ -51,7 +51,7 @@ class StructureTree(Tree):
         view: ArchiveView,
         options: Sequence[LayerOptions],
         flat: FlatDiagram,
-        tables: BoundTables,
+        tables: DiagramTables,
         name: str,
         partial: bool = False,
     ) -> None:
