@@ -38,11 +38,13 @@ def exchange_pairs(flat: FlatDiagram, allowed: Mask, capacity: Ints, side: int, 
                     used[resource] -= flat.use[design[first], resource] + flat.use[design[second], resource]
                 for a in range(starts[first], starts[first + 1]):
                     for b in range(starts[second], starts[second + 1] if allowed[a] else 0):
+                        if not allowed[b]:
+                            continue
                         overuse = 0.0
                         for resource in range(len(used)):
                             use = used[resource] + flat.use[a, resource] + flat.use[b, resource]
                             overuse += (use - capacity[resource]) / use if use > capacity[resource] else 0.0
-                        if overuse <= best[0] and allowed[b]:
+                        if overuse <= best[0]:
                             loss = max(_loss(flat, outcomes, side, a, b), target)
                             score = (overuse, loss, used[0] + flat.use[a, 0] + flat.use[b, 0])
                             if score < best:

@@ -20,6 +20,7 @@ from mpmodels.kinds.redundancy.scaled import ScaledProblem
 from mpmodels.search.runner import ExactRun
 
 FIRST_ROWS = 60  # Of each subsystem.
+LOCAL_OPTIONS = 80  # Of each subsystem, in the local search.
 CELLS_A_LAYER = 64
 COARSE_CELLS_A_LAYER = 8  # For comparing prices.
 
@@ -65,10 +66,20 @@ def _offer_local_optima(
         choices = choices_of(options, flat, np.array(designs))
         return choices[np.all(catalogue.use(choices) <= capacity, axis=1)]
 
-    choices = local_optima(np.ones_like(listed))
+    few = np.concatenate([_best_for_their_size(each) for each in options])
+    choices = local_optima(few)
     if catalogue.stand_ins(choices).any():
-        catalogue.offer(local_optima(listed), view)
+        catalogue.offer(local_optima(few & listed), view)
     catalogue.submit(choices, view, view.problem.sides)
+
+
+def _best_for_their_size(options: LayerOptions) -> Mask:
+    """All of a short list. Of a long one, some of those that fail less than every smaller one, as pairs are many."""
+    if len(options.use) <= LOCAL_OPTIONS:
+        return np.ones(len(options.use), bool)
+    failures = options.chances[:, :, 0].sum(axis=1)
+    records = np.flatnonzero(failures < np.minimum.accumulate(np.append(np.inf, failures[:-1])))
+    return np.isin(np.arange(len(failures)), records[np.linspace(0, len(records) - 1, LOCAL_OPTIONS).astype(int)])
 
 
 def _prices(flat: FlatDiagram, capacity: Ints, view: ArchiveView) -> Floats:
