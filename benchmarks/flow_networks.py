@@ -28,6 +28,11 @@ def grid(rows: int, columns: int, binary: bool = False) -> dict[str, Any]:
     return instance(sorted(across + down), 0, nodes - 1, binary)
 
 
+def all_terminals(binary: dict[str, Any]) -> dict[str, Any]:
+    """The instance that asks for all the nodes of the same network to be connected."""
+    return {"kind": "flow", "network": binary["network"], "terminals": "all"}
+
+
 def backbone_names() -> list[str]:
     names = (path.name for path in files("topohub").joinpath("data", "sndlib").iterdir())
     return sorted(name.removesuffix(".json") for name in names if name.endswith(".json"))

@@ -16,6 +16,7 @@ from peer_tools import Task
 
 import mpmodels
 from mpmodels.core.distribution import probability_table
+from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.sweep.order import arrange, closing_orders
@@ -50,9 +51,7 @@ def task_of(problem: mpmodels.Problem) -> Task | None:
     ):
         chances = dict(zip(levels, row, strict=False))
         edges.append((tail, head, [chances.get(level, 0.0) for level in range(max(levels[-1], 1) + 1)]))
-    queue = [graph.source]
-    for node in queue:
-        queue += [end for edge in edges if node in edge[:2] for end in edge[:2] if end not in queue]
+    queue = list(reachable([graph.source], lambda node: [end for e in edges if node in e[:2] for end in e[:2]]))
     edges = sorted((edge for edge in edges if edge[0] in queue), key=lambda edge: sorted(map(queue.index, edge[:2])))
     return {"source": graph.source, "sink": graph.sink, "demand": graph.demand, "edges": edges}
 
@@ -80,34 +79,20 @@ def measure(tool: str, task: Task, seconds: int) -> Timing | None:
     return None if run.status else Timing(run.result["seconds"], run.megabytes, run.result["reliability"])
 
 
-def rows(name: str, task: Task, seconds: int, found: dict[tuple[str, str], Timing | None]) -> Iterator[list[object]]:
-    ours = found[name, "mpmodels"] = measure("mpmodels", task, 600)
+def rows(name: str, task: Task, seconds: int) -> Iterator[list[object]]:
+    ours = measure("mpmodels", task, 600)
     if ours is None:
         raise SystemExit(f"mpmodels did not finish {name}")
     yield [name, "mpmodels", f"{ours.reliability:.12f}", ours.seconds, None, ours.megabytes]
     binary = task["demand"] == 1 and all(len(chances) == 2 for _, _, chances in task["edges"])
     for tool in BINARY if binary else MULTI_STATE:
-        peer = found[name, tool] = measure(tool, task, seconds)
+        peer = measure(tool, task, seconds)
         if peer is None:
             yield [None, tool, "no answer", f"over {seconds}", None, None]
         elif math.isclose(peer.reliability, ours.reliability, rel_tol=1e-9):
             yield [None, tool, "agrees", peer.seconds, peer.seconds / ours.seconds, peer.megabytes]
         else:
             raise SystemExit(f"{name}: {tool} finds {peer.reliability!r} and mpmodels {ours.reliability!r}")
-
-
-def target_rows(found: dict[tuple[str, str], Timing | None]) -> Iterator[list[object]]:
-    for tool in MULTI_STATE:
-        if peer := found.get(("4×4 grid", tool)):
-            ratio = peer.seconds / found["4×4 grid", "mpmodels"].seconds
-            yield [f"4×4 grid: 100 times as fast as {tool}", f"{ratio:.0f} times", harness.met(ratio >= 100)]
-    name = "10×10 binary grid"
-    if peers := [peer for tool in BINARY if (peer := found.get((name, tool)))]:
-        ours, faster = found[name, "mpmodels"], min(peers, key=lambda peer: peer.seconds)
-        ratio = faster.seconds / ours.seconds
-        yield [f"{name}: 3 times as fast as the faster peer", f"{ratio:.1f} times", harness.met(ratio >= 3)]
-        memory = f"{ours.megabytes:.0f} MB against {faster.megabytes:.0f} MB"
-        yield [f"{name}: in no more memory than that peer", memory, harness.met(ours.megabytes <= faster.megabytes)]
 
 
 def main() -> None:
@@ -120,10 +105,9 @@ def main() -> None:
     problems = [(name, mpmodels.load(instance), seconds) for name, instance, seconds in cases]
     problems += [(name, problem, 10) for name, problem in harness.instances(chosen.files, "flow").items()]
     tasks = [(name, task_of(problem), seconds) for name, problem, seconds in problems]
-    found: dict[tuple[str, str], Timing | None] = {}
     comparison = harness.table(
         ("network", "tool", "reliability", "seconds", "times ours", "MB"),
-        (row for name, task, seconds in tasks if task for row in rows(name, task, seconds, found)),
+        (row for name, task, seconds in tasks if task for row in rows(name, task, seconds)),
     )
     parts = [
         flow_networks.SETTING,
@@ -134,7 +118,6 @@ def main() -> None:
         " breadth-first order, and in the order that mpmodels finds, at no cost to its time.",
         f"Versions: {', '.join(f'{peer} {version(peer)}' for peer in PEERS)}.",
         comparison,
-        harness.table(("target", "measured", ""), target_rows(found)),
     ]
     if passed := [name for name, task, _ in tasks if not task]:
         parts.append(

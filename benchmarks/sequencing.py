@@ -7,8 +7,8 @@ import numpy as np
 
 import mpmodels
 
-MEGABYTES = 1024
 COST_LIMIT = 150  # Most single gaps fit, and few pairs of them.
+HIGH_LIMIT = 250  # About three gaps fit, which is much harder to prove.
 
 
 def expected(size: int, seed: int = 1) -> mpmodels.Problem:
@@ -25,32 +25,37 @@ LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]]
 }
 
 
-def targets(quick: bool) -> Iterator[tuple[str, mpmodels.Problem, int | None]]:
-    """Each instance with its name and the seconds that it may take, if it has a target."""
+def instances(quick: bool) -> Iterator[tuple[str, mpmodels.Problem]]:
     published = mpmodels.load("pipeline-10")
-    yield "pipeline-10, expected cost", published, 3
+    yield "pipeline-10, expected cost", published
     for limit in (100,) if quick else (0, 100, 200):
-        yield f"pipeline-10, within {limit}", published.replace(cost_limit=limit), 3
-    for size, seconds in () if quick else ((13, 3), (16, 60)):
+        yield f"pipeline-10, within {limit}", published.replace(cost_limit=limit)
+    for size in () if quick else (13, 16):
         for seed in (1, 2, 3):
-            yield f"{size} nodes, seed {seed}, expected cost", expected(size, seed), seconds
-            yield f"{size} nodes, seed {seed}, within {COST_LIMIT}", limited(size, seed), seconds
+            yield f"{size} nodes, seed {seed}, expected cost", expected(size, seed)
+            yield f"{size} nodes, seed {seed}, within {COST_LIMIT}", limited(size, seed)
     for size in () if quick else (20, 24, 28):
-        yield f"{size} nodes, seed 1, expected cost", expected(size), None
+        yield f"{size} nodes, seed 1, expected cost", expected(size)
 
 
-def solved(name: str, problem: mpmodels.Problem, seconds: int | None = None, method: str = "auto") -> tuple:
-    run = harness.command("solve", problem, "--method", method, "--time-limit", 60, repeats=3 if seconds == 3 else 1)
-    status = run.result["status"]
-    met = seconds and harness.met(status == "optimal" and run.seconds <= seconds and run.megabytes <= MEGABYTES)
-    return name, method, status, run.seconds, run.megabytes, seconds and f"{seconds} s: {met}"
+def solved(problem: mpmodels.Problem, *arguments: object) -> tuple[str, float, float]:
+    run = harness.command("solve", problem, "--time-limit", 60, *arguments)
+    return run.result["status"], run.seconds, run.megabytes
 
 
 def solves(quick: bool, further: dict[str, mpmodels.Problem]) -> Iterator[tuple]:
-    yield from (solved(*target) for target in targets(quick))
+    yield from ((name, "auto", *solved(problem)) for name, problem in [*instances(quick), *further.items()])
     for method in ("enumeration",) if quick else ("enumeration", "milp"):
-        yield solved("pipeline-10, expected cost", mpmodels.load("pipeline-10"), method=method)
-    yield from (solved(name, problem) for name, problem in further.items())
+        yield "pipeline-10, expected cost", method, *solved(mpmodels.load("pipeline-10"), "--method", method)
+
+
+def high_limits(size: int, seeds: range) -> Iterator[tuple]:
+    """Each seed on two workers, and the slowest again on one."""
+    problems = {seed: expected(size, seed).replace(cost_limit=HIGH_LIMIT) for seed in seeds}
+    rows = [(seed, 2, *solved(problem, "--workers", 2)) for seed, problem in problems.items()]
+    yield from rows
+    slowest = max(rows, key=lambda row: row[3])[0]
+    yield slowest, 1, *solved(problems[slowest], "--workers", 1)
 
 
 def evaluations(count: int) -> Iterator[tuple]:
@@ -66,15 +71,18 @@ def evaluations(count: int) -> Iterator[tuple]:
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
     for problem in (expected(8), limited(8)):  # Compiles the kernels.
-        for method in ("auto", "enumeration"):
+        for method in ("branch-and-bound", "enumeration"):
             mpmodels.solve(problem, method=method)
+    size, seeds = (11, range(1, 3)) if chosen.quick else (16, range(1, 11))
     parts = [
-        "Whole processes with compiled kernels. Each target is a proof within 1 GB. Generated instances have as many "
+        "Whole processes with compiled kernels and a time limit of 60 s. Generated instances have as many "
         "distinct three-state elements as nodes, with reaches up to 4.",
         harness.table(
-            ["instance", "method", "status", "seconds", "MB", "target"],
+            ["instance", "method", "status", "seconds", "MB"],
             solves(chosen.quick, harness.instances(chosen.files, "sequencing")),
         ),
+        f"Generated instances of {size} nodes with a cost limit of {HIGH_LIMIT}:",
+        harness.table(["seed", "workers", "status", "seconds", "MB"], high_limits(size, seeds)),
         "Random sequences of `pipeline-10` that `evaluate_many` evaluates in a second:",
         harness.table(["objective", "one at a time", "all at once"], evaluations(1000 if chosen.quick else 100_000)),
     ]

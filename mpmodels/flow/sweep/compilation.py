@@ -9,7 +9,7 @@ from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.flow.sweep.layer import MOST_STATES, Layer, batch_size, first_layer, states_within
 from mpmodels.flow.sweep.parts import Circuit, circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children, States
+from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children, StateEncoding
 
 # A layer as [node, level]: FAILURE, SUCCESS, or OPEN plus a node of the next layer.
 Transitions = NDArray[np.int32]
@@ -23,9 +23,12 @@ class DiagramTooLarge(Stopped):
 
 
 def compile_diagram(graph: FlowGraph, limits: Limits, max_nodes: int | None = None) -> Diagram:
-    """The reduced diagram of a graph. `max_nodes` counts the nodes before reduction.
+    """The reduced diagram of a graph. Raises DiagramTooLarge.
 
-    A diagram too large for the memory leaves the limits unstopped, so that the caller can try another way.
+    Args:
+        graph: The network, with its source, sink and demand.
+        limits: A diagram too large for the memory leaves them unstopped, so that the caller can try another way.
+        max_nodes: The most nodes that the diagram may have before it is reduced.
     """
     return compile_circuit(graph, circuit_of(graph), limits, max_nodes)
 
@@ -45,7 +48,7 @@ def compile_circuit(graph: FlowGraph, circuit: Circuit, limits: Limits, max_node
     return _assembled(graph, [part.element for part in states.parts], layers, root)
 
 
-def _transitions(states: States, limits: Limits, nodes_left: int) -> list[Transitions]:
+def _transitions(states: StateEncoding, limits: Limits, nodes_left: int) -> list[Transitions]:
     rows = first_layer(states.first())
     layers = []
     held = 0

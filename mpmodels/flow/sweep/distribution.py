@@ -33,7 +33,13 @@ class FlowDistribution(NamedTuple):
 
 
 def max_flow_distribution(graph: FlowGraph, probabilities: ArrayLike, limits: Limits) -> FlowDistribution:
-    """The graph's demand plays no part. If any mass is undecided, `limits.reason` says why."""
+    """The probability of each value of the maximum flow.
+
+    Args:
+        graph: The network, with its source and sink. Its demand plays no part.
+        probabilities: An array [element, level index].
+        limits: If they leave any mass undecided, `limits.reason` says why.
+    """
     unbounded = 1 + sum(levels[-1] for levels in graph.levels)
     circuit = reduced(with_chances(circuit_of(replace(graph, demand=unbounded)), probabilities))
     if not circuit.parts:

@@ -51,7 +51,7 @@ class PartitionStep(NamedTuple):
 
 
 class Partitions:
-    """The `States` where `connectivity_suffices`, for a frontier of up to MOST_SLOTS nodes."""
+    """The `StateEncoding` where `connectivity_suffices`, for a frontier of up to MOST_SLOTS nodes."""
 
     def __init__(self, circuit: Circuit, edges: list[NetworkPart]) -> None:
         # A node's own part comes before its edges, which then see whether it has failed.

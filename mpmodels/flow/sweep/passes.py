@@ -15,7 +15,7 @@ from mpmodels.core.arrays import Floats, Mask, Words
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep.layer import Arrivals, Each, Layer, batch_size, first_layer, masses, one_by_one
-from mpmodels.flow.sweep.states import States
+from mpmodels.flow.sweep.states import StateEncoding
 from mpmodels.search.threads import Threads
 
 # A bound this close to certain failure is loosened, so that its complement keeps its digits.
@@ -49,14 +49,14 @@ class Allowance(Protocol):
         """Raise Stopped if the pass is to be abandoned."""
 
 
-class PassResult(NamedTuple):
+class SweepResult(NamedTuple):
     chance: Chance
     rows: Words
     """The states still open after the last step."""
     out_of_memory: bool
 
 
-def sweep(states: States, allowance: Allowance, limits: Limits) -> PassResult:
+def sweep(states: StateEncoding, allowance: Allowance, limits: Limits) -> SweepResult:
     """Sum the masses that succeed and fail. What dropped states might still do is the undecided mass.
 
     The limits give the number of workers. Whether they end the pass is for the allowance to say.
@@ -66,7 +66,7 @@ def sweep(states: States, allowance: Allowance, limits: Limits) -> PassResult:
 
 
 class _Steps:
-    def __init__(self, states: States, allowance: Allowance, threads: Threads, workers: int) -> None:
+    def __init__(self, states: StateEncoding, allowance: Allowance, threads: Threads, workers: int) -> None:
         self._states, self._allowance, self._threads, self._workers = states, allowance, threads, min(workers, SHARDS)
         self._layer = [first_layer(states.first())]
         self._shares: list[Chance] = []
@@ -75,7 +75,7 @@ class _Steps:
     def _count(self) -> int:
         return sum(map(len, self._layer))
 
-    def run(self) -> PassResult:
+    def run(self) -> SweepResult:
         fitting = math.inf
         lean = 0  # The smallest layer since states were last dropped.
         for step in range(len(self._states.parts)):
@@ -91,7 +91,7 @@ class _Steps:
                     break
                 # The next layer overflowed: try again with fewer states, and keep to that many from now on.
                 fitting = width = taken * 4 // 5
-        return PassResult(_total(self._shares), np.concatenate(self._layer), fitting < math.inf)
+        return SweepResult(_total(self._shares), np.concatenate(self._layer), fitting < math.inf)
 
     def _each(self, sharded: bool) -> Each:
         return self._in_threads if sharded and self._workers > 1 else one_by_one

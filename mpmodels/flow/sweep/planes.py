@@ -32,20 +32,20 @@ def expand_tables(
     levels: NDArray[np.int64],
     masks: Words,
     range_: Words,
-    scratch: Words,
-    flags: Words,
     keys: Words,
     fates: NDArray[np.uint8],
 ) -> None:
-    """Take one step from each row, at each level. `scratch` holds three batches of tables."""
-    parents, work, spare = scratch[0], scratch[1], scratch[2]
-    _load(rows, step[BEFORE], step[DURING], masks[1], parents)
+    """Take one step from each row, at each level. `masks` and `range_` are as `step_masks` fills them."""
+    crossing, relevant = masks[0], masks[1]
+    shape = (range_.shape[1], len(crossing), len(rows))
+    parents, work, spare = np.empty(shape, np.uint64), np.empty(shape, np.uint64), np.empty(shape, np.uint64)
+    _load(rows, step[BEFORE], step[DURING], relevant, parents)
     for choice in range(len(levels)):
-        _subtract(parents, levels[choice], masks[0], work, flags)
+        _subtract(parents, levels[choice], crossing, work)
         for turn in range(step[DURING] - step[AFTER]):
-            _fold(work, step[LEAVING + turn], step[DURING] - 1 - turn, spare, flags)
+            _fold(work, step[LEAVING + turn], step[DURING] - 1 - turn, spare)
             work, spare = spare, work
-        _settle(work, range_, choice, flags, keys, fates)
+        _settle(work, range_, choice, keys, fates)
 
 
 @kernel
@@ -64,26 +64,28 @@ def _load(rows: Words, before: int, during: int, relevant: Words, out: Words) ->
 
 
 @kernel
-def _subtract(tables: Words, amount: int, crossing: Words, out: Words, flags: Words) -> None:
+def _subtract(tables: Words, amount: int, crossing: Words, out: Words) -> None:
     """Take an amount from the entries of the crossing cuts, stopping at zero."""
     planes, words, batch = tables.shape
+    borrow = np.empty(batch, np.uint64)
     for word in range(words):
         for table in range(batch):
-            flags[0, table] = NONE
+            borrow[table] = NONE
         for plane in range(planes):
             digit = crossing[word] if amount >> plane & 1 else NONE
             for table in range(batch):
                 entry = tables[plane, word, table]
-                out[plane, word, table], flags[0, table] = subtract_digit(entry, digit, flags[0, table])
+                out[plane, word, table], borrow[table] = subtract_digit(entry, digit, borrow[table])
         for plane in range(planes):
             for table in range(batch):
-                out[plane, word, table] &= ~flags[0, table]
+                out[plane, word, table] &= ~borrow[table]
 
 
 @kernel
-def _fold(tables: Words, slot: int, top: int, out: Words, flags: Words) -> None:
+def _fold(tables: Words, slot: int, top: int, out: Words) -> None:
     """Keep the larger entry of a slot's two sides, and move the top slot into its place."""
     planes, _, batch = tables.shape
+    one_less, other_less = np.empty(batch, np.uint64), np.empty(batch, np.uint64)
     # The two halves of a table by its top slot: whole words, or parts of the only word.
     half = 1 << (top - WORD_SLOTS) if top >= WORD_SLOTS else 0
     drop = NONE if half else np.uint64(1 << top)
@@ -99,7 +101,7 @@ def _fold(tables: Words, slot: int, top: int, out: Words, flags: Words) -> None:
             first = word & ~bit | (half if word & bit else 0)
             second = first | bit
         for table in range(batch):
-            flags[0, table] = flags[1, table] = NONE
+            one_less[table] = other_less[table] = NONE
         for digit in range(planes):
             plane = np.uint64(planes - 1 - digit)
             for table in range(batch):
@@ -108,36 +110,37 @@ def _fold(tables: Words, slot: int, top: int, out: Words, flags: Words) -> None:
                 one = low & ~sink_side | (high & source_side) << shift
                 other = high & ~source_side | (low & sink_side) >> shift
                 # From the top digit down, an entry drops out at the first digit where it is less.
-                one &= ~flags[0, table]
-                other &= ~flags[1, table]
+                one &= ~one_less[table]
+                other &= ~other_less[table]
                 out[plane, word, table] = one | other
-                flags[0, table] |= other & ~one
-                flags[1, table] |= one & ~other
+                one_less[table] |= other & ~one
+                other_less[table] |= one & ~other
 
 
 @kernel
-def _settle(tables: Words, range_: Words, choice: int, flags: Words, keys: Words, fates: NDArray[np.uint8]) -> None:
+def _settle(tables: Words, range_: Words, choice: int, keys: Words, fates: NDArray[np.uint8]) -> None:
     """Forget the needs that the future is sure to meet, and judge each table."""
     _, planes, words = range_.shape
     batch = tables.shape[2]
-    for table in range(batch):
-        flags[2, table] = flags[3, table] = NONE
+    # The entries of a word that exceed the least that the future adds, and the most; and the same over all words.
+    needed, beyond = np.empty(batch, np.uint64), np.empty(batch, np.uint64)
+    any_needed, any_beyond = np.zeros(batch, np.uint64), np.zeros(batch, np.uint64)
     for word in range(words):
         for table in range(batch):
-            flags[0, table] = flags[1, table] = NONE
+            needed[table] = beyond[table] = NONE
         for plane in range(planes):
             least, most = range_[0, plane, word], range_[1, plane, word]
             for table in range(batch):
                 entry = tables[plane, word, table]
-                flags[0, table] = subtract_digit(least, entry, flags[0, table])[1]
-                flags[1, table] = subtract_digit(most, entry, flags[1, table])[1]
+                needed[table] = subtract_digit(least, entry, needed[table])[1]
+                beyond[table] = subtract_digit(most, entry, beyond[table])[1]
         for plane in range(planes):
             column = np.uint64(plane * words + word)
             for table in range(batch):
-                keys[column, np.uint64(choice), table] = tables[plane, word, table] & flags[0, table]
+                keys[column, np.uint64(choice), table] = tables[plane, word, table] & needed[table]
         for table in range(batch):
-            flags[2, table] |= flags[0, table]
-            flags[3, table] |= flags[1, table]
+            any_needed[table] |= needed[table]
+            any_beyond[table] |= beyond[table]
     for table in range(batch):
-        pending = OPEN if flags[2, table] else SUCCESS
-        fates[np.uint64(choice), table] = FAILURE if flags[3, table] else pending
+        pending = OPEN if any_needed[table] else SUCCESS
+        fates[np.uint64(choice), table] = FAILURE if any_beyond[table] else pending

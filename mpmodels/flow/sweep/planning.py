@@ -5,7 +5,7 @@ from mpmodels.flow.sweep.frontier import DURING, Frontier, frontier_of
 from mpmodels.flow.sweep.order import arrange, closing_orders
 from mpmodels.flow.sweep.partitions import MOST_SLOTS, Partitions, connectivity_suffices
 from mpmodels.flow.sweep.parts import Circuit
-from mpmodels.flow.sweep.states import States
+from mpmodels.flow.sweep.states import StateEncoding
 from mpmodels.flow.sweep.tables import Tables
 
 # The most nodes on a frontier that is worth trying.
@@ -16,7 +16,7 @@ FEW_CUTS, MOST_CUTS, MOST_CUTS_A_STEP = 1 << 18, 1 << 22, 1 << 9
 BYTES_A_CUT = 128
 
 
-def sweep_of(circuit: Circuit, limits: Limits, effort: float = 1.0) -> States | None:
+def sweep_of(circuit: Circuit, limits: Limits, effort: float = 1.0) -> StateEncoding | None:
     """The states for sweeping a circuit that has parts; None if it is too wide or a limit is reached first."""
     if connectivity_suffices(circuit):
         # Two terminals have the bounds of narrower networks to fall back on, and more have next to nothing.

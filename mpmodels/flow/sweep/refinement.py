@@ -13,12 +13,13 @@ from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.flow.sweep.layer import states_within
-from mpmodels.flow.sweep.passes import PassResult, sweep
-from mpmodels.flow.sweep.states import States
+from mpmodels.flow.sweep.passes import SweepResult, sweep
+from mpmodels.flow.sweep.states import StateEncoding
 
 # Work is counted per step, in words of children, plus a fixed number for merging each child.
 MERGE_WORK = 6
-FIRST_WORK, PILOT_WORK, LAST_GASP_WORK = 1 << 23, 1 << 19, 1 << 12
+# A step of the first pass gets FIRST_WORK until one needs more, PILOT_WORK from then on, and LEAST_WORK past a limit.
+FIRST_WORK, PILOT_WORK, LEAST_WORK = 1 << 23, 1 << 19, 1 << 12
 WIDENING = 16
 # Once bounds are this close, relative to the smaller side, no pass short of the widest is worth its time.
 CLOSE = 1e-4
@@ -31,14 +32,14 @@ GRACE_SECONDS = 0.3
 HUGE_LAYER, HUGE_LAYER_SHARE = 1 << 22, TOLERANCE / 20
 
 
-class Pass:
+class SweepPass:
     """The `Allowance` of a pass with at most `work` to a step, and less where time is short.
 
     `fullness` is the share of its allowance that each step is expected to use. It is measured anew for the next pass.
     `smaller` is a lower bound on both the success and the failure, which says what mass is negligible.
     """
 
-    def __init__(self, states: States, limits: Limits, work: float, fullness: Floats, smaller: float) -> None:
+    def __init__(self, states: StateEncoding, limits: Limits, work: float, fullness: Floats, smaller: float) -> None:
         self.negligible = 0.0
         self._smaller = smaller
         self.fullness = np.zeros(len(states.parts))
@@ -59,7 +60,7 @@ class Pass:
         pace = (self.seconds + PACE_WEIGHT) / (self._done + PACE_WEIGHT / PACE)
         affordable = SHARE_OF_TIME * self._limits.seconds_left / pace / (1 + self._full_steps_after[step])
         each = self._work_of_one(step)
-        width = max(min(self.work, max(affordable, LAST_GASP_WORK)) / each, 1)
+        width = max(min(self.work, max(affordable, LEAST_WORK)) / each, 1)
         self.fullness[step] = min(states / width, 1)
         self._done += min(states, width) * each
         return int(min(states, width))
@@ -80,16 +81,16 @@ class Pass:
         return len(self._states.parts[step].levels) * (self._states.words(step) + MERGE_WORK)
 
 
-class FirstPass(Pass):
+class FirstPass(SweepPass):
     """A pass that is never abandoned: its steps are short, and past a limit it hurries to its end."""
 
-    def __init__(self, states: States, limits: Limits) -> None:
+    def __init__(self, states: StateEncoding, limits: Limits) -> None:
         super().__init__(states, limits, FIRST_WORK, np.ones(len(states.parts)), 0.0)
         self._deadline = math.inf
 
     def width(self, step: int, states: int) -> int:
         if self._limits.reached():
-            self.work = LAST_GASP_WORK
+            self.work = LEAST_WORK
             self._deadline = min(self._deadline, self.seconds + GRACE_SECONDS)
         elif states * self._work_of_one(step) > self.work:
             self.work = PILOT_WORK
@@ -99,9 +100,9 @@ class FirstPass(Pass):
         pass
 
 
-def refine(states: States, limits: Limits) -> PassResult:
+def refine(states: StateEncoding, limits: Limits) -> SweepResult:
     """The result with the least undecided mass. If it is not exact, the limits say why."""
-    last: Pass = FirstPass(states, limits)
+    last: SweepPass = FirstPass(states, limits)
     best = latest = sweep(states, last, limits)
     while not best.chance.exact and not limits.reached():
         if latest.out_of_memory or limits.seconds_left < last.seconds:
@@ -110,7 +111,7 @@ def refine(states: States, limits: Limits) -> PassResult:
         progress(f"Sweeping: {best.chance.undecided:.1e} of the probability is undecided")
         smaller = min(best.chance.success, best.chance.failure)
         final = best.chance.undecided < CLOSE * smaller or limits.seconds_left < 3 * WIDENING * last.seconds
-        last = Pass(states, limits, math.inf if final else WIDENING * last.work, last.fullness, smaller)
+        last = SweepPass(states, limits, math.inf if final else WIDENING * last.work, last.fullness, smaller)
         try:
             latest = sweep(states, last, limits)
         except Stopped:

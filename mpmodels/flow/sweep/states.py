@@ -21,7 +21,7 @@ class Children(NamedTuple):
     """Indexed [level, parent]."""
 
 
-class States(Protocol):
+class StateEncoding(Protocol):
     """States as rows of words: equal rows have the same future. Step k decides `parts[k]`."""
 
     parts: list[NetworkPart]

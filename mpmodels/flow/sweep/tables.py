@@ -29,7 +29,7 @@ def _words(slots: int) -> int:
 
 
 class Tables:
-    """The `States` for any network and demand."""
+    """The `StateEncoding` for any network and demand."""
 
     def __init__(self, frontier: Frontier, demand: int) -> None:
         self.parts = frontier.parts
@@ -61,12 +61,9 @@ class Tables:
         return self._plans[step][3]
 
     def expand(self, step: int, rows: Words) -> Children:
-        _, levels, masks, _ = plan = self._plans[step]
-        batch = len(rows)
-        keys = np.empty((self.words(step), len(levels), batch), np.uint64)
-        fates = np.empty((len(levels), batch), np.uint8)
-        scratch = np.empty((3, self._planes, masks.shape[1], batch), np.uint64)
-        expand_tables(rows, *plan, scratch, np.empty((4, batch), np.uint64), keys, fates)
+        shape = (len(self.parts[step].levels), len(rows))
+        keys, fates = np.empty((self.words(step), *shape), np.uint64), np.empty(shape, np.uint8)
+        expand_tables(rows, *self._plans[step], keys, fates)
         return Children(keys, fates)
 
     def failure_bounds(self, step: int, rows: Words) -> tuple[Floats, Floats]:

@@ -64,7 +64,7 @@ def test_terminal_importance_agrees_with_fixing_each_element(networks):
 
 @pytest.mark.parametrize("too_wide", [False, True])
 def test_bounds_hold_when_states_are_dropped_or_no_sweep_fits(networks, monkeypatch, too_wide):
-    monkeypatch.setattr(refinement, "LAST_GASP_WORK", 20)
+    monkeypatch.setattr(refinement, "LEAST_WORK", 20)
     if too_wide:
         monkeypatch.setattr(planning, "MOST_SLOTS", 2)
     inexact = 0
