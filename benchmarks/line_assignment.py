@@ -1,4 +1,4 @@
-"""Line assignment: the front of the 20-line example by every method, batch evaluation, and larger instances."""
+"""Line assignment: fronts by every method, the gain from a second worker, and stopped runs against NSGA-III."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 import harness
 import numpy as np
 
+import heuristics
 import mpmodels
-
-SECONDS_FOR_THE_FRONT = 3
 
 
 def ring(edges: int) -> mpmodels.Problem:
@@ -17,7 +16,7 @@ def ring(edges: int) -> mpmodels.Problem:
 
 
 def published_network(lines: int) -> mpmodels.Problem:
-    """The paper's five arcs with generated lines. Every method applies, since each pair has one path."""
+    """The paper's five arcs with generated lines."""
     generated = mpmodels.generate("line-assignment", seed=0, lines=lines)
     return mpmodels.load("lines-20").replace(lines=generated.lines)
 
@@ -28,21 +27,64 @@ LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]]
 }
 
 
-def targets(quick: bool) -> Iterator[list[object]]:
+def with_the_published_lines(
+    edges: Sequence[tuple[str, str, float]], pairs: Sequence[tuple[str, str]], time_limit: float
+) -> mpmodels.Problem:
+    """Two units between each pair, on undirected edges given with their lengths, and the 20 lines of the paper."""
+    network = {"edges": [{"from": tail, "to": head, "length": length} for tail, head, length in edges]}
+    demands = [{"source": source, "sink": sink, "amount": 2, "time_limit": time_limit} for source, sink in pairs]
+    return mpmodels.load("lines-20").replace(network=network, demands=demands, timed_paths="used")
+
+
+def ladder(rungs: int) -> mpmodels.Problem:
+    """Two routes from s to t with two rungs between them, or with a third rung from s to t."""
+    ends = ["sa", "sb", "ab", "ac", "bd", "cd", "ct", "dt", "st"][: 6 + rungs]
+    lengths = [10, 34, 53, 23, 37, 56, 11, 43, 48]
+    edges = [(tail, head, length) for (tail, head), length in zip(ends, lengths, strict=False)]
+    return with_the_published_lines(edges, [("s", "t"), ("a", "d")], 3)
+
+
+def polska() -> mpmodels.Problem:
+    """SNDlib's backbone of 18 edges, with their lengths in kilometres."""
+    import networkx as nx
+    import topohub
+
+    graph = nx.node_link_graph(topohub.get("sndlib/polska", use_names=True), edges="edges")
+    edges = [(tail, head, round(distance)) for tail, head, distance in graph.edges(data="dist")]
+    return with_the_published_lines(edges, [("Katowice", "Kolobrzeg"), ("Krakow", "Szczecin")], 4)
+
+
+def processes(quick: bool) -> Iterator[list[object]]:
     mpmodels.solve("lines-6")  # Compiles the kernels, if need be.
-    for flags, expected in (((), 403), (("--all-ties",), 759)):
-        run = harness.command("solve", "lines-20", *flags, repeats=1 if quick else 3)
-        count = len(run.result["solutions"])
-        good = run.result["status"] == "optimal" and count == expected and run.seconds <= SECONDS_FOR_THE_FRONT
-        line = " ".join(["mpmodels solve lines-20", *flags])
-        yield [f"`{line}`", count, run.seconds, run.megabytes, f"{SECONDS_FOR_THE_FRONT} s: {harness.met(good)}"]
+    cases = [("lines-20", "lines-20", ()), ("lines-20", "lines-20", ("--all-ties",)), ("ladder", ladder(2), ())]
+    for name, instance, flags in cases[: 1 if quick else None]:
+        run = harness.command("solve", instance, *flags, repeats=1 if quick else 2)
+        yield [" ".join([name, *flags]), run.result["status"], len(run.result["solutions"]), run.seconds, run.megabytes]
 
 
-def fronts(cases: Sequence[tuple[str, mpmodels.Problem, str]], time_limit: float) -> Iterator[list[object]]:
-    for name, problem, method in cases:
-        result = mpmodels.solve(problem.replace(), method=method, time_limit=time_limit)  # A copy compiles afresh.
+def fronts(cases: Sequence[tuple[str, mpmodels.Problem, str, int]], time_limit: float) -> Iterator[list[object]]:
+    for name, problem, method, workers in cases:
+        # A copy of the problem builds its diagram afresh.
+        result = mpmodels.solve(problem.replace(), method=method, time_limit=time_limit, workers=workers)
         designs = math.perm(len(problem.lines), len(problem.network.edges))
-        yield [name, f"{designs:.1e}", result.method, result.status, len(result.solutions), result.seconds]
+        yield [name, f"{designs:.1e}", result.method, workers, result.status, len(result.solutions), result.seconds]
+
+
+def against_nsga3(cases: Sequence[tuple[str, mpmodels.Problem, float]]) -> Iterator[list[object]]:
+    import moocore
+
+    for name, problem, seconds in cases:
+        results = (
+            mpmodels.solve(problem.replace(), time_limit=seconds),
+            heuristics.search(problem.replace(), "nsga3", seed=0, generations=10**9, time_limit=seconds),
+        )
+        points = [
+            np.array([[v if key == "cost" else -v for key, v in s.values.items()] for s in result.solutions])
+            for result in results
+        ]
+        best, worst = np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)
+        volumes = [moocore.hypervolume((own - best) / (worst - best), ref=np.full(len(best), 1.1)) for own in points]
+        yield [name, seconds, results[0].seconds, *map(len, points), f"{volumes[0] / volumes[1]:.3f}"]
 
 
 def evaluations_a_second(count: int) -> float:
@@ -51,18 +93,38 @@ def evaluations_a_second(count: int) -> float:
     return count / harness.timed(lambda: mpmodels.evaluate_many(problem, designs), repeats=3)[0]
 
 
+def one_design_of_polska() -> str:
+    problem, design = polska(), list(range(1, 19))
+    mpmodels.evaluate(problem.replace(), design, time_limit=0)  # Loads the kernels.
+    result = mpmodels.evaluate(problem, design)
+    return f"One design of polska, with the lines 1 to 18 in order, is {result.status} in {result.seconds:.2g} s."
+
+
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
     example = "lines-6" if chosen.quick else "lines-20"
-    cases = [(example, mpmodels.load(example), method) for method in ("auto", "enumeration", "cpsat", "milp")]
-    cases += [(f"one cycle, {edges} edges", ring(edges), "auto") for edges in ((6,) if chosen.quick else (8, 9, 10))]
-    cases += [(name, problem, "auto") for name, problem in harness.instances(chosen.files, "line-assignment").items()]
+    proofs = [(example, mpmodels.load(example), method, 1) for method in ("auto", "enumeration", "cpsat")]
+    stopped = [("one cycle, 16 edges", ring(16), 3)]
+    if not chosen.quick:
+        proofs += [("one cycle, 9 edges", ring(9), "auto", 1), ("ladder", ladder(2), "auto", 1)]
+        proofs += [("ladder with a ninth edge", ladder(3), "auto", workers) for workers in (1, 2)]
+        stopped += [("one cycle, 30 edges", ring(30), 3), ("polska", polska(), 60)]
+    proofs += [(name, own, "auto", 2) for name, own in harness.instances(chosen.files, "line-assignment").items()]
     parts = [
-        "The whole process, with compiled kernels.",
-        harness.table(["command", "designs listed", "seconds", "MB", "target"], targets(chosen.quick)),
-        "In one process, stopped after 60 s.",
-        harness.table(["instance", "designs", "method", "status", "points", "seconds"], fronts(cases, 60)),
-        f"`evaluate_many` takes {evaluations_a_second(200_000):,.0f} designs of lines-20 a second.",
+        "The ladder has 8 edges, and polska is SNDlib's backbone of 18 (from the `topohub` package). Both have two"
+        " timed demands and the 20 lines of `lines-20`. The networks with one cycle are from `generate`.",
+        "`mpmodels solve` as a whole process, with compiled kernels:",
+        harness.table(["instance", "status", "designs listed", "seconds", "MB"], processes(chosen.quick)),
+        "In one process, stopped after 60 s:",
+        harness.table(["instance", "designs", "method", "workers", "status", "points", "seconds"], fronts(proofs, 60)),
+        "A stopped `solve` against `nsga3` with the same time limit and one seed. For the hypervolume, each objective"
+        " runs from 0 at its best to 1 at its worst over both fronts, and the reference point is at 1.1.",
+        harness.table(
+            ["instance", "time limit", "seconds", "points", "points of nsga3", "ratio of hypervolumes"],
+            against_nsga3(stopped),
+        ),
+        f"`evaluate_many` takes {evaluations_a_second(200_000):,.0f} designs of lines-20 a second. "
+        + one_design_of_polska(),
     ]
     print(parts[-1])
     harness.publish("line-assignment", "Line assignment", parts, chosen)

@@ -1,34 +1,124 @@
-"""One design by the paper's route: its minimal vectors, projected on each demand's paths, and their unions."""
+"""One design by itself: by boxes of states, or by the paper's route over its minimal vectors. And why it may fail."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
+import numpy as np
+
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.distribution import Side
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.memory import MEGABYTE
 from mpmodels.core.numbers import shortest
 from mpmodels.flow.antichain import minimal_only
 from mpmodels.flow.feasibility import is_feasible
-from mpmodels.flow.system import SplitDemand, Vector
+from mpmodels.flow.system import FlowSystem, SplitDemand
 from mpmodels.flow.unions import union_probability
+from mpmodels.flow.vectors import minimal_vectors
 from mpmodels.kinds.line_assignment.network import LineNetwork
 
+Chances = dict[Side, list[Chance]]  # For each demand. It is empty if the design cannot meet the demands.
+_MOMENT_SECONDS = 0.5
 
-def reliability(
-    network: LineNetwork,
-    row: Sequence[int],
-    vectors: Sequence[Vector],
-    demand: int,
-    side: Side,
-    method: str,
+
+def is_exact(chances: Chances) -> bool:
+    return all(chance.exact for own in chances.values() for chance in own)
+
+
+def with_a_moment(limits: Limits) -> Limits:
+    """Limits for a step without which there is nothing to report. It may take a moment more than the run has left."""
+    if limits.seconds_left >= _MOMENT_SECONDS and limits.reason is None:
+        return limits
+    return Limits(_MOMENT_SECONDS, limits.memory_bytes / MEGABYTE, limits.workers)
+
+
+def by_boxes(
+    network: LineNetwork, row: Sequence[int], sides: Sequence[Side], limits: Limits, most_boxes: float = math.inf
+) -> Chances:
+    """A limit leaves bounds. It raises Stopped only if it is not even known whether the design is feasible."""
+    system, capacities = network.system_of(row), [network.capacities[c] for c in (*row, *network.node_components)]
+    masses = [[capacity.probabilities(side) for capacity in capacities] for side in sides]
+    chances = _chances_of_demands(network, system, masses, limits, most_boxes)
+    if chances[-1][0].success or is_feasible(system, system.top, with_a_moment(limits)):
+        return dict(zip(sides, chances, strict=True))
+    if not network.has_all_paths:
+        raise Stopped
+    return {}
+
+
+def ideal_chances(network: LineNetwork, limits: Limits, most_boxes: float) -> list[Chance]:
+    """Each demand's chance if every edge reached each level as often as any line does. No design does better."""
+    system, lines = network.system_of_all_lines(), network.capacities[: len(network.problem.lines)]
+    levels = sorted({level for line in lines for level in line.levels})
+    survival = [*(max(line.survival(level) for line in lines) for level in levels), 0]
+    best = np.array([float(this - higher) for this, higher in pairwise(survival)])
+    masses = [best] * network.edge_count + [network.capacities[c].probabilities() for c in network.node_components]
+    return _chances_of_demands(network, system, [masses], limits, most_boxes)[0]
+
+
+def _chances_of_demands(
+    network: LineNetwork, system: FlowSystem, cases: Sequence[Sequence[Floats]], limits: Limits, most_boxes: float
+) -> list[list[Chance]]:
+    """[case, demand], from the masses of each [case, element]."""
+    chances = _chances_in_views(system, network.on_paths, cases, limits, most_boxes)
+    if network.has_all_paths:
+        return chances
+    # What works on some paths, with every element random, does succeed. What fails even at the ends, with only the
+    # elements of those paths random, does fail.
+    listed = [frozenset(element for path in paths for element in path) for paths in network.paths]
+    at_ends = _chances_in_views(network.ends_only(system), listed, cases, with_a_moment(limits), most_boxes)
+    return [
+        [
+            Chance(low.success, high.failure, max(low.failure + low.undecided - high.failure, 0.0))
+            for low, high in zip(*case, strict=True)
+        ]
+        for case in zip(chances, at_ends, strict=True)
+    ]
+
+
+def _chances_in_views(
+    system: FlowSystem,
+    random: Sequence[frozenset[int]],
+    cases: Sequence[Sequence[Floats]],
     limits: Limits,
-) -> Chance:
-    """The chance that the elements on the demand's paths reach one of the design's minimal vectors."""
-    seen = sorted(network.on_paths[demand])
+    most_boxes: float,
+) -> list[list[Chance]]:
+    """For each case and each set of `random` elements, the chance with all other elements at full capacity."""
+    from mpmodels.flow.boxes import system_chances
+
+    views = list(dict.fromkeys(random))
+    tables = np.zeros((len(cases), len(views), len(system.levels), max(map(len, system.levels))))
+    for case, view, element in np.ndindex(tables.shape[:3]):
+        masses = cases[case][element]
+        if element in views[view]:
+            tables[case, view, element, : len(masses)] = masses
+        else:
+            tables[case, view, element, len(masses) - 1] = 1
+    found = system_chances(system, tables.reshape(-1, *tables.shape[2:]), limits, most_boxes)
+    return [[found[case * len(views) + views.index(own)] for own in random] for case in range(len(cases))]
+
+
+def by_vectors(
+    network: LineNetwork, row: Sequence[int], sides: Sequence[Side], union: str, listing: str, limits: Limits
+) -> Chances:
+    """The chance that the elements on each demand's paths reach one of the design's minimal vectors.
+
+    `listing` and `union` name the methods. Raises Stopped if a limit cuts the list short.
+    """
+    found = minimal_vectors(network.system_of(row), listing, limits)
+    if not found.complete:
+        raise Stopped
     components = [*row, *network.node_components]
-    projected = minimal_only([tuple(vector[element] for element in seen) for vector in vectors])
-    probabilities = [network.capacities[components[element]].probabilities(side).tolist() for element in seen]
-    return union_probability(projected, probabilities, method, limits)
+    chances: Chances = {side: [] for side in sides if found.vectors}
+    for elements in map(sorted, network.on_paths):
+        projected = minimal_only([tuple(vector[element] for element in elements) for vector in found.vectors])
+        for side, own in chances.items():
+            masses = [network.capacities[components[element]].probabilities(side).tolist() for element in elements]
+            own.append(union_probability(projected, masses, union, limits))
+    return chances
 
 
 def shortfall(network: LineNetwork, row: Sequence[int], limits: Limits) -> str:

@@ -1,7 +1,7 @@
 """Line assignment behind the protocol of all kinds."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -9,17 +9,21 @@ import numpy as np
 
 from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream, end_roles
 from mpmodels.core.arrays import Floats, Rows
-from mpmodels.core.chance import UNKNOWN, Chance
+from mpmodels.core.chance import UNKNOWN
 from mpmodels.core.distribution import Side, sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
+from mpmodels.core.warnings import warn
 from mpmodels.flow.blocks import Block, as_block
-from mpmodels.flow.vectors import iterate_vectors, minimal_vectors
+from mpmodels.flow.evaluation import union_method
+from mpmodels.flow.vectors import system_blocks
 from mpmodels.kinds.assignments import AssignmentKind, Pool
+from mpmodels.kinds.line_assignment.compiled import CompiledLines
 from mpmodels.kinds.line_assignment.costs import LineCosts
-from mpmodels.kinds.line_assignment.evaluation import obstacle_to_all, reliability, shortfall
+from mpmodels.kinds.line_assignment.evaluation import Chances, obstacle_to_all, shortfall
+from mpmodels.kinds.line_assignment.methods import prove_front
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from mpmodels.search.runner import ExactRun, Method
@@ -33,12 +37,9 @@ _SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.
 
 
 class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
-    evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force")
+    evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force", "boxes")
     vector_methods = ("auto", "enumeration", "cpsat", "milp")
     solve_methods = ("auto", "branch-and-bound", "enumeration", "milp", "cpsat")
-
-    _network: LineNetwork | None = None
-    _evaluator: "LineEvaluator | None" = None
 
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
@@ -62,84 +63,91 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         return (*self.reliability_names["low"], "cost", *self.reliability_names.get("high", ()))
 
     @cached_property
+    def compiled(self) -> CompiledLines:
+        return CompiledLines(self.problem, tuple(self.reliability_names))
+
+    @property
+    def report_seconds(self) -> float:
+        return 1.0 if self.compiled.is_one_by_one else super().report_seconds
+
+    @property
     def costs(self) -> LineCosts:
-        return LineCosts(self.problem)
+        return self.compiled.costs
 
     def network(self, limits: Limits) -> LineNetwork:
         """Raises Stopped."""
-        self._network = self._network or LineNetwork.of(self.problem, limits)
-        return self._network
+        return self.compiled.network(limits)
 
     def evaluator(self, limits: Limits) -> "LineEvaluator":
         """Raises Stopped."""
-        from mpmodels.kinds.line_assignment.diagram import DiagramBuilder
-        from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
-
-        if self._evaluator is None:
-            network = self.network(limits)
-            builder = DiagramBuilder(network)
-            builder.build(limits)
-            self._evaluator = LineEvaluator(network, self.costs, *builder.diagram())
-        return self._evaluator
+        return self.compiled.compile(limits)
 
     def drawing(self) -> Drawing:
         return Drawing(self.problem.network, end_roles(self.problem.demands))
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None
-        row = self.encode(design)
+        chances = partial(self.compiled.chances_by, method, "auto", limits=limits)
+        assessment = self._assessment(self.encode(design), method, limits, chances)
+        if not assessment.exact and not limits.reached():  # A step was stopped by its share of a limit.
+            limits.stop("memory-limit" if limits.time_limit is None else "time-limit")
+        return assessment
+
+    def evaluate_union(
+        self, design: Design | None, method: str, vectors: str, limits: Limits, details: bool = False
+    ) -> Assessment:
+        assert design is not None
+        chances = partial(self.compiled.chances_by, method := union_method(method), vectors, limits=limits)
+        return self._assessment(self.encode(design), method, limits, chances)
+
+    def assess(self, design: Design) -> Assessment:
+        """On a mesh where exact values are out of reach, it is bounded."""
+        return self._assessment(self.encode(design), "auto", Limits(), self.compiled.reported_chances)
+
+    def _assessment(
+        self, row: Rows, method: str, limits: Limits, chances_of: Callable[[Rows], tuple[str, Chances]]
+    ) -> Assessment:
         cost, budget = self.costs.exact(row.tolist()), self.problem.budget
-        if method == "auto":  # One design does not repay compiling the diagram, but may use it.
-            method = "diagram" if self._evaluator else "decomposition"
         reason = self.repetition(row)
         if reason is None and budget is not None and cost > budget:
             reason = f"the cost of {plain(cost)} exceeds the budget of {plain(budget)}"
         if reason is not None:
             return Assessment(method=method, reason=reason)
         try:
-            chances = self._by_diagram(row) if method == "diagram" else self._by_vectors(row.tolist(), method, limits)
+            method, chances = chances_of(row)
         except Stopped:
-            chances = {name: UNKNOWN for names in self.reliability_names.values() for name in names}
+            chances = {side: [UNKNOWN] * len(names) for side, names in self.reliability_names.items()}
         if not chances:
             return Assessment(method=method, reason=shortfall(self.network(limits), row.tolist(), limits))
-        return Assessment({name: cost if name == "cost" else chances[name] for name in self.value_names}, method)
-
-    def _by_vectors(self, row: Sequence[int], method: str, limits: Limits) -> dict[str, Chance]:
-        """Empty if the design cannot meet the demands."""
-        network = self.network(limits)
-        found = minimal_vectors(network.system_of(row), "auto", limits)
-        if not found.complete:
-            raise Stopped
-        return {
-            name: reliability(network, row, found.vectors, demand, side, method, limits)
-            for side, names in self.reliability_names.items()
-            for demand, name in enumerate(names)
-            if found.vectors
+        named = {
+            n: c for side, names in self.reliability_names.items() for n, c in zip(names, chances[side], strict=True)
         }
-
-    def _by_diagram(self, row: Rows) -> dict[str, Chance]:
-        """Empty if the design cannot meet the demands."""
-        assert self._evaluator is not None
-        chances: dict[str, Chance] = {}
-        for side, names in self.reliability_names.items():
-            success, failure = (masses[0].tolist() for masses in self._evaluator.chances(row[None], side))
-            chances |= zip(names, map(Chance, success, failure), strict=True)
-        return chances if any(success) or self._evaluator.meets_demands(row[None])[0] else {}
+        return Assessment({name: cost if name == "cost" else named[name] for name in self.value_names}, method)
 
     def prepare_rows(self, limits: Limits) -> None:
-        self.evaluator(limits)
+        self.compiled.try_to_compile(limits)
 
     def evaluate_rows(self, rows: Rows) -> Floats:
-        try:
-            evaluator = self._evaluator or self.evaluator(Limits())
-        except Stopped:
-            raise MemoryError("the decision diagram of this instance does not fit in memory") from None
-        costs = self.costs.of_rows(rows)
+        compiled = self.compiled
+        if compiled.evaluator is None and not compiled.is_one_by_one:
+            try:
+                compiled.try_to_compile(Limits())
+            except Stopped:
+                raise MemoryError("the paths of this instance do not fit in memory") from None
+        if (evaluator := compiled.evaluator) is None:
+            return np.array([self._values_by_itself(row) for row in rows]).reshape(len(rows), len(self.value_names))
+        costs = compiled.costs.of_rows(rows)
         feasible = ~self.repeats(rows) & ~np.isnan(costs) & evaluator.meets_demands(rows)
         low, *high = (evaluator.chances(rows[feasible], side)[0].clip(max=1) for side in self.reliability_names)
         values = np.full((len(rows), len(self.value_names)), np.nan)
         values[feasible] = np.column_stack([low, costs[feasible], *high])
         return values
+
+    def _values_by_itself(self, row: Rows) -> list[float]:
+        assessment = self._assessment(row, "auto", Limits(), self.compiled.patient_chances)
+        if not assessment.exact:
+            warn("exact reliabilities are out of reach on this network, so each is given as the least that it can be")
+        return [least for least, _ in assessment.bounds.values()] or [math.nan] * len(self.value_names)
 
     def methods(self) -> Sequence[Method]:
         digits = math.log10(math.perm(len(self.problem.lines), len(self.positions)) or 1)
@@ -155,21 +163,8 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         )
 
     def _prove(self, method: str, run: ExactRun) -> None:
-        from mpmodels.kinds.line_assignment.methods.branch_and_bound import search_front
-        from mpmodels.kinds.line_assignment.methods.enumeration import enumerate_front
-        from mpmodels.kinds.line_assignment.methods.programme import solve_front
-
-        if self._plain_obstacle():
-            return
-        run.archive.raise_floors([*(0.0 for _ in self.problem.demands), float(self.costs.least)])
-        evaluator = self.evaluator(run.limits)
-        run.archive.raise_floors(evaluator.least_losses)
-        if method == "branch-and-bound":
-            search_front(evaluator, run)
-        elif method == "enumeration":
-            enumerate_front(evaluator, run)
-        else:
-            solve_front(evaluator, method, run)
+        if self._plain_obstacle() is None:
+            prove_front(method, self.compiled, run)
 
     def why_infeasible(self) -> str | None:
         if cause := self._plain_obstacle():
@@ -186,11 +181,19 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         lines, edges, budget = len(self.problem.lines), len(self.positions), self.problem.budget
         if lines < edges:
             return f"the {edges} edges need a line each, and the instance has {lines}"
-        if budget is not None and self.costs.least > budget:
-            return f"the cheapest design costs {plain(self.costs.least)}, which exceeds the budget of {plain(budget)}"
+        if budget is not None and (least := self.costs.least) > budget:
+            return f"the cheapest design costs {plain(least)}, which exceeds the budget of {plain(budget)}"
         return None
 
     def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+        return self._stream(design, method, limits, all_demands, cuts=False)
+
+    def cuts(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+        return self._stream(design, method, limits, all_demands, cuts=True)
+
+    def _stream(
+        self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
+    ) -> VectorStream:
         assert design is not None
         if all_demands:
             raise InputError("applies to one demand, and a line assignment meets several at once", place="all demands")
@@ -202,11 +205,11 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
         def blocks() -> Iterator[tuple[str, Block]]:
             yield "all", as_block([], len(capacities))
-            for vector in iterate_vectors(self.network(limits).system_of(row), method, limits):
-                yield "all", as_block([vector], len(vector))
+            for block in system_blocks(self.network(limits).system_of(row), method, limits, cuts):
+                yield "all", block
 
         levels = tuple(capacity.levels for capacity in capacities)
-        return VectorStream(self.problem.network.element_names(), levels, method, blocks())
+        return VectorStream(self.problem.network.element_names(), levels, method, blocks(), cuts=cuts)
 
     def _distinct_lines(self, design: Design) -> list[int]:
         row = self.encode(design)
@@ -221,4 +224,6 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         if design is not None:
             return vector_model(self.network(Limits()).system_of(self._distinct_lines(design)), solver)
         names = [objective.name for objective in self.objectives]
-        return first_model(self.evaluator(Limits()), names.index(objective or "cost"), objective or "cost", solver)
+        if (evaluator := self.compiled.try_to_compile(Limits())) is None:
+            raise InputError("this network is too large for a model of all designs: export that of one design")
+        return first_model(evaluator, names.index(objective or "cost"), objective or "cost", solver)

@@ -23,9 +23,9 @@ def test_first_row_of_the_published_table():
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_unions_and_the_diagram_agree_with_the_reference(seed):
+def test_boxes_unions_and_the_diagram_agree_with_the_reference(seed):
     problem = awkward(seed)
-    kind = kinds.with_designs(problem)
+    kind = kinds.with_designs(problem.replace())  # The copy has no diagram.
     designs = list(every_design(problem))[::7]
     batch = mpmodels.evaluate_many(problem, [lines for lines, _ in designs])
     for index, ((lines, exact), row) in enumerate(zip(designs, batch, strict=True)):
@@ -86,9 +86,14 @@ def test_reasons_in_words(problem, design, reason):
         reference.evaluate(problem, result.design, Limits())
 
 
-def test_a_stopped_evaluation_is_bounded_and_keeps_the_cost():
-    result = mpmodels.evaluate("lines-6", [2, 3, 1, 6, 5], time_limit=0)
-    assert (result.status, result.bounds["reliability_11"], result.values["cost"]) == ("bounded", (0, 1), 775000)
+@pytest.mark.parametrize("method", ["auto", "rsdp"])
+def test_an_evaluation_without_time_still_has_useful_bounds(method):
+    problem, design = mpmodels.generate("line-assignment", seed=0, nodes=7, edges=12), list(range(1, 13))
+    stopped = mpmodels.evaluate(problem.replace(), design, method=method, time_limit=0)
+    exact = mpmodels.evaluate(problem.replace(), design).values
+    assert (stopped.status, stopped.stop_reason, stopped.values["cost"]) == ("bounded", "time-limit", exact["cost"])
+    low, high = stopped.bounds["reliability_1"]
+    assert 0.5 < low < exact["reliability_1"] < high < 1
 
 
 @pytest.mark.parametrize("method", ["auto", "enumeration", "cpsat", "milp"])
@@ -104,3 +109,12 @@ def test_vectors_round_loads_up_to_levels_and_keep_the_time_limit(method):
 def test_bad_demands_are_named(demand, message):
     with pytest.raises(mpmodels.InputError, match=message):
         instance(["st"], [demand], [LINE])
+
+
+@pytest.mark.parametrize("method", ["auto", "enumeration", "cpsat", "milp"])
+def test_cuts_and_a_reliability_from_each_methods_vectors(method):
+    lines = [{"cost": 1, "capacity": {0: 0.1, 1: 0.1, 2.5: 0.8}}] * 2
+    problem = instance(["sm", "mt"], [{"time_limit": 1.4}], lines)
+    cuts = mpmodels.minimal_vectors(problem, [1, 2], method=method, cuts=True)
+    assert sorted(cuts.vectors.tolist()) == [[0, 2.5], [1, 1], [2.5, 0]]
+    assert mpmodels.evaluate(problem, [1, 2], vectors=method).values["reliability_1"] == pytest.approx(0.8)

@@ -88,6 +88,7 @@ def test_pruning_at_every_magnitude(seed, monkeypatch):
     monkeypatch.setattr(ordering, "_MOST_NODES", 10**4 if seed % 2 else 0)
     monkeypatch.setattr(branch_and_bound, "FEW_DESIGNS", 10**7 if seed % 7 else 0)
     monkeypatch.setattr(local_search, "_STEPS_WORTH_ESTIMATING", 0)
+    monkeypatch.setattr(local_search, "MANY_EDGES", 0)
     assert_front_to_the_tolerance(extreme(seed), "branch-and-bound")
 
 
@@ -118,7 +119,10 @@ def test_after_every_task_each_design_is_matched_or_within_the_bounds_of_an_open
     monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 300 if seed > 2 else 10_000)
     problem = extreme(seed) if seed > 2 else bridge(seed)
     kind, points = kinds.with_designs(problem), np.array(list(all_losses(problem).values()))
-    tree, archive = branch_and_bound.LineTree(kind.evaluator(Limits()), False, Limits()), Archive(len(kind.objectives))
+    tree, archive = (
+        branch_and_bound.LineTree(kind.evaluator(Limits()), False, Limits()),
+        Archive(len(kind.objectives)),
+    )
     waiting = tree.roots()
     while waiting:
         waiting[:2] = tree.explore(waiting[:2], archive, Limits())

@@ -16,32 +16,37 @@ from mpmodels.flow.vectors import iterate_vectors
 from mpmodels.kinds.line_assignment.diagram.flows import UNPLACED, UNTIMED, UnitPaths, add_round
 from mpmodels.kinds.line_assignment.diagram.nodes import ROOT, SIZE, NodeStore, copy_live_nodes
 from mpmodels.kinds.line_assignment.diagram.union import FLOWS, STEPS, FlowWalk, add_flow
-from mpmodels.kinds.line_assignment.network import LineNetwork
+from mpmodels.kinds.line_assignment.network import MOST_UNITS, LineNetwork
 
-MOST_UNITS = 24  # More units have so many flows for each minimal vector that listing the vectors is quicker.
 FIRST_ROOM = 2**12
 _MOST_TICKS = 2**62
+_ORDERING_STEPS = 20_000
 
 
 class DiagramBuilder:
-    """At any moment the diagram accepts only vectors that work. Once it is `complete`, it accepts all of them."""
+    """At any moment the diagram accepts only vectors that work. Once it is `complete`, it accepts all of them.
 
-    def __init__(self, network: LineNetwork) -> None:
+    If it is `relaxed`, a load takes no longer on any edge than on the largest line, whatever the edge's capacity.
+    """
+
+    def __init__(self, network: LineNetwork, relaxed: bool = False) -> None:
         self._network, self.complete = network, False
         self._order = _narrow_order(network)
         self._thresholds = sorted({0}.union(*network.levels))
         self._store = NodeStore.empty(FIRST_ROOM, len(self._thresholds))
         copy_live_nodes(NodeStore.empty(OPEN, len(self._thresholds)), self._store)
         problem, step = network.problem, network.steps_in_unit
-        self._units = sum(demand.amount for demand in problem.demands)
+        self._units = network.units
+        self._largest = max(levels[-1] for levels in network.levels[: len(problem.lines)])
+        speeds = [self._largest] * len(self._thresholds) if relaxed else self._thresholds
         # A unit of time has so many ticks that a unit of load takes a whole number of them at every level.
         is_timed = any(demand.time_limit is not None for demand in problem.demands)
-        self._ticks = math.lcm(*self._thresholds[1:]) if is_timed else 0
+        self._ticks = math.lcm(*filter(None, speeds)) if is_timed else 0
         self._live = self._flows_at_clearing = 0  # The nodes kept and the flows added when the store was last cleared.
         self._paths: UnitPaths | None = None
         pace, most_timed = [0] * len(self._thresholds), 0
         if self._units <= MOST_UNITS and self._ticks * len(self._order) < _MOST_TICKS and all(network.paths):
-            pace = [self._ticks * step // level if level >= step else 0 for level in self._thresholds]
+            pace = [self._ticks * step // level if level >= step else 0 for level in speeds]
             self._paths = self._unit_paths()
             self._total = int(self._paths.shortest_rest[0])
             most_timed = len(self._paths.always_timed) or self._units
@@ -114,7 +119,7 @@ class DiagramBuilder:
         deadlines = np.repeat(limits, np.diff(ends))
         demand_of_unit = np.repeat(np.arange(len(demands)), [demand.amount for demand in demands])
         holds = [min(level // step, self._units) for level in self._thresholds]
-        tops = [max(levels[-1] for levels in network.levels[: len(network.problem.lines)])] * network.edge_count
+        tops = [self._largest] * network.edge_count
         tops += [network.levels[component][-1] for component in network.node_components]
 
         def rest(lengths: Sequence[int]) -> Ints:
@@ -141,7 +146,8 @@ def _narrow_order(network: LineNetwork) -> list[int]:
     """The elements in an order that keeps few nodes of the network half done, which keeps the diagram narrow."""
     ends = [{edge.tail, edge.head} for edge in network.problem.network.edges]
     ends += [{node} for node in network.problem.network.failing_nodes]
-    return min(_greedy_order(ends, first) for first in range(min(len(ends), 40)))[1]
+    attempts = min(len(ends), 1 + _ORDERING_STEPS // len(ends) ** 2)
+    return min(_greedy_order(ends, first) for first in range(attempts))[1]
 
 
 def _greedy_order(ends: list[set[str]], first: int) -> tuple[int, list[int]]:

@@ -1,1 +1,27 @@
-"""The exact methods for the front, and the local search that gives them a start."""
+"""The exact methods for the front, and the searches that give them a start."""
+
+from mpmodels.kinds.line_assignment.compiled import CompiledLines
+from mpmodels.search.runner import ExactRun
+
+_SECONDS_A_STEP = 2e-9  # Of evaluating one design by the diagram.
+
+
+def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
+    """All methods need the diagram. If it is slow to build, good designs are found first, in case it never is built."""
+    from mpmodels.kinds.line_assignment.methods import branch_and_bound, enumeration, programme
+
+    run.archive.raise_floors([*(0.0 for _ in compiled.problem.demands), float(compiled.costs.least)])
+    if compiled.try_to_compile(run.limits) is None:
+        from mpmodels.kinds.line_assignment.methods.mesh import search_mesh
+
+        run.report_seconds = 0.0  # A design's values are known by the time that it enters the archive.
+        search_mesh(compiled, run)
+    evaluator = compiled.compile(run.limits)
+    run.report_seconds = 2e-4 + evaluator.steps * len(compiled.sides) * _SECONDS_A_STEP
+    run.archive.raise_floors(evaluator.least_losses)
+    if method == "branch-and-bound":
+        branch_and_bound.search_front(evaluator, run)
+    elif method == "enumeration":
+        enumeration.enumerate_front(evaluator, run)
+    else:
+        programme.solve_front(evaluator, method, run)

@@ -35,7 +35,6 @@ FEW_DESIGNS = 10**7  # The tree is searched in less time than a local search wou
 
 
 def search_front(evaluator: LineEvaluator, run: ExactRun) -> None:
-    run.check()
     if math.perm(len(evaluator.costs.prices), evaluator.network.edge_count) > FEW_DESIGNS:
         LineLocalSearch(evaluator, run).start()
     run.search(LineTree(evaluator, run.archive.ties, run.limits))

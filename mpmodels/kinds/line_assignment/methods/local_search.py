@@ -15,7 +15,9 @@ from mpmodels.kinds.line_assignment.methods.enumeration import offer
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.runner import ExactRun
 
-_RANDOM_STARTS = 30
+MANY_EDGES = 10
+_RANDOM_STARTS, _TRADE_OFF_STEPS = 30, 40
+_WORST_EFFECT = 1e6  # Of a line that leaves no chance.
 _STEPS_WORTH_ESTIMATING = 20_000  # A smaller diagram evaluates all neighbours in the time that it takes to choose some.
 
 
@@ -30,7 +32,14 @@ class LineLocalSearch:
 
     def start(self) -> None:
         """Offer some first designs, and improve on them. Raises Stopped."""
-        offer(self._evaluator, first_designs(self._evaluator.network, self._evaluator.costs), self._run.archive)
+        evaluator, archive = self._evaluator, self._run.archive
+        offer(evaluator, rows := first_designs(evaluator.network, evaluator.costs), archive)
+        if not len(archive):  # Under a tight budget, the cheapest design may need just one larger line.
+            offer(evaluator, neighbours(rows[:2], len(evaluator.costs.prices)), archive)
+        if len(archive) and evaluator.network.edge_count >= MANY_EDGES:
+            views = len(evaluator.views)
+            for emphasis in (np.ones(views), *(np.eye(views) + 0.01 if views > 1 else ())):
+                self._follow_trade_off(emphasis / emphasis.sum())
         self.improve()
 
     def improve(self) -> None:
@@ -48,6 +57,27 @@ class LineLocalSearch:
             for start in range(0, len(candidates), evaluator.batch_size):
                 self._run.check()
                 offer(evaluator, candidates[start : start + evaluator.batch_size], self._run.archive)
+
+    def _follow_trade_off(self, emphasis: Floats) -> None:
+        """Cross the front in long steps, from cheap to reliable, where moves to neighbours would take thousands.
+
+        Each step lowers a sum of weights. A line on an edge weighs its relative effect on the views of the
+        last design, by their `emphasis`, and on its cost. Earlier weights are mixed in, since edges that stand in for
+        each other would otherwise all give up their good lines at once.
+        """
+        evaluator, archive = self._evaluator, self._run.archive
+        costs = np.outer(evaluator.costs.lengths, evaluator.costs.prices)
+        row, effects = archive.best, None
+        for weight_of_cost in np.geomspace(300, 0.03, _TRADE_OFF_STEPS):
+            self._run.check()
+            hazards = np.log1p(self._odds_after_one_change(row))  # They add up over edges in series.
+            with np.errstate(all="ignore"):
+                relative = np.nan_to_num(hazards / hazards[:, :1, row[:1]], nan=1.0).clip(max=_WORST_EFFECT)
+            latest = np.tensordot(emphasis, relative, axes=1)
+            effects = latest if effects is None else (effects + latest) / 2
+            proposal = _lightest_nearby(row, effects + weight_of_cost * costs / (costs.mean() * len(row) or 1))[None]
+            offer(evaluator, proposal, archive)
+            row = proposal[0] if evaluator.meets_demands(proposal)[0] else row
 
     def _take(self, done: set[bytes], count: int) -> Rows:
         """Some of the archive's designs that are not yet done. A random draw advances the whole front."""
@@ -99,6 +129,23 @@ def first_designs(network: LineNetwork, costs: LineCosts) -> Rows:
     rows[1, costs.longest_edges] = sorted(largest, key=costs.cheapest_lines.index)
     rows[2, np.argsort(-use[:count], kind="stable")] = largest
     return rows
+
+
+def _lightest_nearby(row: Rows, weights: Floats) -> Rows:
+    """Move to the neighbour with the least sum of `weights[edge, line]`, for as long as the sum falls.
+
+    Solving the assignment problem would gain little, and SciPy's solver takes longer to import than all of this to run.
+    """
+    row, edges = row.copy(), np.arange(len(row))
+    for _ in range(len(row) ** 2):
+        changes = weights - weights[edges, row, None]
+        changes[:, row] += changes[:, row].T  # The edge that had the line takes the one set free.
+        edge, line = np.unravel_index(changes.argmin(), changes.shape)
+        if changes[edge, line] >= 0:
+            break
+        row[row == line] = row[edge]
+        row[edge] = line
+    return row
 
 
 def neighbours(rows: Rows, line_count: int) -> Rows:

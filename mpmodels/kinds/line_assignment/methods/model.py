@@ -93,7 +93,9 @@ class LineModel:
             shares = [min(cost / scale, Fraction(2)) if problem.budget else Fraction(cost > 0) for cost in costs]
             if not exact:
                 shares = [Fraction(int(share * STEPS), STEPS) for share in shares]
-            self.model.add(zip(self.placed.ravel().tolist(), shares, strict=True), high=Fraction(problem.budget) / scale)
+            self.model.add(
+                zip(self.placed.ravel().tolist(), shares, strict=True), high=Fraction(problem.budget) / scale
+            )
 
     def _require_success_at_full_capacity(self) -> None:
         """The root succeeds. If a node does, so does its child at some grade, unless its edge has a larger line."""

@@ -24,7 +24,6 @@ _EXPORTED_STEPS = 2**15  # CP-SAT's rows then keep as many digits for their coef
 
 
 def solve_front(evaluator: LineEvaluator, solver_name: str, run: ExactRun) -> None:
-    run.check()
     local_search = LineLocalSearch(evaluator, run)
     local_search.start()
     lines = LineModel(evaluator, solver_name, run.limits, exact_budget=False)
