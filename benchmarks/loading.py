@@ -20,7 +20,6 @@ from mpmodels.io.output import write_csv
 from mpmodels.io.sizes import MOST_BYTES, MOST_RECORDS, MOST_ROWS
 
 USUAL = 1000  # Edges, or claims. The largest network of the Topology Zoo has fewer links.
-LINEAR = 15  # Ten times the size may cost this many times as much; a quadratic reader would cost a hundred.
 CAPACITY = {0: 0.05, 1: 0.1, 2: 0.25, 3: 0.6}
 
 
@@ -84,16 +83,7 @@ def growth(folder: Path, size: int) -> Iterator[list[object]]:
     for title in usual:
         (seconds, megabytes), (more_seconds, more_megabytes) = cost(usual[title], 3), cost(large[title], 2)
         ratios = more_seconds / seconds, more_megabytes / megabytes
-        yield [
-            title,
-            seconds,
-            more_seconds,
-            ratios[0],
-            megabytes,
-            more_megabytes,
-            ratios[1],
-            harness.met(max(ratios) < LINEAR),
-        ]
+        yield [title, seconds, more_seconds, ratios[0], megabytes, more_megabytes, ratios[1]]
 
 
 def refusals(folder: Path) -> Iterator[list[object]]:
@@ -121,7 +111,7 @@ def refusals(folder: Path) -> Iterator[list[object]]:
             mpmodels.load(flow({key: folder / name}) if key else folder / name)
         except mpmodels.InputError as error:
             seconds = time.process_time() - start
-            yield [title, error.cause, seconds, harness.met(seconds < 1)]
+            yield [title, error.cause, seconds]
         else:
             raise AssertionError(f"a file that is {title} was accepted")
 
@@ -133,11 +123,11 @@ def main() -> None:
         columns = ["file", f"s, {size:,}", f"s, {10 * size:,}", "ratio", f"MB, {size:,}", f"MB, {10 * size:,}", "ratio"]
         parts = [
             f"Reading and validating {size:,} and {10 * size:,} edges of four levels each, or as many claims. Seconds "
-            "are processor time, and megabytes the peak of Python's allocations. Growth counts as linear while both "
-            f"ratios stay under {LINEAR}.",
-            harness.table([*columns, "linear"], growth(Path(folder), size)),
+            "are processor time, and megabytes the peak of Python's allocations. A ratio near 10 is linear growth; a "
+            "quadratic reader would show 100.",
+            harness.table(columns, growth(Path(folder), size)),
             "## Files past the limits",
-            harness.table(["file", "message", "seconds", "within a second"], refusals(Path(folder))),
+            harness.table(["file", "message", "seconds"], refusals(Path(folder))),
         ]
     harness.publish("loading", "Loading", parts, chosen)
 

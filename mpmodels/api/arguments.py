@@ -18,6 +18,7 @@ Instance = Problem | Mapping[str, Any] | str | PathLike[str]  # Whatever `load` 
 
 
 def checked_method(method: str, methods: Sequence[str], kind: Kind[Any]) -> str:
+    """The `method`, if it is among the `methods` that the `kind` has for the work at hand."""
     if methods and method not in methods:
         cause = f"{method!r} does not apply here to a {kind.problem.kind} instance; choose from {', '.join(methods)}"
         raise InputError(cause, place="method")
@@ -25,7 +26,7 @@ def checked_method(method: str, methods: Sequence[str], kind: Kind[Any]) -> str:
 
 
 def given_design(kind: Kind[Any], design: object, *, required: bool) -> Design | None:
-    """The design from a mapping, a flat list, a solution or a file."""
+    """The `design` for this `kind`, from a mapping, a list, a solution or a file. It may be `required`."""
     if design is None:
         if required:
             raise InputError(f"a {kind.problem.kind} instance needs one (--design FILE)", place="design")
@@ -52,6 +53,7 @@ def given_rows(kind: DesignKind[Any], designs: Any) -> Rows:
 
 
 def checked_ending(path: Path, endings: Collection[str]) -> str:
+    """The ending of `path` in lower case, if it is one of the `endings` that can be written."""
     if path.suffix.lower() not in endings:
         raise InputError(f"the ending says what to write: use {', '.join(endings)}", file=path)
     return path.suffix.lower()

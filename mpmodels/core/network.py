@@ -21,14 +21,14 @@ from mpmodels.core.schema import (
     keep_warnings,
     validate,
 )
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import held_back, pass_on, warn
 
 _STATE_KEYS = ("capacity", "reliability", "max_capacity")
 _QUANTITY_KEYS = ("length", "lead_time", "unit_cost", "error_rate")
 
 
-class States(Data):
+class ElementStates(Data):
     """The three ways to give an element's states. In a validated problem, each has become a `capacity`.
 
     `reliability` is the probability of a certain `capacity` (by default 1), and otherwise the capacity is 0.
@@ -39,7 +39,7 @@ class States(Data):
     reliability: Reliability | None = None
     max_capacity: Count | None = None
 
-    def _states(self, defaults: "States | None" = None) -> dict[str, Any]:
+    def _states(self, defaults: "ElementStates | None" = None) -> dict[str, Any]:
         """The three fields once they are settled. A default only fills in what the element leaves open."""
         capacity, reliability, greatest = self.capacity, self.reliability, self.max_capacity
         if greatest is not None and capacity is not None:
@@ -72,7 +72,7 @@ class States(Data):
         return {"capacity": capacity, "reliability": None, "max_capacity": greatest or None}
 
 
-class EdgeDefaults(States):
+class EdgeDefaults(ElementStates):
     """Values for the edges that give none of their own."""
 
     length: Amount | None = None
@@ -89,7 +89,7 @@ class Edge(EdgeDefaults, Record):
     head: Id = Field(alias="to")
 
 
-class Node(States, Record):
+class Node(ElementStates, Record):
     """A node that can fail or, without a capacity, one that is only declared."""
 
     unit_cost: Amount | None = None
@@ -143,7 +143,7 @@ class Network(Data):
         `defaults`, such as `capacity`, `reliability` or `length`, serve the edges without that attribute.
         """
         with held_back() as doubts:
-            data = Topology.of_graph(graph).network_data()
+            data = RawTopology.of_graph(graph).network_data()
             report_unused_defaults(defaults, data["edges"])
         network = validate(cls, {**data, "defaults": defaults})
         keep_warnings(network, map(str, doubts))
@@ -227,7 +227,7 @@ class _Priced(Record):
     cost: Amount
 
 
-class Component(States, _Priced):
+class Component(ElementStates, _Priced):
     """A line (its cost is per unit of length) or a facility that a design can place in a network."""
 
     capacity: Distribution = cast(Distribution, None)  # Validation fills it in from the other two ways.

@@ -21,7 +21,7 @@ _ABOUT_STATES = re.compile(r"prob|reliab|avail|fail|capac|^(q|pr|rel|cap)$")
 
 
 @dataclass
-class Topology:
+class RawTopology:
     """`terminals` are the source and the sink, where the file names them."""
 
     directed: bool = False
@@ -30,7 +30,7 @@ class Topology:
     terminals: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of_graph(cls, graph: Any) -> "Topology":
+    def of_graph(cls, graph: Any) -> "RawTopology":
         """From a networkx `graph` of any type."""
         if not hasattr(graph, "is_directed"):
             raise InputError(f"expected a networkx graph, found a {type(graph).__name__}")

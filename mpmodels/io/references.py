@@ -6,7 +6,7 @@ from typing import Any
 
 from mpmodels.core.errors import InputError, Location, shorten
 from mpmodels.core.network import has_probabilities, report_unused_defaults
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
 from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
 from mpmodels.io.formats import format_of
@@ -104,7 +104,7 @@ class _Resolver:
                 raise InputError(f"this {name} file is no table and no list of {subject}{hint}")
             return self.tables.records(path, subject, shape, columns, owner, text)
 
-    def _read_network(self, network: dict[str, Any], shape: Shape, location: Location) -> Topology | None:
+    def _read_network(self, network: dict[str, Any], shape: Shape, location: Location) -> RawTopology | None:
         if "file" in network and "edges" in network:
             raise InputError("give either 'file' or 'edges', not both", location=location)
         if "columns" in network and "file" not in network:
@@ -117,7 +117,7 @@ class _Resolver:
             report_unused_defaults(defaults, [edge for _, edge in _mappings(edges)])
         return topology
 
-    def _read_topology(self, network: dict[str, Any], location: Location) -> Topology:
+    def _read_topology(self, network: dict[str, Any], location: Location) -> RawTopology:
         from mpmodels.io.topologies.files import read_network
 
         path, columns = self._path(network.pop("file"), (*location, "file")), _columns(network, location)
@@ -172,7 +172,7 @@ def _has_many_levels(capacity: Any) -> bool:
     return len(capacity if isinstance(capacity, dict) else capacity.levels) > 2
 
 
-def _take_terminals(topology: Topology, data: dict[str, Any], shape: Shape, location: Location) -> None:
+def _take_terminals(topology: RawTopology, data: dict[str, Any], shape: Shape, location: Location) -> None:
     """The source and the sink that a file names serve an instance that names no nodes itself."""
     if data.get("terminals") or data.get("demands"):
         return
@@ -181,7 +181,7 @@ def _take_terminals(topology: Topology, data: dict[str, Any], shape: Shape, loca
             warn(f"is used, though the network's file has the {key} {shorten(node)}", location=(*location, key))
 
 
-def _name_nodes(topology: Topology, data: dict[str, Any], shape: Shape, location: Location) -> None:
+def _name_nodes(topology: RawTopology, data: dict[str, Any], shape: Shape, location: Location) -> None:
     for key, field in shape.items():
         if key in _NODE_KEYS and (key, data.get(key)) != ("terminals", "all"):
             _name_node(topology, data, key, location)
@@ -190,7 +190,7 @@ def _name_nodes(topology: Topology, data: dict[str, Any], shape: Shape, location
                 _name_nodes(topology, record, field.shape, (*location, key, index))
 
 
-def _name_node(topology: Topology, record: dict[str, Any], key: str, location: Location) -> None:
+def _name_node(topology: RawTopology, record: dict[str, Any], key: str, location: Location) -> None:
     """Replace the label under `key`, or each label in a list, by its node's id."""
     place = InputError("", location=(*location, key)).place
     if isinstance(names := record.get(key), list):

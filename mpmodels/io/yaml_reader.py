@@ -84,13 +84,15 @@ class _Builder:
 
     def _mapping(self, depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}
+        merges = False
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise InputError("a key must be text or a number", place=_line(event))
             if event.value in own:
                 raise InputError(f"the key {shorten(event.value)} is repeated", place=_line(event))
+            merges |= event.value == "<<" and not event.style  # In quotes it is a key like any other.
             own[event.value] = self._value(next(self.events), depth + 1)
-        merged = own.pop("<<", [])
+        merged = own.pop("<<") if merges else []
         for inherited in merged if isinstance(merged, list) else [merged]:
             if not isinstance(inherited, dict):
                 raise InputError("only mappings can be merged with <<", place=_line(event))

@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mpmodels import InputError
@@ -95,6 +95,7 @@ VALUES = st.recursive(
         KEYS, VALUES | st.lists(st.dictionaries(KEYS, VALUES, max_size=2), max_size=2), min_size=1, max_size=3
     )
 )
+@example({"<<": 1})
 def test_what_is_written_reads_back(data):
     for ending in (".json", ".yaml", ".toml"):
         assert parse_document(decode(document_text(data, ending).encode()), ending) == data

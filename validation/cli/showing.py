@@ -9,10 +9,9 @@ import mpmodels
 from validation.cli.options import AsJson, InstanceName, Normalize
 
 if TYPE_CHECKING:
-    from mpmodels.views.view import View
-
     from mpmodels.io.claims import Claim
     from mpmodels.kinds.protocol import Kind
+    from mpmodels.views.view import View
 
 
 def show(
@@ -22,12 +21,11 @@ def show(
     normalize: Normalize = False,
 ) -> None:
     """Show an instance, or claims about it, as they were understood."""
-    from mpmodels.views.problems import problem_view
-
     from mpmodels import kinds
     from mpmodels.core.warnings import listening
     from mpmodels.io.claims import read_claims
     from mpmodels.io.instances import dumps
+    from mpmodels.views.problems import problem_view
     from validation.cli import terminal
 
     with listening() as warnings:
@@ -52,10 +50,9 @@ def _claim_data(claim: "Claim") -> dict[str, Any]:
 
 
 def _claims_view(claims: list["Claim"], kind: "Kind[Any]") -> "View":
+    from mpmodels.core.wording import choice_text, counted
     from mpmodels.views.sheets import Sheet
     from mpmodels.views.view import View
-
-    from mpmodels.core.wording import choice_text, counted
 
     sheets = []
     if stating := [claim for claim in claims if claim.vectors is None or claim.stated]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from mpmodels.core.warnings import warn
+from mpmodels.io.claims.parts import common_part
 from mpmodels.io.numbers import is_number
 
 if TYPE_CHECKING:
@@ -50,12 +51,14 @@ def read_order(text: str, place: str | None, terms: "Terms") -> Order:
         return order
     numbered = terms.numbered(items)
     subject = [index for index, role in enumerate(roles) if role in _SUBJECTS or index in numbered]
+    if len(lists := [index for index, item in enumerate(items) if item.islower() and common_part(item, terms)]) > 1:
+        subject += lists[:2]  # As in `n r`, each over a list.
     if not subject:  # The design's heading is the first that is not known, if that comes before the values.
         start = end = next((index for index, role in enumerate(roles) if role != "label"), 0)
         while end < len(roles) and roles[end] is None:
             end += 1
     else:
-        start, end = subject[0], subject[-1] + 1
+        start, end = min(subject), max(subject) + 1
     order.before, order.after = items[:start], items[end:]
     named = [slot for item in items[start:end] if (slot := terms.slot(item))]
     if sorted(named) == sorted(terms.slots):
@@ -67,7 +70,7 @@ def read_order(text: str, place: str | None, terms: "Terms") -> Order:
             "the headings do not name each position once, so the positions are read in the instance's order",
             place=place,
         )
-    known = sum(role is not None or index in numbered for index, role in enumerate(roles))
+    known = sum(role is not None or index in subject for index, role in enumerate(roles))
     order.is_known = 2 * known > len(items) and not any(map(is_number, items))
     order.is_title = len(items) < 2 and not known
     return order

@@ -44,7 +44,13 @@ def long_counts(table: Table) -> dict[str, dict[str, str]]:
 
 def parts_score(row: list[Cell], terms: "Terms") -> int:
     """How many of the row's cells name a part that every position has, such as `n` and `r`."""
-    return sum(not is_number(cell) and all(_part(cell, slot, terms) for slot in terms.slots) for cell in row)
+    return sum(bool(common_part(cell, terms)) for cell in row)
+
+
+def common_part(heading: Cell, terms: "Terms") -> str | None:
+    """The part that the heading names at every position alike."""
+    is_common = terms.has_parts and not is_number(heading) and all(_part(heading, slot, terms) for slot in terms.slots)
+    return _part(heading, terms.slots[0], terms) if is_common else None
 
 
 def design_by_rows(table: Table, terms: "Terms") -> dict[str, dict[str, Any]] | None:

@@ -90,7 +90,7 @@ def _paired(lines: list[tuple[str, str]], terms: Terms) -> list[tuple[str, str]]
     """Two lists that make one design, as in `n = (3, 2), r = (0.78, 0.87)`, as one group on one line."""
     paired: list[tuple[str, str]] = []
     for place, text in lines:
-        if paired and (joined := _as_one_group(f"{paired[-1][1]} {text}", terms)):
+        if paired and has_brackets(paired[-1][1]) and (joined := _as_one_group(f"{paired[-1][1]} {text}", terms)):
             paired[-1] = paired[-1][0], joined
         else:
             paired.append((place, _as_one_group(text, terms) or text))
@@ -101,7 +101,8 @@ def _as_one_group(text: str, terms: Terms) -> str | None:
     match = _TWO_LISTS.fullmatch(text)
     if not match or terms.is_design(entries(match[2])) or not terms.is_design([entries(match[2]), entries(match[3])]):
         return None
-    return f"{match[1]}({match[2]} {match[3]}){match[4]}"
+    label = re.sub(r"\w+\s*[=:]\s*$", "", match[1])
+    return f"{label}({match[2]} {match[3]}){match[4]}"
 
 
 def _claims(items: list[_Item], terms: Terms) -> list[Claim]:

@@ -11,11 +11,11 @@ from typing import Any
 from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError
 from mpmodels.core.results import ResultRecord
-from mpmodels.io.claims.brackets import depth_change, entries, has_brackets, split_brackets
+from mpmodels.io.claims.brackets import depth_change, entries, has_brackets, is_group, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.claims.cuts import says_cuts, sets_claim
 from mpmodels.io.claims.objects import data_claims
-from mpmodels.io.claims.parts import design_by_rows, long_counts, long_header_score, parts_score
+from mpmodels.io.claims.parts import common_part, design_by_rows, long_counts, long_header_score, parts_score
 from mpmodels.io.claims.pasted import pasted_claims
 from mpmodels.io.claims.tabular import ClaimColumns, header_score, numbered_columns
 from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
@@ -134,7 +134,10 @@ def _sideways(sheet: str | list[Row], table: Table | None, terms: Terms) -> Tabl
         return None
     rows = list(delimited_rows(sheet, table.separator or "")) if isinstance(sheet, str) else sheet
     rows = [row for row in rows if len(row.cells) > 1]
-    roles = [terms.role(row.cells[0]) for row in rows]
+    roles = [
+        "part" if is_group(str(row.cells[1])) and common_part(row.cells[0], terms) else terms.role(row.cells[0])
+        for row in rows
+    ]
     has_design = "part" in roles or ("value" in roles and roles.count("position") == len(terms.slots))
     if not has_design or not all(roles[1:]) or any(is_number(row.cells[0]) for row in rows):
         return None

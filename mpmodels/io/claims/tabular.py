@@ -7,6 +7,7 @@ from mpmodels.core.warnings import warn
 from mpmodels.io.claims.brackets import depth_change, entries, fields, is_group
 from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.claims.headings import Order, read_order
+from mpmodels.io.claims.parts import common_part
 from mpmodels.io.numbers import Notation, is_blank, is_number
 from mpmodels.io.tables import cells
 from mpmodels.io.tables.headings import heading_key, without_unit
@@ -45,6 +46,7 @@ class ClaimColumns:
         self.numbered = [] if {"position", "part", "design"} & set(roles) else numbered_columns(headings, terms)
         self.slots: dict[str, int] = {}
         self.parts: dict[tuple[str, str], int] = {}
+        self.lists: dict[str, int] = {}  # Each holds one part for all positions, as `n` over (3, 2, 4).
         self.values: dict[str, int] = {}
         self.others: dict[str, int] = {}
         unknown = []
@@ -58,14 +60,16 @@ class ClaimColumns:
     @property
     def has_subject(self) -> bool:
         """Whether any column holds the design or the vector."""
-        return bool(self.slots or self.parts or self.numbered) or "design" in self.others
+        return bool(self.slots or self.parts or self.lists or self.numbered) or "design" in self.others
 
     def _add(self, index: int, heading: Cell, role: str | None) -> bool:
         """Give the column its meaning, and tell whether it has one."""
         filled = [str(cell) for cell in self.table.column(index)]
         columns: dict[Any, int]
         name: Any
-        if role == "part":
+        if filled and is_group(filled[0]) and role != "position" and (name := common_part(heading, self.terms)):
+            columns = self.lists
+        elif role == "part":
             columns, name = self.parts, self.terms.part(heading)
         elif role == "position":
             columns, name = self.slots, self.terms.slot(heading)
@@ -118,7 +122,7 @@ class ClaimColumns:
 
     def claims(self) -> list[Claim]:
         terms, header, has_subject = self.terms, self.table.header, self.has_subject
-        if self.parts and (self.slots or "design" in self.others):
+        if (self.parts or self.lists) and (self.slots or "design" in self.others):
             raise InputError("give the design in a column for each version, or in none of them", place=header.place)
         if self.slots and "design" in self.others:
             raise InputError("give the design in one column or in a column for each position", place=header.place)
@@ -171,8 +175,14 @@ class ClaimColumns:
         return {name: cell for name, cell in unnamed if self.terms.value_name(name) not in self.values} | named
 
     def _design(self, row: Row, notation: Notation) -> Any:
-        if self.parts:
+        if self.parts or self.lists:
             choices: dict[str, dict[str, Any]] = {position: {} for position, _ in self.parts}
+            for part, index in self.lists.items():
+                if len(items := entries(str(row.cell(index)))) != len(self.terms.slots):
+                    cause = f"expected {len(self.terms.slots)} entries, found {len(items)}"
+                    raise InputError(cause, place=str(self.table.header.cell(index)))
+                for position, item in zip(self.terms.slots, items, strict=True):
+                    choices.setdefault(position, {})[part] = item
             for (position, part), index in self.parts.items():
                 if not is_blank(cell := row.cell(index)):
                     with at(str(heading := self.table.header.cell(index))):

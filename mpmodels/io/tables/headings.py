@@ -33,7 +33,9 @@ _SCALE = re.compile(
 
 def heading_key(heading: Cell) -> str:
     """A heading without its case, spacing and punctuation: `Lead Time` and `lead_time` are one."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(heading)).casefold())
+    if (text := str(heading)).isascii() and text.isalnum():
+        return text.lower()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def without_unit(heading: Cell) -> str:

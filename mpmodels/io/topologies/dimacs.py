@@ -1,15 +1,15 @@
 """The formats of the DIMACS challenges: maximum flow, least-cost flow, shortest paths and plain graphs."""
 
 from mpmodels.core.errors import InputError, listed, shorten
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
 
 # What follows a link's two nodes, by the problem that the `p` line names.
 _NUMBERS = {"max": ["capacity"], "min": ["least", "capacity", "unit_cost"], "sp": ["length"], "edge": [], "col": []}
 
 
-def read_dimacs(text: str) -> Topology:
-    topology = Topology()
+def read_dimacs(text: str) -> RawTopology:
+    topology = RawTopology()
     problem, promised = "", ""
     for number, line in enumerate(text.split("\n"), 1):
         place = f"line {number}"

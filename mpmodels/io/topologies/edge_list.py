@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from mpmodels.core.errors import InputError, shorten
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
 from mpmodels.io.formats import READ
 from mpmodels.io.numbers import Notation, is_number
@@ -38,7 +38,7 @@ def words_of(line: str) -> list[str]:
     ]
 
 
-def read_edge_list(text: str, columns: Mapping[str, str] | None) -> Topology:
+def read_edge_list(text: str, columns: Mapping[str, str] | None) -> RawTopology:
     """`columns` may name the cells of a line by their numbers, counted from 1."""
     lines = _lines(text)
     by_number = any(heading.isdigit() for heading in (columns or {}).values())
@@ -48,7 +48,7 @@ def read_edge_list(text: str, columns: Mapping[str, str] | None) -> Topology:
     lines = _without_counts(lines)
     has_chances = not by_number and bool(lines) and _third_is_probability(lines)
     notation = Notation.of(word for line in lines for word in line.words[2:])
-    topology = Topology()
+    topology = RawTopology()
     for place, words, attributes in lines:
         try:
             if (

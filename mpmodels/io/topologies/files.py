@@ -7,7 +7,7 @@ from typing import Any
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.network import Edge
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
 from mpmodels.io.documents import parse_document
 from mpmodels.io.formats import READ, format_of
@@ -37,14 +37,16 @@ _BY_ENDING = {".json": "JSON", ".gml": "GML", ".graphml": "XML", ".xml": "XML", 
 _SURE_HEADERS = ({"from", "to"}, {"source", "target"}, {"tail", "head"}, {"origin", "destination"})
 
 
-def read_network(path: Path, columns: Mapping[str, str] | None, tables: TableReader) -> tuple[Topology, dict[str, Any]]:
+def read_network(
+    path: Path, columns: Mapping[str, str] | None, tables: TableReader
+) -> tuple[RawTopology, dict[str, Any]]:
     """The file's topology, which knows the nodes' labels, and the data of its Network.
 
     `columns` names the columns or attributes to read. `tables` reads the file if it is a table.
     """
     with reading(path):
         found = None if is_workbook(path) else _topology_or_table(path, columns)
-        if not isinstance(found, Topology):
+        if not isinstance(found, RawTopology):
             return _from_table(tables.records(path, "edges", shape_of(Edge), columns, text=found))
         if not found.links:
             raise InputError("the topology has no links")
@@ -56,7 +58,7 @@ def read_network(path: Path, columns: Mapping[str, str] | None, tables: TableRea
         return found, data
 
 
-def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> Topology | str:
+def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> RawTopology | str:
     content = read_bytes(path)
     if content.startswith((b"\x1f\x8b", b"BZh9", b"PK\x03\x04", b"%PDF", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"this is a compressed or binary file. The formats that are read are {READ}")
@@ -120,7 +122,7 @@ def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
     return None
 
 
-def _from_table(edges: list[LocatedRecord]) -> tuple[Topology, dict[str, Any]]:
+def _from_table(edges: list[LocatedRecord]) -> tuple[RawTopology, dict[str, Any]]:
     ids = {edge.get("id") for edge in edges}
     if len(ids - {None}) < len(edges):
         if ids != {None}:
@@ -128,4 +130,4 @@ def _from_table(edges: list[LocatedRecord]) -> tuple[Topology, dict[str, Any]]:
         for number, edge in enumerate(edges, 1):
             edge["id"] = str(number)
     nodes: dict[str, dict[str, Any]] = {edge[end]: {} for edge in edges for end in ("from", "to") if end in edge}
-    return Topology(nodes=nodes), {"directed": False, "edges": edges, "nodes": []}
+    return RawTopology(nodes=nodes), {"directed": False, "edges": edges, "nodes": []}

@@ -9,7 +9,7 @@ import re
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import line_at
 
@@ -18,12 +18,12 @@ _LIST_START = "_networkx_list_start"
 _Pairs = list[tuple[str, Any]]
 
 
-def read_gml(text: str) -> Topology:
+def read_gml(text: str) -> RawTopology:
     check_count(len(re.findall(r"edge\s*+\[", text)), MOST_RECORDS, "links")
     graphs = [value for key, value in _parse(text) if key == "graph" and isinstance(value, list)]
     if len(graphs) != 1:
         raise InputError(f"expected one 'graph [ ... ]', found {len(graphs)}")
-    topology = Topology(directed=str(dict(graphs[0]).get("directed")).lower() in ("1", "true"))
+    topology = RawTopology(directed=str(dict(graphs[0]).get("directed")).lower() in ("1", "true"))
     for key, value in graphs[0]:
         if key not in ("node", "edge"):
             continue

@@ -3,11 +3,11 @@
 from typing import Any
 
 from mpmodels.core.errors import InputError
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.io.formats import READ
 
 
-def read_node_link(data: Any) -> Topology:
+def read_node_link(data: Any) -> RawTopology:
     if not isinstance(data, dict) or "nodes" not in data or ("links" in data) == ("edges" in data):
         raise InputError(
             f"this JSON is not node-link JSON. The formats that are read are {READ}. "
@@ -17,7 +17,7 @@ def read_node_link(data: Any) -> Topology:
         )
     if not isinstance(directed := data.get("directed", False), bool):
         raise InputError("expected true or false", place="directed")
-    topology = Topology(directed=directed)
+    topology = RawTopology(directed=directed)
     for index, node in enumerate(_records(data, "nodes")):
         # D3 leaves out the ids and refers to a node by its position.
         topology.add_node(node.get("id", index), node)

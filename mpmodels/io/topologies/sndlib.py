@@ -3,14 +3,14 @@
 import re
 
 from mpmodels.core.errors import InputError, shorten
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 
 _SECTION = re.compile(r"(NODES|LINKS)\s*\(")
 _LINK = re.compile(r"([^\s()]++)\s*+\(\s*+([^\s()]++)\s++([^\s()]++)\s*+\)")
 
 
-def read_sndlib(text: str) -> Topology:
-    topology = Topology()
+def read_sndlib(text: str) -> RawTopology:
+    topology = RawTopology()
     section = None
     for number, whole_line in enumerate(text.split("\n"), 1):
         line = whole_line.partition("#")[0].strip()

@@ -9,13 +9,13 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from mpmodels.core.errors import InputError, shorten
-from mpmodels.core.topology import Topology
+from mpmodels.core.topology import RawTopology
 from mpmodels.io.formats import READ
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import decode
 
 
-def read_xml(content: bytes) -> Topology:
+def read_xml(content: bytes) -> RawTopology:
     check_count(len(re.findall(rb"<(?:edge|link)\s", content)), MOST_RECORDS, "links")
     root = _parse(content)
     if root.tag == "graphml":
@@ -51,7 +51,7 @@ def _truly_declared(content: bytes) -> bytes:
     return re.sub(r"^\s*<\?xml[^>]*>", "", decode(content)).encode()
 
 
-def _graphml(root: Element) -> Topology:
+def _graphml(root: Element) -> RawTopology:
     graphs = list(root.iter("graph"))
     if len(graphs) != 1:
         raise InputError(f"expected one graph with none nested in it, found {len(graphs)}")
@@ -73,7 +73,7 @@ def _graphml(root: Element) -> Topology:
         own = {names.get(data.get("key"), ""): data.text for data in element.findall("data") if data.text}
         return defaults[element.tag] | own
 
-    topology = Topology(directed=graph.get("edgedefault") == "directed")
+    topology = RawTopology(directed=graph.get("edgedefault") == "directed")
     for node in graph.findall("node"):
         topology.add_node(node.get("id"), attributes(node))
     for edge in graph.findall("edge"):
@@ -82,8 +82,8 @@ def _graphml(root: Element) -> Topology:
     return topology
 
 
-def _sndlib(root: Element) -> Topology:
-    topology = Topology()
+def _sndlib(root: Element) -> RawTopology:
+    topology = RawTopology()
     for node in root.iterfind("networkStructure/nodes/node"):
         topology.add_node(node.get("id"), {})
     for link in root.iterfind("networkStructure/links/link"):
