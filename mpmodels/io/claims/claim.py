@@ -113,6 +113,7 @@ class Terms:
         self.has_parts = bool(self._parts)
         self.orders: list[Order] = []
         self._value_names: dict[str, str | None] = {}
+        self._roles: dict[str, Role | None] = {}
         self._columns: dict[int, Sequence[str | None]] = {}
 
     def slot(self, heading: object) -> str | None:
@@ -138,6 +139,11 @@ class Terms:
 
     def role(self, heading: object) -> Role | None:
         """What a heading stands over, or None if it is not known."""
+        if (text := str(heading)) not in self._roles:
+            self._roles[text] = self._role(text)
+        return self._roles[text]
+
+    def _role(self, heading: str) -> Role | None:
         if self.part(heading):
             return "part"
         if self.slot(heading):
@@ -146,12 +152,12 @@ class Terms:
             return None
         if self.value_name(heading):
             return "value"
-        key = heading_key(without_unit(str(heading)) or str(heading))[:60]
+        key = heading_key(without_unit(heading) or heading)[:60]
         if _DESIGN.fullmatch(key):
             return "design"
         if _VALUES.fullmatch(key):
             return "values"
-        is_timing = unit_of(str(heading)) in ("s", "ms", "sec")
+        is_timing = unit_of(heading) in ("s", "ms", "sec")
         return "label" if key in _LABELS or _ABOUT_RUN.fullmatch(key) or is_timing else None
 
     def numbered(self, headings: Sequence[object]) -> list[int]:
@@ -181,7 +187,7 @@ class Terms:
         try:
             return self.kind.read_design(data)
         except InputError:
-            if (whole := _whole(data)) == data:
+            if (whole := _whole(_unchained(data))) == data:
                 raise
         return self.kind.read_design(whole)
 
@@ -241,18 +247,14 @@ class Terms:
         usual = next((names for names in (self.values, self.objectives) if len(names) == count), None)
         for order in reversed(self.orders):
             roles = list(map(self.role, order.after))
-            if len(roles) != count or not {"value", "label"} & set(roles):
+            if len(roles) != count or not ({"value", "label"} & set(roles) or (order.has_words and not any(roles))):
                 continue
             names = list(map(self.value_name, order.after))
             if (known := [name for name in names if name]) and len(set(known)) < len(known):
                 raise InputError(f"the headings {shorten(order.text)} name a value twice")
             unknown = [text for text, role in zip(order.after, roles, strict=True) if role not in ("value", "label")]
-            if (
-                unknown
-                and usual
-                and "label" not in roles
-                and all(n in (None, u) for n, u in zip(names, usual, strict=True))
-            ):
+            agrees = usual and all(name in (None, other) for name, other in zip(names, usual, strict=True))
+            if unknown and agrees and "label" not in roles and not order.has_words:
                 break
             if unknown:
                 warn(
@@ -289,6 +291,12 @@ class _Names:
 
     def find(self, heading: str) -> str | None:
         return self.exact.get(heading) or self.loose.get(heading_key(heading))
+
+
+def _unchained(data: Any) -> Any:
+    """A sequence that is printed as 8-4-3 or 8→4→3, as a list."""
+    is_one_word = isinstance(data, list) and len(data) == 1 and isinstance(data[0], str)
+    return re.split("(?<=.)(?:->|[-–→])", data[0]) if is_one_word else data
 
 
 def _whole(data: Any) -> Any:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from mpmodels.core.warnings import warn
 from mpmodels.io.claims.parts import common_part
 from mpmodels.io.numbers import is_number
+from mpmodels.io.tables.headings import without_unit
 
 if TYPE_CHECKING:
     from mpmodels.io.claims.claim import Terms
@@ -35,6 +36,7 @@ class Order:
     after: list[str] = field(default_factory=list)
     is_known: bool = False
     is_title: bool = False
+    has_words: bool = False  # The headings after the design are words, which say more than symbols such as f1.
 
 
 def read_order(text: str, place: str | None, terms: "Terms") -> Order:
@@ -53,13 +55,19 @@ def read_order(text: str, place: str | None, terms: "Terms") -> Order:
     subject = [index for index, role in enumerate(roles) if role in _SUBJECTS or index in numbered]
     if len(lists := [index for index, item in enumerate(items) if item.islower() and common_part(item, terms)]) > 1:
         subject += lists[:2]  # As in `n r`, each over a list.
-    if not subject:  # The design's heading is the first that is not known, if that comes before the values.
+    is_separated = bool(re.search(r"[\t;|&]|,\S", text))
+    if not subject and not terms.has_designs and "value" in roles:
+        start = end = 0
+    elif not subject:  # The design's heading is the first that is not known, if that comes before the values.
         start = end = next((index for index, role in enumerate(roles) if role != "label"), 0)
-        while end < len(roles) and roles[end] is None:
+        while end < len(roles) and roles[end] is None and not (is_separated and end > start):
             end += 1
     else:
         start, end = min(subject), max(subject) + 1
     order.before, order.after = items[:start], items[end:]
+    order.has_words = all(
+        re.search(r"[^\W\d_]{3}$", without_unit(item)) and (is_separated or not item.islower()) for item in order.after
+    )
     named = [slot for item in items[start:end] if (slot := terms.slot(item))]
     if sorted(named) == sorted(terms.slots):
         order.positions = named
@@ -78,7 +86,7 @@ def read_order(text: str, place: str | None, terms: "Terms") -> Order:
 
 def _items(text: str, terms: "Terms") -> list[str]:
     cells: list[list[str]] = [[]]
-    for token in _TOKEN.finditer(_MARKUP.sub("", text)):
+    for token in _TOKEN.finditer(_MARKUP.sub("", re.sub(r"_\{(\d+), ?(\d+)\}", r"_\1\2", text))):
         if token[1]:
             cells[-1].append(token[1])
         elif cells[-1]:

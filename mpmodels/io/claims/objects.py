@@ -155,7 +155,7 @@ def _vectors(item: dict[str, Any], terms: Terms) -> list[tuple[Decimal, ...]]:
     if not isinstance(elements, list) or sorted(map(str, elements)) != sorted(terms.slots):
         raise InputError(f"expected the instance's elements, {', '.join(terms.slots[:8])} ...", place="elements")
     if isinstance(counts := item.get("counts"), dict) and len(counts) > 1:
-        rows = rows if (demand := dict(terms.kind.problem).get("demand")) is None else rows[_block(counts, demand)]
+        rows = rows if (demand := terms.kind.vector_demand) is None else rows[_block(counts, demand)]
     column_of = {str(element): column for column, element in enumerate(elements)}
     order = [column_of[element] for element in terms.slots]
     vectors = []

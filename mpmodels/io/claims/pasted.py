@@ -168,7 +168,7 @@ def _by_position(text: str, terms: Terms) -> dict[str, str] | None:
 
 
 def _read_groups(text: str, place: str, items: list[_Item], terms: Terms) -> None:
-    parts = [part if is_group(part) else " ".join(fields(part)) for part in split_brackets(text)]
+    parts = [part if is_group(part) else " ".join(_numbers(part, terms)) for part in split_brackets(text)]
     parts = [part for part in parts if part]
     if terms.has_designs and sum(map(is_group, parts)) == len(parts) == len(terms.slots) > 1:
         # A group for each position, such as each commodity's path, is one design.
@@ -220,7 +220,14 @@ def _values(text: str, terms: Terms) -> dict[str, Any]:
         if fields(_NAMED.sub("", text)):
             raise InputError(f"name every value or none in {shorten(text)}")
         return {name: value.rstrip(",;)") for name, value in named}
-    return terms.in_order(fields(text))
+    return terms.in_order(_numbers(text, terms))
+
+
+def _numbers(text: str, terms: Terms) -> list[str]:
+    """The numbers side by side in `text`. Where only one is expected, `775 000` and `56,4` are one."""
+    found = fields(text)
+    is_one = len(found) > 1 and len(found) not in terms.value_counts and 1 in terms.value_counts and is_number(text)
+    return [text.strip()] if is_one else found
 
 
 def _read_bare(text: str, place: str, items: list[_Item], terms: Terms) -> None:
@@ -229,6 +236,8 @@ def _read_bare(text: str, place: str, items: list[_Item], terms: Terms) -> None:
     if not terms.has_designs and re.fullmatch(r"0,\d+%?", text):
         words = [text]
     is_value = len(words) in terms.value_counts and all(map(is_number, words))
+    if not terms.has_designs and len(terms.value_counts) > 2 and len(words) == terms.value_counts[0]:
+        is_value = is_value or any(map(is_number, words))  # Under headings, a method's name may stand beside them.
     is_value = is_value and not (len(words) == len(terms.slots) and all(map(str.isdigit, words)))
     if not terms.kind.needs_design and (_NAMED.match(text) or (is_value and not terms.has_designs)):
         values = _values(text, terms) if _NAMED.match(text) else terms.in_order(words)

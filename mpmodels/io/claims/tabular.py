@@ -153,7 +153,7 @@ class ClaimColumns:
         return claims
 
     def _of_own_demand(self, rows: list[Row], index: int) -> list[Row]:
-        if (demand := dict(self.terms.kind.problem).get("demand")) is None:
+        if (demand := self.terms.kind.vector_demand) is None:
             return rows
         own = [row for row in rows if Notation().number(row.cell(index)) == demand]
         if rows and not own:

@@ -22,12 +22,13 @@ from mpmodels.io.tables.headings import (
     without_brackets,
     without_unit,
 )
-from mpmodels.io.tables.rows import Cell
+from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table
-from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular
+from mpmodels.io.tables.vocabulary import STATE_WITH_LEVEL, Column, Vocabulary, singular
 
 # Where several columns could be the ids, these words give way to any other, the last ones first.
 _LESSER_IDS = ("name", "label", "number", "nr", "no", "index", "")
+_BOTH_ENDS = re.compile(r"[(\[{<]? ?(\w[\w ]*?) ?(?:[,;–→-]|-+>|--) ?(\w[\w ]*?) ?[)\]}>]?")
 
 
 def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str] | None) -> dict[int, Column]:
@@ -63,6 +64,26 @@ def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]
             raise InputError(error.cause, place=f"{table.header.place}, column {index + 1}") from None
     _report_doubtful(table, columns)
     return columns
+
+
+def with_ends_apart(table: Table, vocabulary: Vocabulary) -> Table:
+    """Papers give an edge's two ends in one cell, as `(s, a)` or `s-a`. This adds `from` and `to` for them."""
+    headings = table.header.cells
+    found = [column for text in headings for column in (*vocabulary.meanings(text), vocabulary.last_resort(text))]
+    if any(column and column.field in ("from", "to") for column in found):
+        return table
+    for index, heading in enumerate(headings):
+        is_id = any(column.field == "id" for column in vocabulary.meanings(heading))
+        pairs = [_BOTH_ENDS.fullmatch(str(row.cell(index))) for row in table.rows]
+        if (is_id or not vocabulary.knows(heading)) and 0 < sum(map(bool, pairs)) == len(table.column(index)):
+            warn(f"the cells under {shorten(heading)} are read as each edge's two ends", place=table.header.place)
+            header = [*headings[:index], heading if is_id else "notes", *headings[index + 1 :], "from", "to"]
+            rows = [
+                Row(row.number, [*map(row.cell, range(len(headings))), *(pair.groups() if pair else ())])
+                for row, pair in zip(table.rows, pairs, strict=True)
+            ]
+            return Table(Row(table.header.number, header), rows, table.separator)
+    return table
 
 
 def matching(heading: str, row: list[Cell]) -> list[int]:
@@ -199,7 +220,8 @@ def _check_sums(table: Table, index: int) -> None:
 def _report_doubtful(table: Table, columns: dict[int, Column]) -> None:
     heading, place = table.header.cell, table.header.place
     levels = {index: column.key for index, column in columns.items() if column.key and column.part != "entry"}
-    with_units = [heading(index) for index in columns if index in levels or columns[index].part == "level"]
+    with_units = [str(heading(index)) for index in columns if index in levels or columns[index].part == "level"]
+    with_units = [state[1] if (state := STATE_WITH_LEVEL.fullmatch(text)) else text for text in with_units]
     units = {unit_of(text).lower(): text for text in reversed(with_units) if unit_of(text) not in ("", "%")}
     if len(units) > 1:
         warn_of_mixed_units(*sorted(units.values(), key=with_units.index)[:2])

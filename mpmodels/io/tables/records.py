@@ -14,11 +14,11 @@ from mpmodels.io.numbers import is_blank, is_number
 from mpmodels.io.shapes import Field, Form, Shape
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables import cells
-from mpmodels.io.tables.columns import matching, read_columns
+from mpmodels.io.tables.columns import matching, read_columns, with_ends_apart
 from mpmodels.io.tables.headings import heading_key, in_percent, report_units
 from mpmodels.io.tables.rows import Cell, Percentage, Row
 from mpmodels.io.tables.table import Table, find_table, first_table, read_sheet
-from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular
+from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular, vocabulary_of
 from mpmodels.io.text import reading
 
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|average|mean):?", re.IGNORECASE)
@@ -53,7 +53,7 @@ class TableReader:
 
         `chosen` gives the heading to read for each key. An `owner` such as ("subsystem", "s1") selects rows.
         """
-        vocabulary = Vocabulary(subject, shape, self.entries, owner and owner[0])
+        vocabulary = vocabulary_of(subject, shape, self.entries, owner and owner[0])
 
         def knows(heading: Cell) -> bool:
             return any(matching(name, [heading]) for name in (chosen or {}).values()) or vocabulary.knows(heading)
@@ -76,9 +76,11 @@ class TableReader:
             ):
                 # A column holds the paths of the nested tables, so no other column is about their records.
                 flat = {name: Field(Form.TEXT, {}) if f.form is Form.RECORDS else f for name, f in shape.items()}
-                vocabulary = Vocabulary(subject, flat, self.entries, owner and owner[0])
+                vocabulary = vocabulary_of(subject, flat, self.entries, owner and owner[0])
             table = table.without_repeated_header()
             table.check_widths()
+            if "from" in shape and chosen is None:
+                table = with_ends_apart(table, vocabulary)
             columns = read_columns(table, vocabulary, chosen)
             report_units(map(table.header.cell, columns), self.units)
             reader = _RowReader(path, vocabulary, table, columns)
@@ -286,7 +288,8 @@ class _RowReader:
     def _value(self, cell: Cell, index: int, row: Row) -> Any:
         form = self.forms[index]
         if form is Form.TEXT:
-            if cells.is_doubtful_name(name := cells.name(cell)):
+            # A heading among the names is a second header that differs from the first.
+            if cells.is_doubtful_name(name := cells.name(cell)) or name == self.table.header.cell(index):
                 warn(f"{shorten(name)} is read as a name", place=self.table.place(row, index))
             return name
         if form is Form.PROBABILITY:

@@ -1,12 +1,13 @@
 """What a heading may mean in a table of records, from the record's fields and the other words that people use."""
 
+import functools
 import re
 from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple
 
 from mpmodels.core.topology import RELIABILITY_NAMES
 from mpmodels.io.numbers import tidy
-from mpmodels.io.shapes import Form, Shape
+from mpmodels.io.shapes import Field, Form, Shape
 from mpmodels.io.tables.headings import heading_key, without_brackets, without_unit
 from mpmodels.io.tables.rows import Cell
 
@@ -44,7 +45,7 @@ _WORKING = [
     "rel",
     "avail",
     "pr",
-    *_combined("working success operating up survival", "probability prob p"),
+    *_combined("working success operating operational up survival", "probability prob p"),
 ]
 _FAILING = [
     *("unreliability", "unavailability", "probabilityoffailure", "forcedoutagerate"),
@@ -89,6 +90,9 @@ _LAST_RESORT = {
 _BOUNDS: dict[Part, str] = {"low": "low lower min lb lowerbound", "high": "high upper max ub upperbound"}
 _CHANCE = "probabilities|probability|prob|pr|p"
 _NUMBERED = re.compile(r"([^\d,-]*?)((?:(?<![^\W\d])-)?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)([^\d]*)")
+_SUBSCRIPT = re.compile(r"(?<=\w)_\{?[ijke]{1,2}\}?$")
+# In `State 1 (100 Mbps)`, the first number only counts the states.
+STATE_WITH_LEVEL = re.compile(r"(?i)state ?\d+ ?[(\[:] ?(\d[^()\[\]]*)[)\]]?")
 
 
 def singular(plural: str) -> str:
@@ -141,7 +145,8 @@ class Vocabulary:
                             yield from ((before + word, Column(depth, name, "entry", key)) for before in ("", name))
                     continue
                 for word in _SYNONYMS.get(name, ()) if synonyms else [name]:
-                    yield from ((prefix + word, Column(depth, name)) for prefix in prefixes)
+                    is_end = synonyms and name in ("from", "to", "source", "sink")
+                    yield from ((prefix + word, Column(depth, name)) for prefix in ([""] if is_end else prefixes))
             if "id" in shape:
                 yield from ((word, Column(depth, "id")) for word in (prefixes[2:] if synonyms else [record]))
 
@@ -195,7 +200,9 @@ class Vocabulary:
         text = tidy(str(heading))[:200]
         if self.has_formulas and text in self._entries:  # In a formula, `P` is a constant and differs from `p`.
             return [self._entries[text]]
-        for spelling in dict.fromkeys((text, without_unit(text))):
+        if state := STATE_WITH_LEVEL.fullmatch(text):
+            text = state[1]
+        for spelling in dict.fromkeys((text, without_unit(text), _SUBSCRIPT.sub("", without_unit(text)))):
             if not re.search("[<>≤≥]", spelling):
                 if columns := self._known.get("no" if spelling == "#" else heading_key(spelling)):
                     return columns
@@ -208,7 +215,7 @@ class Vocabulary:
 
     def last_resort(self, heading: Cell) -> Column | None:
         """What the heading means if no other column gives that field."""
-        column = self._last_resort.get(key := heading_key(without_unit(heading)))
+        column = self._last_resort.get(key := heading_key(_SUBSCRIPT.sub("", without_unit(heading))))
         return column and column._replace(part="complement" if key == "q" else "value")
 
     def _level(self, heading: str) -> Column | None:
@@ -216,6 +223,8 @@ class Vocabulary:
         if not self.distribution or not (match := _NUMBERED.fullmatch(heading)) or match[1] == ".":
             return None
         words, after = heading_key(match[1]), heading_key(match[3])
+        if re.fullmatch(rf"(?i)(?:{_CHANCE}) ?[(\[{{].*= ?", match[1]):  # P(anything = 2)
+            words = "p"
         part: Part = "probability"
         for bound, ends in _BOUNDS.items():
             if end := next((end for end in ends.split() if after.endswith(end)), None):
@@ -256,6 +265,19 @@ class Vocabulary:
         elif self.reliability:
             add("reliability", "0.9", "0.8")
         return ". A table like this is read:" + "".join("\n    " + ",".join(row) for row in rows)
+
+
+def vocabulary_of(subject: str, shape: Shape, entries: Collection[str] = (), owner: str | None = None) -> Vocabulary:
+    """The Vocabulary of these arguments. Making one takes longer than reading a small table, so a few are kept."""
+    return _vocabulary(subject, _Hashable(shape), tuple(entries), owner)
+
+
+class _Hashable(dict[str, Field]):
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(tuple(self))
+
+
+_vocabulary = functools.lru_cache(maxsize=32)(Vocabulary)
 
 
 def _id_headings(record: str) -> list[str]:

@@ -3,6 +3,7 @@
 from mpmodels.core.errors import InputError, listed, shorten
 from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
+from mpmodels.io.sizes import MOST_RECORDS, check_count
 
 # What follows a link's two nodes, by the problem that the `p` line names.
 _NUMBERS = {"max": ["capacity"], "min": ["least", "capacity", "unit_cost"], "sp": ["length"], "edge": [], "col": []}
@@ -31,6 +32,7 @@ def read_dimacs(text: str) -> RawTopology:
                     raise InputError("an arc's least flow must be 0: lower bounds are not modelled", place=place)
                 topology.nodes.update({tail: {}, head: {}})
                 topology.add_link(tail, head, attributes)
+                check_count(len(topology.links), MOST_RECORDS, "links")
             case _ if not line.startswith("c"):
                 expected = " ".join(["a", "from", "to", *_NUMBERS[problem]]) if problem else "p max nodes arcs"
                 raise InputError(f"expected a DIMACS line such as {expected!r}, found {shorten(line)}", place=place)

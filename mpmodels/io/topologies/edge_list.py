@@ -12,7 +12,7 @@ from mpmodels.core.warnings import warn
 from mpmodels.io.formats import READ
 from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.plain import plain
-from mpmodels.io.sizes import MOST_ROWS, check_count
+from mpmodels.io.sizes import MOST_RECORDS, MOST_ROWS, check_count
 from mpmodels.io.tables import cells
 
 _COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%)")
@@ -83,6 +83,7 @@ def _lines(text: str) -> list[_Line]:
         if (line := line.strip(" \t,;")) or brace:
             place = f"line {number}"
             lines.append(_Line(place, words_of(line), _attributes(brace + rest, place) if brace else {}))
+            check_count(len(lines) - 2, MOST_RECORDS, "links")  # Two lines may be counts.
     return lines
 
 

@@ -18,7 +18,7 @@ from mpmodels.io.tables.columns import matching
 from mpmodels.io.tables.headings import heading_key
 from mpmodels.io.tables.records import LocatedRecord, TableReader
 from mpmodels.io.tables.table import is_workbook
-from mpmodels.io.tables.vocabulary import Vocabulary
+from mpmodels.io.tables.vocabulary import vocabulary_of
 from mpmodels.io.text import decode, read_bytes, reading
 from mpmodels.io.topologies.dimacs import read_dimacs
 from mpmodels.io.topologies.edge_list import read_edge_list, words_of
@@ -85,13 +85,15 @@ def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> RawTopo
 
 def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
     """The text to read as a table, if it has a header."""
-    vocabulary = Vocabulary("edges", shape_of(Edge))
+    vocabulary = vocabulary_of("edges", shape_of(Edge))
     lines = text.split("\n", 50)
     is_data = [bool(line.strip()) and not line.lstrip().startswith(("#", "%")) for line in lines[:50]]
     rows = [
         words_of(re.split(r"\{|\s[#%]\s", line)[0].strip()) for line, used in zip(lines, is_data, strict=False) if used
     ]
     if not rows:
+        return None
+    if not columns and all(word.isdigit() for row in rows for word in row) and len(rows[-1]) == 2:
         return None
     named = [heading for heading in (columns or {}).values() if not heading.isdigit()]
 
@@ -112,6 +114,11 @@ def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
             pattern = rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)"
             if len(re.findall(pattern, re.sub(r"(?m)^[ \t]*[#%].*", "", text))) <= len(names):
                 return text
+    # Nodes may have names such as `p`, but an edge is no line of such words alone, and has at most one number.
+    known = [word for word in rows[0] if not is_number(word) and vocabulary.knows(word)]
+    is_wordy = any(len(word) > 2 for word in known) and (len(rows[0]) > 3 or known == rows[0])
+    if is_wordy and len(rows) > 1 and not columns and not any(word in row for word in known for row in rows[1:]):
+        return text
     if len(rows[-1]) > 2:
         # A header may be a comment, or have no heading that is known.
         comment = is_data.index(True) - 1

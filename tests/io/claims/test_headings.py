@@ -33,6 +33,7 @@ def only(source, kind=LINES):
         f"No.\tLines chosen\t(R11, R21, R12, R22, C)\n1\t(2 3 1 6 5)\t({SWAPPED})",
         f"No. & Design & $R_{{11}}(B)$ & $R_{{21}}(B)$ & R(1,2) & R(2,2) & Cost ($) \\\\\n1 & (2 3 1 6 5) & {SWAPPED}",
         f"Table 5. The designs and their (R11, R21, R12, R22, cost)\n(2 3 1 6 5) ({SWAPPED})",
+        f"Assignment R_{{1,1}} R_{{2,1}} R_{{1,2}} R_{{2,2}} Cost\n2-3-1-6-5 {SWAPPED}",
         f"# design R11 R21 R12 R22 cost\n(2 3 1 6 5) {SWAPPED}",
         f"Run Seed Solution R11 R21 R12 R22 Cost CPU time (s)\n1 7 (2 3 1 6 5) {SWAPPED} 3.2",
         "Cost Assignment R11 R12 R21 R22 (%)\n775000 (2 3 1 6 5) 0.11 0.12 0.21 22",
@@ -56,6 +57,18 @@ def test_headings_that_are_not_understood_are_reported(said, header):
 def test_a_value_under_an_unknown_heading_is_not_checked_as_another(said):
     assert only("Design Cost Spread\n(2 3 1 6 5) 775000 3\n") == (DESIGN, {"cost": 775000})
     assert "under 'Spread' are not checked" in said()
+
+
+@pytest.mark.parametrize("header", ["Sequence Population", "Reihenfolge,Rechenzeit"])
+def test_a_word_that_is_not_known_is_not_taken_for_the_only_value(said, header):
+    assert only(f"{header}\n(8 4 3 5 2 6 1 7 9 10) 50\n", kinds.of(load("pipeline-10")))[1] == {}
+    assert "are not checked" in said()
+
+
+def test_a_reliability_among_labels():
+    assert only("Method Time Reliability\nours 0.2 0.61\n", kinds.of(load("bridge")))[1] == {
+        "reliability": Decimal("0.61")
+    }
 
 
 @pytest.mark.parametrize("separator", [",", " ", "\t"])

@@ -37,6 +37,7 @@ def parts(source, **more):
                 *("Node 1,Node 2,Link reliability", "From Bus,To Bus,P(working)", "init_node,term_node,Rel"),
             )
         ),
+        ("from,to,p_i\ns,a,0.9\na,t,0.8\n", UNITS),
         ("from,to,Availability (%)\ns,a,90\na,t,80\n", UNITS),
         ("from,to,Failure probability\ns,a,0.1\na,t,0.2\n", UNITS),
         ("from,to,p,q\ns,a,0.9,0.1\na,t,0.8,0.2\n", UNITS),
@@ -52,6 +53,7 @@ def parts(source, **more):
                 *("from,to,Pr(x=0),Pr(x=2),Pr(x=4)", "from,to,State 0,State 2,State 4", "from,to,x=0,x=2,x=4"),
                 *("from,to,P{W = 0},P[X=2],Prob. of 4", "from,to,0 Gbps,2 Gbps,4Gbps", "from,to,p_0,p_2,p_4"),
                 *("From,To,Probability distribution,,\n,,0,2,4", ",,State probabilities,,\nFrom,To,0,2,4"),
+                *("from,to,State 1 (0 Mbps),State 2 (2 Mbps),State 3 (4 Mbps)", "from,to,P(M=0),P(M=2),P(M=4)"),
                 "Nodes,,Capacity (Gbps),,\nFrom,To,0,2,4",
             )
         ),
@@ -140,6 +142,9 @@ def test_faulty_columns(write, columns, message):
         ("from,to,reliability (%)\ns,t,0.9\n", "0.9 is read as 0.9%"),
         ("from,to,capacity,p\ns,t,1,0.9\ns,t,2,0.8\n", "row 3: .* parallel two-state edges"),
         ("from,to,capacity,reliability\ns,t,1,0.9\ns,t,2,\n", "row 3, column 'reliability': the empty cell"),
+        ("from,to,0,1\ns,t,0.1,0.9\nfrom,to,1,0\nt,s,0.8,0.2\n", "row 3, column 'from': 'from' is read as a name"),
+        ('Arc,Nodes,p\na1,"(s, t)",0.9\n', "under 'Nodes' are read as each edge's two ends"),
+        ("Edge,p\ns→t,0.9\n", "under 'Edge' are read as each edge's two ends"),
         ("from,to,p\ns,t,0.9\ns,nan,0.9\n", "'nan' is read as a name"),
         ('from,to,capacity,reliability\ns,t,"1,500",0.9\n', "'1,500' is read as 1500"),
     ],
