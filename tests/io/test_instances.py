@@ -160,7 +160,9 @@ def test_values_of_the_wrong_type_give_only_our_error(name):
 
 def test_the_manuals_examples_load(write):
     page = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
-    _, instance, wide, long, parts, _ = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    edges, network, _, instance, wide, long, parts, _, _ = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    write("edges.csv", edges)
+    assert load(write("network.yaml", network)).network.capacities[0].levels == (0, 3)
     flow = load(write("a.yaml", instance))
     assert flow.network.edges[1].capacity.is_interval
     base = load("lines-6").model_dump(by_alias=True)

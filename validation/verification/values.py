@@ -22,7 +22,7 @@ def judge_values(kind: Kind[Any], claims: list[Claim], limits: Limits) -> dict[s
         if truth and claim.stated:
             judgements.append(_judge_stated(claim, truth))
         if claim.vectors is not None:
-            judgements.append(_judge_vectors(claim.place, VectorAudit(kind, claim.vectors, limits)))
+            judgements.append(_judge_vectors(claim.place, VectorAudit(kind, claim.vectors, limits, claim.cuts)))
     counts = Counter[str](judgement.verdict for judgement in judgements)
     counts["misreported"] = sum(judgement.misreported for judgement in judgements)
     return {
