@@ -1,11 +1,14 @@
 """Each algorithm against the exact answer, on instances small enough for one seed to settle."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import heuristics
 import mpmodels
 from heuristics.papers.sequencing import admit, by_rank
+from mpmodels import kinds
 
 
 def points(result):
@@ -108,3 +111,32 @@ def test_genitor_keeps_distinct_members_of_equal_quality():
 def test_stock_algorithms_come_near_the_published_optimum_of_the_series_system(algorithm):
     result = heuristics.search("rrap-series", algorithm, evaluations=2500, parameters={"population_size": 20})
     assert 0.9 < points(result) <= 0.9316824
+
+
+def small_system(first=None, **settings):
+    versions = [{"cost": 3, "reliability": 0.9}, {"cost": 2, "reliability": 0.7}]
+    subsystems = [{"id": "a", "versions": versions} | (first or {}), *({"id": n, "versions": versions} for n in "bc")]
+    return mpmodels.load({"kind": "redundancy", "budget": 16, "subsystems": subsystems} | settings)
+
+
+@pytest.mark.parametrize("algorithm", ["co-sp-nsga2", "nsga2"])
+@pytest.mark.parametrize(
+    "problem",
+    [small_system(mixing=False), small_system({"k": 3}), small_system(structure={"paths": [["a", "b"], ["c"]]})],
+    ids=["no mixing", "k out of n", "structure"],
+)
+def test_redundancy_heuristics_find_the_optimum_under_each_rule(algorithm, problem):
+    """The optimum is found by evaluating every row of counts within the budget."""
+    every = np.array(list(itertools.product(range(6), range(9), repeat=3)))
+    best = np.nanmax(mpmodels.evaluate_many(problem, every[every @ np.tile([3, 2], 3) <= 16])[:, 0])
+    found = heuristics.search(problem, algorithm, generations=100, parameters={"mutation_rate": 0.1})
+    assert points(found) == pytest.approx(best, rel=1e-12 if algorithm == "co-sp-nsga2" else 1e-4)
+
+
+@pytest.mark.parametrize("algorithm", ["co-sp-nsga2", "nsga2"])
+def test_no_evaluation_is_spent_on_a_forbidden_mix(algorithm, monkeypatch):
+    kind, seen = kinds.with_designs(small_system(mixing=False)), []
+    evaluate_rows = kind.evaluate_rows
+    monkeypatch.setattr(kind, "evaluate_rows", lambda rows: seen.extend(rows.tolist()) or evaluate_rows(rows))
+    heuristics.search(kind.problem, algorithm, evaluations=400, parameters={"mutation_rate": 0.3})
+    assert len(seen) == 400 and not np.reshape(seen, (-1, 2)).all(axis=1).any()

@@ -1,4 +1,4 @@
-"""A system's structure as a reliability block diagram, from its minimal paths or its minimal cuts."""
+"""A system's structure as a reliability block diagram, from its paths or its cuts."""
 
 from collections.abc import Sequence
 
@@ -20,13 +20,13 @@ Stage = Sequence[Sequence[str]]  # Branches in parallel, each of blocks in serie
 def structure_picture(drawing: Drawing, design: Design | None, subject: str) -> Picture:
     if len(drawing.paths) > 1:
         stages: list[Stage] = [drawing.paths]
-        meaning = "Each row is a minimal path: the system works when all of some row work."
+        meaning = "Each row is a path: the system works when all of some row work."
     elif drawing.paths:
         stages = [[[position]] for position in drawing.paths[0]]
         meaning = "The system works when all its subsystems work."
     else:
         stages = [[[position] for position in cut] for cut in drawing.cuts]
-        meaning = "Each column is a minimal cut: the system fails when all of some column fail."
+        meaning = "Each column is a cut: the system fails when all of some column fail."
     blocks = [position for stage in stages for branch in stage for position in branch]
     if len(set(blocks)) < len(blocks):
         meaning += " Blocks with the same name are one subsystem."
