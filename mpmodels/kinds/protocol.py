@@ -63,6 +63,11 @@ class Kind(ABC, Generic[P]):
         return ()
 
     @property
+    def signed_values(self) -> tuple[str, ...]:
+        """The values that can be negative. A minus sign before any other is a fault, or on a cost a convention."""
+        return ()
+
+    @property
     def elements(self) -> tuple[str, ...]:
         """The columns of a capacity vector, where the instance has vectors without a design."""
         return ()
