@@ -82,7 +82,9 @@ def _on_every_path(graph: FlowGraph, touching: dict[int, set[_Link]], limits: Li
                 return [end for end in (part.tail, part.head) if end != without]
             return [link for link in touching[part] if link.leads(part) and link != without]
 
-        before: dict[_Link | int, _Link | int | None] = reachable([] if without == graph.source else [graph.source], onward)
+        before: dict[_Link | int, _Link | int | None] = reachable(
+            [] if without == graph.source else [graph.source], onward
+        )
         parts: list[_Link | int] = [graph.sink] if graph.sink in before else []
         while parts and (step := before[parts[-1]]) is not None:
             parts.append(step)

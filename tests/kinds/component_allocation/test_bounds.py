@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
+import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.methods.branching import split
+from mpmodels.kinds.component_allocation.methods.chain_bound import ChainArrays, bound_by_chains
 from mpmodels.kinds.component_allocation.methods.components import component_arrays
 from mpmodels.kinds.component_allocation.methods.matching import assign
 from mpmodels.kinds.component_allocation.methods.relaxation import Region, RelaxedSolution, bound_region
@@ -26,6 +28,13 @@ def inside(chains, components, allowed, tops, choices):
     for slots, top in zip(chains.members(), tops, strict=True):
         held &= (components.above[choices[:, slots], top] == 0).any(axis=1) | (not slots)
     return held
+
+
+def in_order(components, choices):
+    ranks, kept = np.argsort(components.orders)[:, choices], np.ones(len(choices), bool)
+    for first, second, order in components.ordered_pairs:
+        kept &= ranks[order, :, first] < ranks[order, :, second]
+    return kept
 
 
 def test_assignment_is_optimal_and_its_prices_prove_it():
@@ -47,10 +56,7 @@ def test_dominance_and_order_leave_an_optimal_design():
     narrowed = 0
     for problem in (awkward(seed, most_edges=4, spare=3) for seed in range(80)):
         (choices, losses), (_, components) = every_design(problem), compiled(problem, all_ties=False)
-        ranks = np.argsort(components.orders)[:, choices]
-        kept = components.allowed[np.arange(choices.shape[1]), choices].all(axis=1)
-        for first, second, order in components.ordered_pairs:
-            kept &= ranks[order, :, first] < ranks[order, :, second]
+        kept = components.allowed[np.arange(choices.shape[1]), choices].all(axis=1) & in_order(components, choices)
         assert math.isclose(losses[kept].min(initial=math.inf), losses.min(initial=math.inf), rel_tol=1e-12)
         narrowed += not kept.all()
     assert narrowed > 20
@@ -79,3 +85,28 @@ def test_bounding_and_splitting_lose_no_wanted_design_from_any_reference(seed):
         else:
             assert held.sum() == 1
             assert bound == pytest.approx(losses[held][0], rel=1e-10, abs=0)
+
+
+def test_the_bound_over_chains_holds_from_any_reference_and_prices():
+    """Each region keeps one design and random others, and is cut off at that design's tops. Some bounds are tight."""
+    tight = 0
+    series = [mpmodels.generate("component-allocation", seed=seed, nodes=4, edges=4, lines=7) for seed in range(10)]
+    for seed, problem in enumerate([*map(awkward, range(150)), *series]):
+        (choices, losses), (chains, components) = every_design(problem), compiled(problem, all_ties=False)
+        generator, wanted = np.random.default_rng(seed), np.isfinite(losses) & in_order(components, choices)
+        for choice in generator.choice(choices[wanted], 4) if wanted.any() else ():
+            allowed = components.allowed & (generator.random(components.allowed.shape) < generator.uniform(0.3, 1.5))
+            allowed[np.arange(len(choice)), choice] = True
+            levels, own = components.masses.shape[1], (components.above[choice] > 0).sum(axis=1)
+            tops = np.array([own[slots].min(initial=levels - 1) for slots in chains.members()], np.int64)
+            least = losses[wanted & inside(chains, components, allowed, tops, choices)].min()
+            if not components.allowed[np.arange(len(choice)), choice].all():
+                continue  # Only the allowed components have their costs.
+            reference = generator.dirichlet(np.full(levels, 0.3), len(tops))
+            prices = generator.exponential(0.01, len(components.masses) + 1)
+            schedule = np.column_stack([np.geomspace(0.02, 1e-3, 40), generator.choice([1, 1e-4], 40)])
+            region = (allowed, tops, reference, prices, schedule, np.zeros((40, len(choice)), np.int64))
+            bound = bound_by_chains(chains, components, ChainArrays.of(chains, components), *region, 1.0, Limits().flag)
+            assert math.exp(bound) <= least / (1 + least)
+            tight += math.exp(bound) > 0.9 * least / (1 + least)
+    assert tight > 100

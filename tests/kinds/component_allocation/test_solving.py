@@ -9,7 +9,7 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.component_allocation.methods import branch_and_bound, model, programme
+from mpmodels.kinds.component_allocation.methods import branch_and_bound, chain_tree, model, programme, region_tree
 from mpmodels.search import branching
 from mpmodels.search.runner import ExactRun
 from tests.kinds.component_allocation.instances import awkward, every_design, instance
@@ -22,14 +22,23 @@ COIN = {0: 0.5, 1: 0.5}
 @pytest.fixture
 def unaided(monkeypatch):
     """Annealing finds the optimum of a small instance by itself, and would hide a rule that prunes too much."""
-    for module in (branch_and_bound, programme):
+    for module in (branch_and_bound, region_tree, programme):
         monkeypatch.setattr(module, "anneal", lambda *_: None)
 
 
 @pytest.fixture
 def short_tasks(monkeypatch):
     """So that even a small search passes its regions from task to task."""
-    monkeypatch.setattr(branch_and_bound, "_MOST_REGIONS_A_TASK", 2)
+    monkeypatch.setattr(region_tree, "_MOST_REGIONS_A_TASK", 2)
+
+
+@pytest.fixture(params=["by slots", "by chains"])
+def each_tree(request, monkeypatch):
+    """The bound over chains is otherwise kept for large networks, and for regions where it gains much."""
+    if request.param == "by chains":
+        monkeypatch.setattr(branch_and_bound, "_SLOTS_IN_SERIES", -math.inf)
+        monkeypatch.setattr(chain_tree, "_LEAST_GAP", 0)
+        monkeypatch.setattr(chain_tree, "_LEAST_GAIN", -0.5)
 
 
 def loss_of(problem, design):
@@ -65,7 +74,7 @@ def test_all_ties_lists_every_optimal_design(method, seeds):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_search_and_enumeration_agree_beyond_trying_every_design(seed, unaided):
+def test_search_and_enumeration_agree_beyond_trying_every_design(seed, unaided, each_tree):
     problem = mpmodels.generate("component-allocation", seed=seed, nodes=5, edges=6, lines=8, facilities=4)
     searched, enumerated = (mpmodels.solve(problem, method=method).solutions[0] for method in METHODS[:2])
     assert math.isclose(loss_of(problem, searched.design), loss_of(problem, enumerated.design), rel_tol=1e-9)
@@ -139,14 +148,14 @@ def test_bounds_hold_in_mid_search_on_numbers_of_every_magnitude(method, unaided
     assert informative > 20
 
 
-def test_without_room_for_waiting_regions_the_search_goes_depth_first(monkeypatch, unaided, short_tasks):
+def test_without_room_for_waiting_regions_the_search_goes_depth_first(monkeypatch, unaided, short_tasks, each_tree):
     monkeypatch.setattr(branching, "_MOST_QUEUE_BYTES", 0)
     for seed in range(30):
         assert_solves(awkward(seed), "auto")
 
 
 @pytest.mark.parametrize("all_ties", [False, True])
-def test_the_designs_do_not_depend_on_the_number_of_workers(all_ties, short_tasks):
+def test_the_designs_do_not_depend_on_the_number_of_workers(all_ties, short_tasks, each_tree):
     problem = mpmodels.generate("component-allocation", seed=1, nodes=5, edges=6, lines=8, facilities=4)
     twins = [line.replace(id=f"{line.id}{twin}") for line in problem.lines[:5] for twin in "ab"]
     found = [mpmodels.solve(problem.replace(lines=twins), all_ties=all_ties, workers=n).solutions for n in (1, 3)]
@@ -154,13 +163,13 @@ def test_the_designs_do_not_depend_on_the_number_of_workers(all_ties, short_task
 
 
 def test_a_search_resumes_from_a_checkpoint_with_a_tree_that_can_be_pickled(
-    tmp_path, monkeypatch, unaided, short_tasks
+    tmp_path, monkeypatch, unaided, short_tasks, each_tree
 ):
     search, searched = ExactRun.search, []
 
     def stop_midway(run, tree):
         searched.append(tree)
-        run.limits = StopAfter(10) if len(searched) == 1 else run.limits
+        run.limits = StopAfter(6) if len(searched) == 1 else run.limits
         search(run, pickle.loads(pickle.dumps(tree)))
 
     monkeypatch.setattr(ExactRun, "search", stop_midway)

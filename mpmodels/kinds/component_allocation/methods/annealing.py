@@ -17,21 +17,12 @@ from mpmodels.search.archive import Archive
 
 HOT, WARM, _COLD = 0.02, 0.005, 2e-4  # Temperatures, in log odds as the penalty is.
 _PENALTY = 8.0  # For spending the budget twice.
-_SHORTEST, _LONGEST = 2_000, 4_000_000  # The steps of a cooling.
 _WORK_AT_ONCE = 10_000_000  # About a hundredth of a second.
 
 
 def step_work(chains: Chains) -> int:
     """Roughly the multiplications that one step takes."""
     return (len(chains.diagram.children) + 3 * len(chains.slots) + 50) * chains.diagram.children.shape[1]
-
-
-def cooling_lengths(components: ComponentArrays) -> list[int]:
-    """The steps of ever longer coolings, up to what the number of choices deserves."""
-    lengths = [min(max(int(components.allowed.sum()) ** 2 // 4, _SHORTEST), _LONGEST)]
-    while lengths[-1] > 8 * _SHORTEST:
-        lengths.append(lengths[-1] // 4)
-    return lengths[::-1]
 
 
 def anneal(

@@ -48,6 +48,10 @@ def split(chains: Chains, components: ComponentArrays, first: Region, second: Re
     return True
 
 
+def is_split_at_top(chains: Chains, components: ComponentArrays, region: Region, relaxed: RelaxedSolution) -> bool:
+    return _widest_gap(chains, components, region, relaxed)[0] == _CHAIN
+
+
 @kernel
 def _widest_gap(
     chains: Chains, components: ComponentArrays, region: Region, relaxed: RelaxedSolution
