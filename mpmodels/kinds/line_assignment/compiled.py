@@ -1,7 +1,7 @@
 """What is compiled for an instance and kept between calls, and the choice between its two ways to evaluate a design.
 
 Where the decision diagram of all designs can be built, it evaluates a design in microseconds. On a mesh with time
-limits it grows too large. Each design's states are then split into boxes, which takes a second on a small backbone.
+limits it grows too large. Each design's states are then split into boxes, which takes seconds on a small backbone.
 """
 
 import math
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 
 STEPS_TO_TRY = 6 * 10**7  # For the diagram, before designs are evaluated one by one: a few seconds.
+_SECONDS_TO_TRY = 30  # A listing of minimal vectors does not count its steps.
 MOST_BOXES = 4_000_000  # A design that needs more has no exact values within a minute.
 BOXES_FOR_BOUNDS = 30_000
 _TO_LIST_PATHS = 0.15  # The share of the time left.
@@ -47,7 +48,8 @@ class CompiledLines:
 
     def network(self, limits: Limits) -> LineNetwork:
         """Raises Stopped."""
-        self._network = self._network or LineNetwork.of(self.problem, with_a_moment(limits))
+        if self._network is None:
+            self._network, self._short_paths = LineNetwork.of(self.problem, with_a_moment(limits)), None
         return self._network
 
     def network_for_bounds(self, limits: Limits) -> LineNetwork:
@@ -74,9 +76,11 @@ class CompiledLines:
         """The evaluator, if the diagram takes only a few seconds and a small part of the time. Raises Stopped."""
         if not (network := self.network_for_bounds(limits)).has_all_paths:
             return None
-        share = 0.9 if network.has_many_flows_on_few_paths else 0.1
+        # With many flows on few paths, evaluating one by one would be no quicker than finishing the diagram.
+        left = limits.seconds_left
+        seconds = 0.9 * left if network.has_many_flows_on_few_paths else min(0.1 * left, _SECONDS_TO_TRY)
         with suppress(Stopped):
-            self._build(with_a_moment(limits.part(share * limits.seconds_left)), STEPS_TO_TRY)
+            self._build(with_a_moment(limits.part(seconds)), STEPS_TO_TRY)
         return self.evaluator
 
     def chances(self, row: Rows, limits: Limits, most_boxes: float = math.inf) -> tuple[str, Chances]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -53,7 +54,7 @@ def ideal_chances(network: LineNetwork, limits: Limits, most_boxes: float) -> li
     """Each demand's chance if every edge reached each level as often as any line does. No design does better."""
     system, lines = network.system_of_all_lines(), network.capacities[: len(network.problem.lines)]
     levels = sorted({level for line in lines for level in line.levels})
-    survival = [*(max(line.survival(level) for line in lines) for level in levels), 0]
+    survival = [max(line.survival(level) for line in lines) for level in levels] + [Fraction(0)]
     best = np.array([float(this - higher) for this, higher in pairwise(survival)])
     masses = [best] * network.edge_count + [network.capacities[c].probabilities() for c in network.node_components]
     return _chances_of_demands(network, system, [masses], limits, most_boxes)[0]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -119,9 +120,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
             chances = {side: [UNKNOWN] * len(names) for side, names in self.reliability_names.items()}
         if not chances:
             return Assessment(method=method, reason=shortfall(self.network(limits), row.tolist(), limits))
-        named = {
-            n: c for side, names in self.reliability_names.items() for n, c in zip(names, chances[side], strict=True)
-        }
+        named = dict(zip(chain(*self.reliability_names.values()), chain(*chances.values()), strict=True))
         return Assessment({name: cost if name == "cost" else named[name] for name in self.value_names}, method)
 
     def prepare_rows(self, limits: Limits) -> None:

@@ -1,7 +1,6 @@
 """Builds the diagram of an instance, in as many sittings as the limits ask for."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, chain
@@ -15,12 +14,13 @@ from mpmodels.flow.sweep.states import OPEN
 from mpmodels.flow.vectors import iterate_vectors
 from mpmodels.kinds.line_assignment.diagram.flows import UNPLACED, UNTIMED, UnitPaths, add_round
 from mpmodels.kinds.line_assignment.diagram.nodes import ROOT, SIZE, NodeStore, copy_live_nodes
+from mpmodels.kinds.line_assignment.diagram.order import narrow_order
 from mpmodels.kinds.line_assignment.diagram.union import FLOWS, STEPS, FlowWalk, add_flow
 from mpmodels.kinds.line_assignment.network import MOST_UNITS, LineNetwork
 
 FIRST_ROOM = 2**12
 _MOST_TICKS = 2**62
-_ORDERING_STEPS = 20_000
+_MOST_ROOM = 2**30  # Nodes are numbered in 32 bits.
 
 
 class DiagramBuilder:
@@ -31,7 +31,7 @@ class DiagramBuilder:
 
     def __init__(self, network: LineNetwork, relaxed: bool = False) -> None:
         self._network, self.complete = network, False
-        self._order = _narrow_order(network)
+        self._order = narrow_order(network)
         self._thresholds = sorted({0}.union(*network.levels))
         self._store = NodeStore.empty(FIRST_ROOM, len(self._thresholds))
         copy_live_nodes(NodeStore.empty(OPEN, len(self._thresholds)), self._store)
@@ -100,7 +100,7 @@ class DiagramBuilder:
             # A flow that failed to fit in a store that had just been cleared needs a larger one.
             crowded = self._live > room // 4 or self._walk.counts[FLOWS] <= self._flows_at_clearing + 1
             room *= 4 if crowded else 1
-            limits.reserve(4 * room * (grades + 3))
+            limits.reserve(4 * room * (grades + 3) if room <= _MOST_ROOM else math.inf)
             old, self._store = self._store, NodeStore.empty(room, grades)
             copy_live_nodes(old, self._store)
             self._live, self._flows_at_clearing = self._store.state[SIZE], self._walk.counts[FLOWS]
@@ -140,30 +140,3 @@ class DiagramBuilder:
             chosen=np.full(self._units, UNPLACED),
             loads=np.zeros(len(self._order), np.int64),
         )
-
-
-def _narrow_order(network: LineNetwork) -> list[int]:
-    """The elements in an order that keeps few nodes of the network half done, which keeps the diagram narrow."""
-    ends = [{edge.tail, edge.head} for edge in network.problem.network.edges]
-    ends += [{node} for node in network.problem.network.failing_nodes]
-    attempts = min(len(ends), 1 + _ORDERING_STEPS // len(ends) ** 2)
-    return min(_greedy_order(ends, first) for first in range(attempts))[1]
-
-
-def _greedy_order(ends: list[set[str]], first: int) -> tuple[int, list[int]]:
-    """From the first element, always take the one that leaves the fewest nodes half done. Returns its width too."""
-    left = Counter(chain(*ends))
-    order: list[int] = []
-    waiting, half_done, width = list(range(len(ends))), set[str](), 0
-
-    def growth(element: int) -> tuple[int, int]:
-        opened = sum((node not in half_done) - (left[node] == 1) for node in ends[element])
-        return opened, min((left[node] for node in ends[element] & half_done), default=len(ends))
-
-    while waiting:
-        order.append(min(waiting, key=growth) if order else first)
-        waiting.remove(order[-1])
-        left.subtract(ends[order[-1]])
-        half_done = {node for node in half_done | ends[order[-1]] if left[node]}
-        width += 4 ** len(half_done)
-    return width, order
