@@ -23,6 +23,7 @@ STUDIES: list[dict[str, Any]] = [
     {"instances": "lev-4a", "grid": LEV_4A, "evaluations": 20_020},
     {"instances": "lev-4a", "algorithms": "nsga2", "evaluations": 20_020},
     {"instances": "slz-15"},
+    {"instances": "rrap-bridge"},
     {"instances": "pipeline-10"},
     {"instances": ["routing-6", "routing-26"]},
 ]

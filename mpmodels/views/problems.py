@@ -32,7 +32,8 @@ def _sheet(title: str, records: list[dict[str, Any]]) -> Sheet:
     names = list(dict.fromkeys(name for record in records for name in record))
     keys = names.index("id") + 1 if "id" in names else 1
     mappings = tuple(name for name in names if any(record.get(name, "").startswith("{") for record in records))
-    ordered = sorted(names, key=mappings.__contains__)  # Distributions go last, where they can wrap.
+    # An edge's ends follow its id. Distributions go last, where they can wrap.
+    ordered = names[:keys] + sorted(names[keys:], key=lambda name: (name not in ("from", "to"), name in mappings))
     rows = ({name: record.get(name) for name in ordered} for record in records)
     return sheet(title.capitalize(), rows, mappings, keys)
 

@@ -34,5 +34,5 @@ def algorithm_named(word: str) -> object:
     names = [name for name in vars(module) if not name.startswith("__")]
     if match["name"] not in names:
         cause = f"{match['module']} has no {match['name']!r}{suggestion(match['name'], names)}"
-        raise InputError(cause, file=module.__spec__ and module.__spec__.origin, place="--algorithm")
+        raise InputError(cause, file=vars(module).get("__file__"), place="--algorithm")
     return getattr(module, match["name"])

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.validation.studies.in_process import run_in_process
+
 MODULE = """
 print("loading")
 
@@ -35,6 +37,14 @@ def test_a_study_of_own_heuristics_with_a_chosen_method(command):
     assert done.json["exact"]["lines-6"]["method"] == "enumeration"
     assert "warning: my_search:broken: 1 of its 1 run failed, the first with KeyError" in done.err
     assert 'my_search.py", line 8, in broken' in done.json["runs"][2]["traceback"]
+
+
+def test_tracebacks_are_behind_the_flag_and_in_the_report(command, monkeypatch):
+    run_in_process(monkeypatch)
+    line = "study pipeline-10 --algorithm my_search:broken --seeds 2"
+    brief, whole = command(f"{line} --output study.html").out, command(f"{line} --all-rows").out
+    assert "2 runs failed" in brief and "Traceback" not in brief
+    assert whole.count("Traceback") == Path("study.html").read_text(encoding="utf-8").count("Traceback") == 1
 
 
 def test_a_single_run(command):
