@@ -22,7 +22,7 @@ from mpmodels.search.threads import Threads
 _FIRST_BOXES = 200  # So many are split whatever the limits say: some bounds are better than none.
 _FIRST_SECONDS = 0.1  # For a task among those that needs exact fractions.
 _TASK_BOXES, _ROUND_BOXES = 2048, 16384
-_STEPS = 4096  # For the first search of a box. Each further search gets 8 times more, and waits accordingly.
+_STEPS = 16384  # For the first search of a box. Each further search gets 8 times more, and waits accordingly.
 _MOST_BYTES = 1 << 30
 
 

@@ -18,7 +18,8 @@ from mpmodels.flow.boxes.table import DOWN, NEVER, UP, Indices, PathTable
 FAILS, WORKS, UNFINISHED, TOO_CLOSE = 0, 1, 2, 3
 
 FEW_PATHS = 40  # For each demand, in the first attempt.
-FIRST_STEPS = 300  # Of that attempt.
+FIRST_STEPS = 1500  # Of that attempt.
+SHARES = 24  # Of a search's steps, one such share goes to a later demand under any one flow of the earlier demands.
 FURTHER_STEPS = 120  # Spent on a cheaper pivot, once there is one.
 LEAST_GAIN = 0.5  # In price. A flow is not followed for less.
 
@@ -40,11 +41,12 @@ class Workspace(NamedTuple):
     marked: Ints  # Elements as bits.
     candidates: Indices  # The paths that could carry a piece if they were alone, by demand.
     first_candidate: Ints
+    order: Ints  # The demands as they take their turns: those with few candidates first, as they have few flows.
     path_price: Floats  # By candidate.
     least_charge: Ints  # [budget, demand], over the candidates.
     spent: Ints  # [DOWN or UP, budget]
     timed: Indices  # The paths that are always timed, then the path of each step.
-    step_demand: Ints  # By depth, as are the rest.
+    step_turn: Ints  # By depth, as are the rest.
     step_position: Ints
     step_pieces: Ints
     step_left: Ints
@@ -60,7 +62,7 @@ def workspace(table: PathTable) -> Workspace:
 
     return Workspace(
         **{name: whole(elements) for name in ("lower", "upper", "pivot", "trial", "capacity", "pace", "load")},
-        **{name: whole(depth) for name in ("step_demand", "step_position", "step_pieces", "step_left")},
+        **{name: whole(depth) for name in ("step_turn", "step_position", "step_pieces", "step_left")},
         price=np.zeros(table.levels.shape),
         load_price=np.zeros((elements, (table.greatest >> shift) + 1)),
         shift=shift,
@@ -68,6 +70,7 @@ def workspace(table: PathTable) -> Workspace:
         marked=whole(table.bits.shape[1]),
         candidates=np.zeros(paths, np.uint32),
         first_candidate=whole(demands + 1),
+        order=whole(demands),
         path_price=np.zeros(paths),
         least_charge=whole(budgets, demands),
         spent=whole(2, budgets),
@@ -101,7 +104,8 @@ def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int
                     return FAILS
         alone = 0 < attempt < last
         first, end = (attempt - 1, attempt) if alone else (0, demands)
-        if attempt and _has_small_cut(table, work, first, end, steps, flag):
+        lowest = work.order[first] if alone else 0
+        if attempt and _has_small_cut(table, work, lowest, lowest + end - first, steps, flag):
             return FAILS
         outcome = _search(table, work, first, end, steps if attempt else FIRST_STEPS, flag)
         if (outcome == FAILS and complete) or (outcome == WORKS and not alone):
@@ -154,7 +158,11 @@ def _gather(table: PathTable, work: Workspace, most: int) -> bool:
                 place -= 1
             candidates[place], path_price[place] = path, price
             count += 1
-        work.first_candidate[demand + 1] = count
+        first_candidate, order, turn = work.first_candidate, work.order, demand
+        first_candidate[demand + 1] = count
+        while turn and first_candidate[order[turn - 1] + 1] - first_candidate[order[turn - 1]] > count - first:
+            order[turn], turn = order[turn - 1], turn - 1
+        order[turn] = demand
         for budget in range(len(table.allowed)):
             least = NEVER
             for place in range(first, count):
@@ -206,7 +214,7 @@ def _has_small_cut(table: PathTable, work: Workspace, first: int, end: int, step
 
 @borrowing
 def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int, flag: Flag) -> int:
-    """Search the flows of the demands from `first` up to `end` over the candidates."""
+    """Search the flows of the demands whose turns are from `first` up to `end`, over the candidates."""
     members, first_member, deadline = table.members, table.first_member, table.deadline
     load, capacity, pace, prices, shift = work.load, work.capacity, work.pace, work.load_price, work.shift
     candidates, timed, spent, always = work.candidates, work.timed, work.spent, len(table.always_timed)
@@ -215,20 +223,31 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
     for budget in range(len(table.allowed)):
         spent[DOWN, budget] = spent[UP, budget] = 0
     outcome, best, price, depth = FAILS, np.inf, 0.0, 0
-    demand, left, place, pieces = first, table.pieces[first], work.first_candidate[first], NEVER
+    turn, demand = first, work.order[first]
+    left, place, pieces = table.pieces[demand], work.first_candidate[demand], NEVER
+    share, entered, patience, exhaustive = steps // SHARES, -1, 0, True
     while steps > 0 and not must_stop(flag):
-        steps -= 1
-        if place < work.first_candidate[demand + 1] and work.path_price[place] < best:
-            # Give the path as many pieces as fit. On coming back to it, give it one fewer.
-            path, room = candidates[place], NEVER
-            need = table.need[path]
+        steps, patience = steps - 1, patience - 1
+        # A demand that does not fit soon is probably blocked by the earlier ones, and moving those is quicker than
+        # proving it. Such a search can no longer prove that the box fails.
+        blocked = turn == entered and patience < 0
+        exhaustive &= not blocked
+        if place < work.first_candidate[demand + 1] and work.path_price[place] < best and not blocked:
+            # Give the path as many pieces as fit, and keep it on time. On coming back to it, give it one fewer.
+            path = candidates[place]
+            need, room, slack, unit_time = table.need[path], NEVER, deadline[path], 0
             for member in range(first_member[path], first_member[path + 1]):
-                room = min(room, capacity[members[member]] - load[members[member]])
+                element = members[member]
+                room = min(room, capacity[element] - load[element])
+                slack -= load[element] * pace[element]
+                unit_time += pace[element]
             pieces = min(pieces, left, room if need == 1 else room // need if need else left)
+            if pieces * need * unit_time > slack:
+                pieces = slack // (need * unit_time) if slack > 0 else 0
             if pieces < (left if place + 1 == work.first_candidate[demand + 1] else 1):
                 place, pieces = place + 1, NEVER
                 continue
-            work.step_demand[depth], work.step_position[depth], work.step_pieces[depth] = demand, place, pieces
+            work.step_turn[depth], work.step_position[depth], work.step_pieces[depth] = turn, place, pieces
             work.step_left[depth], work.step_price[depth], timed[always + depth] = left, price, path
             depth, left = depth + 1, left - pieces
             for member in range(first_member[path], first_member[path + 1]):
@@ -242,11 +261,11 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
                 spent[UP, budget] += pieces * table.charges[UP, budget, path]
                 # Each piece still to be placed costs at least what its demand's cheapest candidate does.
                 least = spent[DOWN, budget] + left * work.least_charge[budget, demand]
-                for later in range(demand + 1, end):
-                    least += table.pieces[later] * work.least_charge[budget, later]
+                for later in range(turn + 1, end):
+                    least += table.pieces[work.order[later]] * work.least_charge[budget, work.order[later]]
                 possible &= least <= table.allowed[budget]
             number = 0
-            while possible and number < always + depth:
+            while possible and number < always + depth - 1:
                 time, other = 0, timed[number]
                 for member in range(first_member[other], first_member[other + 1]):
                     time += load[members[member]] * pace[members[member]]
@@ -257,10 +276,13 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
             if possible and left:
                 place, pieces = place + 1, NEVER
                 continue
-            if possible and demand + 1 < end:
-                demand += 1
-                left, place, pieces = table.pieces[demand], work.first_candidate[demand], NEVER
+            if possible and turn + 1 < end:
+                turn = entered = turn + 1
+                demand = work.order[turn]
+                left, place, pieces, patience = table.pieces[demand], work.first_candidate[demand], NEVER, share
                 continue
+            if possible and end - first < len(table.pieces):  # A demand alone gives no pivot.
+                return WORKS
             if possible:
                 found = _price_of_trial(table, work, always + depth)
                 if found < best:
@@ -268,14 +290,15 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
                         work.pivot[element] = work.trial[element]
                     steps = FURTHER_STEPS if outcome != WORKS else steps
                     outcome, best = WORKS, found
-                    if best == 0:
+                    if best < LEAST_GAIN:
                         break
                 elif outcome == FAILS:
                     outcome = TOO_CLOSE
         elif depth == 0:
-            return outcome
+            return outcome if exhaustive or outcome == WORKS else UNFINISHED
         depth -= 1
-        demand, place, pieces = work.step_demand[depth], work.step_position[depth], work.step_pieces[depth]
+        turn, place, pieces = work.step_turn[depth], work.step_position[depth], work.step_pieces[depth]
+        demand = work.order[turn]
         left, price, path = work.step_left[depth], work.step_price[depth], timed[always + depth]
         for member in range(first_member[path], first_member[path + 1]):
             load[members[member]] -= pieces * table.need[path]
