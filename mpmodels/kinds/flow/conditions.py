@@ -25,7 +25,7 @@ from mpmodels.flow.requirement import Requirement, only_success, sharing_time
 from mpmodels.flow.system import FlowSystem, SplitDemand
 from mpmodels.flow.unions.states import by_testing_states
 from mpmodels.flow.vectors import suits_boxes, system_blocks
-from mpmodels.kinds.flow.network import Shipment, single_demand
+from mpmodels.kinds.flow.network import CertainDemand, single_demand
 from mpmodels.kinds.flow.paths import PathNetwork, Route
 from mpmodels.kinds.flow.problem import limits_given
 from mpmodels.search.solvers.linear import LinearModel
@@ -40,20 +40,20 @@ _PATHS_SHARE, _RELAXATION_SHARE = 0.3, 0.2  # Of the time that is left.
 
 
 class Conditions(Requirement):
-    """All the shipments can flow at once, within their limits and the instance's budget."""
+    """All the demands can flow at once, within their limits and the instance's budget."""
 
     own_method = "boxes"
 
-    def __init__(self, network: PathNetwork, shipments: Sequence[Shipment]) -> None:
+    def __init__(self, network: PathNetwork, demands: Sequence[CertainDemand]) -> None:
         super().__init__(map(len, network.levels))
-        self.network, self.shipments = network, shipments
+        self.network, self.demands = network, demands
         self._system: FlowSystem | None = None
 
     def system(self, limits: Limits) -> FlowSystem:
         """The system over all paths. Raises Stopped."""
         if self._system is None:
-            routes = [list(self._routes(shipment, limits)) for shipment in self.shipments]
-            self._system = self.network.system(self.shipments, routes)
+            routes = [list(self._routes(demand, limits)) for demand in self.demands]
+            self._system = self.network.system(self.demands, routes)
         return self._system
 
     def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
@@ -82,7 +82,7 @@ class Conditions(Requirement):
 
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         by_arcs = method in ("cpsat", "milp") and self._has_arc_form
-        system = self.network.arc_system(self.shipments) if by_arcs else self.system(limits)
+        system = self.network.arc_system(self.demands) if by_arcs else self.system(limits)
         return system_blocks(system, method, limits, cuts)
 
     def importance(self, table: Floats, limits: Limits) -> "Importance":
@@ -99,7 +99,7 @@ class Conditions(Requirement):
 
     def model(self, solver: str) -> LinearModel:
         if self._has_arc_form:
-            return vector_model(self.network.arc_system(self.shipments), solver)
+            return vector_model(self.network.arc_system(self.demands), solver)
         try:
             return vector_model(self.system(Limits()), solver)
         except InputError:
@@ -108,11 +108,11 @@ class Conditions(Requirement):
 
     @property
     def _has_arc_form(self) -> bool:
-        between_two = all(len(s.sources) == len(s.sinks) == 1 for s in self.shipments)
+        between_two = all(len(d.sources) == len(d.sinks) == 1 for d in self.demands)
         return between_two and self.network.steps_in_unit == 1 and not limits_given(self.network.problem)
 
-    def _routes(self, shipment: Shipment, limits: Limits) -> Iterator[Route]:
-        for count, route in enumerate(self.network.routes(shipment, limits) if shipment.amount else ()):
+    def _routes(self, demand: CertainDemand, limits: Limits) -> Iterator[Route]:
+        for count, route in enumerate(self.network.routes(demand, limits) if demand.amount else ()):
             if count == _MOST_PATHS:
                 work = f"splitting a demand over more than {_MOST_PATHS:,} paths"
                 limits.refuse_if_hopeless(True, work, "a max_length that leaves fewer")
@@ -124,18 +124,18 @@ class Conditions(Requirement):
             return self._system, None
         routes: list[list[Route]] = []
         shortfall: StopReason | None = None
-        for shipment in self.shipments:
-            seconds = max(_FIRST_SECONDS, _PATHS_SHARE * limits.seconds_left / len(self.shipments))
+        for demand in self.demands:
+            seconds = max(_FIRST_SECONDS, _PATHS_SHARE * limits.seconds_left / len(self.demands))
             share = limits.part(math.inf) if limits.time_limit is None else Limits(seconds)
             routes.append([])
             with suppress(Stopped):
-                routes[-1].extend(islice(self._routes(shipment, share), _MOST_PATHS + 1))
+                routes[-1].extend(islice(self._routes(demand, share), _MOST_PATHS + 1))
             shortfall = share.reason or ("memory-limit" if len(routes[-1]) > _MOST_PATHS else shortfall)
-        system = self.network.system(self.shipments, routes)
+        system = self.network.system(self.demands, routes)
         if shortfall is None:
             self._system = system
             return system, None
-        times = [Fraction(s.time_limit) for s in self.shipments if s.time_limit is not None]
+        times = [Fraction(d.time_limit) for d in self.demands if d.time_limit is not None]
         if times and self.network.problem.timed_paths == "all":
             # The paths that were left out are timed too. None takes longer than all the edges together.
             everything = SplitDemand(0, (tuple(range(self.network.edge_count)),), min(times))
@@ -145,7 +145,7 @@ class Conditions(Requirement):
 
     def _relaxed(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
         """Upper bounds: where one demand cannot flow even alone and without limits, the whole fails."""
-        alone = [single_demand(self.network.problem.network, s.sources, s.sinks, s.amount) for s in self.shipments]
+        alone = [single_demand(self.network.problem.network, d.sources, d.sinks, d.amount) for d in self.demands]
         chances = sharing_time(lambda demand, share: demand.own_chances(tables, share), alone, limits)
         worst = [max(chances[side :: len(tables)], key=lambda chance: chance.failure) for side in range(len(tables))]
         return [only_success(chance.complement()).complement() for chance in worst]

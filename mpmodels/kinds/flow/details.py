@@ -12,7 +12,7 @@ from mpmodels.core.numbers import plain
 from mpmodels.flow.feasibility import is_feasible
 from mpmodels.flow.system import FlowSystem, SplitDemand
 from mpmodels.flow.vectors import suits_boxes
-from mpmodels.kinds.flow.network import Shipment
+from mpmodels.kinds.flow.network import CertainDemand
 from mpmodels.kinds.flow.paths import PathNetwork
 from mpmodels.kinds.flow.problem import FIELD_OF_LIMIT, FlowProblem, limits_given
 
@@ -20,7 +20,7 @@ _FEW_PATHS, _MANY_PATHS = 100, 5000  # For each demand.
 _FEW_EDGES = 500  # In a larger network even a few paths take long to find.
 
 
-def minimal_paths(network: PathNetwork, shipments: tuple[Shipment, ...], limits: Limits) -> Table:
+def minimal_paths(network: PathNetwork, demands: tuple[CertainDemand, ...], limits: Limits) -> Table:
     """Each demand's simple paths within its `max_length`, with the sums that the limits speak of. Empty if many."""
     problem = network.problem
     if network.edge_count > _FEW_EDGES:
@@ -29,12 +29,12 @@ def minimal_paths(network: PathNetwork, shipments: tuple[Shipment, ...], limits:
     measures = {"length": network.length, "unit_cost": network.unit_cost, "error_rate": network.error_rate}
     shown = [field for limit, field in FIELD_OF_LIMIT.items() if limit in limits_given(problem)]
     table: Table = []
-    for shipment in shipments:
-        routes = list(islice(network.routes(shipment, limits, usable=False), _FEW_PATHS + 1))
+    for demand in demands:
+        routes = list(islice(network.routes(demand, limits, usable=False), _FEW_PATHS + 1))
         if len(routes) > _FEW_PATHS:
             return []
         table += [
-            ({"demand": shipment.id} if problem.demands else {})
+            ({"demand": demand.id} if problem.demands else {})
             | {"nodes": [names[part] for part in route[::2]], "edges": [names[part] for part in route[1::2]]}
             | {field: plain(measures[field](route)) for field in shown}
             for route in routes
@@ -42,19 +42,19 @@ def minimal_paths(network: PathNetwork, shipments: tuple[Shipment, ...], limits:
     return table
 
 
-def transmission_times(network: PathNetwork, shipments: tuple[Shipment, ...], limits: Limits) -> Table:
+def transmission_times(network: PathNetwork, demands: tuple[CertainDemand, ...], limits: Limits) -> Table:
     """For each demand, the least time limit that it can keep at full capacity, while the others keep their own."""
-    routes = [list(islice(network.routes(shipment, limits, usable=False), _MANY_PATHS)) for shipment in shipments]
-    system = network.system(shipments, routes)
+    routes = [list(islice(network.routes(demand, limits, usable=False), _MANY_PATHS)) for demand in demands]
+    system = network.system(demands, routes)
     if _MANY_PATHS in map(len, routes) or not suits_boxes(system, limits):
         return []
     return [
         {
-            "demand": shipment.id,
-            "time_limit": None if shipment.time_limit is None else plain(shipment.time_limit),
+            "demand": demand.id,
+            "time_limit": None if demand.time_limit is None else plain(demand.time_limit),
             "least_time": _least_time(system, number, limits),
         }
-        for number, shipment in enumerate(shipments)
+        for number, demand in enumerate(demands)
     ]
 
 

@@ -20,7 +20,14 @@ def generate(
 ) -> FlowProblem:
     """A backbone-like network from west to east or, with `rows` or `columns`, a grid from corner to corner.
 
-    Every edge has the levels from 0 to `levels` - 1. Without `edges` there are 1.6 to a node.
+    Args:
+        generator: The source of randomness.
+        nodes: The number of nodes of a backbone.
+        edges: The number of its edges. By default there are 1.6 to a node.
+        rows: The rows of a grid. By default as many as the columns.
+        columns: The columns of a grid. By default as many as the rows.
+        levels: Every edge has the levels from 0 to this number less one.
+        demand: The amount that must flow.
     """
     if levels < 1:
         raise InputError(f"expected 1 or more, found {levels}", place="levels")

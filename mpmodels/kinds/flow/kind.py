@@ -16,7 +16,7 @@ from mpmodels.flow.evaluation import EVALUATION_METHODS, union_method
 from mpmodels.flow.requirement import Requirement, mixture, sharing_time
 from mpmodels.flow.streams import stream_of, whole_demands
 from mpmodels.flow.vectors import VECTOR_METHODS
-from mpmodels.kinds.flow.network import shipments, single_demand, with_declared_levels
+from mpmodels.kinds.flow.network import certain_demands, single_demand, with_declared_levels
 from mpmodels.kinds.flow.paths import PathNetwork
 from mpmodels.kinds.flow.problem import FlowProblem, demand_levels, limits_given, terminals_of
 from mpmodels.kinds.protocol import Kind
@@ -47,7 +47,7 @@ class FlowKind(Kind[FlowProblem]):
         return self.problem.demand if isinstance(self.problem.demand, Decimal) else None
 
     def drawing(self) -> Drawing:
-        pairs = shipments(self.problem, None)
+        pairs = certain_demands(self.problem, None)
         roles = {node: "source" for pair in pairs for node in pair.sources}
         roles |= {node: "sink" for pair in pairs for node in pair.sinks}
         if self.problem.terminals != "all":
@@ -61,7 +61,7 @@ class FlowKind(Kind[FlowProblem]):
             from mpmodels.kinds.flow.terminals import Connection
 
             return Connection(problem.network, terminals_of(problem))
-        pairs = shipments(problem, amount)
+        pairs = certain_demands(problem, amount)
         if self._needs_paths:
             from mpmodels.kinds.flow.conditions import Conditions
 
@@ -131,7 +131,7 @@ class FlowKind(Kind[FlowProblem]):
         from mpmodels.kinds.flow.details import extreme_distributions, minimal_paths, transmission_times
 
         problem = self.problem
-        pairs = shipments(problem, max(demand_levels(problem), default=None))
+        pairs = certain_demands(problem, max(demand_levels(problem), default=None))
         makers = {"importance": lambda: self._importance(limits)}
         if self._needs_paths:
             makers["transmission_times"] = lambda: transmission_times(self._paths, pairs, limits)
@@ -161,7 +161,7 @@ class FlowKind(Kind[FlowProblem]):
         return importance_table(self.elements, sides)
 
     def _stream(self, method: str, limits: Limits, all_demands: bool, cuts: bool) -> VectorStream:
-        problem, pairs = self.problem, shipments(self.problem, None)
+        problem, pairs = self.problem, certain_demands(self.problem, None)
         if all_demands and (problem.terminals is not None or len(pairs) > 1):
             has = "terminals" if problem.terminals is not None else "several"
             raise InputError(f"applies to one demand, and this instance has {has}", place="all demands")

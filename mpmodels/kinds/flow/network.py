@@ -11,7 +11,7 @@ from mpmodels.flow.single_demand import SingleDemand
 from mpmodels.kinds.flow.problem import FlowProblem, nodes_of
 
 
-class Shipment(NamedTuple):
+class CertainDemand(NamedTuple):
     """One demand with a certain amount, however the instance states it."""
 
     id: str
@@ -23,11 +23,11 @@ class Shipment(NamedTuple):
     max_error: Decimal | None
 
 
-def shipments(problem: FlowProblem, amount: Decimal | None) -> tuple[Shipment, ...]:
+def certain_demands(problem: FlowProblem, amount: Decimal | None) -> tuple[CertainDemand, ...]:
     """The instance's demands. An `amount` replaces that of a lone demand."""
     pairs = [(d.id, d, Decimal(d.amount)) for d in problem.demands] if problem.demands else [("1", problem, Decimal(0))]
     return tuple(
-        Shipment(
+        CertainDemand(
             name,
             nodes_of(pair.source),
             nodes_of(pair.sink),

@@ -12,7 +12,7 @@ from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.paths import PathLimit, shortest_paths_first
 from mpmodels.flow.system import ArcDemand, Budget, FlowSystem, Path, SplitDemand
 from mpmodels.flow.translate import topology_of
-from mpmodels.kinds.flow.network import Shipment
+from mpmodels.kinds.flow.network import CertainDemand
 from mpmodels.kinds.flow.problem import FlowProblem
 
 Route = tuple[int, ...]
@@ -41,16 +41,16 @@ class PathNetwork:
         self.steps_in_unit = step.denominator
         self.levels = tuple(tuple(in_units(level, step) for level in own.levels) for own in network.capacities)
 
-    def routes(self, shipment: Shipment, limits: Limits, *, usable: bool = True) -> Iterator[Route]:
+    def routes(self, demand: CertainDemand, limits: Limits, *, usable: bool = True) -> Iterator[Route]:
         """Those within the demand's `max_length`, the fewest edges first. Raises Stopped.
 
         With `usable`, a route is left out if one unit alone would be late on it, unless it is timed even then.
         """
-        wanted = [] if shipment.max_length is None else [PathLimit(self._lengths, Fraction(shipment.max_length))]
-        if usable and shipment.time_limit is not None and self.problem.timed_paths == "used":
+        wanted = [] if demand.max_length is None else [PathLimit(self._lengths, Fraction(demand.max_length))]
+        if usable and demand.time_limit is not None and self.problem.timed_paths == "used":
             times = [Fraction(self.steps_in_unit, own[-1] or 1) for own in self.levels[: self.edge_count]]
-            wanted.append(PathLimit(times + [Fraction(0)] * len(self.nodes), Fraction(shipment.time_limit)))
-        pairs = [(self._index[source], self._index[sink]) for source in shipment.sources for sink in shipment.sinks]
+            wanted.append(PathLimit(times + [Fraction(0)] * len(self.nodes), Fraction(demand.time_limit)))
+        pairs = [(self._index[source], self._index[sink]) for source in demand.sources for sink in demand.sinks]
         return shortest_paths_first(self._topology, pairs, wanted, limits)
 
     def length(self, route: Route) -> Fraction:
@@ -62,34 +62,34 @@ class PathNetwork:
     def error_rate(self, route: Route) -> Fraction:
         return 1 - math.prod((self._intact[part] for part in route), start=Fraction(1))
 
-    def system(self, shipments: Sequence[Shipment], routes: Sequence[Sequence[Route]]) -> FlowSystem:
+    def system(self, demands: Sequence[CertainDemand], routes: Sequence[Sequence[Route]]) -> FlowSystem:
         """The system in which each demand splits over its given routes."""
-        demands = tuple(
+        splits = tuple(
             SplitDemand(
-                int(shipment.amount) * self.steps_in_unit,
+                int(demand.amount) * self.steps_in_unit,
                 tuple(map(self._path, own)),
-                None if shipment.time_limit is None else Fraction(shipment.time_limit),
+                None if demand.time_limit is None else Fraction(demand.time_limit),
                 self.problem.timed_paths,
                 self.steps_in_unit,
             )
-            for shipment, own in zip(shipments, routes, strict=True)
+            for demand, own in zip(demands, routes, strict=True)
         )
         budgets = []
         if self.problem.transmission_budget is not None:
             costs = tuple(tuple(map(self.unit_cost, own)) for own in routes)
             budgets.append(Budget(costs, Fraction(self.problem.transmission_budget)))
-        for number, shipment in enumerate(shipments):
-            if shipment.max_error is not None:
+        for number, demand in enumerate(demands):
+            if demand.max_error is not None:
                 spoilt = [(Fraction(0),) * len(own) for own in routes]
                 spoilt[number] = tuple(map(self.error_rate, routes[number]))
-                budgets.append(Budget(tuple(spoilt), Fraction(shipment.max_error) * int(shipment.amount)))
-        return FlowSystem(self.levels, demands, frozenset(range(self.edge_count, len(self.levels))), tuple(budgets))
+                budgets.append(Budget(tuple(spoilt), Fraction(demand.max_error) * int(demand.amount)))
+        return FlowSystem(self.levels, splits, frozenset(range(self.edge_count, len(self.levels))), tuple(budgets))
 
-    def arc_system(self, shipments: Sequence[Shipment]) -> FlowSystem:
+    def arc_system(self, demands: Sequence[CertainDemand]) -> FlowSystem:
         """The system that lists no paths: for whole levels, and demands between two nodes without limits."""
         topology, index = topology_of(self._graph), self._index
-        demands = (ArcDemand(int(s.amount), topology, index[s.sources[0]], index[s.sinks[0]]) for s in shipments)
-        return FlowSystem(self.levels, tuple(demands))
+        flows = (ArcDemand(int(d.amount), topology, index[d.sources[0]], index[d.sinks[0]]) for d in demands)
+        return FlowSystem(self.levels, tuple(flows))
 
     def _path(self, route: Route) -> Path:
         return tuple(self._elements[part] for part in route if part in self._elements)
