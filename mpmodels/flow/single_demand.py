@@ -67,7 +67,10 @@ class SingleDemand(Requirement):
         return Importance(*(side[self._own] for side in importance(self.graph, self.completed(table), limits)))
 
     def model(self, solver: str) -> LinearModel:
-        return vector_model(system_of(self.graph), solver)
+        model = vector_model(system_of(self.graph), solver)
+        if added := len(self.graph.levels) - len(self._own):
+            model.description += f" Between the two stand {added} more, which join the sources and sinks that can fail."
+        return model
 
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         blocks = self._graph_blocks(method, cuts, limits)
