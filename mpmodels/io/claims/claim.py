@@ -221,8 +221,10 @@ class Terms:
             if not is_blank(cell):
                 try:
                     number = self.number(cell, heading, notation)
-                    # Papers negate a cost so that every objective is maximised. Nothing else can be negative.
-                    stated[name] = number.copy_abs() if "cost" in name else _not_negative(number)
+                    if name not in self.kind.signed_values:
+                        # Papers negate a cost so that every objective is maximised.
+                        number = number.copy_abs() if "cost" in name else _not_negative(number)
+                    stated[name] = number
                 except InputError as error:
                     raise InputError(error.cause, place=name) from None
         return stated

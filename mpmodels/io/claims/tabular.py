@@ -134,6 +134,9 @@ class ClaimColumns:
         rows = (self.table if all(map(is_number, header.cells)) else self.table.without_repeated_header()).rows
         if "demand" in self.others:
             rows = self._of_own_demand(rows, self.others["demand"])
+        for row in rows[-1:]:
+            if cells.is_total(row.cell(0)) and not (terms.has_designs and self._has_design(row)):
+                raise InputError(f"{shorten(row.cell(0))} looks like a total: remove the row", place=row.place)
         values = [self._values(row) for row in rows]
         numbers = [cell for row in values for cell in row.values()]
         numbers += [row.cell(index) for index in self.parts.values() for row in rows]
@@ -151,6 +154,9 @@ class ClaimColumns:
         if has_subject and not terms.has_designs:
             claims.insert(0, Claim(f"from row {header.number + 1}", vectors=vectors))
         return claims
+
+    def _has_design(self, row: Row) -> bool:
+        return self.has_subject and self.terms.is_design(self._design(row, Notation()))
 
     def _of_own_demand(self, rows: list[Row], index: int) -> list[Row]:
         if (demand := self.terms.kind.vector_demand) is None:

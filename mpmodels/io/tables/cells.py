@@ -34,6 +34,11 @@ def name(cell: Cell) -> str:
     return text(cell)
 
 
+def is_total(cell: Cell) -> bool:
+    """Whether the cell labels a row that sums up the others."""
+    return bool(re.fullmatch(r"(?i)(?:grand |sub)?(?:totals?|sum|average|mean):?", str(cell)))
+
+
 def is_doubtful_name(name: str) -> bool:
     return bool(_NO_NAME.fullmatch(name))
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 from mpmodels.core.errors import shorten
 from mpmodels.core.warnings import warn
-from mpmodels.io.numbers import is_number
+from mpmodels.io.numbers import is_blank, is_number
 from mpmodels.io.tables.rows import Cell, Row
 
 # Headings of columns that are for the reader, not for us.
@@ -82,12 +82,15 @@ def with_row_below(upper: Row, lower: Row, knows: Knows) -> Row | None:
     spans = _spans(upper, lower)
     own = [index for index, cell in enumerate(lower.cells) if cell not in ("", upper.cell(index))]
     cells = [*upper.cells, *[""] * (len(lower.cells) - len(upper.cells))]
-    width = sum(cell != "" for cell in spans)
+    # Words are more likely names than units in a row that leaves no cell out, and so are single letters by themselves.
+    has_gaps = len(own) < sum(cell != "" for cell in spans)
+    has_more = any(not is_blank(cell) and not re.fullmatch(r"\w", str(cell)) for cell in map(lower.cell, own))
     for index in own:
         above, below = spans[index], lower.cells[index]
+        if is_blank(below) and has_gaps:  # A dash says that the column has no unit.
+            continue
         is_spanned = above != "" and sum(spans[other] == above for other in own) > 1
-        # A single letter is more likely a node than a unit, and so is any word in a row that leaves no cell out.
-        may_complete = not is_number(below) and (len(str(below)) > 1 or below == "%") and len(own) < width
+        may_complete = has_gaps and has_more and not is_number(below)
         if not is_spanned and not (may_complete and (_is_unit(below) or knows(f"{above} {below}"))):
             return None
         cells[index] = _joined(above, below, knows)

@@ -21,7 +21,6 @@ from mpmodels.io.tables.table import Table, find_table, first_table, read_sheet
 from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular, vocabulary_of
 from mpmodels.io.text import reading
 
-_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|average|mean):?", re.IGNORECASE)
 _CHANCES = ("probability", "low", "high")
 
 
@@ -175,7 +174,7 @@ class _RowReader:
         last = rows[-1]
         first = str(next(cell for cell in last.cells if cell != ""))
         ids = [str(last.cell(index)) for index, column in self.columns.items() if column.field == "id"]
-        total = next(filter(_TOTAL.fullmatch, [first, *ids]), None)
+        total = next(filter(cells.is_total, [first, *ids]), None)
         if total or (" " in first and len(last.cells) == 1 < len(self.columns)):
             raise InputError(
                 f"{shorten(total or first)} looks like a total or a note: remove the row", place=last.place

@@ -53,3 +53,9 @@ def test_a_design_keeps_its_printed_digits(said, source, has_value):
     assert ",".join(str(choice["reliability"].digits) for choice in claim.design.values()) == R
     assert {name: str(value) for name, value in claim.stated.items()} == ({"reliability": "0.93"} if has_value else {})
     assert not said()
+
+
+def test_a_value_that_can_be_negative_keeps_its_sign(monkeypatch):
+    kind = kinds.of(load(INSTANCE | {"subsystems": SUBSYSTEMS}))
+    monkeypatch.setattr(type(kind), "signed_values", ("cost",))
+    assert read_claims(f"({N}) ({R}) cost = -3", kind)[0].stated == {"cost": -3}

@@ -37,6 +37,7 @@ def parts(source, **more):
                 *("Node 1,Node 2,Link reliability", "From Bus,To Bus,P(working)", "init_node,term_node,Rel"),
             )
         ),
+        ("from,to,p\n,,-\ns,a,0.9\na,t,0.8\n", UNITS),
         ("from,to,p_i\ns,a,0.9\na,t,0.8\n", UNITS),
         ("from,to,Availability (%)\ns,a,90\na,t,80\n", UNITS),
         ("from,to,Failure probability\ns,a,0.1\na,t,0.2\n", UNITS),
@@ -76,7 +77,7 @@ def test_the_common_tables_of_edges(write, said, key, text, states):
 
 
 def test_the_quantities_of_edges_and_nodes(write):
-    edges = write("e.csv", "from,to,p,Unit cost,Error rate,Distance\n,,,($),(%),km\ns,t,0.9,3,2,7\n")
+    edges = write("e.csv", "from,to,p,Unit cost,Error rate,Distance\n,,,$,(%),m\ns,t,0.9,3,2,7\n")
     network = flow(edges=edges, nodes=write("n.csv", "Node,Availability,cost,error_rate\nt,0.5,4,1%\n")).network
     edge = {"from": "s", "to": "t", "reliability": 0.9, "unit_cost": 3, "error_rate": 0.02, "length": 7}
     node = {"id": "t", "reliability": 0.5, "unit_cost": 4, "error_rate": 0.01}
@@ -213,3 +214,11 @@ def test_a_subsystem_that_is_spelled_in_two_ways_is_reported(write, other):
 def test_a_resources_name_may_end_like_a_unit(write):
     table = write("p.csv", "subsystem,cost,p,resources.weight_kg\npump,1,0.8,3\n")
     assert parts(table, limits={"weight_kg": 5}).subsystems[0].versions[0].resources == {"weight_kg": 3}
+
+
+def test_a_flows_demands(write):
+    table = write("d.csv", "Origin,Destination,Demand,Max error (%)\ns,t,2,5\n")
+    network = {"edges": [{"from": "s", "to": "t", "capacity": 2, "error_rate": 0.01}]}
+    listed = [{"source": "s", "sink": "t", "amount": 2, "max_error": 0.05}]
+    first, second = (load({"kind": "flow", "network": network, "demands": given}) for given in (table, listed))
+    assert first == second

@@ -129,3 +129,15 @@ def test_a_refusal_names_the_true_cause(write, text, key, message):
 def test_warnings_reach_the_result(write):
     problem = flow(write("g.txt", "1 2 0.8\n2 3 0.7\n"))
     assert mpmodels.evaluate(problem, method="brute-force").warnings == list(problem.warnings) != []
+
+
+@pytest.mark.parametrize(
+    ("keys", "ids"),
+    [({"terminals": ["b", "c"]}, ("1", "2")), ({"source": ["a", "b"], "sink": "c", "demand": 1}, ("0", "1"))],
+)
+def test_lists_of_nodes_go_by_their_labels(tmp_path, keys, ids):
+    nx.write_gml(nx.path_graph("abc"), tmp_path / "g.gml")
+    problem = load({"kind": "flow", "network": {"file": tmp_path / "g.gml"} | STATES} | keys)
+    assert (problem.terminals or problem.source) == ids
+    mpmodels.save(problem, tmp_path / "a.yaml")
+    assert load(tmp_path / "a.yaml") == problem
