@@ -13,7 +13,7 @@ from mpmodels import kinds
 from mpmodels.core.answers import Table
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.errors import InputError
-from mpmodels.core.results import Result, Solution, design_cells
+from mpmodels.core.results import Result, Solution, design_cells, with_warnings
 from mpmodels.core.schema import Problem, instance_hash, validate
 from mpmodels.io.instances import dumps
 from mpmodels.io.output import check_not_output
@@ -44,6 +44,7 @@ class CertificateCheck(Result):
         return [design_cells(solution.design) | solution.values for solution in self.solutions]
 
 
+@with_warnings
 def check(certificate: str | PathLike[str]) -> CertificateCheck:
     """Check a certificate, without any of the methods that found or proved its designs.
 

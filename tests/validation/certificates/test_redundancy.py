@@ -8,7 +8,7 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.certificate import listing, write_proof
-from tests.kinds.redundancy.instances import awkward
+from tests.kinds.redundancy.instances import awkward, extreme, varied
 from tests.validation.certificates.mutations import assert_no_false_claim_is_accepted
 
 
@@ -17,10 +17,11 @@ def front(certify):
     return certify("lev-4a")[1]
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_whatever_solve_proves_is_certified(seed, certify, checked, monkeypatch):
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("make", [awkward, extreme, varied])
+def test_whatever_solve_proves_is_certified(make, seed, certify, checked, monkeypatch):
     monkeypatch.setattr(listing, "_FEW_NUMBERS", [0, 10**6][seed % 2])  # With 0, every subsystem has a cap.
-    result, data = certify(awkward(seed, most=[None, 4][seed % 3 > 0]))
+    result, data = certify(make(seed))
     answer = checked(data)
     assert answer.valid, answer.reason
     assert answer.instance_hash == result.instance_hash
@@ -31,7 +32,9 @@ def test_whatever_solve_proves_is_certified(seed, certify, checked, monkeypatch)
 @pytest.mark.parametrize("seed", range(25))
 def test_no_changed_certificate_proves_what_enumeration_refutes(seed, certify, checked, monkeypatch):
     monkeypatch.setattr(listing, "_FEW_NUMBERS", [0, 10**6][seed % 2])
-    assert_no_false_claim_is_accepted(certify(awkward(100 + seed, most=3))[1], checked, random.Random(seed))
+    assert_no_false_claim_is_accepted(
+        certify([awkward, extreme, varied][seed % 3](100 + seed, most=3))[1], checked, random.Random(seed)
+    )
 
 
 @pytest.mark.parametrize("point", [0, 4, 8])
