@@ -22,6 +22,7 @@ import psutil
 import mpmodels
 
 PAGES = Path(__file__).resolve().parent.parent / "docs" / "benchmarks"
+MPMODELS = (sys.executable, "-m", "mpmodels")
 T = TypeVar("T")
 
 
@@ -69,7 +70,7 @@ def command(verb: str, instance: mpmodels.Problem | Path | str, *arguments: obje
         if isinstance(instance, mpmodels.Problem):
             mpmodels.save(instance, path := Path(folder, "instance.json"))
             instance = path
-        line = [sys.executable, "-m", "mpmodels", verb, instance, *arguments, "--json"]
+        line = [*MPMODELS, verb, instance, *arguments, "--json"]
         return min((process(line) for _ in range(repeats)), key=lambda run: run.seconds)
 
 

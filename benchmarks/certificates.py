@@ -1,0 +1,49 @@
+"""The time to write and to check certificates, and their size."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import harness
+
+import mpmodels
+from mpmodels import kinds
+from validation.certificates.api import CHECKED_KINDS
+
+EXAMPLES = ("lines-20", "slz-15", "fyffe-191", "rrap-series", "rrap-series-parallel", "rrap-bridge", "rrap-overspeed")
+
+
+def rows(instances: dict[str, Path | str]) -> Iterator[list[object]]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "certificate.json")
+        for name, instance in instances.items():
+            mpmodels.solve(instance)  # It compiles the kernels.
+            written = harness.command("solve", instance, "--certificate", file)
+            checked = harness.process([*harness.MPMODELS, "check", file, "--json"])
+            if checked.status or checked.result["instance_hash"] != kinds.of(mpmodels.load(instance)).instance_hash:
+                raise SystemExit(f"the certificate of {name} is not valid")
+            memory = max(written.megabytes, checked.megabytes)
+            yield [
+                name,
+                len(checked.result["solutions"]),
+                written.seconds,
+                file.stat().st_size / 2**20,
+                checked.seconds,
+                memory,
+            ]
+            file.unlink()
+
+
+if __name__ == "__main__":
+    chosen = harness.options(__doc__)
+    instances: dict[str, Path | str] = {name: name for name in (("lines-6",) if chosen.quick else EXAMPLES)}
+    instances |= {path.stem: path for path in chosen.files if mpmodels.load(path).kind in CHECKED_KINDS}
+    with tempfile.TemporaryDirectory() as scratch:
+        mpmodels.solve("lev-4a", certificate=Path(scratch, "warm.json"))
+    introduction = (
+        "The seconds of `mpmodels solve NAME --certificate FILE` and of `mpmodels check FILE`, each as a whole process "
+        "with warm kernels. Every certificate was valid. The first instances are shipped examples. Any named "
+        "`structure-N` is an instance of the public archive that [the benchmark of structures](structures.md) uses."
+    )
+    columns = ("instance", "designs", "solve and write, s", "file, MB", "check, s", "peak memory, MB")
+    harness.publish("certificates", "Certificates", [introduction, harness.table(columns, rows(instances))], chosen)
