@@ -20,7 +20,7 @@ def limited(size: int, seed: int = 1) -> mpmodels.Problem:
 
 
 LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]] = {
-    "Sequencing, least expected cost": ("nodes", expected, (6, 8, 10, 12, 14, 16, 20, 24, 28, 30, 32, 36)),
+    "Sequencing, least expected cost": ("nodes", expected, (6, 8, 10, 12, 14, 16, 20, 24, 26, 28, 30, 32, 36, 44)),
     "Sequencing, likeliest within a cost limit": ("nodes", limited, (6, 8, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20)),
 }
 

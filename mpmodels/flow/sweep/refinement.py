@@ -22,7 +22,8 @@ MERGE_WORK = 6
 FIRST_WORK, PILOT_WORK, LEAST_WORK = 1 << 23, 1 << 19, 1 << 12
 WIDENING = 16
 # Once bounds are this close, relative to the smaller side, no pass short of the widest is worth its time.
-CLOSE = 1e-4
+# Without a time limit such a pass would serve only an interrupted run, and so is given up sooner.
+CLOSE, CLOSE_WITHOUT_LIMIT = 1e-4, 1e-2
 # Until a pass has timed itself: seconds for a unit of work, and for how many seconds of evidence that counts.
 PACE, PACE_WEIGHT = 5e-9, 0.01
 SHARE_OF_TIME, SHARE_OF_MEMORY, LEAST_MEMORY = 0.85, 0.9, 1 << 22
@@ -110,7 +111,8 @@ def refine(states: StateEncoding, limits: Limits) -> SweepResult:
             break
         progress(f"Sweeping: {best.chance.undecided:.1e} of the probability is undecided")
         smaller = min(best.chance.success, best.chance.failure)
-        final = best.chance.undecided < CLOSE * smaller or limits.seconds_left < 3 * WIDENING * last.seconds
+        close = CLOSE_WITHOUT_LIMIT if limits.time_limit is None else CLOSE
+        final = best.chance.undecided < close * smaller or limits.seconds_left < 3 * WIDENING * last.seconds
         last = SweepPass(states, limits, math.inf if final else WIDENING * last.work, last.fullness, smaller)
         try:
             latest = sweep(states, last, limits)

@@ -164,6 +164,26 @@ def test_the_whole_search_is_right_when_every_beam_overflows_and_the_same_on_thr
     assert one.archive.best.tolist() == three.archive.best.tolist()
 
 
+@pytest.mark.parametrize("limit", [None, 150])
+@pytest.mark.usefixtures("small_tasks")
+def test_a_proof_that_is_stopped_again_and_again_goes_on_from_its_checkpoint(limit, tmp_path, monkeypatch):
+    for name, value in {"_WIDTHS": (1,), "_WIDEST": 3, "_LONGEST_DELAY": 1}.items():
+        monkeypatch.setattr(branch_and_bound, name, value)
+    explore, tasks = prefixes.PrefixTree.explore, itertools.count(1)
+
+    def interrupted(tree, subtrees, archive, limits):
+        if next(tasks) in (3, 9, 20):
+            limits.stop("interrupted")
+        return explore(tree, subtrees, archive, limits)
+
+    monkeypatch.setattr(prefixes.PrefixTree, "explore", interrupted)
+    problem = mpmodels.generate("sequencing", seed=3, nodes=12).replace(cost_limit=limit)
+    results = (mpmodels.solve(problem, checkpoint=tmp_path / "proof", workers=1) for _ in range(4))
+    stops, result = next((stops, result) for stops, result in enumerate(results) if result.status == "optimal")
+    assert stops > 0
+    assert result.solutions[0].values == pytest.approx(mpmodels.solve(problem).solutions[0].values, rel=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_no_swap_or_move_improves_on_a_descent(seed):
     case = cases(seed)[0]
