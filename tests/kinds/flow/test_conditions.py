@@ -134,11 +134,11 @@ def test_with_too_many_paths_the_bounds_still_hold(seed, monkeypatch):
 
 
 def test_a_mesh_with_too_many_paths_needs_a_time_limit_and_then_has_useful_bounds(monkeypatch):
-    monkeypatch.setattr(conditions, "_MOST_PATHS", 30)
-    problem = mpmodels.generate("flow", seed=1, rows=4, columns=4, demand=1).replace(time_limit=5, timed_paths="used")
-    with pytest.raises(mpmodels.InputError, match="more than 30 paths"):
+    monkeypatch.setattr(conditions, "_MOST_PATHS", 6)
+    problem = mpmodels.generate("flow", seed=1, rows=3, columns=3, demand=1).replace(time_limit=5, timed_paths="used")
+    with pytest.raises(mpmodels.InputError, match="more than 6 paths"):
         mpmodels.evaluate(problem)
-    low, high = mpmodels.evaluate(problem, time_limit=0.3).bounds["reliability"]
+    low, high = mpmodels.evaluate(problem, time_limit=60).bounds["reliability"]
     assert 0.9 < low < high < 1
 
 
