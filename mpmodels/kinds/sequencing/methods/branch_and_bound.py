@@ -27,6 +27,7 @@ _WIDEST = 500_000
 _LONGEST_DELAY = 5
 _MOST_CHILDREN = 2**24  # Of one layer of a beam, before the best are chosen.
 _MOST_TABLE_BYTES = 950 * 2**20  # Keeps a run within about 1.3 GB, unless even the shortest delay needs more.
+_MOST_DOUBLE_BYTES = 600 * 2**20  # Single precision cannot tell near ties apart, so only larger tables use it.
 
 
 def branch_and_bound(losses: SequenceLosses, run: ExactRun) -> None:
@@ -77,7 +78,7 @@ def branch_and_bound(losses: SequenceLosses, run: ExactRun) -> None:
 def _relaxations(chain: MarkovChain, room: float) -> list[DelayedRelaxation]:
     """Those that suit the chain and fit in memory, cheapest first."""
     delays, prices = range(1, min(chain.size, _LONGEST_DELAY) + 1), np.zeros(len(chain.counts))
-    subsets = _fitting([_subsets(chain, delay, min(room, _MOST_TABLE_BYTES)) for delay in delays], room)
+    subsets = _fitting([_subsets(chain, delay, min(room, _MOST_DOUBLE_BYTES)) for delay in delays], room)
     windows = _fitting([WindowRelaxation(chain, delay, prices) for delay in delays], room)
     if chain.remembers_cost:
         # Prices hardly restrain a planner who knows the cost so far: it saves the best elements for its unlucky paths.
