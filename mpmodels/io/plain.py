@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
@@ -19,6 +20,14 @@ _LARGEST_INT = 10**MOST_DIGITS
 
 class Pairs(list[tuple[Any, Any]]):
     """A mapping as its file lists it, before the check for repeated keys."""
+
+
+class LocatedRecord(dict[str, Any]):
+    """A record that remembers where it was read, so that a fault found later can point at its row."""
+
+    def __init__(self, file: Path, place: str, fields: dict[str, Any] | None = None) -> None:
+        super().__init__(fields or {})
+        self.file, self.place = file, place
 
 
 def plain(value: object) -> Any:

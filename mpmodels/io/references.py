@@ -1,8 +1,9 @@
 """Replacing an instance's references to other files (tables, a topology) by what those files hold."""
 
 import re
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpmodels.core.errors import InputError, Location, shorten
 from mpmodels.core.network import has_probabilities, report_unused_defaults
@@ -10,12 +11,13 @@ from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
 from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
 from mpmodels.io.formats import format_of
-from mpmodels.io.shapes import Form, Shape
+from mpmodels.io.plain import LocatedRecord
+from mpmodels.io.shapes import Form, Shape, singular
 from mpmodels.io.sizes import MOST_RECORDS, check_count
-from mpmodels.io.tables.records import LocatedRecord, TableReader
-from mpmodels.io.tables.table import table_text
-from mpmodels.io.tables.vocabulary import singular
 from mpmodels.io.text import reading
+
+if TYPE_CHECKING:
+    from mpmodels.io.tables.records import TableReader
 
 _NODE_KEYS = ("source", "sink", "terminals")
 
@@ -32,7 +34,7 @@ def resolve_references(data: dict[str, Any], shape: Shape, folder: Path) -> None
             entries += mapping
         elif isinstance(mapping, dict) and field.form is Form.FORMULAS:
             entries += [name for formula in mapping.values() for name in re.findall(r"[^\W\d]\w*", str(formula))]
-    _Resolver(folder, TableReader(entries)).read_files(data, shape, (), None)
+    _Resolver(folder, entries).read_files(data, shape, (), None)
 
 
 def locate(error: InputError, data: Any) -> InputError:
@@ -50,8 +52,15 @@ def locate(error: InputError, data: Any) -> InputError:
 
 
 class _Resolver:
-    def __init__(self, folder: Path, tables: TableReader) -> None:
-        self.folder, self.tables = folder, tables
+    def __init__(self, folder: Path, entries: list[str]) -> None:
+        self.folder, self.entries = folder, entries
+
+    @cached_property
+    def tables(self) -> "TableReader":
+        """Imported only for an instance that names another file."""
+        from mpmodels.io.tables.records import TableReader
+
+        return TableReader(self.entries)
 
     def read_files(self, data: dict[str, Any], shape: Shape, location: Location, owner: tuple[str, str] | None) -> None:
         topology = None
@@ -83,6 +92,8 @@ class _Resolver:
         return self.folder / name.strip().replace("\\", "/")
 
     def _read_records(self, given: Any, shape: Shape, location: Location, owner: tuple[str, str] | None) -> list[Any]:
+        from mpmodels.io.tables.table import table_text
+
         reference = given if isinstance(given, dict) else {"file": given}
         for key in reference.keys() - {"file", "columns"}:
             raise InputError("unknown key; a table is named by file and columns", location=(*location, key))

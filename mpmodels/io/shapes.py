@@ -41,6 +41,10 @@ _SIMPLE = {Distribution: Form.DISTRIBUTION, bool: Form.FLAG, int: Form.NUMBER, D
 _PROBABILITY = re.compile(r"(min_|max_)?reliability|error_rate|max_error|switch")
 
 
+def singular(plural: str) -> str:
+    return plural.removesuffix("ies") + "y" if plural.endswith("ies") else plural.removesuffix("s")
+
+
 @functools.cache
 def shape_of(cls: type[BaseModel]) -> Shape:
     """The fields of `cls`, and of the records within it."""

@@ -13,6 +13,7 @@ from difflib import get_close_matches
 from mpmodels.core.errors import InputError, shorten, some, suggestion
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_number
+from mpmodels.io.shapes import singular
 from mpmodels.io.tables import cells
 from mpmodels.io.tables.headings import (
     REMARKS,
@@ -24,7 +25,7 @@ from mpmodels.io.tables.headings import (
 )
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table
-from mpmodels.io.tables.vocabulary import STATE_WITH_LEVEL, Column, Vocabulary, singular
+from mpmodels.io.tables.vocabulary import STATE_WITH_LEVEL, Column, Vocabulary
 
 # Where several columns could be the ids, these words give way to any other, the last ones first.
 _LESSER_IDS = ("name", "label", "number", "nr", "no", "index", "")

@@ -11,25 +11,18 @@ from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.names import report_like_names
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_blank, is_number
-from mpmodels.io.shapes import Field, Form, Shape
+from mpmodels.io.plain import LocatedRecord
+from mpmodels.io.shapes import Field, Form, Shape, singular
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables import cells
 from mpmodels.io.tables.columns import matching, read_columns, with_ends_apart
 from mpmodels.io.tables.headings import heading_key, in_percent, report_units
 from mpmodels.io.tables.rows import Cell, Percentage, Row
 from mpmodels.io.tables.table import Table, find_table, first_table, read_sheet
-from mpmodels.io.tables.vocabulary import Column, Vocabulary, singular, vocabulary_of
+from mpmodels.io.tables.vocabulary import Column, Vocabulary, vocabulary_of
 from mpmodels.io.text import reading
 
 _CHANCES = ("probability", "low", "high")
-
-
-class LocatedRecord(dict[str, Any]):
-    """A record that remembers where it was read, so that a fault found later can point at its row."""
-
-    def __init__(self, file: Path, place: str, fields: dict[str, Any] | None = None) -> None:
-        super().__init__(fields or {})
-        self.file, self.place = file, place
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from mpmodels.core.topology import RELIABILITY_NAMES
 from mpmodels.io.numbers import tidy
-from mpmodels.io.shapes import Field, Form, Shape
+from mpmodels.io.shapes import Field, Form, Shape, singular
 from mpmodels.io.tables.headings import heading_key, without_brackets, without_unit
 from mpmodels.io.tables.rows import Cell
 
@@ -93,10 +93,6 @@ _NUMBERED = re.compile(r"([^\d,-]*?)((?:(?<![^\W\d])-)?\d+(?:[.,]\d+)?(?:[eE][-+
 _SUBSCRIPT = re.compile(r"(?<=\w)_\{?[ijke]{1,2}\}?$")
 # In `State 1 (100 Mbps)`, the first number only counts the states.
 STATE_WITH_LEVEL = re.compile(r"(?i)state ?\d+ ?[(\[:] ?(\d[^()\[\]]*)[)\]]?")
-
-
-def singular(plural: str) -> str:
-    return plural.removesuffix("ies") + "y" if plural.endswith("ies") else plural.removesuffix("s")
 
 
 class Vocabulary:

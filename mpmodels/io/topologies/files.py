@@ -12,11 +12,12 @@ from mpmodels.core.warnings import warn
 from mpmodels.io.documents import parse_document
 from mpmodels.io.formats import READ, format_of
 from mpmodels.io.numbers import is_number
+from mpmodels.io.plain import LocatedRecord
 from mpmodels.io.shapes import shape_of
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables.columns import matching
 from mpmodels.io.tables.headings import heading_key
-from mpmodels.io.tables.records import LocatedRecord, TableReader
+from mpmodels.io.tables.records import TableReader
 from mpmodels.io.tables.table import is_workbook
 from mpmodels.io.tables.vocabulary import vocabulary_of
 from mpmodels.io.text import decode, read_bytes, reading

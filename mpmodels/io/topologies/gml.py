@@ -38,14 +38,16 @@ def read_gml(text: str) -> RawTopology:
 def _attributes(pairs: Any, what: str) -> dict[str, Any]:
     if not isinstance(pairs, list):
         raise InputError(f"expected '[' after {what!r}, found {shorten(pairs)}")
-    keys = [key for key, _ in pairs]
-    for key in ("source", "target") if what == "edge" else ("id",):
-        if keys.count(key) > 1:
-            raise InputError(f"the key {key!r} is repeated within one {what}")
+    attributes = {key: dict(value) if isinstance(value, list) else value for key, value in pairs}
+    if len(attributes) == len(pairs):
+        return attributes
     # GML writes a list by repeating its key. networkx puts a marker before a list of one.
     lists: dict[str, list[Any]] = {}
     for key, value in pairs:
         lists.setdefault(key, []).append(dict(value) if isinstance(value, list) else value)
+    for key in ("source", "target") if what == "edge" else ("id",):
+        if len(lists.get(key, ())) > 1:
+            raise InputError(f"the key {key!r} is repeated within one {what}")
     return {key: items[0] if len(items) == 1 else items[items[0] == _LIST_START :] for key, items in lists.items()}
 
 
