@@ -77,8 +77,7 @@ if __name__ == "__main__":
     chosen = harness.options(__doc__)
     every = ladders()
     problems = {
-        f"{title}: {size} {every[title].unit}, seed {seed}": every[title].make(size, seed)
-        for title, size, seed in CASES
+        f"{title}: {n} {every[title].unit}, seed {seed}": every[title].make(n, seed) for title, n, seed in CASES
     }
     problems = {"lines-20": mpmodels.load("lines-20")} if chosen.quick else problems
     introduction = (
@@ -87,7 +86,7 @@ if __name__ == "__main__":
         "caller. *Serial* is the share of the time outside the tasks: preparing the search, and merging."
     )
     estimate = (
-        "The last columns are estimates, not measurements. They replay the measured tasks, in their real order and with "
+        "The last columns are estimates, not measurements. They replay the measured tasks, in order and with "
         f"at most {branching._MOST_TASKS_OUT} out at a time, on that many workers, and add the serial time. They leave "
         "out the network, so a real cluster will do somewhat worse. Longer proofs have more tasks and scale further."
     )

@@ -52,7 +52,7 @@ if __name__ == "__main__":
     given = {path.stem: mpmodels.load(path) for path in chosen.files}
     problems |= {name: problem for name, problem in given.items() if problem.kind != "flow"}
     introduction = (
-        f"Each instance gets {seconds:.0f} s of `solve` on one worker, and then as long of the kind's default heuristic "
+        f"Each instance gets {seconds:.0f} s of `solve` on one worker, and as long of the kind's default heuristic "
         "with seed 1. The generated instances are the largest of [the scaling benchmark](scaling.md). A *loss* is a "
         "cost or the odds against a probability, so less is better. Fronts are compared by hypervolume, where more is "
         "better: their losses are scaled to the range of both, with the reference point at 1.1."
