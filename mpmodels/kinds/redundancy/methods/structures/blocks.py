@@ -36,7 +36,6 @@ from mpmodels.search.threads import Threads
 
 OTHER_SUBSYSTEMS = 5  # With fewer than this outside the largest block, one search of the whole diagram is quicker.
 FIRST_SHARE = 0.03  # Of a block's mean hazard: how far above the least worth the first lists go.
-PRICE_ROUNDS = 6
 SLICES = 64
 BLOCK_CELLS, SERIES_CELLS = 512, 8192
 ONE_CASE = np.ones((1, 1))
@@ -73,45 +72,45 @@ class BlockSearch:
         self.seen = [self._of_best_design(block) for block in self.blocks]  # Each block's uses and hazards so far.
 
     def prove(self, run: ExactRun, name: str) -> None:
-        """First tries a few prices, and then widens the lists at the best of them until they span the gap."""
+        """Finds good prices, and then searches ever wider lists until they span the gap. Raises Stopped."""
         reach = FIRST_SHARE * self.scale
-        best = self.prices, self._try(run, reach, f"{name} first")
-        for number in range(PRICE_ROUNDS):
-            if self._gap(*best) <= reach:
+        lists = self._lists_at_good_prices(reach)
+        for number in itertools.count():
+            self._search(run, lists, reach, f"{name} round {number}")
+            if (gap := self._gap(lists)) <= reach:
                 return
+            lists = self._lists(reach := min(2 * reach, gap))
+
+    def _lists_at_good_prices(self, reach: float) -> list[BlockList]:
+        """Moves the prices until they twice fail to narrow the gap by much, and leaves them at the best."""
+        best, best_prices, failures = self._lists(reach), self.prices, 0
+        gap = self._gap(best)
+        while failures < 2 and gap > reach:
             self.prices = self._better_prices()
-            tried = self.prices, self._try(run, reach, f"{name} prices {number}")
-            gap = self._gap(*best)
-            best = min(best, tried, key=lambda each: self._gap(*each))
-            if number and self._gap(*best) > 0.9 * gap:
-                break
-        self.prices = best[0]
-        while (gap := self._gap(*best)) > reach:
-            reach = min(2 * reach, gap)
-            best = self.prices, self._try(run, reach, f"{name} reach {reach!r}")
+            narrowed = gap - self._gap(lists := self._lists(reach))
+            failures = 0 if narrowed > 0.1 * min(gap, self.scale) else failures + 1
+            if narrowed > 0:
+                best, best_prices, gap = lists, self.prices, gap - narrowed
+        self.prices = best_prices
+        return best
 
-    def _gap(self, prices: Floats, least: float) -> float:
-        return (_known_hazard(self.view) + float(self.catalogue.capacity(self.view) @ prices)) * (1 + MARGIN) - least
+    def _gap(self, lists: list[BlockList]) -> float:
+        """For lists at the present prices. It also records the bound that the inequality gives on the objective."""
+        view, capacity = self.view, self.catalogue.capacity(self.view)
+        hazard, least = _known_hazard(view), sum(each.least_worth for each in lists)
+        gap = (hazard + float(capacity @ self.prices)) * (1 + MARGIN) - least
+        bound = capacity[0] - gap / self.prices[0] if view.least_cost else loss_of_log(hazard - gap)
+        view.archive.raise_floors(view.bounds(bound))
+        return gap
 
-    def _try(self, run: ExactRun, reach: float, name: str) -> float:
-        """Searches the designs with every block within `reach` of its least worth. Returns the sum of those worths."""
-        view, prices = self.view, self.prices
-        lists = self._lists(reach)
-        least = sum(each.least_worth for each in lists)
-        capacity = self.catalogue.capacity(view)
-        # The inequality above, solved for the hazard or for the cost.
-        unpaid = least * (1 - MARGIN) - float(capacity @ prices)
-        if view.least_cost:
-            view.archive.raise_floors(view.bounds(capacity[0] + (unpaid - _known_hazard(view)) / prices[0]))
-        else:
-            view.archive.raise_floors(view.bounds(loss_of_log(unpaid)))
-        if not all(len(each.hazards) for each in lists):
-            return least
-        options = [undominated_options(each.options, view) for each in lists]
-        flat = flat_diagram(series_diagram(len(options)), options, ONE_CASE)
-        tables = bound_tables(flat, prices, float(capacity @ prices), SERIES_CELLS, view.limits)
-        run.search(StructureTree(self.catalogue, view, options, flat, tables, name, self._gap(prices, least) > reach))
-        return least
+    def _search(self, run: ExactRun, lists: list[BlockList], reach: float, name: str) -> None:
+        """Searches the designs that take each block from its list."""
+        view, options = self.view, [undominated_options(each.options, self.view) for each in lists]
+        if all(len(each.use) for each in options):
+            flat = flat_diagram(series_diagram(len(options)), options, ONE_CASE)
+            most = float(self.catalogue.capacity(view) @ self.prices)
+            tables = bound_tables(flat, self.prices, most, SERIES_CELLS, view.limits)
+            run.search(StructureTree(self.catalogue, view, options, flat, tables, name, self._gap(lists) > reach))
 
     def _lists(self, reach: float) -> list[BlockList]:
         """Each block's list, from a catalogue that is long enough for none of them to hold a stand-in."""

@@ -51,7 +51,7 @@ def exchange_pairs(flat: FlatDiagram, allowed: Mask, capacity: Ints, side: int, 
                                 best, design[first], design[second] = score, a, b
                 for resource in range(len(used)):
                     used[resource] += flat.use[design[first], resource] + flat.use[design[second], resource]
-        if best[0] == before[0] and best[1] >= 0.999999 * before[1] and best[2] == before[2]:
+        if best[0] == before[0] and best[1] >= 0.999 * before[1] and best[2] == before[2]:
             break
     return design
 

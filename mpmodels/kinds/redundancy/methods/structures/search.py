@@ -36,7 +36,7 @@ def prove(problem: ScaledProblem, run: ExactRun) -> None:
         if not all(len(each.use) for each in options):
             return
         flat = flat_diagram(problem.diagram, options, problem.demand[list(problem.sides)])
-        _offer_local_optima(catalogue, view, options, flat)
+        _offer_local_optima(catalogue, view, options, flat, attempt)
         capacity = catalogue.capacity(view)
         prices = _prices(flat, capacity, view)
         tables = bound_tables(flat, prices, float(capacity @ prices), CELLS_A_LAYER * len(options), run.limits)
@@ -51,7 +51,7 @@ def prove(problem: ScaledProblem, run: ExactRun) -> None:
 
 
 def _offer_local_optima(
-    catalogue: ConfigurationCatalogue, view: ArchiveView, options: list[LayerOptions], flat: FlatDiagram
+    catalogue: ConfigurationCatalogue, view: ArchiveView, options: list[LayerOptions], flat: FlatDiagram, attempt: int
 ) -> None:
     """For each side. Raises ListFurther if the local search is better off with a stand-in."""
     listed = np.concatenate([each.rows[:, 0] < catalogue.subsystems[each.subsystems[0]].listed for each in options])
@@ -68,7 +68,9 @@ def _offer_local_optima(
 
     few = np.concatenate([_best_for_their_size(each) for each in options])
     choices = local_optima(few)
-    if catalogue.stand_ins(choices).any():
+    if catalogue.stand_ins(choices).any() and not attempt & (
+        attempt - 1
+    ):  # Ever more rarely, for a run that is stopped.
         catalogue.offer(local_optima(few & listed), view)
     catalogue.submit(choices, view, view.problem.sides)
 
