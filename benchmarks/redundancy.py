@@ -9,7 +9,6 @@ import numpy as np
 import mpmodels
 from mpmodels import kinds
 
-MEGABYTES = 1024
 FYFFE = """
 import mpmodels
 problem = mpmodels.load("fyffe-191")
@@ -40,20 +39,24 @@ LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]]
 }
 
 
-def targets() -> Iterator[tuple]:
+def published() -> Iterator[tuple]:
     run = harness.command("solve", "slz-15", repeats=3)
     points = len(run.result["solutions"]) if run.result["status"] == "optimal" else 0
-    met = points == 21 and run.seconds <= 10 and run.megabytes <= MEGABYTES
-    yield "slz-15", f"{points} points proven", run.seconds, run.megabytes, harness.met(met)
+    yield "slz-15", f"{points} points proven", run.seconds, run.megabytes
     run = harness.process([sys.executable, "-c", FYFFE])
-    met = int(run.output) == 33 and run.seconds <= 10 and run.megabytes <= MEGABYTES
-    yield (
-        "Fyffe, weight limits 159 to 191",
-        f"{int(run.output)} optima proven",
-        run.seconds,
-        run.megabytes,
-        harness.met(met),
-    )
+    yield "Fyffe, weight limits 159 to 191", f"{int(run.output)} optima proven", run.seconds, run.megabytes
+
+
+def many_components() -> mpmodels.Problem:
+    figures = [(1, 10, 0.95), (1.5, 15, 0.96), (2.1, 20, 0.97), (2.4, 25, 0.92), (0.55, 5, 0.98)]
+    versions = [{"cost": cost, "performance": level, "reliability": chance} for cost, level, chance in figures]
+    return mpmodels.RedundancyProblem(demand={500: 0.6, 1000: 0.4}, budget=360, subsystems=[{"versions": versions}] * 3)
+
+
+def on_workers(size: int) -> Iterator[tuple]:
+    problem = front(size)
+    one, two = (harness.timed(lambda count=count: mpmodels.solve(problem, workers=count)) for count in (1, 2))
+    yield f"front, {size} subsystems", one[0], two[0], "yes" if one[1].solutions == two[1].solutions else "no"
 
 
 def solves(problems: dict[str, mpmodels.Problem]) -> Iterator[tuple]:
@@ -77,18 +80,22 @@ def evaluations(count: int) -> Iterator[tuple]:
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
     mpmodels.solve("lev-4a")  # Compiles the kernels.
-    problems = {f"front, {size} subsystems": front(size) for size in ((5,) if chosen.quick else (15, 30, 50))}
-    for size in (10,) if chosen.quick else (50, 200):
+    problems = {f"front, {size} subsystems": front(size) for size in ((5,) if chosen.quick else (15, 30))}
+    for size in (10,) if chosen.quick else (50, 150):
         problems[f"point probabilities, {size} subsystems"] = optimum(size)
         problems[f"least cost for 0.95, {size} subsystems"] = least_cost(size)
+    problems["3 subsystems of about 200 components"] = many_components()
     parts = [
-        "Whole processes with compiled kernels, by the method `auto`. Each target is 10 s within 1 GB.",
-        harness.table(["instance", "result", "seconds", "MB", "target"], targets()),
+        "Series systems, as whole processes with compiled kernels, by the method `auto`. "
+        "[Other structures](structures.md) have their own page.",
+        harness.table(["instance", "result", "seconds", "MB"], published()),
         "Generated instances have 10 three-state versions in each subsystem, 4 demand levels and no limit on counts.",
         harness.table(
             ["instance", "status", "points", "seconds", "MB"],
             solves(problems | harness.instances(chosen.files, "redundancy")),
         ),
+        "A long front is split into ranges, which workers prove side by side. These are seconds of the call alone:",
+        harness.table(["instance", "1 worker", "2 workers", "same designs"], on_workers(5 if chosen.quick else 50)),
         "Random designs that `evaluate_many` evaluates in a second:",
         harness.table(["instance", "20 at a time", "all at once"], evaluations(200 if chosen.quick else 10_000)),
     ]

@@ -95,18 +95,23 @@ class Market:
 
     def balance(self, prices: Floats, ends: Ints) -> tuple[float, Ints]:
         """The rate that just fits the capacity or reaches the target, and what it buys before `ends`."""
-        amounts = self.use @ prices
-        cheap, dear = -200.0, 10.0  # Logarithms of the rate.
-        for _ in range(14):
-            middle = (cheap + dear) / 2
-            rows = _best_buys(self.starts, ends, self.hazards, amounts, np.exp(middle))
-            if self.target is None:
-                too_dear = amounts[rows].sum() <= self.capacity @ prices
-            else:
-                too_dear = self.hazards[rows].sum() > self.target
-            cheap, dear = (cheap, middle) if too_dear else (middle, dear)
-        rate = float(np.exp(dear if self.target is None else cheap))
-        return rate, _best_buys(self.starts, ends, self.hazards, amounts, rate)
+        if self.target is None:
+            return _bisect(self.starts, ends, self.hazards, self.use @ prices, float(self.capacity @ prices), False)
+        return _bisect(self.starts, ends, self.hazards, self.use @ prices, float(self.target), True)
+
+
+@kernel
+def _bisect(
+    starts: Ints, ends: Ints, hazards: Floats, amounts: Floats, most: float, of_hazard: bool
+) -> tuple[float, Ints]:
+    """For the rate at which the total amount, or the total hazard, is just within `most`."""
+    within, beyond = (-200.0, 10.0) if of_hazard else (10.0, -200.0)  # Logarithms of the rate.
+    for _ in range(14):
+        middle, total = (within + beyond) / 2, 0.0
+        for row in _best_buys(starts, ends, hazards, amounts, np.exp(middle)):
+            total += hazards[row] if of_hazard else amounts[row]
+        within, beyond = (middle, beyond) if total <= most else (within, middle)
+    return np.exp(within), _best_buys(starts, ends, hazards, amounts, np.exp(within))
 
 
 @kernel
