@@ -17,25 +17,27 @@ print(sum(result.status == "optimal" for result in results))
 """
 
 
-def front(size: int) -> mpmodels.Problem:
-    return mpmodels.generate("redundancy", subsystems=size)
+def front(size: int, seed: int = 1) -> mpmodels.Problem:
+    return mpmodels.generate("redundancy", seed=seed, subsystems=size)
 
 
-def optimum(size: int) -> mpmodels.Problem:
-    return mpmodels.generate("redundancy", subsystems=size, widen=0)
+def optimum(size: int, seed: int = 1) -> mpmodels.Problem:
+    return mpmodels.generate("redundancy", seed=seed, subsystems=size, widen=0)
 
 
 def least_cost(size: int) -> mpmodels.Problem:
     return optimum(size).replace(budget=None, min_availability=0.95)
 
 
-LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]] = {
-    "Redundancy, the front of low and high availability": (
-        "subsystems",
-        front,
-        (2, 3, 5, 10, 15, 20, 30, 40, 50, 60, 70, 85),
-    ),
-    "Redundancy, point probabilities": ("subsystems", optimum, (2, 3, 5, 10, 25, 50, 100, 200, 400, 600, 900, 1400)),
+def bridges(size: int, seed: int = 1, components: float = 2) -> mpmodels.Problem:
+    sizes = {"versions": 5, "demands": 0, "widen": 0, "resources": 1, "components": components}
+    return mpmodels.generate("redundancy", seed=seed, subsystems=size, bridges=size // 5, **sizes)
+
+
+LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {
+    "Redundancy, the front of low and high availability": ("subsystems", front, (2, 3, 5, 15, 30, 40, 50, 60, 85)),
+    "Redundancy, point probabilities": ("subsystems", optimum, (2, 3, 5, 25, 100, 200, 300, 400, 600, 1400)),
+    "Redundancy, bridges in series": ("subsystems", bridges, (5, 10, 30, 60, 100, 150, 200, 400)),
 }
 
 

@@ -103,9 +103,9 @@ def findings(runs: list[PublishedRun], verdicts: list[tuple[str, float, str]]) -
         "stopped by its time limit claims no optimum, so a worse design is no fault there.",
         harness.table(["published method", "marked as stopped", *VERDICTS], rows),
         f"Of the infeasible designs, {remarks['an empty subsystem']} are printed with an empty subsystem and "
-        f"{remarks['a limit exceeded']} exceed a limit. That may lie in how a solver's values were printed, and says "
-        f"nothing of the design that the run found. Of the feasible ones, {remarks['above']} have a stated value above "
-        f"the design's own by more than the rounding to six digits, and {remarks['below']} one below it.",
+        f"{remarks['a limit exceeded']} with a limit exceeded. That may lie in how a solver's values were printed, and "
+        f"says nothing of the design that the run found. Of the feasible ones, {remarks['above']} have a stated value "
+        f"above the design's own by more than the rounding to six digits, and {remarks['below']} one below it.",
         "These runs are not marked as stopped, and print a design that is not optimal. The gap is the share of its "
         "unavailability that the optimum avoids. We have not run the authors' programs, and do not know the cause. "
         "Check a row against the archive before you cite it.",

@@ -5,20 +5,16 @@ from collections.abc import Iterator
 
 import harness
 import redundancy_peer
+from redundancy import bridges
 
 import mpmodels
 
 SECONDS = 60
 
 
-def bridges(subsystems: int, components: float = 2, seed: int = 1) -> mpmodels.Problem:
-    sizes = {"versions": 5, "demands": 0, "widen": 0, "resources": 1, "components": components}
-    return mpmodels.generate("redundancy", seed=seed, subsystems=subsystems, bridges=subsystems // 5, **sizes)
-
-
 def ladder(steps: list[tuple[int, float, int]]) -> Iterator[tuple]:
     for subsystems, components, seeds in steps:
-        problems = [bridges(subsystems, components, seed) for seed in range(1, seeds + 1)]
+        problems = [bridges(subsystems, seed, components) for seed in range(1, seeds + 1)]
         runs = [harness.command("solve", problem, "--time-limit", SECONDS) for problem in problems]
         proven = f"{sum(run.result['status'] == 'optimal' for run in runs)} of {seeds}"
         seconds = [run.seconds for run in runs]
@@ -30,7 +26,7 @@ if __name__ == "__main__":
     mpmodels.solve(bridges(10))  # Compiles the kernels.
     mpmodels.solve("fyffe-191")
     steps = [(10, 2, 1)] if chosen.quick else [(30, 2, 5), (30, 3, 3), (100, 2, 1), (200, 2, 1)]
-    peers = {"1 bridge": bridges(5, 1.5)}
+    peers = {"1 bridge": bridges(5, components=1.5)}
     if not chosen.quick:
         peers = {"fyffe-191": mpmodels.load("fyffe-191"), **peers, "6 bridges": bridges(30)}
     parts = [

@@ -102,13 +102,13 @@ def single(reliability, **keys):
 
 
 @pytest.mark.parametrize("method", ["branch-and-bound", "milp", "enumeration"])
-@pytest.mark.parametrize(("last", "status"), [("1e-100", "optimal"), ("1e-104", "infeasible")])
+@pytest.mark.parametrize(("last", "status"), [("1e-50", "optimal"), ("1e-54", "infeasible")])
 @pytest.mark.parametrize("required", [None, Decimal("1e-300")])
 def test_all_agree_that_a_chance_below_1e_300_is_none(method, last, status, required):
-    subsystems = [{"versions": [{"cost": 1, "reliability": p}]} for p in ("1e-100", "1e-100", last)]
-    problem = mpmodels.RedundancyProblem(budget=3, subsystems=subsystems, min_availability=required)
+    subsystems = [{"versions": [{"cost": 1, "reliability": p}]} for p in [*["1e-50"] * 5, last]]
+    problem = mpmodels.RedundancyProblem(budget=6, subsystems=subsystems, min_availability=required)
     assert mpmodels.solve(problem, method=method).status == status
-    assert validation.verify(problem, [[1, 1, 1]]).summary[status] == 1
+    assert validation.verify(problem, [[1] * 6]).summary[status] == 1
 
 
 def test_a_failure_that_underflows_is_still_no_certainty():

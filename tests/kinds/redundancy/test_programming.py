@@ -1,4 +1,5 @@
 import math
+from decimal import Decimal
 
 import pytest
 
@@ -38,6 +39,31 @@ def test_with_several_it_is_a_close_bound_and_says_so(objective, tmp_path, optim
     assert f"the {objective.split('_')[1]} unavailability" in description
     least = 1 - mpmodels.solve("lev-4a").bounds[objective][0]
     assert 0.95 * least < optimum_of_file(path) <= least
+
+
+def rarely_failing(**keys):
+    """Every design fails with a chance of about 1e-8 or less."""
+
+    def version(cost, digit):
+        chance = Decimal(digit).scaleb(-9)
+        return {"cost": cost, "performance": {0: chance, 1: 2 * chance, 2: 1 - 3 * chance}}
+
+    subsystems = [{"max_count": 1, "versions": [version(1, 9 - i), version(2, 4), version(4, 1 + i)]} for i in range(3)]
+    return mpmodels.RedundancyProblem(**{"demand": {1: 0.6, 2: 0.4}, "budget": 7, "subsystems": subsystems} | keys)
+
+
+@pytest.mark.parametrize("glpk", [False, True])
+@pytest.mark.parametrize("structure", [None, {"cuts": [["1"], ["2", "3"]]}])
+@pytest.mark.parametrize("keys", [{}, {"min_availability": Decimal("0.999999985"), "budget": None}])
+def test_two_solvers_get_the_promised_optimum_where_failures_are_rare(keys, structure, glpk, tmp_path, optimum_of_file):
+    problem = rarely_failing(structure=structure, **keys)
+    description = mpmodels.export(problem, path := tmp_path / "model.lp")
+    values, found = mpmodels.solve(problem).solutions[0].values, optimum_of_file(path, glpk=glpk)
+    expected = values["cost"] if keys else 1 - values["availability"]
+    if structure:  # A mass of 1e-8 that passes from one layer to the next is within the solvers' tolerances.
+        assert "may be only a bound" in description and 0 < found <= expected * (1 + 1e-5)
+    else:
+        assert found == pytest.approx(expected, rel=1e-5, abs=0)
 
 
 def test_an_infeasible_instance_exports_an_infeasible_model(tmp_path, optimum_of_file):

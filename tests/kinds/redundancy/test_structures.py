@@ -72,13 +72,15 @@ def test_the_three_forms_of_a_bridge_give_one_optimum():
         )
 
 
-@pytest.mark.parametrize("problem", [bridge(widen=0.2), bridge(subsystems=10), bridge().replace(min_availability=0.99)])
+@pytest.mark.parametrize(
+    "problem", [bridge(widen=0.2), bridge(subsystems=10), bridge(subsystems=9).replace(min_availability=0.7)]
+)
 def test_wherever_a_run_stops_its_bounds_hold(problem, monkeypatch):
     monkeypatch.setattr(tree, "TASK_WORK", 1000)
     kind, best = kinds.of(problem), np.min(points(problem, mpmodels.solve(problem)), axis=0)
     bounds = []
-    for power in itertools.count(3):
-        if (outcome := kind.solve("auto", StopAfter(int(1.7**power)))).proven:
+    for power in itertools.count(15):
+        if (outcome := kind.solve("auto", StopAfter(int(1.2**power)))).proven:
             break
         bounds.append(outcome.bounds)
     assert np.all(np.array(bounds) <= best) and np.max(bounds) > 0
@@ -94,7 +96,7 @@ def test_any_number_of_workers_and_a_resumed_run_give_the_same_designs(problem, 
     explore, tasks = searching.explore, itertools.count(1)
 
     def stopping(self, subtrees, archive, limits):
-        if next(tasks) % 12 == 0:
+        if next(tasks) % (12 if problem.structure else 4) == 0:
             limits.stop("interrupted")
         return explore(self, subtrees, archive, limits)
 
@@ -107,7 +109,7 @@ def test_any_number_of_workers_and_a_resumed_run_give_the_same_designs(problem, 
 @pytest.mark.parametrize("changes", [{}, {"min_availability": 0.9}])
 def test_the_exported_programme_has_the_optimum(changes, tmp_path, optimum_of_file):
     problem = bridge(components=1.5).replace(**changes)
-    assert "bound" not in mpmodels.export(problem, path := tmp_path / "model.lp")
+    assert "unlisted" not in mpmodels.export(problem, path := tmp_path / "model.lp")
     values = mpmodels.solve(problem).solutions[0].values
     assert optimum_of_file(path) == pytest.approx(values["cost"] if changes else 1 - values["availability"], abs=1e-6)
 

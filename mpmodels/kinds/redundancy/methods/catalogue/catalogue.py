@@ -73,8 +73,11 @@ class ConfigurationCatalogue:
             if excess[-1] <= 1 or size > room:
                 break
             size *= 2
-        enough = np.flatnonzero(excess < min(1, excess[int(old_size / bound.cell_size)]) / factor)
-        return (min(size, enough[0] * bound.cell_size) if len(enough) else size), bound
+        old_cell = int(old_size / bound.cell_size)
+        enough = np.flatnonzero(excess < min(1, excess[old_cell]) / factor)
+        if len(enough):  # Two cells are more than the old size however it was rounded, so a step always lists further.
+            size = min(size, max(enough[0], old_cell + 2) * bound.cell_size)
+        return size, bound
 
     def _skip_hopeless_sizes(self, subsystems: list[int], view: ArchiveView) -> None:
         """Lists each up to where its useful configurations begin. What that leaves over gives a first bound."""

@@ -4,6 +4,8 @@ Each is a relaxation. HiGHS proposes a design and gives a bound, and we evaluate
 programme there, until the bound meets the best design.
 """
 
+import dataclasses
+
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
@@ -19,7 +21,7 @@ from mpmodels.kinds.redundancy.methods.view import ArchiveView, new_archive
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
 from mpmodels.search.runner import ExactRun
 from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.search.solvers.linear import LinearModel, Reply
 
 EXPORTED_ROWS = 20_000
 
@@ -86,7 +88,7 @@ class PointProof:
                 built.order_twins()
             before = self._best(built)
             resolution = self._resolution(built) if np.isfinite(before) else 0.0
-            reply = open_solver("milp", built.model).solve(run.limits, resolution or None, before)
+            reply = _solve(built.model, run.limits, resolution, before)
             self._record_bound(built, min(reply.bound, before))
             if reply.values is not None:
                 self._judge(built.choice(reply.values))
@@ -128,6 +130,15 @@ class PointProof:
             if short := catalogue.too_short(choice[None], view, self.problem.sides):
                 catalogue.extend(short, view)
                 self.excluded.clear()
+
+
+def _solve(model: LinearModel, limits: Limits, resolution: float, ceiling: float) -> Reply:
+    """The solver's own scaling would overflow on an objective near the least float, so that is first brought to 1."""
+    largest = float(max(model.objective.values(), default=1))
+    unit = largest if largest < 1e-100 else 1.0
+    model.minimise({variable: float(term) / unit for variable, term in model.objective.items()})
+    reply = open_solver("milp", model).solve(limits, resolution / unit or None, ceiling / unit)
+    return dataclasses.replace(reply, bound=reply.bound * unit)
 
 
 def first_model(problem: ScaledProblem, objective: int) -> LinearModel:

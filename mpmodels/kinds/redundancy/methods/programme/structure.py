@@ -44,10 +44,10 @@ class StructureModel(ChoiceModel):
             terms |= {share: weight * chance for share, chance in self._flows(side, level)}
         return terms
 
-    def keep_within(self, terms: dict[int, float], loss: float, slack: float) -> None:
-        """Keeps an unavailability within that of `loss`, and `slack` more."""
-        most = Chance.from_loss(loss).failure + slack
-        self.model.add({share: ROW_SCALE * chance for share, chance in terms.items()}, high=ROW_SCALE * most)
+    def keep_within(self, terms: dict[int, float], most: float, unit: float = 1.0) -> None:
+        """Keeps an unavailability within `most`, in a row that counts in `unit`. To cap a huge term only relaxes it."""
+        row = {share: ROW_SCALE * min(chance / unit, 1e4) for share, chance in terms.items()}
+        self.model.add(row, high=ROW_SCALE * most / unit)
 
     def _flows(self, side: int, level: int) -> list[tuple[int, float]]:
         """The terms of the mass that fails at one level."""
@@ -110,7 +110,7 @@ def _proposal(
     if not all(built.columns):
         return None
     for side, loss in zip(view.problem.sides, corner, strict=True):
-        built.keep_within(terms := built.unavailability(side), loss, SLACK)
+        built.keep_within(terms := built.unavailability(side), Chance.from_loss(loss).failure + SLACK)
     built.model.minimise(built.cost() if view.least_cost else terms)
     for choice in judged:
         built.exclude(choice.tolist())
@@ -131,8 +131,12 @@ def first_model(problem: ScaledProblem, objective: int) -> LinearModel:
     built = StructureModel(catalogue, view)
     built.model.minimise(terms := built.unavailability(problem.sides[objective]))
     if problem.greatest_loss is not None:
-        built.keep_within(terms, problem.greatest_loss, 0.0)
-    remarks = ["The masses follow the structure's decision diagram, and a solver holds them only to about 1e-7."]
+        most = Chance.from_loss(problem.greatest_loss).failure
+        built.keep_within(terms, most, most or 1.0)
+    remarks = [
+        "Masses of probability follow the structure's decision diagram. A solver holds them only to about 1e-7, so "
+        "where a mass below about 1e-4 decides, the optimum that it reports may be only a bound."
+    ]
     if not problem.problem.min_availability:
         remarks.append("It also admits designs that can never work.")
     return built.for_export(objective, "the {}unavailability", remarks)
