@@ -86,7 +86,7 @@ def _ranking(truth: Truth, standard: Standard) -> dict[str, Any]:
             "gap": rival.gap if at_most is None else at_most,
             "gap_in": rival.gap_in,
             "better": rival.design,
-            "better_values": rival.assessment.values,
+            "better_values": {name: least for name, (least, _) in rival.assessment.bounds.items()},
         }
     if standard.proven or (at_most is not None and at_most <= TOLERANCE):
         reason = "no design is better" if len(standard.objectives) == 1 else "no design dominates it"

@@ -182,15 +182,20 @@ def evaluate_rows(allocation: Allocation, rows: Rows) -> Floats:
     return np.where(feasible[:, None], np.column_stack([*sides, *totals]), np.nan)
 
 
+def total_range(allocation: Allocation, resource: str) -> Interval:
+    """An interval around a resource's total in every design. Its lower end is close to the least."""
+    total = ZERO
+    for subsystem, usage in zip(allocation.problem.subsystems, allocation.usages[resource], strict=True):
+        extents = [usage.extent(count, *subsystem.reliabilities) for count in subsystem.counts]
+        with precision():
+            total += functools.reduce(Interval.hull, extents)
+    return total
+
+
 def why_infeasible(allocation: Allocation) -> str | None:
     """A limit that the least use of every subsystem already breaks, if there is one."""
     for name in allocation.limited:
-        least = ZERO
-        for subsystem, usage in zip(allocation.problem.subsystems, allocation.usages[name], strict=True):
-            extents = [usage.extent(count, *subsystem.reliabilities) for count in subsystem.counts]
-            with precision():
-                least += functools.reduce(Interval.hull, extents)
-        if allocation.breaks(name, least):
+        if allocation.breaks(name, least := total_range(allocation, name)):
             return f"the {allocation.excess_text(name, least, 'at least ')}"
     if np.isinf(allocation.losses(allocation.max_counts, allocation.highest)):
         return "the system can never work"

@@ -46,6 +46,10 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
     def value_names(self) -> tuple[str, ...]:
         return (*CHANCES, *self.allocation.usages)
 
+    @cached_property
+    def signed_values(self) -> tuple[str, ...]:
+        return tuple(name for name in self.allocation.usages if evaluation.total_range(self.allocation, name).low < 0)
+
     @property
     def positions(self) -> tuple[str, ...]:
         return tuple(subsystem.id for subsystem in self.problem.subsystems)

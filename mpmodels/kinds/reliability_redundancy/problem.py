@@ -126,9 +126,12 @@ class ReliabilityRedundancyProblem(Problem):
             for name in resources:
                 owner = ("subsystems", index) if name in subsystem.usage else ()
                 self._check_usage(subsystem, name, (*owner, "usage", name))
-        self._check_names(self, ())
+        used = {
+            name for owner in (self, *self.subsystems) for text in owner.usage.values() for name in parse(text).names
+        }
+        self._check_names(self, used, ())
         for index, subsystem in enumerate(self.subsystems):
-            self._check_names(subsystem, ("subsystems", index))
+            self._check_names(subsystem, used, ("subsystems", index))
         return self
 
     def _check_usage(self, subsystem: ParallelSubsystem, resource: str, location: Location) -> None:
@@ -143,11 +146,10 @@ class ReliabilityRedundancyProblem(Problem):
         except InputError as error:
             raise InputError(f"in subsystem {subsystem.id} it {error.cause}", location=location) from None
 
-    def _check_names(self, owner: "ReliabilityRedundancyProblem | ParallelSubsystem", location: Location) -> None:
+    def _check_names(
+        self, owner: "ReliabilityRedundancyProblem | ParallelSubsystem", used: set[str], location: Location
+    ) -> None:
         """A misspelt name would leave the instance's own formula or constant in force, unseen."""
-        users = (owner,) if isinstance(owner, ParallelSubsystem) else self.subsystems
-        texts = {text for user in users for text in (self.usage | user.usage).values()}
-        used = {name for text in texts for name in parse(text).names}
         for name in owner.constants:
             if name in (*VARIABLES, *FUNCTIONS):
                 raise InputError("this name has its own meaning in a formula", location=(*location, "constants", name))

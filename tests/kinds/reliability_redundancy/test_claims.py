@@ -10,6 +10,7 @@ import heuristics
 import mpmodels
 import validation
 from mpmodels import InputError
+from mpmodels.core.wording import design_text
 from tests.kinds.reliability_redundancy.instances import one_subsystem
 
 COUNTS, RELIABILITIES = [3, 2, 2, 3, 3], [0.77, 0.87, 0.9, 0.71, 0.78]
@@ -42,6 +43,25 @@ def judged(claims):
 )
 def test_every_layout_gives_the_same_design(design):
     assert mpmodels.evaluate("rrap-series", design).design == DESIGN
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(3,2,2,3,3) (0.77, 0.87, 0.9, 0.71, 0.78) 0.93",
+        "r = (0.77, 0.87, 0.9, 0.71, 0.78), n = (3, 2, 2, 3, 3)",
+        "3 2 2 3 3 0.77 0.87 0.9 0.71 0.78",
+        "subsystem,n,r\n1,3,0.77\n2,2,0.87\n3,2,0.9\n4,3,0.71\n5,3,0.78",
+        design_text(DESIGN),
+    ],
+)
+def test_pasted_text_gives_the_same_design(text):
+    assert mpmodels.evaluate("rrap-series", text).design == DESIGN
+
+
+def test_a_total_may_be_negative():
+    problem = one_subsystem("r - n", 0)
+    assert not validation.verify(problem, mpmodels.solve(problem)).refuted
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -44,8 +44,8 @@ def test_a_shipped_paper_has_the_outcomes_that_it_expects(paper):
     assert all("Evidence" in check.note for check in result.checks if check.outcome in ("differs", "improved"))
 
 
-def test_all_five_papers_are_shipped():
-    assert len(paper_files(None)) == 5
+def test_all_papers_are_shipped():
+    assert len(paper_files(None)) == 6
 
 
 @pytest.mark.parametrize(

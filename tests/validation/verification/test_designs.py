@@ -6,6 +6,7 @@ import pytest
 import mpmodels
 import validation
 from mpmodels import InputError
+from mpmodels.core.limits import Stopped
 from validation import reference
 
 ON_THE_FRONT = [2, 3, 1, 6, 5]
@@ -98,6 +99,10 @@ def test_evaluators_that_disagree_give_no_verdict(monkeypatch):
         validation.verify(FOUR_NODES, [[1, 2, 3, 4]])
 
 
-def test_a_design_whose_evaluation_was_stopped_is_not_called_misreported():
+def test_a_design_whose_evaluation_was_stopped_is_not_called_misreported(monkeypatch):
+    def stopped(*_, **__):
+        raise Stopped
+
+    monkeypatch.setattr("mpmodels.kinds.line_assignment.compiled.CompiledLines.chances", stopped)
     report = validation.verify("lines-20", "table-9", time_limit=0)
     assert report.summary == {"optimal": 0, "suboptimal": 0, "infeasible": 17, "undecided": 58, "misreported": 0}

@@ -1,5 +1,6 @@
 """Verdicts at the ends of double precision."""
 
+import importlib
 from decimal import Decimal
 from pathlib import Path
 
@@ -9,7 +10,9 @@ import pytest
 import mpmodels
 import validation
 from mpmodels import kinds
+from mpmodels.core.limits import Limits
 from mpmodels.kinds.protocol import DesignKind
+from validation import reference
 
 FAULTS = Path(__file__).parents[2] / "faults"
 NEAR_ONE = FAULTS / "claim-near-one" / "instance.json"  # Its reliability is 1 - 1e-15.
@@ -46,7 +49,7 @@ def test_slack_near_one_is_a_few_steps_of_a_double(printed, verdict):
     assert validation.verify(NEAR_ONE, f"R = {printed}").claims[0].verdict == verdict
 
 
-@pytest.mark.parametrize("fault", ["verify-underflow"])
+@pytest.mark.parametrize("fault", ["min-availability-noise", "verify-underflow"])
 def test_the_answer_of_solve_is_optimal_at_the_edge_of_precision(fault):
     instance = FAULTS / fault / "instance.json"
     for claims in (FAULTS / fault / "claim.txt", mpmodels.solve(instance)):
@@ -92,3 +95,15 @@ def test_verify_accepts_whatever_solve_proves(name, seed):
     else:
         expected, report = {"correct": 1}, validation.verify(problem, mpmodels.evaluate(problem))
     assert {verdict: count for verdict, count in report.summary.items() if count} == expected
+
+
+def test_a_kind_from_outside_may_bring_its_own_reference_evaluator(tmp_path, monkeypatch):
+    (tmp_path / "outside_kind").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(kinds.PACKAGES, "outside", "outside_kind")
+    problem = mpmodels.Problem(kind="outside")
+    with pytest.raises(reference.Unaffordable):
+        reference.evaluate(problem, None, Limits())
+    (tmp_path / "outside_kind" / "reference.py").write_text("def evaluate(*_):\n    return {'cost': 7}\n")
+    importlib.invalidate_caches()
+    assert reference.evaluate(problem, None, Limits()) == {"cost": 7}

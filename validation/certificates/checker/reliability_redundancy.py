@@ -153,9 +153,11 @@ class CheckedSystem:
         balls = [(arb(str(first)), arb(str(last))) for first, last in lines]
         eighth = (arb(str(high)) - arb(str(low))) ** 2 / 8
         logs = [_logarithms(count, end) for end in (low, high)]
-        for side in (0,) if name in self.in_series else (0, 1):  # Both logarithms are concave.
-            is_lowest = max(lines[side]) <= LOG_OF_ZERO
-            require(is_lowest or _is_below(balls[side], [ends[side] for ends in logs]), fault)
+        # Both logarithms are concave. They may also both be taken at the high end, which can only help the system.
+        sides = (0,) if name in self.in_series else (0, 1)
+        sides = tuple(side for side in sides if max(lines[side]) > LOG_OF_ZERO)
+        readings = (logs, [logs[1]] * 2)
+        require(any(all(_is_below(balls[k], [end[k] for end in ends]) for k in sides) for ends in readings), fault)
         if name in self.in_series and not _is_below(balls[1], [-logs[1][1]] * 2):  # The hazard falls as r rises.
             fails = 1 - arb(str(low))
             ratio = count * fails ** (count - 1) / logs[0][1].exp()

@@ -9,10 +9,11 @@ from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.kinds.reliability_redundancy.evaluation import LEAST_CHANCE, Allocation, subsystem_chances
 from mpmodels.kinds.reliability_redundancy.intervals import ZERO, precision
 from mpmodels.kinds.reliability_redundancy.methods.bounds import USED, Mixture, PieceBounds
-from mpmodels.kinds.reliability_redundancy.methods.pieces import COUNT, LINES, LOG_OF_ZERO, RELIABILITY
+from mpmodels.kinds.reliability_redundancy.methods.pieces import COUNT, LINES, LOG_OF_ZERO, RELIABILITY, SUBSYSTEM
 from mpmodels.kinds.reliability_redundancy.methods.relaxation import tangent
 
 _WORTH_HALVING = 0.25  # Pieces are halved before any cut while their lines lose this share of the gap.
+_NEARLY_PERFECT = 0.9999
 _UNEXPLAINED = 1e-3  # If the lines and the mixing lose less than this share of the gap, the widest range is cut.
 
 
@@ -26,7 +27,17 @@ def divided(bounds: PieceBounds, mixture: Mixture, gap: float) -> list[Floats]:
         coarse, uneven = _shortfalls(bounds, mixture, gap)
     is_used = mixture.shares.sum(axis=1) > 0
     is_range = pieces[:, 0, RELIABILITY] < pieces[:, 1, RELIABILITY]
-    to_halve = is_used & is_range & (coarse[owners] >= coarse.max() / 8)
+    # The least share of a piece that reaches r = 1 takes log q down without end. Halving cannot mend that, a cut can.
+    reaches_one = _reaches_one(bounds, pieces)
+    is_nearly_perfect = reaches_one & (pieces[:, 0, RELIABILITY] > _NEARLY_PERFECT)
+    for owner in owners[is_used & is_nearly_perfect]:
+        if parts := _cut(mixture, owners == owner, is_nearly_perfect):
+            return parts
+    if gap <= LEAST_CHANCE and (is_used & reaches_one & ~is_nearly_perfect).any():  # No estimate sees past a 0.
+        return [bounds.halved(pieces, is_used & reaches_one & ~is_nearly_perfect)]
+    lines, curves = np.split(pieces[:, :, LINES:], 2, axis=2)
+    is_loose = (curves - lines > 1e-14 * np.abs(curves)).any(axis=(1, 2))
+    to_halve = is_used & is_range & is_loose & (coarse[owners] >= coarse.max() / 8)
     if to_halve.any() and coarse.sum() > _WORTH_HALVING * gap:
         return [bounds.halved(pieces, to_halve)]
     if is_mixed.any() and (parts := _cut_by_count(bounds, mixture, is_mixed)):
@@ -65,7 +76,21 @@ def _shortfalls(bounds: PieceBounds, mixture: Mixture, gap: float) -> tuple[Floa
         _effects(bounds, lines[:, :2], true[:, :2]) + (true[:, 2:] - lines[:, 2:]) @ prices
         for true in (curves, at_means)
     )
+    # A piece that reaches r = 1 may fall short by less if its design is taken at that end.
+    for index in np.flatnonzero(_reaches_one(bounds, mixture.pieces) & (mixture.shares.sum(axis=1) > 0.5)):
+        owner, at_one = mixture.owners[index], mixture.pieces[index, 1, LINES + functions :]
+        moved = lines[:, :2].copy()
+        moved[owner] = at_one[:2]
+        shortfall = bounds.hazard(moved) - bounds.hazard(lines[:, :2]) + (at_one[2:] - lines[owner, 2:]) @ prices
+        coarse[owner] = whole[owner] = min(max(coarse[owner], whole[owner]), shortfall)
     return np.maximum(coarse, 0), np.maximum(whole - coarse, 0)
+
+
+def _reaches_one(bounds: PieceBounds, pieces: Floats) -> Mask:
+    """The pieces outside the series on which q falls to 0."""
+    low, high = pieces[:, :, RELIABILITY].T
+    is_outside = ~bounds.in_series[pieces[:, 0, SUBSYSTEM].astype(np.int64)]
+    return np.asarray(is_outside & (pieces[:, 0, COUNT] > 0) & (low < 1) & (high == 1))
 
 
 def _effects(bounds: PieceBounds, point: Floats, other: Floats) -> Floats:
@@ -99,7 +124,7 @@ def _cut_widest(bounds: PieceBounds, mixture: Mixture) -> list[Floats]:
     low, high = first[:, RELIABILITY], last[:, RELIABILITY]
     if _breaks_a_limit(bounds.allocation, first[:, COUNT].astype(np.int64), low, high):
         return []
-    chosen = ((high - low) / (np.minimum(high, 1 - low) + 1e-300)).argmax()
+    chosen = ((high - low) / np.sqrt(np.minimum(high, 1 - low) + 1e-300)).argmax()
     if low[chosen] == high[chosen]:
         return [pieces[starts[:-1]]]
     if starts[chosen + 1] - starts[chosen] == 1:

@@ -8,6 +8,9 @@ linear interpolation. Interval arithmetic gives c and the values at the two ends
 chords need no lowering. Where a formula is not smooth, or its chord would fall too far, the line is the constant least
 value that interval arithmetic gives.
 
+No line lies below log p on a range that starts at r = 0. But a better subsystem never harms the system, so there both
+logarithms are given their values at the high end.
+
 A piece is a table with a row for each of its two ends. A fixed reliability gives pieces whose ends coincide.
 """
 
@@ -66,6 +69,9 @@ def _chance_lines(in_series: bool, count: int, low: float, high: float) -> tuple
     with precision():
         (first_failure, first), (last_failure, last) = _logarithms(count, low), _logarithms(count, high)
         failure = _concave_line(first_failure, last_failure)
+        if not in_series and first is None and last is not None and last_failure is not None:
+            least_failure, success = last_failure.floor, last.floor
+            return (least_failure, least_failure, 0.0, least_failure), (success, success, LOG_OF_ZERO, success)
         if not in_series:
             return failure, _concave_line(first, last)
         values = [-LOG_OF_ZERO if end is None else (-end).floor for end in (first, last)]
