@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import MAX_PREC, Decimal, localcontext
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic_core import core_schema
 
 from mpmodels.core.errors import InputError
-from mpmodels.core.numbers import Exact, shortest, to_decimal
+from mpmodels.core.numbers import MOST_DIGITS, Exact, shortest, to_decimal
 
 Side = Literal["low", "high"]
 
@@ -69,8 +69,11 @@ class Distribution:
         low, high = to_interval(reliability)
         if not to_decimal(level):
             return cls.parse(0)
-        with localcontext(prec=MAX_PREC):  # A subtraction that rounded would lose a rare failure.
-            return cls.parse({0: [1 - high, 1 - low], level: [low, high]})
+        # The complement keeps all the digits that a number may have, and so is exact unless the reliability is tiny.
+        # An interval's is then rounded outwards, which leaves the reliability's own ends in force.
+        down, up = (Context(prec=MOST_DIGITS, rounding=rounding) for rounding in (ROUND_FLOOR, ROUND_CEILING))
+        least = down.subtract(1, high).copy_abs()
+        return cls.parse({0: [least, least if low == high else up.subtract(1, low)], level: [low, high]})
 
     @classmethod
     def up_to(cls, greatest: int) -> Self:

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 
 import mpmodels
@@ -69,3 +71,11 @@ def test_names_that_may_be_one_node_are_reported(names, count):
     with held_back() as doubts:
         Network(edges=[dict(zip(("from", "to"), names, strict=True))])
     assert len(doubts) == count
+
+
+@pytest.mark.parametrize("ends", [("1e-100", "1e-100"), ("1e-100", "1e-90"), ("0." + "9" * 50,) * 2])
+def test_an_extreme_reliability_keeps_both_chances_and_reads_back(ends):
+    states = Distribution.two_states(1, ends)
+    for side, end in zip(("low", "high"), map(Fraction, ends), strict=True):
+        assert list(states.probabilities(side)) == [float(1 - end), float(end)]
+    assert Distribution.parse(states.to_data()) == states
