@@ -10,20 +10,20 @@ import heuristics
 import mpmodels
 
 
-def ring(edges: int) -> mpmodels.Problem:
+def ring(edges: int, seed: int = 0) -> mpmodels.Problem:
     """A network with one cycle, three demands and two lines for each edge."""
-    return mpmodels.generate("line-assignment", seed=0, nodes=edges)
+    return mpmodels.generate("line-assignment", seed=seed, nodes=edges)
 
 
-def published_network(lines: int) -> mpmodels.Problem:
+def published_network(lines: int, seed: int) -> mpmodels.Problem:
     """The paper's five arcs with generated lines."""
-    generated = mpmodels.generate("line-assignment", seed=0, lines=lines)
+    generated = mpmodels.generate("line-assignment", seed=seed, lines=lines)
     return mpmodels.load("lines-20").replace(lines=generated.lines)
 
 
-LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]] = {
-    "Line assignment, one cycle": ("edges", ring, range(4, 14)),
-    "Line assignment, the published network": ("lines", published_network, (6, 8, 12, 20, 40, 80, 160, 320, 640)),
+LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {
+    "Line assignment, one cycle": ("edges", ring, range(5, 15)),
+    "Line assignment, the published network": ("lines", published_network, (6, 8, 12, 20, 40, 80, 160, 320, 640, 1280, 2560)),
 }
 
 
@@ -36,9 +36,9 @@ def with_the_published_lines(
     return mpmodels.load("lines-20").replace(network=network, demands=demands, timed_paths="used")
 
 
-def ladder(rungs: int) -> mpmodels.Problem:
-    """Two routes from s to t with two rungs between them, or with a third rung from s to t."""
-    ends = ["sa", "sb", "ab", "ac", "bd", "cd", "ct", "dt", "st"][: 6 + rungs]
+def ladder(edge_count: int) -> mpmodels.Problem:
+    """Two routes from s to t with two rungs between them. The ninth edge joins s and t."""
+    ends = ["sa", "sb", "ab", "ac", "bd", "cd", "ct", "dt", "st"][:edge_count]
     lengths = [10, 34, 53, 23, 37, 56, 11, 43, 48]
     edges = [(tail, head, length) for (tail, head), length in zip(ends, lengths, strict=False)]
     return with_the_published_lines(edges, [("s", "t"), ("a", "d")], 3)
@@ -56,7 +56,7 @@ def polska() -> mpmodels.Problem:
 
 def processes(quick: bool) -> Iterator[list[object]]:
     mpmodels.solve("lines-6")  # Compiles the kernels, if need be.
-    cases = [("lines-20", "lines-20", ()), ("lines-20", "lines-20", ("--all-ties",)), ("ladder", ladder(2), ())]
+    cases = [("lines-20", "lines-20", ()), ("lines-20", "lines-20", ("--all-ties",)), ("ladder", ladder(8), ())]
     for name, instance, flags in cases[: 1 if quick else None]:
         run = harness.command("solve", instance, *flags, repeats=1 if quick else 2)
         yield [" ".join([name, *flags]), run.result["status"], len(run.result["solutions"]), run.seconds, run.megabytes]
@@ -106,8 +106,8 @@ if __name__ == "__main__":
     proofs = [(example, mpmodels.load(example), method, 1) for method in ("auto", "enumeration", "cpsat")]
     stopped = [("one cycle, 16 edges", ring(16), 3)]
     if not chosen.quick:
-        proofs += [("one cycle, 9 edges", ring(9), "auto", 1), ("ladder", ladder(2), "auto", 1)]
-        proofs += [("ladder with a ninth edge", ladder(3), "auto", workers) for workers in (1, 2)]
+        proofs += [("one cycle, 9 edges", ring(9), "auto", 1), ("ladder", ladder(8), "auto", 1)]
+        proofs += [("ladder with a ninth edge", ladder(9), "auto", workers) for workers in (1, 2)]
         stopped += [("one cycle, 30 edges", ring(30), 3), ("polska", polska(), 60)]
     proofs += [(name, own, "auto", 2) for name, own in harness.instances(chosen.files, "line-assignment").items()]
     parts = [
