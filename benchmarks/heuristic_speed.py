@@ -34,7 +34,7 @@ if __name__ == "__main__":
     runs = harness.table(["algorithm", "instance", "evaluations", "seconds"], single_runs(chosen.quick))
     validation.study("pipeline-10", "genitor", seeds=1, evaluations=10)  # Compiles the exact method.
     columns = ["runs", "one worker, seconds", "two workers, seconds", "speed-up"]
-    study = harness.table(columns, study_times(2 if chosen.quick else 30))
+    study = harness.table(columns, study_times(2 if chosen.quick else 60))
     parts = [
         "One run at the paper's settings, with its kernels compiled and its modules imported:",
         runs,

@@ -3,6 +3,7 @@
 import random
 import threading
 import traceback
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from validation.studies.plan import Task
 from validation.studies.store import RunRecord
 
 POLL_SECONDS = 0.1  # How long a study waits for its workers between two looks at its limits.
+_SLOW_SECONDS = 0.01  # To evaluate one design.
 
 _last = threading.local()
 
@@ -70,8 +72,10 @@ def _warmed(task: Task) -> Problem:
     problem: Problem = _last.problem
     name = task.algorithm if isinstance(task.algorithm, str) else "random"
     if name not in _last.warm:
-        heuristics.search(
-            problem, name, generations=1, time_limit=task.key.time_limit, memory_limit=task.memory_limit, workers=1
-        )
+        limits: dict[str, Any] = {"time_limit": task.key.time_limit, "memory_limit": task.memory_limit, "workers": 1}
+        heuristics.search(problem, name, evaluations=1, **limits)
+        # A generation also loads the operators. Where designs are slow to evaluate, it would cost more than it saves.
+        if kinds.with_designs(problem).report_seconds < _SLOW_SECONDS:
+            heuristics.search(problem, name, generations=1, **limits)
         _last.warm.add(name)
     return problem

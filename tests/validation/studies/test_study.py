@@ -8,7 +8,7 @@ import pytest
 
 import heuristics
 import mpmodels
-from mpmodels import InputError
+from mpmodels import InputError, kinds
 from tests.validation.studies.in_process import run_in_process
 from validation.studies import StudyResult, study
 
@@ -144,6 +144,16 @@ def test_a_run_that_raises_or_exits_is_recorded():
     assert [run.error for run in result.runs] == ["ZeroDivisionError: division by zero", "SystemExit: 3", None]
     assert [(row.runs, row.failed) for row in result.summary] == [(0, 1), (0, 1), (1, 0)]
     assert (result.status, result.comparisons) == ("complete", [])
+
+
+def test_a_worker_does_not_warm_up_on_a_whole_generation_of_slow_designs(monkeypatch):
+    problem, seen = PIPELINE.replace(elements=PIPELINE.elements[:4], nodes=PIPELINE.nodes[:5]), []
+    kind = kinds.with_designs(problem)
+    evaluate_rows = kind.evaluate_rows
+    monkeypatch.setattr(type(kind), "report_seconds", 0.1)
+    monkeypatch.setattr(kind, "evaluate_rows", lambda rows: seen.extend(rows) or evaluate_rows(rows))
+    study(problem, "genitor", seeds=1, evaluations=2, exact_time_limit=0)
+    assert 2 <= len(seen) < 10
 
 
 def test_the_time_limit_stops_the_study():
