@@ -105,7 +105,10 @@ class ReliabilityRedundancyProblem(Problem):
 
     @property
     def resources(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for owner in (self, *self.subsystems) for name in owner.usage))
+        return tuple(dict.fromkeys(name for usage in self._usages() for name in usage))
+
+    def _usages(self) -> list[dict[str, str]]:
+        return [self.usage, *(subsystem.usage for subsystem in self.subsystems)]
 
     def usage_of(self, subsystem: ParallelSubsystem, resource: str) -> Usage:
         """The formula that applies to a subsystem, with its constants. Without a formula it uses nothing."""
@@ -126,9 +129,7 @@ class ReliabilityRedundancyProblem(Problem):
             for name in resources:
                 owner = ("subsystems", index) if name in subsystem.usage else ()
                 self._check_usage(subsystem, name, (*owner, "usage", name))
-        used = {
-            name for owner in (self, *self.subsystems) for text in owner.usage.values() for name in parse(text).names
-        }
+        used = {name for usage in self._usages() for text in usage.values() for name in parse(text).names}
         self._check_names(self, used, ())
         for index, subsystem in enumerate(self.subsystems):
             self._check_names(subsystem, used, ("subsystems", index))

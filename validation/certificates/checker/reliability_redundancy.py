@@ -154,8 +154,7 @@ class CheckedSystem:
         eighth = (arb(str(high)) - arb(str(low))) ** 2 / 8
         logs = [_logarithms(count, end) for end in (low, high)]
         # Both logarithms are concave. They may also both be taken at the high end, which can only help the system.
-        sides = (0,) if name in self.in_series else (0, 1)
-        sides = tuple(side for side in sides if max(lines[side]) > LOG_OF_ZERO)
+        sides = [side for side in range(1 if name in self.in_series else 2) if max(lines[side]) > LOG_OF_ZERO]
         readings = (logs, [logs[1]] * 2)
         require(any(all(_is_below(balls[k], [end[k] for end in ends]) for k in sides) for ends in readings), fault)
         if name in self.in_series and not _is_below(balls[1], [-logs[1][1]] * 2):  # The hazard falls as r rises.
