@@ -59,14 +59,15 @@ class AllocationData:
     def _set_levels(self) -> None:
         """One ascending grid of levels serves every component. More than the demand is worth no more than it."""
         levels = {options: sorted({x for j in options for x in self.capacities[j].levels}) for options in self.options}
-        graph = self._graph([levels[options] for options in self.options])
+        graph = self.graph_of([levels[options] for options in self.options])
         # A pool without slots has no say in the unit, so its levels round down. No slot ever takes them.
         self.levels = [[min(in_units(x, graph.unit), graph.demand) for x in c.levels] for c in self.capacities]
         capped = [tuple(sorted({min(level, graph.demand) for level in levels})) for levels in graph.levels]
         self.graph = dataclasses.replace(graph, levels=tuple(capped))
         self.grid = sorted({level for levels in self.levels for level in levels})
 
-    def _graph(self, levels: Sequence[Sequence[Decimal]]) -> FlowGraph:
+    def graph_of(self, levels: Sequence[Sequence[Decimal]]) -> FlowGraph:
+        """The network in which each slot has these levels."""
         problem = self.problem
         return FlowGraph.of(problem.network, problem.source, problem.sink, problem.demand, levels, self.nodes)
 
@@ -102,4 +103,4 @@ class AllocationData:
     def flow(self, choice: Ints) -> tuple[FlowGraph, list[Distribution]]:
         """The network that a choice makes, with its components' own levels, and each element's distribution."""
         capacities = [self.capacities[component] for component in choice]
-        return self._graph([capacity.levels for capacity in capacities]), capacities
+        return self.graph_of([capacity.levels for capacity in capacities]), capacities

@@ -5,9 +5,9 @@ import numpy as np
 from mpmodels.core.answers import Table
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import UNKNOWN, Chance
-from mpmodels.core.distribution import probability_table, sided_names
+from mpmodels.core.distribution import Distribution, probability_table, sided_names
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.details import Sides, detail_tables
+from mpmodels.flow.details import Sides, as_declared, detail_tables
 from mpmodels.flow.evaluation import side_chances
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
@@ -44,12 +44,12 @@ class AllocationEvaluator:
                 self._given_up_at = max_nodes
             return None
 
-    def chances(self, choice: Ints, method: str, limits: Limits) -> tuple[str, list[Chance]]:
+    def chances(self, choice: Ints, method: str, limits: Limits, vectors: str) -> tuple[str, list[Chance]]:
         """The method used, and the chance under each extreme distribution (under the only one, without intervals)."""
         if method == "auto":
             method = "diagram" if self._within(limits, _FEW_NODES) else "sweep"
         if method != "diagram":
-            return method, self._flow_chances(choice, method, limits)
+            return method, self._flow_chances(choice, method, limits, vectors)
         try:
             chains = self.required(limits)
         except Stopped:
@@ -69,18 +69,18 @@ class AllocationEvaluator:
 
     def details(self, choice: Ints, limits: Limits) -> dict[str, Table]:
         """The tables of the flow network that the choice makes, with each element's component."""
-        graph, sides = self._network(choice)
+        graph, sides = self._network([as_declared(self.data.capacities[j]) for j in choice])
         tables = detail_tables(graph, self.data.names, sides, limits)
         if "importance" in tables:
             rows = zip(tables["importance"], (self.data.component_names[j] for j in choice), strict=True)
             tables["importance"] = [{"element": row["element"], "component": name} | row for row, name in rows]
         return tables
 
-    def _flow_chances(self, choice: Ints, method: str, limits: Limits) -> list[Chance]:
-        graph, sides = self._network(choice)
-        return side_chances(graph, list(sides.values()), method, limits)
+    def _flow_chances(self, choice: Ints, method: str, limits: Limits, vectors: str = "auto") -> list[Chance]:
+        graph, sides = self._network([self.data.capacities[j] for j in choice])
+        return side_chances(graph, list(sides.values()), method, limits, vectors)
 
-    def _network(self, choice: Ints) -> tuple[FlowGraph, Sides]:
-        graph, capacities = self.data.flow(choice)
+    def _network(self, capacities: list[Distribution]) -> tuple[FlowGraph, Sides]:
+        graph = self.data.graph_of([capacity.levels for capacity in capacities])
         endings = sided_names("", len(self.masses) > 1)
         return graph, {ending: probability_table(capacities, side) for side, ending in endings.items()}

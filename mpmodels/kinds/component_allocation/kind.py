@@ -17,7 +17,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
-from mpmodels.flow.evaluation import EVALUATION_METHODS
+from mpmodels.flow.evaluation import EVALUATION_METHODS, union_method
 from mpmodels.flow.model import vector_model
 from mpmodels.flow.translate import system_of
 from mpmodels.flow.vectors import VECTOR_METHODS
@@ -67,6 +67,16 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         return Drawing(self.problem.network, end_roles([self.problem]), {"max_flow_distribution": self.problem.demand})
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
+        return self._assessment(design, method, "auto", limits, details)
+
+    def evaluate_union(
+        self, design: Design | None, method: str, vectors: str, limits: Limits, details: bool = False
+    ) -> Assessment:
+        return self._assessment(design, union_method(method), vectors, limits, details)
+
+    def _assessment(
+        self, design: Design | None, method: str, vectors: str, limits: Limits, details: bool
+    ) -> Assessment:
         assert design is not None
         row = self.encode(design)
         choice = self.data.choices(row)
@@ -77,7 +87,7 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         if cost > self.problem.budget:
             reason = f"the cost of {plain(cost)} exceeds the budget of {plain(self.problem.budget)}"
             return Assessment({"cost": cost}, unused, reason)
-        method, chances = self.evaluator.chances(choice, method, limits)
+        method, chances = self.evaluator.chances(choice, method, limits, vectors)
         if not (chances[0].success or chances[0].undecided):
             return Assessment({"cost": cost}, method, f"the demand of {plain(self.problem.demand)} can never be met")
         quantities: dict[str, Chance | Fraction] = {**dict(zip(self.value_names, chances, strict=False)), "cost": cost}
@@ -133,13 +143,21 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         return None
 
     def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+        return self._stream(design, method, limits, all_demands, cuts=False)
+
+    def cuts(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+        return self._stream(design, method, limits, all_demands, cuts=True)
+
+    def _stream(
+        self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
+    ) -> VectorStream:
         from mpmodels.flow.streams import vector_stream
 
         assert design is not None
         graph, capacities = self.data.flow(self.data.choices(self.encode(design)))
         levels = tuple(capacity.levels for capacity in capacities)
         demand = None if all_demands else self.problem.demand
-        return vector_stream(graph, self.data.names, levels, demand, method, limits)
+        return vector_stream(graph, self.data.names, levels, demand, method, limits, cuts)
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         if design is not None:

@@ -82,3 +82,16 @@ def test_a_load_rounds_up_to_the_next_level_of_its_component(method):
     found = mpmodels.minimal_vectors(instance(edges, lines, [(1, {0: 0.1, 4: 0.9})], 2), [1, 2, 3, 1], method=method)
     assert list(found.elements) == ["1", "2", "3", "a"]
     assert sorted(map(tuple, found.vectors)) == [(1, 1, 1, 4), (2, 2, 0, 4)]
+
+
+def test_a_component_that_cannot_fail_keeps_the_importance_of_its_declared_levels():
+    problem = instance([("s", "a", 1), ("a", "t", 1)], [(1, {0: 0, 1: 1}), (1, {0: 0.1, 1: 0.9})])
+    table = mpmodels.evaluate(problem, [1, 2], details=True).details["importance"]
+    assert [row["birnbaum"] for row in table] == pytest.approx([0.9, 1])
+
+
+def test_a_design_has_cuts_and_a_choice_of_vectors_for_its_union():
+    problem = instance([("s", "a", 1), ("a", "t", 1), ("s", "t", 1)], [(1, COIN)] * 3)
+    assert sorted(map(tuple, mpmodels.minimal_vectors(problem, [1, 2, 3], cuts=True).vectors)) == [(0, 1, 0), (1, 0, 0)]
+    found = mpmodels.evaluate(problem, [1, 2, 3], vectors="enumeration")
+    assert (found.method, found.values["reliability"]) == ("decomposition", 0.625)

@@ -1,12 +1,11 @@
 """Routing's methods as the runner takes them, with the lists of routes that two of them share."""
 
-import contextlib
 import math
 import sys
 from collections.abc import Sequence
 from functools import partial
 
-from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.limits import Limits
 from mpmodels.kinds.routing.graph import RoutingGraph
 from mpmodels.kinds.routing.methods import enumeration, programme
 from mpmodels.kinds.routing.methods.enumeration import MOST_ROUTES, Choices, count_routings, listed_routes
@@ -27,10 +26,7 @@ class RoutingMethods:
         """The estimates only rank the methods for `auto`, as little is known before the routes have been listed."""
 
         def enumerating(limits: Limits) -> float:
-            with contextlib.suppress(Stopped):  # A run that has stopped is not refused.
-                if not self._listed(_FEW_ROUTINGS, limits):
-                    return HOPELESS_SECONDS
-            return 0.1
+            return 0.1 if self._listed(_FEW_ROUTINGS, limits) else HOPELESS_SECONDS
 
         def branching(limits: Limits) -> float:
             # Where commodities share their ends, the solver's relaxation is weakest and this search is at its best.
