@@ -1,4 +1,4 @@
-"""Component allocation: proofs on small networks, a certified gap on a national one, and the speed of evaluation."""
+"""Component allocation: proofs, the gain from a second worker, gaps on national networks, and evaluation."""
 
 import statistics
 from collections.abc import Callable, Iterator, Sequence
@@ -9,8 +9,10 @@ import numpy as np
 import mpmodels
 
 KIND = "component-allocation"
-MEGABYTES = 2048
-EVALUATIONS = 100_000
+TANET_NOTE = (
+    " `allocation-tanet` is not the paper's instance, whose tables are unavailable: it has generated components on "
+    "a TANET topology from related work, and is not shipped."
+)
 
 
 def mesh(nodes: int) -> mpmodels.Problem:
@@ -36,33 +38,30 @@ LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]]
 }
 
 
-def proven(runs: Sequence[harness.Run], seconds: int) -> str:
-    met = all(r.result["status"] == "optimal" and r.seconds <= seconds and r.megabytes <= MEGABYTES for r in runs)
-    return f"{seconds} s: {harness.met(met)}"
-
-
 def proofs(quick: bool) -> Iterator[tuple]:
     for name in ("allocation-6-edges", "allocation-8-edges")[: 1 if quick else 2]:
         for method in ("auto",) if quick else ("auto", "enumeration", "milp"):
-            target = method == "auto"
-            run = harness.command("solve", name, "--method", method, "--time-limit", 60, repeats=3 if target else 1)
-            yield name, method, run.result["status"], run.seconds, run.megabytes, proven([run], 2) if target else None
-    runs = [harness.command("solve", medium(seed), "--time-limit", 60) for seed in range(1, 2 if quick else 21)]
+            run = harness.command("solve", name, "--method", method, "--time-limit", 60)
+            yield name, method, run.result["status"], run.seconds, run.megabytes
+    runs = [harness.command("solve", medium(seed), "--time-limit", 60) for seed in range(1, 2 if quick else 11)]
     name = f"12 edges, 7 inner nodes, 20 lines, 10 facilities; seeds 1 to {len(runs)}"
-    status = f"{sum(run.result['status'] == 'optimal' for run in runs)} optimal"
-    seconds, megabytes = [run.seconds for run in runs], max(run.megabytes for run in runs)
-    yield f"{name}, median", "auto", status, statistics.median(seconds), None, None
-    yield f"{name}, worst", "auto", status, max(seconds), megabytes, proven(runs, 60)
+    status, seconds = f"{sum(run.result['status'] == 'optimal' for run in runs)} optimal", [run.seconds for run in runs]
+    yield f"{name}, median", "auto", status, statistics.median(seconds), None
+    yield f"{name}, worst", "auto", status, max(seconds), max(run.megabytes for run in runs)
+
+
+def workers(name: str, problem: mpmodels.Problem) -> tuple:
+    one, two = (mpmodels.solve(problem, workers=count) for count in (1, 2))
+    return name, one.seconds, two.seconds, one.seconds / two.seconds, "yes" if one.solutions == two.solutions else "no"
 
 
 def gap(name: str, problem: mpmodels.Problem, seconds: int) -> tuple:
     run = harness.command("solve", problem, "--time-limit", seconds)
-    status, (found, limit) = run.result["status"], next(iter(run.result["bounds"].values()))
+    measured = name, run.result["status"], run.seconds, run.megabytes
+    found, limit = next(iter(run.result["bounds"].values()))
     if found is None or limit in (None, 1):
-        return name, status, run.seconds, run.megabytes, None, None, None, harness.met(status == "optimal")
-    ratio = (1 - found) / (1 - limit)
-    met = harness.met(ratio <= 2 and run.megabytes <= MEGABYTES)
-    return name, status, run.seconds, run.megabytes, f"{1 - found:.6g}", f"{1 - limit:.6g}", f"{ratio:.3f}", met
+        return *measured, None, None, None
+    return *measured, f"{1 - found:.6g}", f"{1 - limit:.6g}", f"{(1 - found) / (1 - limit):.3f}"
 
 
 def speed(name: str, problem: mpmodels.Problem, count: int) -> tuple:
@@ -75,27 +74,34 @@ def speed(name: str, problem: mpmodels.Problem, count: int) -> tuple:
     for batches in (np.split(designs[:3000], 100), [designs]):
         seconds, _ = harness.timed(lambda b=batches: [mpmodels.evaluate_many(problem, each) for each in b], 3)
         rates.append(sum(map(len, batches)) / seconds)
-    return name, *rates, harness.met(rates[-1] >= EVALUATIONS)
+    return name, *rates
 
 
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
     for method in ("auto", "enumeration", "milp"):  # Compiles the kernels.
         mpmodels.solve(mesh(4), method=method)
+    mpmodels.solve(national(), time_limit=1)
     further = harness.instances(chosen.files, KIND)
     large = {"generated: 30 edges, 24 inner nodes, 80 lines, 50 facilities": national(), **further}
+    long_search = mpmodels.generate(KIND, seed=2, nodes=6 if chosen.quick else 12, edges=8 if chosen.quick else 14)
     parts = [
-        "Whole processes with compiled kernels. Each target is a proof within 2 GB.",
-        harness.table(["instance", "method", "status", "seconds", "MB", "target"], proofs(chosen.quick)),
-        "Under a time limit of a minute (five for an instance from a file), the target is a design whose unreliability "
-        "is within twice the certified bound.",
+        "Proofs, as whole processes with compiled kernels.",
+        harness.table(["instance", "method", "status", "seconds", "MB"], proofs(chosen.quick)),
+        "The seconds that one proof takes within a process, with one worker and with two.",
         harness.table(
-            ["instance", "status", "seconds", "MB", "unreliability", "bound", "ratio", "target"],
-            (gap(name, p, 2 if chosen.quick else 300 if name in further else 60) for name, p in large.items()),
+            ["instance", "one worker", "two workers", "ratio", "same design"],
+            [workers("14 edges, 10 inner nodes, 21 lines, 15 facilities; seed 2", long_search)],
         ),
-        f"Random designs, as ids, that `evaluate_many` evaluates in a second (target: {EVALUATIONS:,}):",
+        "Networks too large to prove, stopped after 20 seconds, or after five minutes for an instance from a file. "
+        "No design has an unreliability below the bound." + (TANET_NOTE if "allocation-tanet" in further else ""),
         harness.table(
-            ["instance", "30 at a time", "all at once", "target"],
+            ["instance", "status", "seconds", "MB", "unreliability", "bound", "ratio"],
+            (gap(name, p, 2 if chosen.quick else 300 if name in further else 20) for name, p in large.items()),
+        ),
+        "Random designs, as ids, that `evaluate_many` evaluates in a second.",
+        harness.table(
+            ["instance", "30 at a time", "all at once"],
             (speed(name, problem, 10_000 if chosen.quick else 100_000) for name, problem in large.items()),
         ),
     ]

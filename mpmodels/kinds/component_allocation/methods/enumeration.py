@@ -44,7 +44,8 @@ def prove(instance: CompiledAllocation, run: ExactRun) -> None:
                 masses[index] = ideal_masses(masses[[j for j in pool if j not in used]])
         children = _affordable(data, choice, order[:depth], order[depth], order[depth + 1 :])
         bounds = [Chance(*chance).loss * (1 - NOISE) for chance in zip(*chances(chains, masses, children), strict=True)]
-        stack += [(bounds[index], depth + 1, children[index]) for index in np.argsort(bounds)[::-1]]
+        cutoff = run.archive.cutoff
+        stack += [(bounds[k], depth + 1, children[k]) for k in np.argsort(bounds)[::-1] if bounds[k] <= cutoff]
 
 
 def _by_importance(chains: Chains, masses: Floats, start: Ints) -> list[int]:
