@@ -15,12 +15,12 @@ TANET_NOTE = (
 )
 
 
-def mesh(nodes: int) -> mpmodels.Problem:
-    return mpmodels.generate(KIND, seed=1, nodes=nodes)
+def mesh(nodes: int, seed: int = 1) -> mpmodels.Problem:
+    return mpmodels.generate(KIND, seed=seed, nodes=nodes)
 
 
-def backbone(nodes: int) -> mpmodels.Problem:
-    return mpmodels.generate(KIND, seed=1, nodes=nodes, edges=nodes + nodes // 6)
+def backbone(nodes: int, seed: int = 1) -> mpmodels.Problem:
+    return mpmodels.generate(KIND, seed=seed, nodes=nodes, edges=nodes + nodes // 6)
 
 
 def medium(seed: int) -> mpmodels.Problem:
@@ -32,18 +32,17 @@ def national() -> mpmodels.Problem:
     return mpmodels.generate(KIND, seed=2, nodes=26, edges=30, lines=80, facilities=50, demand=4)
 
 
-LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]] = {
-    "Component allocation, 3 edges to 2 nodes": ("nodes", mesh, (3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16)),
-    "Component allocation, 7 edges to 6 nodes": ("nodes", backbone, (4, 5, 6, 8, 10, 12, 14, 16, 18, 22, 26, 32)),
+LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {
+    "Component allocation, 3 edges to 2 nodes": ("nodes", mesh, (4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 20)),
+    "Component allocation, 7 edges to 6 nodes": ("nodes", backbone, (4, 6, 8, 10, 12, 14, 16, 18, 22, 26, 32)),
 }
 
 
-def proofs(quick: bool) -> Iterator[tuple]:
+def proofs(quick: bool, runs: Sequence[harness.Run]) -> Iterator[tuple]:
     for name in ("allocation-6-edges", "allocation-8-edges")[: 1 if quick else 2]:
         for method in ("auto",) if quick else ("auto", "enumeration", "milp"):
             run = harness.command("solve", name, "--method", method, "--time-limit", 60)
             yield name, method, run.result["status"], run.seconds, run.megabytes
-    runs = [harness.command("solve", medium(seed), "--time-limit", 60) for seed in range(1, 2 if quick else 11)]
     name = f"12 edges, 7 inner nodes, 20 lines, 10 facilities; seeds 1 to {len(runs)}"
     status, seconds = f"{sum(run.result['status'] == 'optimal' for run in runs)} optimal", [run.seconds for run in runs]
     yield f"{name}, median", "auto", status, statistics.median(seconds), None
@@ -84,14 +83,15 @@ if __name__ == "__main__":
     mpmodels.solve(national(), time_limit=1)
     further = harness.instances(chosen.files, KIND)
     large = {"generated: 30 edges, 24 inner nodes, 80 lines, 50 facilities": national(), **further}
-    long_search = mpmodels.generate(KIND, seed=2, nodes=6 if chosen.quick else 12, edges=8 if chosen.quick else 14)
+    runs = [harness.command("solve", medium(seed), "--time-limit", 60) for seed in range(1, 2 if chosen.quick else 21)]
+    slowest = 1 + max(range(len(runs)), key=lambda index: runs[index].seconds)
     parts = [
         "Proofs, as whole processes with compiled kernels.",
-        harness.table(["instance", "method", "status", "seconds", "MB"], proofs(chosen.quick)),
+        harness.table(["instance", "method", "status", "seconds", "MB"], proofs(chosen.quick, runs)),
         "The seconds that one proof takes within a process, with one worker and with two.",
         harness.table(
             ["instance", "one worker", "two workers", "ratio", "same design"],
-            [workers("14 edges, 10 inner nodes, 21 lines, 15 facilities; seed 2", long_search)],
+            [workers(f"the slowest of those seeds, {slowest}", medium(slowest))],
         ),
         "Networks too large to prove, stopped after 20 seconds, or after five minutes for an instance from a file. "
         "No design has an unreliability below the bound." + (TANET_NOTE if "allocation-tanet" in further else ""),

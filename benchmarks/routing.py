@@ -24,8 +24,8 @@ def grid(size: int, commodities: int = 4) -> mpmodels.Problem:
     return mpmodels.load({"kind": "routing", "network": network, "commodities": [commodity] * commodities})
 
 
-LADDERS: dict[str, tuple[str, Callable[[int], mpmodels.Problem], Sequence[int]]] = {
-    "Routing, a commodity for every five nodes": ("nodes", backbone, (10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 100)),
+LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {
+    "Routing, a commodity for every five nodes": ("nodes", backbone, (10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 100)),
 }
 
 

@@ -222,3 +222,18 @@ def test_only_the_vector_model_of_a_design_exports_to_cpsat(tmp_path, optimum_of
         mpmodels.export(problem, tmp_path / "model.pb")
     mpmodels.export(problem, tmp_path / "model.pb", design=[1, 2, 1])
     assert optimum_of_file(tmp_path / "model.pb") == 3
+
+
+@pytest.mark.parametrize("glpk", [False, True])
+@pytest.mark.parametrize("ending", [".lp", ".mps"])
+@pytest.mark.parametrize(
+    "edges", [[("s", "a", 1), ("a", "t", 2), ("s", "t", 3)], [("s", "a", 1), ("s", "a", 2), ("a", "t", 3)]]
+)
+def test_the_exported_model_keeps_its_optimum_with_rare_failures(edges, ending, glpk, tmp_path, optimum_of_file):
+    chances = [Decimal(n).scaleb(-8) for n in (9, 7, 4, 2, 1)]
+    lines = [(cost, {0: 2 * chance, 1: chance, 2: 1 - 3 * chance}) for cost, chance in enumerate(chances, 1)]
+    for demand in (1, 2, 3):
+        problem = instance(edges, lines, demand=demand, budget=17)
+        mpmodels.export(problem, path := tmp_path / f"model{ending}")
+        least = every_design(problem)[1].min()
+        assert optimum_of_file(path, glpk=glpk) == pytest.approx(1 / (1 + 1 / least), rel=1e-5, abs=0)
