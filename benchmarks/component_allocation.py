@@ -40,7 +40,7 @@ LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[i
 
 def proofs(quick: bool, runs: Sequence[harness.Run]) -> Iterator[tuple]:
     for name in ("allocation-6-edges", "allocation-8-edges")[: 1 if quick else 2]:
-        for method in ("auto",) if quick else ("auto", "enumeration", "milp"):
+        for method in ("auto", "enumeration", "milp") if name == "allocation-6-edges" and not quick else ("auto",):
             run = harness.command("solve", name, "--method", method, "--time-limit", 60)
             yield name, method, run.result["status"], run.seconds, run.megabytes
     name = f"12 edges, 7 inner nodes, 20 lines, 10 facilities; seeds 1 to {len(runs)}"

@@ -67,6 +67,8 @@ class ChainTree(RegionTree):
         if is_hopeless(bound := max(by_slots, *subtree.bounds), archive):
             return []
 
+        self.improve(relaxed.choice, subtree, archive, limits)
+
         def part(allowed: Mask, tops: Ints, *more: Floats) -> Subtree:
             return Subtree((bound,), (np.packbits(allowed), tops, reference, multiplier, *more))
 
@@ -88,7 +90,6 @@ class ChainTree(RegionTree):
         by_chains = Chance.from_log(min(log_failure, 0.0)).complement().loss
         if is_hopeless(bound := max(bound, by_chains), archive):
             return []
-        self.improve(relaxed.choice, subtree, archive, limits)
         halves = self._halves(allowed, tops, table, history) if by_chains > by_slots * (1 + _LEAST_GAIN) else []
         return [part(*half, table, prices) for half in halves] or [part(allowed, tops)]
 
