@@ -8,7 +8,7 @@ Elements (edges and nodes that fail) are numbered from 0. A vector holds one lev
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar, Literal, NamedTuple
 
@@ -128,6 +128,18 @@ class FlowSystem:
     def lone_arc_demand(self) -> ArcDemand | None:
         """The only demand, if it is in arc form. A maximum flow then decides whether a vector works."""
         return self.demands[0] if len(self.demands) == 1 and isinstance(self.demands[0], ArcDemand) else None
+
+    def with_unlisted_paths_timed(self, edges: int) -> "FlowSystem":
+        """For demands that list only some of their paths: a system in which whatever works does so with all paths.
+
+        Where idle paths are timed, so are those that were left out. None takes longer than all `edges` together.
+        """
+        splits = [demand for demand in self.demands if isinstance(demand, SplitDemand) and demand.timed_paths == "all"]
+        if not (times := [demand.time_limit for demand in splits if demand.time_limit is not None]):
+            return self
+        everything = SplitDemand(0, (tuple(range(edges)),), min(times))
+        budgets = tuple(budget._replace(charges=(*budget.charges, (Fraction(0),))) for budget in self.budgets)
+        return replace(self, demands=(*self.demands, everything), budgets=budgets)
 
     def capacities(self, vector: Sequence[int]) -> list[int]:
         """The levels that a vector's indices stand for."""

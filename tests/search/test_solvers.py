@@ -88,6 +88,16 @@ def test_a_row_of_tiny_floats_loses_no_solution(name):
 
 
 @both
+def test_a_row_whose_coefficients_span_every_magnitude_is_taken(name):
+    model = LinearModel("from the least float to 1")
+    x, y = model.binary("x"), model.binary("y")
+    model.add({x: 1.0, y: 1e-320}, low=0.5)
+    model.add({x: 1e-310, y: 3e-320}, high=1)
+    model.minimise({x: 1, y: 1})
+    assert open_solver(name, model).solve(Limits()).bound == 1
+
+
+@both
 def test_a_stopped_solve_claims_nothing(name):
     generator = np.random.default_rng(0)
     model = LinearModel("market split, which no solver finishes")

@@ -7,8 +7,6 @@ then proven by the sweep, for one demand at a time without its limits.
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from fractions import Fraction
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -22,7 +20,7 @@ from mpmodels.flow.blocks import Block
 from mpmodels.flow.boxes import FlowSearch, system_chances
 from mpmodels.flow.model import vector_model
 from mpmodels.flow.requirement import Requirement, only_success, sharing_time
-from mpmodels.flow.system import FlowSystem, SplitDemand
+from mpmodels.flow.system import FlowSystem
 from mpmodels.flow.unions.states import by_testing_states
 from mpmodels.flow.vectors import suits_boxes, system_blocks
 from mpmodels.kinds.flow.network import CertainDemand, single_demand
@@ -135,13 +133,7 @@ class Conditions(Requirement):
         if shortfall is None:
             self._system = system
             return system, None
-        times = [Fraction(d.time_limit) for d in self.demands if d.time_limit is not None]
-        if times and self.network.problem.timed_paths == "all":
-            # The paths that were left out are timed too. None takes longer than all the edges together.
-            everything = SplitDemand(0, (tuple(range(self.network.edge_count)),), min(times))
-            budgets = tuple(budget._replace(charges=(*budget.charges, (Fraction(0),))) for budget in system.budgets)
-            system = replace(system, demands=(*system.demands, everything), budgets=budgets)
-        return system, shortfall
+        return system.with_unlisted_paths_timed(self.network.edge_count), shortfall
 
     def _relaxed(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
         """Upper bounds: where one demand cannot flow even alone and without limits, the whole fails."""

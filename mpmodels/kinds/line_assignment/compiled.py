@@ -55,9 +55,7 @@ class CompiledLines:
     def network_for_bounds(self, limits: Limits) -> LineNetwork:
         """With only the shortest paths, if listing all takes more than a part of the time limit. Raises Stopped."""
         problem, seconds = self.problem, _TO_LIST_PATHS * limits.seconds_left
-        # Where idle paths are timed too, a flow may be late on one that is not listed.
-        needs_all = problem.timed_paths == "all" and any(demand.time_limit is not None for demand in problem.demands)
-        if self._network or limits.time_limit is None or needs_all:
+        if self._network or limits.time_limit is None:
             return self.network(limits)
         if self._short_paths is None or 2 * self._seconds_spent_listing < seconds < math.inf:
             with suppress(Stopped):

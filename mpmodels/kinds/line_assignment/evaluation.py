@@ -25,6 +25,14 @@ Chances = dict[Side, list[Chance]]  # For each demand. It is empty if the design
 _MOMENT_SECONDS = 0.5
 
 
+class FeasibilityUnknown(Stopped):
+    """No flow was found on the paths that are listed. The `chances` still bound the design from above."""
+
+    def __init__(self, chances: Chances) -> None:
+        super().__init__()
+        self.chances = chances
+
+
 def is_exact(chances: Chances) -> bool:
     return all(chance.exact for own in chances.values() for chance in own)
 
@@ -46,7 +54,7 @@ def by_boxes(
     if chances[-1][0].success or is_feasible(system, system.top, with_a_moment(limits)):
         return dict(zip(sides, chances, strict=True))
     if not network.has_all_paths:
-        raise Stopped
+        raise FeasibilityUnknown(dict(zip(sides, chances, strict=True)))
     return {}
 
 

@@ -23,7 +23,7 @@ from mpmodels.flow.vectors import system_blocks
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.line_assignment.compiled import CompiledLines
 from mpmodels.kinds.line_assignment.costs import LineCosts
-from mpmodels.kinds.line_assignment.evaluation import Chances, obstacle_to_all, shortfall
+from mpmodels.kinds.line_assignment.evaluation import Chances, FeasibilityUnknown, obstacle_to_all, shortfall
 from mpmodels.kinds.line_assignment.methods import prove_front
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
@@ -116,6 +116,8 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
             return Assessment(method=method, reason=reason)
         try:
             method, chances = chances_of(row)
+        except FeasibilityUnknown as stop:
+            chances = stop.chances
         except Stopped:
             chances = {side: [UNKNOWN] * len(names) for side, names in self.reliability_names.items()}
         if not chances:

@@ -81,7 +81,8 @@ class LineNetwork:
             )
             for demand, paths in zip(self.problem.demands, self.paths, strict=True)
         )
-        return FlowSystem(levels, demands, untimed=frozenset(range(self.edge_count, len(levels))))
+        system = FlowSystem(levels, demands, untimed=frozenset(range(self.edge_count, len(levels))))
+        return system if self.has_all_paths else system.with_unlisted_paths_timed(self.edge_count)
 
     def system_of_all_lines(self) -> FlowSystem:
         """The system in which each edge may be at any level of any line."""

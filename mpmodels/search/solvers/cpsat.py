@@ -79,8 +79,8 @@ class CpSatSolver:
         scale: Fraction | int = (
             1 if all(isinstance(c, int) for c in exact.values()) else 1 / common_unit(exact.values())
         )
-        if reach * scale > _LARGEST_ROW:
-            scale = Fraction(2) ** math.floor(math.log2(_LARGEST_ROW / reach))
+        if Fraction(reach) * scale > _LARGEST_ROW:
+            scale = Fraction(2) ** math.floor(math.log2(_LARGEST_ROW) - math.log2(reach))
         terms = {v: round(c * scale) for v, c in exact.items()}
         # Whatever rounding can add to the sum or take from it widens the row, so that no solution is lost.
         least, most = self.model.span({v: terms[v] - c * scale for v, c in exact.items() if terms[v] != c * scale})

@@ -72,10 +72,10 @@ def test_bounds_from_the_shortest_paths_alone_hold(seed, monkeypatch):
         limits.stop("time-limit")
         raise Stopped
 
-    problem = (awkward(seed) if seed > 2 else bridge(seed)).replace(timed_paths="used")
+    problem = (awkward(seed) if seed > 2 else bridge(seed)).replace(timed_paths=("used", "all")[seed % 2])
     best, with_all_paths = mpmodels.solve(problem), kinds.with_designs(problem)
     monkeypatch.setattr(network, "_paths", too_many)
-    monkeypatch.setattr(network, "SHORT_PATHS", 1 + seed % 2)
+    monkeypatch.setattr(network, "SHORT_PATHS", 1 + seed // 2 % 2)
     result = mpmodels.solve(problem.replace(), time_limit=1000)
     assert result.solutions or seed > 2
     for solution in result.solutions[:3]:

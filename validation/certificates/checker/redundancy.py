@@ -56,7 +56,8 @@ class System:
     def evaluate(self, design: Data, name: str) -> tuple[list[Loss], Fraction]:
         """The loss on each side, to within twice ERROR, and the cost."""
         require(set(design) <= {each.data["id"] for each in self.subsystems}, f"{name} has an unknown subsystem")
-        masses, parts = np.ones((1, 1, self.weights.size)), []
+        masses = np.ones((1, 1, self.weights.size))
+        parts: list[tuple[Data, int]] = []
         for subsystem, layer in zip(self.subsystems, self.layers, strict=True):
             chosen = dict(design.get(subsystem.data["id"], {}))
             counts = [whole(chosen.pop(version["id"], 0), 0, 10**9, "a count") for version in subsystem.versions]
