@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-oldest lint bench
+.PHONY: demo test test-oldest lint docs notebooks bench
 
 demo: $(VENV)/.installed
 	$(BIN)/mpmodels verify lines-6 table-5
@@ -26,6 +26,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The manual as a site, in build/site. A broken link or a page outside the navigation is an error.
+docs: $(VENV)/.installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site --doctree-dir build/doctrees docs build/site
+
+# Runs the manual's notebooks, and stores their output in them.
+notebooks: $(VENV)/.installed-dev
+	$(BIN)/python docs/site/notebooks.py
 
 # make bench ONLY="sweep peers" FILES="more.json instances.yaml"
 bench: $(VENV)/.installed-peers
