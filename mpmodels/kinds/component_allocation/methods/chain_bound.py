@@ -12,7 +12,7 @@ The bound holds for any prices, multiplier and reference. Subgradient and Frank-
 """
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET,
 GREATEST_PRICE = 100.0
 _ROUNDING = 1e-6  # Far more than that of any sum here, whose terms are at most some thousands.
 _NEGLIGIBLE, _GREATEST_HAZARD = 1e-100, 40.0
+_NO_LEVELS = cast(int, np.int64(0))  # As a plain constant, it would have Numba compile another copy of a callee.
 _DEEPEST, _MOST_BOXES, _REMEMBERED = 100, 5000, 40
 
 
@@ -120,7 +121,7 @@ def bound_by_chains(
             bound += _cheapest_filling(options, arrays.hazards, first, stop, terms, top, tolerance, known, sums)
             _move_reference(reference[chain], terms, sums, top, min(max(20 * step, 0.03), 0.3))
         first, stop = len(chains.slots), len(allowed)
-        bound += _cheapest_filling(options, arrays.hazards, first, stop, terms, np.int64(0), tolerance, known, sums)
+        bound += _cheapest_filling(options, arrays.hazards, first, stop, terms, _NO_LEVELS, tolerance, known, sums)
         if bound == math.inf:  # Some chain cannot be filled.
             return bound
         best = max(best, bound)
