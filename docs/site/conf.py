@@ -39,6 +39,7 @@ project, release = "mpmodels", mpmodels.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["site", "**/.ipynb_checkpoints"]
 myst_heading_anchors = 4
+smartquotes = False  # It would turn the two hyphens of a flag in a docstring into a dash.
 nb_execution_mode = "off"  # The tests run the notebooks, and check the output that is stored in them.
 default_role = "literal"  # Docstrings put names in single backticks.
 autodoc_typehints = "none"  # Spelled out, the aliases for "any instance" and the like would fill the page.
