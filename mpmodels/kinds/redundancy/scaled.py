@@ -1,5 +1,6 @@
 """An instance as arrays, with costs, resources and performances in whole units."""
 
+import copy
 import math
 from collections.abc import Sequence
 from decimal import Decimal
@@ -71,6 +72,12 @@ class ScaledProblem:
         chances, designs would come ever closer to it, and seem to reach it once their failure underflows.
         """
         return ScaledProblem(self.problem, worst_states=True) if self.problem.min_availability == 1 else self
+
+    def without_mixing(self) -> "ScaledProblem":
+        """With one version to a subsystem the configurations are few, and the best design is a good one to beat."""
+        unmixed = copy.copy(self)
+        unmixed.mixable = np.zeros_like(self.mixable)
+        return unmixed
 
     def versions(self, subsystem: int) -> slice:
         return slice(int(self.starts[subsystem]), int(self.starts[subsystem + 1]))

@@ -9,7 +9,7 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.kinds.redundancy.methods.labels import trees
-from mpmodels.kinds.redundancy.methods.structures import blocks, search, tree
+from mpmodels.kinds.redundancy.methods.structures import blocks, first_designs, search, tree
 from tests.kinds.redundancy.instances import assert_agrees, awkward, extreme, points, with_structure
 from tests.stopping import StopAfter
 
@@ -49,7 +49,7 @@ def test_the_search_by_blocks_agrees_with_enumeration(seed, monkeypatch):
     """Without the local search's help the first design is poor, so the gap is wide and the lists must grow."""
     monkeypatch.setattr(blocks, "OTHER_SUBSYSTEMS", 1)
     monkeypatch.setattr(search, "FIRST_ROWS", [1, 60][seed % 3 == 0])
-    monkeypatch.setattr(search, "LOCAL_OPTIONS", [2, 80][seed % 5 == 0])
+    monkeypatch.setattr(first_designs, "LOCAL_OPTIONS", [2, 80][seed % 5 == 0])
     assert_agrees(in_blocks(seed), "branch-and-bound", all_ties=seed % 4 < 2)
 
 

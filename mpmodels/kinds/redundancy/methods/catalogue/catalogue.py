@@ -56,7 +56,7 @@ class ConfigurationCatalogue:
     def _list(
         self, index: int, size: float, view: ArchiveView, expected: float, bound: ShortfallBound = NO_BOUND
     ) -> None:
-        new = list_configurations(self.problem, index, self.room([index], view), size, view.limits, expected, bound)
+        new = list_configurations(self.problem, index, self._room(index, view), size, view.limits, expected, bound)
         self.subsystems[index], self._least_use[index] = new, new.least_use
 
     def _bounded_step(self, index: int, size: float, view: ArchiveView, factor: float) -> tuple[float, ShortfallBound]:
@@ -65,7 +65,7 @@ class ConfigurationCatalogue:
         The useful configurations begin at some size and then multiply very fast. So a step goes to the size at which
         they begin, and then only so far that the least failure falls by `factor`, or to `size` if that is nearer.
         """
-        room, old_size = self.problem.sizes(self.room([index], view)), self.subsystems[index].size
+        room, old_size = self.problem.sizes(self._room(index, view)), self.subsystems[index].size
         while True:
             bound = shortfall_bound(view, index, size)
             with np.errstate(over="ignore"):
@@ -87,13 +87,13 @@ class ConfigurationCatalogue:
             self._list(index, max(size - bound.cell_size, size / 2), view, np.inf, bound)
         if view.least_cost:
             view.archive.raise_floors(view.bounds(self._least_use[:, 0].sum()))
-        elif subsystems and (room := float(problem.sizes(self.room(subsystems[:1], view)))) > 0:
+        elif subsystems and (room := float(problem.sizes(self._room(subsystems[0], view)))) > 0:
             failures = shortfall_bound(view, subsystems[0], room).least_failures[-1]
             view.archive.raise_floors(view.bounds(failures * (1 - MARGIN)))  # A loss is at least its failure.
 
-    def room(self, subsystems: Sequence[int], view: ArchiveView) -> Ints:
-        """Of each resource, the most that the other subsystems can leave to these."""
-        return view.capacity() - self._least_use.sum(axis=0) + self._least_use[list(subsystems)].sum(axis=0)
+    def _room(self, subsystem: int, view: ArchiveView) -> Ints:
+        """Of each resource, the most that the other subsystems can leave to this one."""
+        return view.capacity() - self._least_use.sum(axis=0) + self._least_use[subsystem]
 
     def capacity(self, view: ArchiveView) -> Ints:
         """Of each resource, what a design worth finding may use or, if that is less, the most that any choice uses."""

@@ -6,10 +6,6 @@ with room for all other partial designs therefore misses nothing. The problem is
 has no exact method.
 """
 
-import copy
-
-import numpy as np
-
 from mpmodels.core.arrays import Floats
 from mpmodels.core.fronts import Objective
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue, until_listed
@@ -51,9 +47,7 @@ def first_catalogue(view: ArchiveView) -> tuple[ConfigurationCatalogue, Floats, 
 
 
 def _offer_best_unmixed(view: ArchiveView) -> None:
-    """With one version to a subsystem the configurations are few, and the best design is a good one to beat."""
-    unmixed = copy.copy(view.problem)
-    unmixed.mixable = np.zeros_like(unmixed.mixable)
+    unmixed = view.problem.without_mixing()
     objective = Objective("cost" if view.least_cost else "availability", maximise=not view.least_cost)
     inner = ExactRun([objective] * len(unmixed.sides), archive := new_archive(unmixed, ties=False), view.limits)
     try:

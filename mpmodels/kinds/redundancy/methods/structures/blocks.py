@@ -14,7 +14,6 @@ tables. Lists up to a part of the gap come first, as the designs that they give 
 
 import itertools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,21 +23,18 @@ from mpmodels.flow.structure.diagram import StructureDiagram, series_diagram
 from mpmodels.kinds.redundancy.evaluation import subsystem_chances
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.catalogue.prices import Market
-from mpmodels.kinds.redundancy.methods.structures.descent import Wanted, descend, new_descent
-from mpmodels.kinds.redundancy.methods.structures.options import LayerOptions, subsystem_options, undominated_options
+from mpmodels.kinds.redundancy.methods.structures.block_lists import ONE_CASE, BlockList, list_block
+from mpmodels.kinds.redundancy.methods.structures.options import undominated_options
 from mpmodels.kinds.redundancy.methods.structures.tables import bound_tables, flat_diagram
-from mpmodels.kinds.redundancy.methods.structures.tree import TASK_WORK, StructureTree, just_above
+from mpmodels.kinds.redundancy.methods.structures.tree import StructureTree
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
-from mpmodels.kinds.redundancy.scaled import MOST_LOSS
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.runner import ExactRun
 from mpmodels.search.threads import Threads
 
 OTHER_SUBSYSTEMS = 5  # With fewer than this outside the largest block, one search of the whole diagram is quicker.
 FIRST_SHARE = 0.03  # Of a block's mean hazard: how far above the least worth the first lists go.
-SLICES = 64
-BLOCK_CELLS, SERIES_CELLS = 512, 8192
-ONE_CASE = np.ones((1, 1))
+SERIES_CELLS = 8192
 
 
 def splits_into_blocks(view: ArchiveView) -> bool:
@@ -53,22 +49,15 @@ def _known_hazard(view: ArchiveView) -> float:
     return math.log1p(view.front(view.problem.sides)[0, 0])
 
 
-class BlockList(NamedTuple):
-    """Ways to fill a block, with their hazards, and a worth that no way to fill it goes below."""
-
-    options: LayerOptions
-    hazards: Floats
-    least_worth: float
-
-
 class BlockSearch:
-    """`prices` are a first guess at the resources' prices, relative to each other."""
+    """The prices, and the ways to fill each block that have been seen at any of them."""
 
-    def __init__(self, catalogue: ConfigurationCatalogue, view: ArchiveView, prices: Floats) -> None:
+    def __init__(self, catalogue: ConfigurationCatalogue, view: ArchiveView) -> None:
         self.catalogue, self.view, self.blocks = catalogue, view, view.problem.diagram.blocks
         self.scale = _known_hazard(view) / len(self.blocks)
-        # One more component typically takes half off a block's hazard.
-        self.prices = prices * self.scale / 2 / max(np.median(view.problem.use @ prices), prices.max())
+        # A typical component is first priced at a block's hazard. Too low a price would make the lists slow to find.
+        prices = 1 / np.maximum(catalogue.capacity(view), 1)
+        self.prices = prices * self.scale / max(np.median(view.problem.use @ prices), prices.min())
         self.seen = [self._of_best_design(block) for block in self.blocks]  # Each block's uses and hazards so far.
 
     def prove(self, run: ExactRun, name: str) -> None:
@@ -146,46 +135,3 @@ class BlockSearch:
         success, failure = block.chances(*zip(*subsystem_chances(problem, row[None], self.view.limits), strict=True))
         use = sum(row[problem.versions(index)] @ problem.use[problem.versions(index)] for index in block.order)
         return np.array([use]), np.log1p(np.ravel(failure / success)[:1])
-
-
-def list_block(
-    catalogue: ConfigurationCatalogue,
-    view: ArchiveView,
-    block: StructureDiagram,
-    prices: Floats,
-    least: float,
-    reach: float,
-) -> BlockList:
-    """Every way to fill the block whose worth is within `reach` of the least, which is at most `least`.
-
-    The price of the use is cut into slices. Within one, the hazard may be at most what the slice's start leaves.
-    """
-    options = [subsystem_options(catalogue, subsystem, view) for subsystem in block.order]
-    flat = flat_diagram(block, options, ONE_CASE)
-    tables = bound_tables(flat, prices, (least + reach) * (1 + MARGIN), BLOCK_CELLS, view.limits)
-    cells_a_hazard = tables.rates.max() / prices.max()
-    room = catalogue.room(block.order, view)
-    found, parts = np.empty((256, len(options)), np.int64), [np.empty((0, len(options)), np.int64)]
-
-    def hazards_of(designs: Ints) -> Floats:
-        chances = dict(zip(block.order, flat.chances[designs, 0].swapaxes(0, 1), strict=True))
-        success, failure = block.chances(*({i: each[:, k] for i, each in chances.items()} for k in (1, 0)))
-        return np.broadcast_to(np.log1p(failure / success), len(designs))
-
-    for start, end in itertools.pairwise(np.linspace(0, tables.bounds.shape[3], SLICES + 1)):
-        state = new_descent(flat, np.empty(0, np.int64), np.arange(flat.option_starts[1]))
-        paid = (tables.least_amount + start) / cells_a_hazard
-        while state.depth[0] >= 0 and (hazard := (least + reach) * (1 + MARGIN) - paid) >= 0:
-            wanted = Wanted(room, end + 1e-3, just_above([[min(loss_of_log(hazard), MOST_LOSS)]]))
-            count, _ = descend(flat, tables, state, wanted, found, TASK_WORK, view.limits.flag)
-            view.limits.check()
-            if count:
-                worths = hazards_of(found[:count]) + flat.use[found[:count]].sum(axis=1) @ prices
-                least = min(least, worths.min())
-                parts.append(found[:count][worths <= (least + reach) * (1 + MARGIN)])
-    designs = np.unique(np.concatenate(parts), axis=0)
-    hazards, use = hazards_of(designs), flat.use[designs].sum(axis=1)
-    kept = hazards + use @ prices <= (least + reach) * (1 + MARGIN)
-    rows = np.concatenate([each.rows[:, 0] for each in options])[designs[kept]]
-    chances = np.column_stack([-np.expm1(-hazards), np.exp(-hazards)])[kept, None]
-    return BlockList(LayerOptions(block.order, rows, use[kept], chances), hazards[kept], float(least))

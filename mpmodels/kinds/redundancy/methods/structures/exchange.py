@@ -12,11 +12,15 @@ from mpmodels.flow.structure.diagram import ROOT
 from mpmodels.kinds.redundancy.methods.structures.tables import FlatDiagram
 
 MOST_ROUNDS = 30
+PARTNERS = 16  # In a large system, a round pairs each subsystem with about so many, and the next round with others.
 
 
 @kernel
 def exchange_pairs(flat: FlatDiagram, allowed: Mask, capacity: Ints, side: int, target: float, stop: Flag) -> Ints:
-    """An allowed option for each layer. It lessens any overuse, then the loss down to `target`, and then the cost."""
+    """An allowed option for each layer. It lessens any overuse, then the loss down to `target`, and then the cost.
+
+    When it is stopped, it returns the design that it has reached.
+    """
     layers, levels, starts = len(flat.later_use), flat.weights.shape[1], flat.option_starts
     design, used = starts[:-1].copy(), np.zeros(len(capacity))
     for layer in range(layers):
@@ -27,10 +31,11 @@ def exchange_pairs(flat: FlatDiagram, allowed: Mask, capacity: Ints, side: int, 
             used[resource] += flat.use[design[layer], resource]
     outcomes, masses = np.empty((levels, 4, 2)), np.empty(flat.node_starts[-1])
     best = (np.inf, np.inf, np.inf)
-    for _ in range(MOST_ROUNDS):
+    stride = 1 + layers // (2 * PARTNERS)
+    for number in range(MOST_ROUNDS):
         before = best
         for first in range(layers):
-            for second in range(first + 1, layers):
+            for second in range(first + 1 + number % stride, layers, stride):
                 if must_stop(stop):
                     return design
                 _condition(flat, design, side, first, second, masses, outcomes)
