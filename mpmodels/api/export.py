@@ -15,7 +15,7 @@ from mpmodels.search.solvers.export import SOLVER_OF_ENDING, write_model
 def export(problem: Instance, path: str | PathLike[str], *, design: object = None, objective: str | None = None) -> str:
     """Write `.lp`, `.mps` or a CP-SAT proto (`.pb`, `.pbtxt`), and return a sentence that says which model it is.
 
-    A very small objective is multiplied by a power of ten, which the sentence and the file's first line then give.
+    A very small objective is multiplied by a power of ten, which the sentence and the head of the file then give.
 
     Args:
         problem: A problem, or whatever `load` takes.

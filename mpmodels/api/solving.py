@@ -16,6 +16,7 @@ from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.fronts import Objective, front_indices
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import Bounds, Solution, SolveResult, with_warnings
+from mpmodels.io.checkpoints import CheckpointFile
 from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.search.cluster import connection
@@ -52,14 +53,9 @@ def solve(
     if certificate is not None:
         check_certifiable(kind, certificate)
     with Limits(time_limit, memory_limit, workers) as limits, ExitStack() as stack:
-        options: dict[str, Any] = {}
-        if checkpoint is not None:
-            from mpmodels.io.checkpoints import CheckpointFile
-
-            options["checkpoint"] = CheckpointFile(Path(checkpoint), kind, all_ties)
-        if scheduler is not None:
-            options["cluster"] = stack.enter_context(connection(scheduler))
-        outcome = kind.solve(method, limits, all_ties, **options)
+        saved = None if checkpoint is None else CheckpointFile(Path(checkpoint), kind, all_ties)
+        cluster = None if scheduler is None else stack.enter_context(connection(scheduler))
+        outcome = kind.solve(method, limits, all_ties, cluster, saved)
         result = SolveResult(**result_fields(kind, outcome, limits, all_ties))
         if certificate is None:
             return result

@@ -152,9 +152,9 @@ class DesignKind(Kind[P]):
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
         """Well-formed designs at random. They should often be feasible, and need not always be."""
 
+    @abstractmethod
     def methods(self) -> Sequence[Method]:
         """The exact methods for this instance. Their archive holds rows as `decode` takes them."""
-        raise NotImplementedError
 
     def new_archive(self, all_ties: bool) -> Archive:
         """A kind overrides this to prefer some designs among those that tie."""
