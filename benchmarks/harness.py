@@ -84,10 +84,6 @@ def timed(function: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
     return min(times), result
 
 
-def met(condition: bool) -> str:
-    return "met" if condition else "**missed**"
-
-
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table. Rows are shown as they arrive, so pass a generator for long measurements."""
     lines = [f"| {' | '.join(columns)} |", "|" + "---|" * len(columns)]

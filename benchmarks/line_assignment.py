@@ -23,7 +23,11 @@ def published_network(lines: int, seed: int) -> mpmodels.Problem:
 
 LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {
     "Line assignment, one cycle": ("edges", ring, range(5, 15)),
-    "Line assignment, the published network": ("lines", published_network, (6, 8, 12, 20, 40, 80, 160, 320, 640, 1280, 2560)),
+    "Line assignment, the published network": (
+        "lines",
+        published_network,
+        (6, 8, 12, 20, 40, 80, 160, 320, 640, 1280, 2560),
+    ),
 }
 
 

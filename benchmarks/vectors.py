@@ -11,7 +11,6 @@ import numpy as np
 
 import mpmodels
 
-PUBLISHED_COUNT, TARGET_SECONDS, TARGET_MEGABYTES = 1_171_981, 2, 500
 METHODS = ("auto", "enumeration", "cpsat", "milp")
 UNIONS = ("sweep", "decomposition", "rsdp", "inclusion-exclusion", "brute-force")
 
@@ -45,8 +44,7 @@ def listing_rows(problems: dict[str, tuple[mpmodels.Problem, list[str]]]) -> Ite
                 rows = sum(1 for _ in file) - 1
         counted = harness.command("vectors", problem, *flags, "--count", repeats=2)
         assert listed.status == counted.status == 0 and rows == counted.result["count"], name
-        met = harness.met(listed.seconds <= TARGET_SECONDS and listed.megabytes <= TARGET_MEGABYTES)
-        yield [name, rows, listed.seconds, listed.megabytes, counted.seconds, met if rows == PUBLISHED_COUNT else None]
+        yield [name, rows, listed.seconds, listed.megabytes, counted.seconds]
 
 
 def counting_rows(problems: dict[str, mpmodels.Problem]) -> Iterator[list[object]]:
@@ -101,10 +99,9 @@ def main() -> None:
         listings[f"{name}, all demands"] = (problem, ["--all-demands"])
 
     parts = [
-        "## Listing\n\nThe whole process, warm, with every vector written to a CSV file. The target is for the "
-        f"{PUBLISHED_COUNT:,} vectors of Forghani-elahabad's network of 60 arcs, if its file is given: "
-        f"{TARGET_SECONDS} s and {TARGET_MEGABYTES} MB.",
-        harness.table(["network", "vectors", "listed, s", "MB", "counted, s", "target"], listing_rows(listings)),
+        "## Listing\n\nThe whole process, warm, with every vector written to a CSV file. Networks named "
+        "`paths-*` are Forghani-elahabad's, and are not part of this repository.",
+        harness.table(["network", "vectors", "listed, s", "MB", "counted, s"], listing_rows(listings)),
         "## Counting\n\nIn process, with `--count`.",
         harness.table(["network", "vectors", "s"], counting_rows(counts)),
         f"## Methods for the vectors\n\nSeconds in process, or the vectors found in {limit} s. The lists are compared.",

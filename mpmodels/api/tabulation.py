@@ -30,6 +30,8 @@ class Entry(ResultRecord):
 
 
 class Tabulation(Result):
+    """The answers over a grid of settings, with one entry for each combination."""
+
     command: Literal["tabulate"] = "tabulate"
     entries: list[Entry]
 

@@ -132,19 +132,20 @@ class Archive:
         return _beaten(points, others, MARGIN if self.ties else NOISE)
 
     def _enter(self, row: Rows, point: Floats) -> bool:
-        key, stale = row.tobytes(), np.zeros(len(self.points), bool)
-        if self.ties and (same := np.flatnonzero((self.points == point).all(axis=1))).size:
-            new = key not in self._designs[same[0]]
-            self._designs[same[0]][key] = None
-            return new
-        if self.prefer and not self.ties:
+        stale = np.zeros(len(self.points), bool)
+        if self.ties:
+            key, near = row.tobytes(), np.flatnonzero(same_point(self.points, point, MARGIN)).tolist()
+            # The same design may come again with losses that were rounded in another way.
+            if any(key in self._designs[index] for index in near):
+                return False
+            for index in near:
+                if (self.points[index] == point).all():
+                    self._designs[index][key] = None
+                    return True
+        elif self.prefer:
             stale = same_point(self.points, point)
             rivals = (np.frombuffer(next(iter(self._designs[index])), np.int64) for index in np.flatnonzero(stale))
             if any(self.prefer(rival) <= self.prefer(row) for rival in rivals):
-                return False
-        if self.ties:  # The same design may come again with losses that were rounded in another way.
-            near = np.flatnonzero(same_point(self.points, point, MARGIN))
-            if any(key in self._designs[index] for index in near):
                 return False
         self._replace(stale | self._displaced(point[None], self.points), row[None], point[None])
         return True

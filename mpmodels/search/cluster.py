@@ -1,6 +1,7 @@
 """Work on a Dask cluster that the user names."""
 
 import pickle
+import traceback
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -73,7 +74,7 @@ class TreeCluster:
         future, since, failures = task.future, self._limits.seconds, 0
         while future.done() or not self._limits.reached():
             try:
-                return pickle.loads(future.result(timeout=POLL_SECONDS))
+                answer = future.result(timeout=POLL_SECONDS)
             except TimeoutError:
                 if self._limits.seconds > since + _PATIENCE_SECONDS:
                     progress("waiting for the cluster's workers")
@@ -85,6 +86,10 @@ class TreeCluster:
                 if self._tree.status in ("error", "cancelled"):
                     self._tree = self._send_tree()
                 future = self._send(task.work)
+            else:
+                if isinstance(result := pickle.loads(answer), Exception):
+                    raise result
+                return result
         return TaskResult([], None)
 
     def _send_tree(self) -> Any:
@@ -103,4 +108,8 @@ def _load_tree(pickled: bytes, version: str) -> Tree:
 
 def _work(tree: Tree, work: bytes) -> bytes:
     subtrees, archive, time_limit = pickle.loads(work)
-    return pickle.dumps(run_task(tree, subtrees, archive, Limits(time_limit, workers=1)))
+    try:
+        return pickle.dumps(run_task(tree, subtrees, archive, Limits(time_limit, workers=1)))
+    except Exception as error:  # It is for the caller, whose method may expect it. Dask would log it as a failure.
+        error.add_note(traceback.format_exc())
+        return pickle.dumps(error)

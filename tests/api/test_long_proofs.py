@@ -19,7 +19,7 @@ from mpmodels.search import branching, runner
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "checkpoint-1.json"
 LADDER = Path(__file__).with_name("ladder.json")  # The instance of the sample. Its proof takes several tasks.
-EXAMPLES = ["lines-6", "allocation-6-edges", "routing-6", "redundancy-small-3", "pipeline-10"]
+EXAMPLES = ["lines-6", "allocation-6-edges", "routing-6", "redundancy-small-3", "pipeline-10", "lev-4a"]
 
 
 def points(result):
@@ -47,7 +47,7 @@ def stop_after(tasks, monkeypatch):
 
 
 @pytest.mark.parametrize("all_ties", [False, True])
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", EXAMPLES[:-1])
 def test_a_proof_that_is_stopped_again_and_again_ends_as_enumeration_does(name, all_ties, tmp_path, monkeypatch):
     truth = mpmodels.solve(name, method="enumeration", all_ties=all_ties)
     for tasks in range(1, 100):
@@ -60,10 +60,18 @@ def test_a_proof_that_is_stopped_again_and_again_ends_as_enumeration_does(name, 
     assert not all_ties or designs(result) == designs(truth)
 
 
+def test_a_proof_over_real_reliabilities_resumes_to_the_published_optimum(tmp_path, monkeypatch):
+    stop_after(1, monkeypatch)
+    assert mpmodels.solve("rrap-bridge", checkpoint=tmp_path / "work.json").status == "feasible"
+    monkeypatch.undo()
+    result = mpmodels.solve("rrap-bridge", checkpoint=tmp_path / "work.json")
+    assert (result.status, round(result.solutions[0].values["reliability"], 8)) == ("optimal", 0.99988964)
+
+
 def test_a_cluster_gives_every_kind_the_designs_that_one_thread_does():
     settings = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**settings, silence_logs=50) as cluster:
-        for name in EXAMPLES:
+        for name in (*EXAMPLES, "rrap-bridge"):
             alone = mpmodels.solve(name, method="branch-and-bound", workers=1)
             spread = mpmodels.solve(name, scheduler=cluster.scheduler_address)
             assert (spread.status, spread.solutions) == ("optimal", alone.solutions)

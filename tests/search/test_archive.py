@@ -49,3 +49,9 @@ def test_a_copy_tells_what_is_new_and_leaves_the_original_alone():
     copy.offer_many([[2], [3], [4]], [(2, 3), (0, 1), (math.nan, math.nan)])
     assert [rows.tolist() for rows, _ in copy.news()] == [[[3]]]
     assert archive.best.tolist() == [1]
+
+
+def test_a_tie_that_comes_again_with_other_rounding_is_listed_once():
+    archive = Archive(1, ties=True)
+    archive.offer_many([[0], [1], [0]], [0.3, 0.1 + 0.2, 0.1 + 0.2])
+    assert [row.tolist() for row in archive.rows] == [[0], [1]]

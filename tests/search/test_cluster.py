@@ -39,6 +39,15 @@ def test_a_worker_that_dies_in_mid_proof_costs_no_design(client, tmp_path):
     assert outcome.proven and set(outcome.designs) == tree.enumerated()
 
 
+def test_what_a_task_raises_reaches_the_caller_with_its_traceback(client):
+    class Faulty(Knapsack):
+        def explore(self, subtrees, archive, limits):
+            raise OSError("not the cluster's fault")
+
+    with pytest.raises(OSError, match=r"(?s)not the cluster's fault.*in explore"):
+        Faulty(1).solve(Limits(), cluster=client)
+
+
 def test_a_limit_stops_a_search_whose_workers_do_not_answer(client):
     class Slow(Knapsack):
         def explore(self, subtrees, archive, limits):

@@ -24,10 +24,12 @@ MOST_WORK = 3_000_000  # The splits of the demands over their paths, times the s
 
 # A split of the demands: each element's load, and the edges of each timed path with its time limit.
 Flow = tuple[Counter[int], list[tuple[list[int], Fraction]]]
-Below = tuple[int, ...]  # A distribution as its chance of being at or below each level, in units of 1 / `Network.one`.
+Below = tuple[
+    int, ...
+]  # A distribution as its chance of being at or below each level, in units of 1 / `CheckedNetwork.one`.
 
 
-class Network:
+class CheckedNetwork:
     """The instance, with the edges in the proof's order and then the nodes that can fail as its elements."""
 
     def __init__(self, instance: Data, order: Sequence[str]) -> None:
@@ -130,7 +132,7 @@ def _steps(below: Below) -> list[tuple[int, int]]:
 
 
 def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str, Fraction]]:
-    network = Network(instance, proof["order"])
+    network = CheckedNetwork(instance, proof["order"])
     values, losses = [], []
     for number, design in enumerate(designs, 1):
         require(set(design) == set(network.order), f"design {number} must give every edge a line")

@@ -25,7 +25,7 @@ from validation.certificates.checker import common
 from validation.certificates.checker.common import TOLERANCE, Data, Loss, affordable, only_keys, require, whole
 from validation.certificates.checker.redundancy_bounds import Bounds, Options, advance
 from validation.certificates.checker.structure import FAILED, WORKS, Layer, diagram
-from validation.certificates.checker.subsystems import Subsystem, top_level
+from validation.certificates.checker.subsystems import CheckedSubsystem, top_level
 
 ERROR = Fraction(2, 10**11)
 MOST_CAPACITY = 2**40
@@ -47,7 +47,7 @@ class System:
         self.sides = 2 if any(map(common.has_intervals, uncertain)) else 1
         demands = common.extremes(demand)[::-1][: self.sides]  # The low availability has the high demand.
         self.weights = np.array([[float(chance) for chance in side.values()] for side in demands])
-        self.subsystems = [Subsystem(by_id[name], instance, list(demands[0]), self.sides) for name in order]
+        self.subsystems = [CheckedSubsystem(by_id[name], instance, list(demands[0]), self.sides) for name in order]
         self.layers = diagram(instance.get("structure"), order)
         self.limits: dict[str | None, Fraction] = {k: Fraction(v) for k, v in instance.get("limits", {}).items()}
         if "budget" in instance:

@@ -15,7 +15,7 @@ from validation.certificates.checker.common import Data, Masses, affordable, onl
 MOST_TOTALS, MOST_COMPONENTS, MOST_CELLS = 1500, 5000, 10**8
 
 
-class Subsystem:
+class CheckedSubsystem:
     """A configuration is a row with the count of each version. `demands` are the levels that it should meet."""
 
     def __init__(self, data: Data, instance: Data, demands: Sequence[Fraction], sides: int) -> None:

@@ -18,7 +18,7 @@ from mpmodels.core.limits import Limits, progress
 from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, smaller_side, to_beat, uncovered
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy.certificate.listing import Listing, ResourceLimits
-from mpmodels.kinds.redundancy.certificate.passes import Corners, forward_pass
+from mpmodels.kinds.redundancy.certificate.passes import Corners, PassResult, forward_pass
 from mpmodels.kinds.redundancy.certificate.tables import BoundTables
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
 
@@ -40,7 +40,7 @@ def write_proof(kind: DesignKind[RedundancyProblem], designs: Sequence[Design], 
     _choose_prices(listing, groups[0], limits)
     for cells, width in ((_COARSE_CELLS * 3, _TRIAL_WIDTH), (_FINE_CELLS, math.inf)):
         while math.isinf(width) or listing.is_capped:
-            passes = []
+            passes: list[PassResult] = []
             for group in groups:
                 progress(f"writing the certificate: pass {len(passes) + 1} of {len(groups)}")
                 passes.append(forward_pass(listing, group, BoundTables(listing, group, cells, limits), width, limits))
@@ -73,9 +73,9 @@ def _goal(kind: DesignKind[RedundancyProblem], designs: Sequence[Design]) -> tup
         counts = designs[0]
         cost = sum(Fraction(v.cost) * counts[s.id].get(v.id, 0) for s in problem.subsystems for v in s.versions)
         return resources | {None: cost / (1 + Fraction(1, 10**9))}, [corner] if cost else []
-    points = [tuple(map(to_beat, kind.assess(design).losses(kind.objectives))) for design in designs]
+    points: list[Corner] = [tuple(map(to_beat, kind.assess(design).losses(kind.objectives))) for design in designs]
     if not free or not points:
-        return resources, list(points or [can_work])
+        return resources, points or [can_work]
     lows, highs = zip(*points, strict=True)
     return resources, list(zip([*lows, None], [None, *highs], strict=True))
 

@@ -97,7 +97,7 @@ def _open(tables: BoundTables, corners: Corners, depth: int, masses: Floats, lef
     """The partial designs that may still reach a corner, and by how much they pass the one that they pass the most."""
     indices, spare = np.arange(len(masses)), np.full((len(masses), len(corners.numbers)), np.inf)
     by_side = corners.rows.reshape(len(corners.rows), len(corners.failures), -1)
-    for row in np.flatnonzero((by_side == by_side[:, :, :1]).all(axis=(1, 2))):
+    for row in np.flatnonzero((by_side == by_side[:, :, :1]).all(axis=(1, 2))).tolist():
         bounds = tables.bounds(depth, masses[indices], left[indices], row)
         spare = np.minimum(spare, corners.thresholds @ by_side[row, :, 0] - bounds[:, None])
         still_open = (spare >= 0).any(axis=1)
