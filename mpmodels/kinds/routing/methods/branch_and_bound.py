@@ -9,6 +9,7 @@ all the loads that the candidates could add. Whatever they do add, the penalty t
 penalty so far, and the cheapest candidate for each commodity left, sum to a bound on the whole subtree.
 """
 
+import hashlib
 import math
 from collections import Counter
 from typing import NamedTuple
@@ -57,7 +58,7 @@ class _Stack(NamedTuple):
 class RouteTree(Tree):
     """A subtree's state is its routes taken and its candidates, as indices of `routes`."""
 
-    key, batch = "routing candidates 1", 4
+    batch = 4
 
     def __init__(self, graph: RoutingGraph, choices: Choices) -> None:
         """Every commodity has a route."""
@@ -80,6 +81,9 @@ class RouteTree(Tree):
                 [np.take(e.penalties["low"], k) for e, k in zip(graph.elements, columns, strict=True)], NO_CHANCE
             ),
         )
+        # States are indices of routes, so a checkpoint serves only the same routes in the same order.
+        digest = hashlib.sha256(b"".join(array.tobytes() for array in self.arrays)).hexdigest()[:16]
+        self.key = f"routing candidates 1 {digest}"
 
     def roots(self) -> list[Subtree]:
         return [Subtree((0.0,), (np.empty(0, np.int64), np.arange(len(self.routes), dtype=np.int64)))]
