@@ -86,7 +86,7 @@ def draw(measured: dict[str, tuple[str, dict[str, Times]]], seconds: float) -> F
 
 def main() -> None:
     chosen = harness.options(__doc__)
-    seconds, every = 0.2 if chosen.quick else 10.0, ladders()
+    seconds, every = 0.2 if chosen.quick else 5.0, ladders()
     with ProcessPoolExecutor(2) as pool:
         times = pool.map(partial(measure, seconds=seconds), every)
         measured = {title: (every[title].unit, own) for title, own in zip(every, times, strict=True)}
