@@ -146,10 +146,28 @@ def test_what_needs_fixed_reliabilities_says_so(options):
         mpmodels.solve("rrap-series", **options)
 
 
-def test_the_exported_programme_has_the_same_optimum(tmp_path):
+LARGE_LIMIT = {  # Two of each meet it exactly, and doubles round these costs by more than a solver's tolerance.
+    "kind": "reliability-redundancy",
+    "limits": {"cost": "600000000001.4"},
+    "subsystems": [
+        {"id": "a", "max_count": 3, "reliability": 0.9, "usage": {"cost": "100000000000.5 * n"}},
+        {"id": "b", "max_count": 3, "reliability": 0.9, "usage": {"cost": "200000000000.2 * n"}},
+    ],
+}
+
+
+@pytest.mark.parametrize("method", ["branch-and-bound", "milp", "enumeration"])
+def test_a_large_limit_that_is_met_exactly_keeps_its_design(method):
+    result = mpmodels.solve(LARGE_LIMIT, method=method)
+    assert result.status == "optimal"
+    assert result.solutions[0].values["reliability"] == pytest.approx(0.99**2)
+
+
+@pytest.mark.parametrize("large_limit", [False, True])
+def test_the_exported_programme_has_the_same_optimum(large_limit, tmp_path):
     import highspy
 
-    problem = mpmodels.generate("reliability-redundancy", subsystems=8, fixed=1)
+    problem = LARGE_LIMIT if large_limit else mpmodels.generate("reliability-redundancy", subsystems=8, fixed=1)
     mpmodels.export(problem, tmp_path / "model.lp")
     solver = highspy.Highs()
     solver.silent()

@@ -16,11 +16,18 @@ from mpmodels.search.runner import ExactRun
 from mpmodels.search.solvers import LinearModel, open_solver
 from mpmodels.search.solvers.proof import prove_minimum
 
+# HiGHS holds a row to an absolute 1e-6. Large uses are rounded by more than that, and it then loses designs that meet a
+# limit exactly. So a proof counts in shares of what the limit leaves, and allows this much more.
+_LOOSENING = 1e-5
+# An exported row must not be loosened. It is scaled by a power of two if its numbers are below 1 or have more bits.
+_MOST_BITS = 20
+
 
 class CountProgramme:
     """The model, and for each subsystem the variable of each count that can work and may fit."""
 
-    def __init__(self, allocation: Allocation, limits: Limits) -> None:
+    def __init__(self, allocation: Allocation, limits: Limits, loosened: bool = False) -> None:
+        """`loosened` lets designs slightly over a limit through, for a caller that checks each. Raises Stopped."""
         self.model = model = LinearModel("The least -log(reliability), with one count chosen for each subsystem.")
         self.variables: list[dict[int, int]] = []
         hazards, uses = [], []
@@ -41,13 +48,20 @@ class CountProgramme:
         possible = np.flatnonzero(is_possible).tolist()
         if not is_possible.all():
             model.add(dict.fromkeys(np.flatnonzero(~is_possible).tolist(), 1), high=0)
-        for column, limit in zip(np.concatenate(uses).T if possible else (), allocation.limits.tolist(), strict=False):
-            model.add({variable: column[variable] for variable in possible}, high=limit)
+        if loosened:
+            rows, highs = extra[possible] / np.where(room > 0, room, 1), np.full(len(room), 1 + _LOOSENING)
+        else:
+            rows = np.concatenate(uses)[possible]
+            bits = np.frexp(np.abs(np.vstack([rows, allocation.limits])).max(axis=0))[1]
+            shifts = np.clip(bits, 1, _MOST_BITS) - bits
+            rows, highs = np.ldexp(rows, shifts), np.ldexp(allocation.limits, shifts)
+        for row, high in zip(rows.T if possible else (), highs.tolist(), strict=False):
+            model.add(zip(possible, row, strict=True), high=high)
         model.minimise({variable: hazards[variable] for variable in possible})
 
 
 def prove(allocation: Allocation, run: ExactRun) -> None:
-    programme, archive = CountProgramme(allocation, run.limits), run.archive
+    programme, archive = CountProgramme(allocation, run.limits, loosened=True), run.archive
 
     def judge(values: Floats) -> float:
         chosen = [max(variables.items(), key=lambda pair: values[pair[1]]) for variables in programme.variables]
