@@ -89,7 +89,7 @@ def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_t
         floors = np.minimum(floors, best).tolist()
     gap = None
     if best and floors and (outcome.proven or len(best) == 1):  # Bounds on each objective say little of a front.
-        gap = kind.objectives[0].gap(best[0], floors[0])
+        gap = kind.objectives[0].gap_to_bound(best[0], floors[0])
     statuses = ("infeasible", "optimal") if outcome.proven else ("unknown", "feasible")
     return kind.provenance(limits) | {
         "method": outcome.method,

@@ -33,6 +33,13 @@ class Objective:
         worse, best = Chance.from_loss(loss), Chance.from_loss(better)
         return 1 - best.failure / worse.failure if better < 1 else 1 - worse.success / best.success
 
+    def gap_to_bound(self, loss: float, bound: float) -> float:
+        """The widest `gap` to any optimum whose loss is at least `bound`.
+
+        A gap changes sides at a probability of one half, and can be wider to an optimum there than to a better one.
+        """
+        return max(self.gap(loss, bound), self.gap(loss, max(bound, 1.0)))
+
 
 def no_worse(a: ArrayLike, b: ArrayLike, tolerance: float = NOISE) -> NDArray[np.bool_]:
     """Whether losses `a` are at most `b` in every objective (the last axis), to the relative tolerance."""

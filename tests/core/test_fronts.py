@@ -31,6 +31,16 @@ def test_a_gap_is_taken_on_the_smaller_side(value, best, gap):
     assert Objective("reliability", True).gap(*losses) == pytest.approx(gap)
 
 
+@pytest.mark.parametrize("maximise", [True, False])
+def test_the_gap_to_a_bound_is_the_widest_to_any_optimum_that_it_allows(maximise):
+    """A reliability of 0.1 is 46% from 0.51, on unreliabilities, but 80% from 0.5."""
+    objective, losses = Objective("value", maximise), [0, 1e-30, 0.1, 49 / 51, 1, 2, 9, 1e30, math.inf]
+    for loss in losses:
+        for bound in losses:
+            widest = max(objective.gap(loss, optimum) for optimum in losses if optimum >= bound)
+            assert objective.gap_to_bound(loss, bound) == pytest.approx(widest)
+
+
 def test_bounds_enclose_the_undecided_mass():
     chance = Chance(0.5, 0.25, 0.25)
     assert not chance.exact

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from mpmodels.core.answers import Design
 from mpmodels.core.chance import TOLERANCE, Chance
 from mpmodels.core.errors import InputError
-from mpmodels.core.fronts import front_indices, no_worse
+from mpmodels.core.fronts import Objective, front_indices, no_worse
 from mpmodels.core.results import Solution, SolveResult
 from mpmodels.kinds.protocol import DesignKind
 from validation.studies.results import ConvergenceStep
@@ -94,7 +94,8 @@ class GroundTruth:
             return 1.0
         best = losses.min(axis=0)
         pairs = zip(self.objectives, best.tolist(), self._floors.tolist(), strict=True)
-        gap = max(objective.gap(loss, floor) for objective, loss, floor in pairs)
+        measure = Objective.gap if self.gap_to == "optimum" else Objective.gap_to_bound
+        gap = max(measure(objective, loss, floor) for objective, loss, floor in pairs)
         return 0.0 if gap <= TOLERANCE else gap
 
     def coverage(self, losses: Losses) -> float | None:

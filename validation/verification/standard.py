@@ -57,7 +57,9 @@ class Standard:
 
     def gap_to_bound(self, assessment: Assessment) -> float | None:
         """How far from optimal the design can be at most, where a stopped solve of one objective gave a bound."""
-        return None if self._floor is None else self.objectives[0].gap(self._point(assessment)[0], self._floor)
+        if self._floor is None:
+            return None
+        return self.objectives[0].gap_to_bound(self._point(assessment)[0], self._floor)
 
     def coverage(self) -> float | None:
         """The share of the proven front's points that some claim reaches."""
