@@ -43,7 +43,7 @@ if __name__ == "__main__":
     introduction = (
         "The seconds of `mpmodels solve NAME --certificate FILE` and of `mpmodels check FILE`, each as a whole process "
         "with warm kernels. Every certificate was valid. The first instances are shipped examples. Any named "
-        "`structure-N` is an instance of the public archive that [the benchmark of structures](structures.md) uses."
+        "`structure-N` is an instance of the public archive that [the benchmark of structures](structure-archive.md) uses."
     )
     columns = ("instance", "designs", "solve and write, s", "file, MB", "check, s", "peak memory, MB")
     harness.publish("certificates", "Certificates", [introduction, harness.table(columns, rows(instances))], chosen)

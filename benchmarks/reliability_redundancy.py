@@ -34,9 +34,9 @@ def fixed(size: int, seed: int = 1) -> mpmodels.Problem:
 
 
 LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {
-    "Free reliabilities in series": ("subsystems", in_series, (5, 10, 20, 30, 40, 50, 70, 100)),
-    "Free reliabilities in bridges": ("subsystems", in_bridges, (5, 10, 15, 20, 30)),
-    "Fixed reliabilities in series, four limits": ("subsystems", fixed, (50, 100, 200, 300, 500, 700, 1000, 2000)),
+    "Reliability-redundancy, free reliabilities in series": ("subsystems", in_series, (5, 10, 20, 30, 40, 50, 70, 100)),
+    "Reliability-redundancy, free reliabilities in bridges": ("subsystems", in_bridges, (5, 10, 15, 20, 30)),
+    "Reliability-redundancy, fixed reliabilities": ("subsystems", fixed, (50, 100, 200, 300, 500, 700, 1000, 2000)),
 }
 SIZES = ((20, 50, 100), (10, 20, 30), (200, 1000, 3000))  # Of each family, for one long run each.
 

@@ -152,5 +152,5 @@ if __name__ == "__main__":
         *redundancy_peer.comparison(peers),
     ]
     harness.publish(
-        "structure_archive", "Redundancy allocation on the public instances of Feng and others", parts, chosen
+        "structure-archive", "Redundancy allocation on the public instances of Feng and others", parts, chosen
     )

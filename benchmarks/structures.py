@@ -32,7 +32,7 @@ if __name__ == "__main__":
     parts = [
         "Bridges of five subsystems, in series. Each subsystem has five two-state versions that may be mixed, and no "
         "limit on its count. The cost and one more resource are limited, to about so many `components` a subsystem. "
-        "The [public instances of Feng and others](structure_archive.md) have their own page.",
+        "The [public instances of Feng and others](structure-archive.md) have their own page.",
         "The instances come from `mpmodels generate redundancy --subsystems 30 --bridges 6 --versions 5 --demands 0 "
         f"--widen 0 --resources 1 --components 2`, with seeds from 1. Each is a whole process with {SECONDS} s.",
         harness.table(["subsystems", "components", "proven", "median seconds", "worst", "MB"], ladder(steps)),

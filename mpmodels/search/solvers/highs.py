@@ -26,7 +26,7 @@ _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # Every var
 
 
 class HighsSolver:
-    """`options` are passed to HiGHS."""
+    """`options` tune HiGHS. One that the installed release lacks is passed over, so no proof may rest on one."""
 
     def __init__(self, model: LinearModel) -> None:
         self.model = model
@@ -101,9 +101,10 @@ class HighsSolver:
         objective = np.zeros(native.getNumCol())
         objective[[variable + 1 for variable in costs]] = list(costs.values())
         _accepted(native.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective))
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": float(limits.seconds_left), **self.options}
-        for name, value in options.items():
+        for name, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": float(limits.seconds_left)}.items():
             _accepted(native.setOptionValue(name, value))
+        for name, value in self.options.items():
+            native.setOptionValue(name, value)
         limits.check()
 
     def _values(self, solution: Sequence[float]) -> Floats:
