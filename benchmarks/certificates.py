@@ -13,7 +13,7 @@ from validation.certificates.api import CHECKED_KINDS
 EXAMPLES = ("lines-20", "slz-15", "fyffe-191", "rrap-series", "rrap-series-parallel", "rrap-bridge", "rrap-overspeed")
 
 
-def rows(instances: dict[str, Path | str]) -> Iterator[list[object]]:
+def rows(instances: dict[str, mpmodels.Problem | str]) -> Iterator[list[object]]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "certificate.json")
         for name, instance in instances.items():
@@ -36,14 +36,14 @@ def rows(instances: dict[str, Path | str]) -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
-    instances: dict[str, Path | str] = {name: name for name in (("lines-6",) if chosen.quick else EXAMPLES)}
-    instances |= {path.stem: path for path in chosen.files if mpmodels.load(path).kind in CHECKED_KINDS}
+    instances: dict[str, mpmodels.Problem | str] = {name: name for name in (("lines-6",) if chosen.quick else EXAMPLES)}
+    instances |= harness.instances(chosen.files, *CHECKED_KINDS)
     with tempfile.TemporaryDirectory() as scratch:
         mpmodels.solve("lev-4a", certificate=Path(scratch, "warm.json"))
     introduction = (
         "The seconds of `mpmodels solve NAME --certificate FILE` and of `mpmodels check FILE`, each as a whole process "
         "with warm kernels. Every certificate was valid. The first instances are shipped examples. Any named "
-        "`structure-N` is an instance of the public archive that [the benchmark of structures](structure-archive.md) uses."
+        "`structure-N` with a number is an instance of [a public archive](structure-archive.md)."
     )
     columns = ("instance", "designs", "solve and write, s", "file, MB", "check, s", "peak memory, MB")
     harness.publish("certificates", "Certificates", [introduction, harness.table(columns, rows(instances))], chosen)

@@ -47,10 +47,10 @@ def options(description: str | None) -> argparse.Namespace:
     return parser.parse_args()
 
 
-def instances(files: Iterable[Path], kind: str) -> dict[str, mpmodels.Problem]:
-    """Those of the files that are of this kind, by name."""
-    problems = {path.stem: mpmodels.load(path) for path in files}
-    return {name: problem for name, problem in problems.items() if problem.kind == kind}
+def instances(files: Iterable[Path], *kinds: str) -> dict[str, mpmodels.Problem]:
+    """Those of the files that are of these kinds, by name. A folder is for some other benchmark."""
+    problems = {path.stem: mpmodels.load(path) for path in files if not path.is_dir()}
+    return {name: problem for name, problem in problems.items() if problem.kind in kinds}
 
 
 def process(command: Sequence[object], environment: dict[str, str] | None = None) -> Run:

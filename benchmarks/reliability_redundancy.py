@@ -2,9 +2,7 @@
 
 import importlib.util
 import math
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 
 import harness
 
@@ -73,20 +71,6 @@ def classics(names: Sequence[str]) -> Iterator[list[object]]:
         yield [name, *ours, *repyability(mpmodels.load(name), DIAGRAMS[name])]
 
 
-def certificates(names: Sequence[str]) -> Iterator[list[object]]:
-    for name in names:
-        with tempfile.TemporaryDirectory() as folder:
-            written = harness.command("solve", name, "--certificate", path := Path(folder, "proof.json"))
-            checked = harness.command("check", path)
-            yield [
-                name,
-                written.seconds,
-                path.stat().st_size / 1e6,
-                checked.seconds,
-                "yes" if checked.result["valid"] else "no",
-            ]
-
-
 def solved(problem: mpmodels.Problem, *options: object) -> list[object]:
     run = harness.command("solve", problem, "--time-limit", SECONDS, *options)
     return [run.result["status"], run.result["gap"], run.seconds, run.megabytes]
@@ -119,8 +103,6 @@ if __name__ == "__main__":
             ["instance", "status", "reliability", "solve, s", "process, s", "MB", "RePyability, s", "its reliability"],
             classics(names),
         ),
-        "Their certificates. Solving with a certificate and checking it are each a whole process.",
-        harness.table(["instance", "solve and certify, s", "file, MB", "check, s", "valid"], certificates(names)),
         "Generated instances with fixed reliabilities under four limits, three of them nonlinear, as whole processes.",
         harness.table(
             ["instance", "method", *outcome],

@@ -49,8 +49,7 @@ if __name__ == "__main__":
     problems = {
         f"{title}: {each.sizes[-1]} {each.unit}": each.make(each.sizes[-1], 1) for title, each in ladders().items()
     }
-    given = {path.stem: mpmodels.load(path) for path in chosen.files}
-    problems |= {name: problem for name, problem in given.items() if problem.kind != "flow"}
+    problems |= harness.instances(chosen.files, *(kinds.NAMES - {"flow"}))
     introduction = (
         f"Each instance gets {seconds:.0f} s of `solve` on one worker, and as long of the kind's default heuristic "
         "with seed 1. The generated instances are the largest of [the scaling benchmark](scaling.md). A *loss* is a "
