@@ -32,8 +32,8 @@ def climb(ladder: Ladder, method: str, seconds: float, answers: Answers) -> Time
             own: list[float] = []
             for seed in SEEDS:
                 result = solve(ladder.make(size, seed))
-                own.append(math.inf if result.stop_reason else result.seconds)
-                if not result.stop_reason:
+                own.append(result.seconds if result.status in ("optimal", "infeasible") else math.inf)
+                if math.isfinite(own[-1]):
                     check_agreement(answers.setdefault((size, seed), result), result)
                 if own.count(math.inf) > len(SEEDS) / 2:
                     return times
@@ -86,7 +86,7 @@ def draw(measured: dict[str, tuple[str, dict[str, Times]]], seconds: float) -> F
 
 def main() -> None:
     chosen = harness.options(__doc__)
-    seconds, every = 0.2 if chosen.quick else 5.0, ladders()
+    seconds, every = 0.2 if chosen.quick else 3.0, ladders()
     with ProcessPoolExecutor(2) as pool:
         times = pool.map(partial(measure, seconds=seconds), every)
         measured = {title: (every[title].unit, own) for title, own in zip(every, times, strict=True)}

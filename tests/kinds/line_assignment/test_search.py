@@ -261,3 +261,12 @@ def test_generated_instances_are_feasible_and_repeatable():
     for problem in problems:
         kind = kinds.with_designs(problem)
         assert np.isfinite(kind.evaluate_rows(kind.random_rows(np.random.default_rng(0), 100))).any()
+
+
+def test_a_wide_front_of_many_lines_is_that_of_enumeration():
+    """It has more points than the search scans before it asks which lines are required."""
+    problem = mpmodels.load("lines-20").replace(lines=mpmodels.generate("line-assignment", seed=0, lines=18).lines)
+    found, truth = (mpmodels.solve(problem, method=method) for method in ("branch-and-bound", "enumeration"))
+    assert len(found.solutions) == len(truth.solutions) > 320
+    for own, other in zip(found.solutions, truth.solutions, strict=True):
+        assert own.values == pytest.approx(other.values, rel=1e-9)

@@ -32,11 +32,15 @@ from mpmodels.search.tree import Subtree, Tree
 STEPS_IN_A_TASK = 30_000_000
 _MOST_FOUND_IN_A_TASK = 4096
 FEW_DESIGNS = 10**7  # The tree is searched in less time than a local search would take.
+# With many lines on few edges the front is wide and the tree is shallow. Trying the neighbours of every point would
+# take many times as long as the proof.
+_FEW_EDGES, _SHORT_LOCAL_SEARCH = 6, 30_000
 
 
 def search_front(evaluator: LineEvaluator, run: ExactRun) -> None:
-    if math.perm(len(evaluator.costs.prices), evaluator.network.edge_count) > FEW_DESIGNS:
-        LineLocalSearch(evaluator, run).start()
+    edges = evaluator.network.edge_count
+    if math.perm(len(evaluator.costs.prices), edges) > FEW_DESIGNS:
+        LineLocalSearch(evaluator, run).start(_SHORT_LOCAL_SEARCH if edges <= _FEW_EDGES else math.inf)
     run.search(LineTree(evaluator, run.archive.ties, run.limits))
 
 

@@ -17,6 +17,7 @@ from mpmodels.kinds.line_assignment.methods.known_front import KnownFront, add_p
 
 NONE = -1
 _STEPS_FOR_A_LINE = 40  # Trying a line takes about as long as so many multiplications in the diagram.
+_WIDE_FRONT = 300
 
 
 class LineTables(NamedTuple):
@@ -111,6 +112,9 @@ def search_branch(
             continue
         choices[depth] = line
         steps -= _STEPS_FOR_A_LINE
+        # Against a wide front, the search for a cap costs more than seeing that the line needs too many others.
+        if front.size[0] > _WIDE_FRONT and _needs_too_many(tables, branch, depth):
+            continue
         any_chance = False
         for view in range(len(views)):
             failure = success = 0.0
@@ -167,6 +171,15 @@ def _mark(tables: LineTables, branch: Branch, depth: int, taken: bool) -> None:
     change = 1 if taken else -1
     for other in range(len(required) if line < len(required) else 0):
         wanted[other] += change * required[line, other]
+
+
+@borrowing
+def _needs_too_many(tables: LineTables, branch: Branch, depth: int) -> bool:
+    """Whether this line and the earlier ones require more unused lines than there are layers left."""
+    line, required, used, missing = branch.choices[depth], tables.required, branch.used, 0
+    for other in range(len(required) if line < len(required) else 0):
+        missing += (required[line, other] | (branch.wanted[other] > 0)) & (not used[other]) & (other != line)
+    return missing >= len(branch.choices) - depth
 
 
 @borrowing

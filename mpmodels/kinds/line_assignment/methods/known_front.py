@@ -21,7 +21,7 @@ class KnownFront(NamedTuple):
     @classmethod
     def of(cls, points: Floats, ties: bool, room: int) -> Self:
         """With room for so many further points."""
-        rows = np.empty((len(points) + room, points.shape[1]))
+        rows = np.empty((len(points) + room + 2, points.shape[1]))
         rows[: len(points)] = points[np.argsort(points[:, -1], kind="stable")]
         least = np.empty_like(rows)
         least[: len(points)] = np.minimum.accumulate(rows[: len(points)])
@@ -57,22 +57,21 @@ def cost_cap(points: Floats, least: Floats, size: int, ties: bool, bounds: Float
 def add_point(front: KnownFront, point: Floats) -> None:
     """Insert a feasible design's losses, and drop the points that are nowhere better."""
     points, least, columns = front.points, front.least, len(point)
-    size = 0
-    for index in range(front.size[0]):
-        better = False
-        for column in range(columns):
-            better |= points[index, column] < point[column]
-        for column in range(columns if size < index else 0):
-            points[size, column] = points[index, column]
-        size += better
-    place = size
-    while place and points[place - 1, columns - 1] >= point[columns - 1]:
-        for column in range(columns):
-            points[place, column] = points[place - 1, column]
+    place = end = front.size[0]
+    while place and points[place - 1, columns - 1] >= point[columns - 1]:  # The cheaper points all stay as they are.
         place -= 1
+    # The later points move up by one as they are read, so the last row holds the one that is next to be written.
+    waiting, size = len(points) - 1, place
     for column in range(columns):
-        points[place, column] = point[column]
-    for index in range(place, size + 1):  # The points that were dropped cost no less, so they stood here or later.
-        for column in range(columns):
-            least[index, column] = min(points[index, column], least[index - 1, column] if index else np.inf)
-    front.size[0] = size + 1
+        points[waiting, column] = point[column]
+    for index in range(place, end + 1):
+        stays = index == end
+        for column in range(columns - 1):
+            stays |= points[index, column] < point[column]
+        if stays:
+            for column in range(columns):
+                value, points[waiting, column] = points[waiting, column], points[index, column]
+                points[size, column] = value
+                least[size, column] = min(value, least[size - 1, column]) if size else value
+            size += 1
+    front.size[0] = size

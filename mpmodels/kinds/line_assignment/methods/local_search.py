@@ -5,6 +5,8 @@ nothing. It gives the exact methods good designs to prune with, and a stopped ru
 It never looks at the clock, so a run that finishes repeats exactly.
 """
 
+import math
+
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Rows
@@ -30,8 +32,8 @@ class LineLocalSearch:
         self._estimated: set[bytes] = set()
         self._exhausted: set[bytes] = set()
 
-    def start(self) -> None:
-        """Offer some first designs, and improve on them. Raises Stopped."""
+    def start(self, most_designs: float = math.inf) -> None:
+        """Offer some first designs, and improve on them by trying about so many. Raises Stopped."""
         evaluator, archive = self._evaluator, self._run.archive
         offer(evaluator, rows := first_designs(evaluator.network, evaluator.costs), archive)
         if not len(archive):  # Under a tight budget, the cheapest design may need just one larger line.
@@ -40,13 +42,13 @@ class LineLocalSearch:
             views = len(evaluator.views)
             for emphasis in (np.ones(views), *(np.eye(views) + 0.01 if views > 1 else ())):
                 self._follow_trade_off(emphasis / emphasis.sum())
-        self.improve()
+        self.improve(most_designs)
 
-    def improve(self) -> None:
-        """Return once the archive holds all its designs' good neighbours. Raises Stopped."""
+    def improve(self, most_designs: float = math.inf) -> None:
+        """Return once the archive holds all its designs' good neighbours, or so many are tried. Raises Stopped."""
         evaluator = self._evaluator
         neighbours_each = evaluator.network.edge_count * len(evaluator.costs.prices)
-        while True:
+        while most_designs > 0:
             self._run.check()
             if evaluator.steps > _STEPS_WORTH_ESTIMATING and len(rows := self._take(self._estimated, 1)):
                 candidates = self._promising_neighbours(rows[0])
@@ -54,6 +56,7 @@ class LineLocalSearch:
                 candidates = neighbours(rows, len(evaluator.costs.prices))
             else:
                 return
+            most_designs -= len(candidates)
             for start in range(0, len(candidates), evaluator.batch_size):
                 self._run.check()
                 offer(evaluator, candidates[start : start + evaluator.batch_size], self._run.archive)
