@@ -8,15 +8,26 @@ from typing import Any
 from unittest import mock
 
 import harness
+import line_assignment
+import redundancy
+import reliability_redundancy
+import routing
 from distributed import LocalCluster
-from ladders import ladders
 
 import mpmodels
 from mpmodels.search import branching, threads, tree
 
-# A ladder, a size and a seed, for proofs of ten seconds or more on one thread.
-CASES: list[tuple[str, int, int]] = []
 MANY_WORKERS = (8, 32)
+
+
+def long_proofs() -> dict[str, mpmodels.Problem]:
+    """Instances of the kinds' own benchmarks that take some seconds on one thread."""
+    return {
+        "line assignment, a ladder of 9 edges": line_assignment.ladder(9),
+        "routing, a 6×6 grid": routing.grid(6),
+        "redundancy, the front of 50 subsystems": redundancy.front(50),
+        "reliability-redundancy, 50 subsystems in series": reliability_redundancy.in_series(50),
+    }
 
 
 def recorded(problem: mpmodels.Problem) -> tuple[mpmodels.SolveResult, list[tuple[float, int]]]:
@@ -75,11 +86,7 @@ def rows(problems: dict[str, mpmodels.Problem], address: str) -> Iterator[list[o
 
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
-    every = ladders()
-    problems = {
-        f"{title}: {n} {every[title].unit}, seed {seed}": every[title].make(n, seed) for title, n, seed in CASES
-    }
-    problems = {"lines-20": mpmodels.load("lines-20")} if chosen.quick else problems
+    problems = {"lines-20": mpmodels.load("lines-20")} if chosen.quick else long_proofs()
     introduction = (
         "Proofs by `branch-and-bound`, warm and in process. The three runs of each instance returned the same designs. "
         "The cluster is two Dask worker processes on this machine, which share its cores with the scheduler and the "
