@@ -17,7 +17,7 @@ from mpmodels.kinds.line_assignment.methods.enumeration import offer
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.runner import ExactRun
 
-MANY_EDGES = 10
+MANY_EDGES, _MANY_LINES = 10, 200
 _RANDOM_STARTS, _TRADE_OFF_STEPS = 30, 40
 _WORST_EFFECT = 1e6  # Of a line that leaves no chance.
 _STEPS_WORTH_ESTIMATING = 20_000  # A smaller diagram evaluates all neighbours in the time that it takes to choose some.
@@ -38,7 +38,7 @@ class LineLocalSearch:
         offer(evaluator, rows := first_designs(evaluator.network, evaluator.costs), archive)
         if not len(archive):  # Under a tight budget, the cheapest design may need just one larger line.
             offer(evaluator, neighbours(rows[:2], len(evaluator.costs.prices)), archive)
-        if len(archive) and evaluator.network.edge_count >= MANY_EDGES:
+        if len(archive) and (evaluator.network.edge_count >= MANY_EDGES or len(evaluator.costs.prices) >= _MANY_LINES):
             views = len(evaluator.views)
             for emphasis in (np.ones(views), *(np.eye(views) + 0.01 if views > 1 else ())):
                 self._follow_trade_off(emphasis / emphasis.sum())

@@ -39,15 +39,19 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.reliability_redundancy.evaluation import LEAST_CHANCE, Allocation
 from mpmodels.kinds.reliability_redundancy.methods.bounds import Mixture, PieceBounds
 from mpmodels.kinds.reliability_redundancy.methods.dividing import divided
+from mpmodels.kinds.reliability_redundancy.methods.pricing import offer_priced_design
 from mpmodels.kinds.reliability_redundancy.methods.repair import repaired
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
 from mpmodels.search.tree import Subtree, Tree
 
 _STEPS_IN_A_TASK = 64
+_MANY_SUBSYSTEMS = 8  # With fewer, the first task finds a design as good.
 
 
 def prove(allocation: Allocation, run: ExactRun) -> None:
+    if allocation.size >= _MANY_SUBSYSTEMS:
+        offer_priced_design(allocation, run)
     run.search(AllocationTree(PieceBounds(allocation, run.limits)))
 
 
