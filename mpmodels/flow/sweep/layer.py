@@ -79,9 +79,11 @@ class Layer:
     arrays, as the system gives large arrays large pages, which are far quicker to fill and to look up.
     """
 
-    def __init__(self, words: int, capacity: int, expected: int, shards: int = 1) -> None:
-        # The hash shares out the rows only about evenly. The pages of a row take memory only once it is written.
-        each = capacity if shards == 1 else capacity // shards * 17 // 16 + 4096
+    def __init__(self, words: int, capacity: int, expected: int, shards: int = 1, arriving: int = 0) -> None:
+        # The hash shares out distinct rows only about evenly, and all the rows `arriving` at once may be copies of one.
+        # The pages of a row take memory only once it is written.
+        each = capacity if shards == 1 else capacity // shards * 17 // 16 + 4096 + arriving
+        self._capacity = capacity
         self._rows = np.empty((shards, each, words + 1), np.uint64)
         self._index = np.zeros((shards, 2 << (min(expected, capacity) // shards).bit_length()), np.uint64)
         self._counts = np.zeros(shards, np.int64)
@@ -94,7 +96,8 @@ class Layer:
         """Merge the arrivals of the first batches. Returns the rows they went to, or None if they may not fit."""
         starts = arrivals.starts[:batches]
         most = _fullest(starts, self._counts)
-        if most > self._rows.shape[1]:
+        is_sharded = len(self._counts) > 1
+        if most > self._rows.shape[1] or (is_sharded and self._total(starts) > self._capacity):
             return None
         if 5 * most > 3 * self._index.shape[1]:
             index = np.zeros((len(self._index), 1 << (5 * most // 3).bit_length()), np.uint64)
@@ -108,6 +111,10 @@ class Layer:
             return found
 
         return each(merge_shard, zip(range(len(self._counts))))
+
+    def _total(self, starts: Ints) -> int:
+        """The rows that the layer would hold if no arrival merged."""
+        return int(self._counts.sum() + (starts[:, -1] - starts[:, 0]).sum())
 
     def add(self, children: Children) -> Places | None:
         """Merge children, without masses, into a layer of one shard. Returns None if they may not fit.

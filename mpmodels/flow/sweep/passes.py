@@ -117,7 +117,7 @@ class _Steps:
         firsts = range(0, max(map(len, self._layer)), batch)
         batches = [rows[first : first + batch] for first in firsts for rows in self._layer if first < len(rows)]
         arrivals = Arrivals(words, min(at_once, len(batches)), min(batch, count) * len(chances), shards)
-        following, each = Layer(words, room, count, shards), self._each(sharded)
+        following, each = Layer(words, room, count, shards, len(arrivals.rows)), self._each(sharded)
 
         def expand(place: int, parents: Words) -> Chance:
             return Chance(*arrivals.put(place, self._states.expand(step, parents), parents, chances)[1:])
