@@ -1,4 +1,4 @@
-"""Component allocation: proofs, the gain from a second worker, gaps on national networks, and evaluation."""
+"""Component allocation: proofs, gaps on national networks, and evaluation."""
 
 import statistics
 from collections.abc import Callable, Iterator, Sequence
@@ -49,11 +49,6 @@ def proofs(quick: bool, runs: Sequence[harness.Run]) -> Iterator[tuple]:
     yield f"{name}, worst", "auto", status, max(seconds), max(run.megabytes for run in runs)
 
 
-def workers(name: str, problem: mpmodels.Problem) -> tuple:
-    one, two = (mpmodels.solve(problem, workers=count) for count in (1, 2))
-    return name, one.seconds, two.seconds, one.seconds / two.seconds, "yes" if one.solutions == two.solutions else "no"
-
-
 def gap(name: str, problem: mpmodels.Problem, seconds: int) -> tuple:
     run = harness.command("solve", problem, "--time-limit", seconds)
     measured = name, run.result["status"], run.seconds, run.megabytes
@@ -88,11 +83,6 @@ if __name__ == "__main__":
     parts = [
         "Proofs, as whole processes with compiled kernels.",
         harness.table(["instance", "method", "status", "seconds", "MB"], proofs(chosen.quick, runs)),
-        "The seconds that one proof takes within a process, with one worker and with two.",
-        harness.table(
-            ["instance", "one worker", "two workers", "ratio", "same design"],
-            [workers(f"the slowest of those seeds, {slowest}", medium(slowest))],
-        ),
         "Networks too large to prove, stopped after 20 seconds, or after five minutes for an instance from a file. "
         "No design has an unreliability below the bound." + (TANET_NOTE if "allocation-tanet" in further else ""),
         harness.table(

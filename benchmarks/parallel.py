@@ -7,6 +7,7 @@ from statistics import median
 from typing import Any
 from unittest import mock
 
+import component_allocation
 import harness
 import line_assignment
 import redundancy
@@ -24,6 +25,7 @@ def long_proofs() -> dict[str, mpmodels.Problem]:
     """Instances of the kinds' own benchmarks that take some seconds on one thread."""
     return {
         "line assignment, a ladder of 9 edges": line_assignment.ladder(9),
+        "component allocation, 12 edges, seed 9": component_allocation.medium(9),
         "routing, a 6×6 grid": routing.grid(6),
         "redundancy, the front of 50 subsystems": redundancy.front(50),
         "reliability-redundancy, 50 subsystems in series": reliability_redundancy.in_series(50),

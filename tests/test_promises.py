@@ -30,7 +30,7 @@ def holds(new, old):
 
 def test_there_is_a_sample_of_every_kind_and_every_result():
     assert {mpmodels.load(path).kind for path in INSTANCES} == set(kinds.NAMES)
-    assert len({validation.load_result(path).command for path in RESULTS}) == 9
+    assert len({validation.load_result(path).command for path in RESULTS}) == 10
 
 
 @pytest.mark.parametrize("path", INSTANCES, ids=lambda path: path.name)

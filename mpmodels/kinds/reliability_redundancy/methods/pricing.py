@@ -50,8 +50,8 @@ def _grid(allocation: Allocation) -> tuple[Ints, Floats]:
     span = int((allocation.max_counts - allocation.min_counts).max())
     extra = np.unique(np.geomspace(1, span + 1, _COUNTS).round().astype(np.int64)) - 1
     counts = np.minimum(allocation.min_counts + extra[:, None], allocation.max_counts)
-    ends = (np.maximum(1 - end, 1e-15) for end in (allocation.lowest, allocation.highest))
-    reliabilities = 1 - np.geomspace(*ends, _RELIABILITIES if allocation.is_continuous else 1)
+    worst, best = (np.maximum(1 - end, 1e-15) for end in (allocation.lowest, allocation.highest))
+    reliabilities = 1 - np.geomspace(worst, best, _RELIABILITIES if allocation.is_continuous else 1)
     reliabilities = reliabilities.clip(allocation.lowest, allocation.highest)
     return np.repeat(counts, len(reliabilities), axis=0), np.tile(reliabilities, (len(counts), 1))
 
