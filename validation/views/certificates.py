@@ -18,4 +18,5 @@ def view(result: CertificateCheck) -> View:
         proven = (
             f"every feasible design is matched or beaten by one of these {counted(len(result.solutions), 'design')}"
         )
-    return View(f"The certificate is valid: {proven}.", solution_sheets(result.solutions))
+    about = f"The hash of its instance begins with {str(result.instance_hash)[:16]}."
+    return View(f"The certificate is valid: {proven}. {about}", solution_sheets(result.solutions))
