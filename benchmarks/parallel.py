@@ -97,7 +97,7 @@ if __name__ == "__main__":
     estimate = (
         "The last columns are estimates, not measurements. They replay the measured tasks, in order and with "
         f"at most {branching._MOST_TASKS_OUT} out at a time, on that many workers, and add the serial time. They leave "
-        "out the network, so a real cluster will do somewhat worse. Longer proofs have more tasks and scale further."
+        "out the network, so a real cluster will do somewhat worse."
     )
     columns = (
         *("instance", "one thread, s", "speed-up, two threads", "speed-up, cluster"),
