@@ -1,6 +1,13 @@
 import re
+import signal
 
 import pytest
+
+
+def pytest_configure():
+    """A shell starts a background job with Ctrl-C ignored, and the tests of Ctrl-C would then crash or never end."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
