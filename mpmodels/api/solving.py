@@ -49,10 +49,10 @@ def solve(
         certificate: A file for a proof that `validation.check` confirms without our methods.
     """
     kind = kinds.with_designs(load(problem))
-    method = checked_method(method, kind.solve_methods, kind)
     if certificate is not None:
         check_certifiable(kind, certificate)
     with Limits(time_limit, memory_limit, workers) as limits, ExitStack() as stack:
+        checked_method(method, kind.solve_methods, kind)
         saved = None if checkpoint is None else CheckpointFile(Path(checkpoint), kind, all_ties)
         cluster = None if scheduler is None else stack.enter_context(connection(scheduler))
         outcome = kind.solve(method, limits, all_ties, cluster, saved)

@@ -67,8 +67,7 @@ def open_stream(
     kind: Kind[Any], design: object, method: str, limits: Limits, all_demands: bool, cuts: bool
 ) -> VectorStream:
     chosen = given_design(kind, design, required=kind.needs_design and bool(kind.vector_methods))
-    listing = kind.cuts if cuts else kind.vectors
-    return listing(chosen, checked_method(method, kind.vector_methods, kind), limits, all_demands)
+    return kind.vectors(chosen, checked_method(method, kind.vector_methods, kind), limits, all_demands, cuts)
 
 
 @contextmanager

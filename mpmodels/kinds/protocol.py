@@ -91,12 +91,11 @@ class Kind(ABC, Generic[P]):
         `design` selects that design's vector model, and `objective` one objective of a front.
         """
 
-    def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+    def vectors(
+        self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
+    ) -> VectorStream:
+        """The minimal capacity vectors or, with `cuts`, the maximal ones under which the demand is not met."""
         raise InputError(f"a {self.problem.kind} instance has no capacity vectors")
-
-    def cuts(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
-        """As `vectors`, the maximal vectors under which the demand is not met."""
-        raise InputError(f"does not apply to a {self.problem.kind} instance", place="cuts")
 
     def evaluate_union(
         self, design: Design | None, method: str, vectors: str, limits: Limits, details: bool = False
@@ -108,7 +107,6 @@ class Kind(ABC, Generic[P]):
 class DesignKind(Kind[P]):
     """A kind with designs to choose from."""
 
-    solve_methods: ClassVar[tuple[str, ...]]
     needs_design: ClassVar[bool] = True
 
     @property
@@ -155,6 +153,10 @@ class DesignKind(Kind[P]):
     @abstractmethod
     def methods(self) -> Sequence[Method]:
         """The exact methods for this instance. Their archive holds rows as `decode` takes them."""
+
+    @property
+    def solve_methods(self) -> tuple[str, ...]:
+        return ("auto", *(method.name for method in self.methods()))
 
     def new_archive(self, all_ties: bool) -> Archive:
         """A kind overrides this to prefer some designs among those that tie."""

@@ -1,6 +1,5 @@
 """Runs a kind's exact methods: chooses for `auto`, refuses the hopeless, handles stops and builds the outcome."""
 
-import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,7 +34,8 @@ class Method:
     `seconds` is a rough estimate of its work on one core. `auto` takes the least, the first of equals. Any other method
     is refused past HOPELESS_SECONDS unless the run has a time limit, in a message that calls it `work`. `unfit` says
     why the method cannot take this instance at all. `branches` says that its long work is in `ExactRun.search`, and so
-    can be spread over a cluster and resumed.
+    can be spread over a cluster and resumed. A method without `proves` only tries some designs: its outcome is never
+    proven, and it runs only when it is asked for by name.
     """
 
     name: str
@@ -44,6 +44,7 @@ class Method:
     work: str | None = None
     unfit: str | None = None
     branches: bool = False
+    proves: bool = True
 
 
 class Checkpoint(Protocol):
@@ -137,7 +138,7 @@ def choose(methods: Sequence[Method], name: str, limits: Limits, branching: bool
 
     `branching` admits only methods that a cluster and a checkpoint work with.
     """
-    fit = [method for method in methods if method.unfit is None and (method.branches or not branching)]
+    fit = [each for each in methods if each.proves and each.unfit is None and (each.branches or not branching)]
     asked = next((method for method in methods if method.name == name), None)
     if not fit:
         raise InputError("no method for this instance can use a cluster or a checkpoint", place="method")
@@ -157,12 +158,15 @@ def choose(methods: Sequence[Method], name: str, limits: Limits, branching: bool
 
 def run_method(method: Method, run: ExactRun, decode: Callable[[Rows], Design]) -> Outcome:
     """What the method finds. It never raises Stopped: a limit gives an outcome that is not proven."""
-    archive, limits, proven = run.archive, run.limits, False
+    archive, limits = run.archive, run.limits
     if run.checkpoint:
         run.checkpoint.restore(archive)
-    with contextlib.suppress(Stopped):
+    try:
         method.prove(run)
-        proven = True
+        proven = method.proves
+    except Stopped:
+        limits.stop(limits.reason or "memory-limit")  # A table that does not fit raises Stopped without a reason.
+        proven = False
     if run.checkpoint:
         run.checkpoint.save(archive, dict, now=True)
     rows = archive.rows
@@ -173,8 +177,6 @@ def run_method(method: Method, run: ExactRun, decode: Callable[[Rows], Design]) 
                 archive.raise_floors(math.inf)
             limits.stop("time-limit")
             rows, proven = _fewer_ties(archive, int(room)), False
-    if not proven and limits.reason is None:
-        limits.stop("memory-limit")  # A table that does not fit raises Stopped without a reason of its own.
     bounds = None if proven else tuple(archive.floors.tolist())
     return Outcome([decode(row) for row in rows], proven, method.name, bounds)
 

@@ -70,7 +70,7 @@ class VectorAudit:
                 sound[vector] = self._check(vector, hurried)
         self.all_checked = len(sound) == len(claimed)
         try:
-            self._compare((kind.cuts if self._cuts else kind.vectors)(None, "auto", limits), claimed, sound, limits)
+            self._compare(kind.vectors(None, "auto", limits, False, self._cuts), claimed, sound, limits)
             self.complete = True
         except Stopped:
             self.complete = False

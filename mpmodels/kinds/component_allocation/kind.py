@@ -36,7 +36,6 @@ _MOST_DESIGNS = 10**18  # Beyond this, only branch and bound can be expected to 
 class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
     evaluation_methods = (*EVALUATION_METHODS, "diagram")
     vector_methods = VECTOR_METHODS
-    solve_methods = ("auto", "branch-and-bound", "milp", "enumeration")
 
     @cached_property
     def data(self) -> AllocationData:
@@ -142,13 +141,7 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
             return f"the cheapest design costs {cost}, over the budget of {plain(self.problem.budget)}"
         return None
 
-    def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
-        return self._stream(design, method, limits, all_demands, cuts=False)
-
-    def cuts(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
-        return self._stream(design, method, limits, all_demands, cuts=True)
-
-    def _stream(
+    def vectors(
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
     ) -> VectorStream:
         from mpmodels.flow.streams import vector_stream

@@ -76,11 +76,26 @@ class FlowKind(Kind[FlowProblem]):
     ) -> Assessment:
         return self._assessment(union_method(method), vectors, limits, details)
 
-    def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
-        return self._stream(method, limits, all_demands, cuts=False)
+    def vectors(
+        self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
+    ) -> VectorStream:
+        problem, pairs = self.problem, certain_demands(self.problem, None)
+        if all_demands and (problem.terminals is not None or len(pairs) > 1):
+            has = "terminals" if problem.terminals is not None else "several"
+            raise InputError(f"applies to one demand, and this instance has {has}", place="all demands")
 
-    def cuts(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
-        return self._stream(method, limits, all_demands, cuts=True)
+        def cases() -> Iterator[tuple[str, Requirement]]:
+            if all_demands:
+                for amount in whole_demands(
+                    single_demand(problem.network, pairs[0].sources, pairs[0].sinks, 0), limits
+                ):
+                    yield str(amount), self.requirement(Decimal(amount))
+            else:
+                yield from zip(list(map(shortest, demand_levels(problem))) or ["all"], self._requirements, strict=True)
+
+        levels = tuple(capacity.levels for capacity in problem.network.capacities)
+        by_demand = all_demands or isinstance(problem.demand, Distribution)
+        return stream_of(cases, self.elements, levels, method, limits, cuts=cuts, by_demand=by_demand)
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         if len(self._requirements) > 1:
@@ -159,22 +174,3 @@ class FlowKind(Kind[FlowProblem]):
             given = np.array([requirement.importance(table, limits) for requirement in kind._requirements])
             sides[ending] = Importance(*np.tensordot(weights, given, 1))
         return importance_table(self.elements, sides)
-
-    def _stream(self, method: str, limits: Limits, all_demands: bool, cuts: bool) -> VectorStream:
-        problem, pairs = self.problem, certain_demands(self.problem, None)
-        if all_demands and (problem.terminals is not None or len(pairs) > 1):
-            has = "terminals" if problem.terminals is not None else "several"
-            raise InputError(f"applies to one demand, and this instance has {has}", place="all demands")
-
-        def cases() -> Iterator[tuple[str, Requirement]]:
-            if all_demands:
-                for amount in whole_demands(
-                    single_demand(problem.network, pairs[0].sources, pairs[0].sinks, 0), limits
-                ):
-                    yield str(amount), self.requirement(Decimal(amount))
-            else:
-                yield from zip(list(map(shortest, demand_levels(problem))) or ["all"], self._requirements, strict=True)
-
-        levels = tuple(capacity.levels for capacity in problem.network.capacities)
-        by_demand = all_demands or isinstance(problem.demand, Distribution)
-        return stream_of(cases, self.elements, levels, method, limits, cuts=cuts, by_demand=by_demand)

@@ -40,7 +40,6 @@ _SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.
 class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force", "boxes")
     vector_methods = ("auto", "enumeration", "cpsat", "milp")
-    solve_methods = ("auto", "branch-and-bound", "enumeration", "milp", "cpsat")
 
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
@@ -186,13 +185,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
             return f"the cheapest design costs {plain(least)}, which exceeds the budget of {plain(budget)}"
         return None
 
-    def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
-        return self._stream(design, method, limits, all_demands, cuts=False)
-
-    def cuts(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
-        return self._stream(design, method, limits, all_demands, cuts=True)
-
-    def _stream(
+    def vectors(
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
     ) -> VectorStream:
         assert design is not None

@@ -30,7 +30,6 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
     """A row holds the count of each version of each subsystem in turn."""
 
     evaluation_methods = ("auto", "generating-function")
-    solve_methods = ("auto", "branch-and-bound", "milp", "enumeration")
 
     @cached_property
     def scaled(self) -> "ScaledProblem":

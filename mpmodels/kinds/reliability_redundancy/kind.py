@@ -2,13 +2,12 @@
 
 import importlib
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Rounding
+from mpmodels.core.answers import Assessment, Design, Drawing, Rounding
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
@@ -20,7 +19,7 @@ from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, from_ro
 from mpmodels.kinds.reliability_redundancy.methods import enumeration
 from mpmodels.kinds.reliability_redundancy.problem import CHANCES, MOST_COMPONENTS, ReliabilityRedundancyProblem
 from mpmodels.search.archive import Archive
-from mpmodels.search.runner import Checkpoint, ExactRun, Method
+from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
     from mpmodels.search.solvers.linear import LinearModel
@@ -32,7 +31,6 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
     """A row holds each subsystem's count, and then the bits of each reliability."""
 
     evaluation_methods = ("auto", evaluation.METHOD)
-    solve_methods = ("auto", "branch-and-bound", "milp", "enumeration", "grid")
 
     @cached_property
     def allocation(self) -> Allocation:
@@ -126,24 +124,11 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
             Method("branch-and-bound", self._method("search"), 0.5, branches=True),
             Method("milp", self._method("programme"), unfit=self._why_no_programme()),
             Method("enumeration", self._method("enumeration"), seconds, "listing every design", unfit),
+            # With fixed reliabilities the grid is every design.
+            Method("grid", self._method("enumeration"), seconds, "listing every design")
+            if unfit is None
+            else Method("grid", partial(enumeration.search_grid, self.allocation), proves=False),
         ]
-
-    def solve(
-        self,
-        method: str,
-        limits: Limits,
-        all_ties: bool = False,
-        cluster: Any = None,
-        checkpoint: Checkpoint | None = None,
-    ) -> Outcome:
-        """The grid stands beside the exact methods, as it proves nothing even when it runs to its end."""
-        if method != "grid":
-            return super().solve(method, limits, all_ties, cluster, checkpoint)
-        if cluster or checkpoint or not self.allocation.is_continuous:
-            return replace(super().solve("enumeration", limits, all_ties, cluster, checkpoint), method=method)
-        run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds)
-        enumeration.search_grid(self.allocation, run)
-        return Outcome([self.decode(row) for row in run.archive.rows], False, method, (0.0,))
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
         from mpmodels.kinds.reliability_redundancy.methods.programme import CountProgramme

@@ -35,7 +35,6 @@ class RoutingKind(DesignKind[RoutingProblem]):
 
     evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force")
     vector_methods = ("auto", "enumeration", "cpsat", "milp")
-    solve_methods = ("auto", "enumeration", "milp", "cpsat", "branch-and-bound")
     needs_design = False
 
     @cached_property
@@ -113,8 +112,12 @@ class RoutingKind(DesignKind[RoutingProblem]):
     def why_infeasible(self) -> str | None:
         return why_no_routing(self.problem, self.graph)
 
-    def vectors(self, design: Design | None, method: str, limits: Limits, all_demands: bool = False) -> VectorStream:
+    def vectors(
+        self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
+    ) -> VectorStream:
         """Those of all feasible routings, or the one vector of a design."""
+        if cuts:
+            raise InputError("does not apply to a routing instance", place="cuts")
         if all_demands:
             raise InputError("applies to one demand, and a routing carries several at once", place="all demands")
         graph = self.graph

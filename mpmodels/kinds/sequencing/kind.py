@@ -27,8 +27,6 @@ _NO_PROGRAMME = "with a cost_limit there is no mathematical programme"
 
 
 class SequencingKind(AssignmentKind[SequencingProblem]):
-    solve_methods = ("auto", "branch-and-bound", "milp", "enumeration")
-
     def __init__(self, problem: SequencingProblem) -> None:
         super().__init__(problem)
         self.pipeline = Pipeline(problem)

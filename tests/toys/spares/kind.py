@@ -11,7 +11,6 @@ from mpmodels.search.runner import Method
 
 
 class SparesKind(DesignKind):
-    solve_methods = ("auto", "enumeration")
     objectives = (Objective("reliability", maximise=True), Objective("cost", maximise=False))
     value_names = ("reliability", "cost")
 

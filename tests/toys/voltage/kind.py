@@ -9,7 +9,6 @@ NANOVOLTS = 10**9  # A row holds the voltage in these.
 
 
 class VoltageKind(DesignKind):
-    solve_methods = ("auto", "formula")
     objectives = (Objective("cost", maximise=False),)
     value_names = ("cost",)
     positions = ("cells", "volts")

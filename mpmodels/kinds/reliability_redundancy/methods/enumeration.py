@@ -4,14 +4,12 @@ Subsystems are decided in turn. A partial design is dropped if it breaks a limit
 if it could not beat the best design even with each of the others at its best. Nothing of the branch and bound is used.
 """
 
-import contextlib
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
-from mpmodels.core.limits import Stopped
 from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, from_rows, subsystem_chances
 from mpmodels.search.runner import ExactRun
 
@@ -46,14 +44,13 @@ def search_grid(allocation: Allocation, run: ExactRun) -> None:
     run.limits.refuse_if_hopeless(seconds(allocation) * 3.0 ** min((low < high).sum(), 99) > 1e5, "a grid", "auto")
     room = math.log(_GRID_DESIGNS) - sum(math.log(len(each)) for each in counts)
     points = int(np.clip(math.exp(room / (low < high).sum()), 5, 25))
-    with contextlib.suppress(Stopped):
-        for _ in range(_FINER_GRIDS + 1):
-            _enumerate(allocation, run, counts, np.linspace(low, high, points).T)
-            if not len(run.archive):
-                return
-            best_counts, best = from_rows(run.archive.best)
-            counts, reach = [[count] for count in best_counts.tolist()], (high - low) / 4
-            low, high = np.maximum(best - reach, allocation.lowest), np.minimum(best + reach, allocation.highest)
+    for _ in range(_FINER_GRIDS + 1):
+        _enumerate(allocation, run, counts, np.linspace(low, high, points).T)
+        if not len(run.archive):
+            return
+        best_counts, best = from_rows(run.archive.best)
+        counts, reach = [[count] for count in best_counts.tolist()], (high - low) / 4
+        low, high = np.maximum(best - reach, allocation.lowest), np.minimum(best + reach, allocation.highest)
 
 
 def _choices(allocation: Allocation, subsystem: int, counts: list[int], reliabilities: Floats) -> _Choices:
