@@ -33,7 +33,7 @@ def test_a_dropped_row_is_matched_by_a_kept_one_wherever_it_reaches_the_floor(fl
     )
     demand = np.array([[0.2, 0.5, 0.3]] * 2)
     goal = aim((0, 1), demand, np.full((1, 2), (1 - floor) / floor if floor else np.inf), False, False)
-    kept = undominated(use, goal.values(chances, 1 - chances), goal, Limits())
+    kept = undominated(use, goal.values(chances, 1 - chances), goal, Limits().flag)
     assert len(kept) < 150
     availability = np.einsum("rsk,tsk,sk->rts", chances, rests, demand)
     for row in range(300):

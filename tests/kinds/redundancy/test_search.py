@@ -1,3 +1,4 @@
+import itertools
 from decimal import Decimal
 from pathlib import Path
 
@@ -5,16 +6,18 @@ import numpy as np
 import pytest
 
 import mpmodels
-from mpmodels.kinds.redundancy.methods.catalogue import prices
-from mpmodels.kinds.redundancy.methods.labels import trees
+from mpmodels.kinds.redundancy.methods.catalogue import catalogue, prices
+from mpmodels.kinds.redundancy.methods.labels import passes, plan, trees
 from tests.kinds.redundancy.instances import assert_agrees, awkward, points
 
 
 @pytest.mark.parametrize("seed", range(90))
 def test_it_agrees_with_enumeration(seed, monkeypatch):
-    # Narrow passes, coarse tables and a short first catalogue bring every rule into play on small instances.
+    # Narrow passes, bands, pauses, coarse tables and a short first catalogue bring every rule into play.
     monkeypatch.setattr(trees, "FIRST_WIDTH", [1, 512][seed % 2])
     monkeypatch.setattr(trees, "CELLS", [3, 100, 100][seed % 3])
+    monkeypatch.setattr(passes, "BAND_LABELS", [1, 1000][seed % 7 < 2])
+    monkeypatch.setattr(passes, "TASK_LABELS", [0, 1e6][seed % 7 % 2])
     monkeypatch.setattr(prices, "DISCOUNT", [2, 1e-9, 2, 2, 1e-9][seed % 5])
     assert_agrees(
         awkward(seed, most=[None, 4, 4][seed % 3], versions=2 + (seed % 3 > 0)),
@@ -27,8 +30,65 @@ def test_it_agrees_with_enumeration(seed, monkeypatch):
 def test_fronts_agree_with_enumeration(seed, monkeypatch):
     monkeypatch.setattr(trees, "FIRST_WIDTH", 2)
     monkeypatch.setattr(trees, "SPLIT_WIDTH", [2, 8192][seed % 3 == 0])
+    monkeypatch.setattr(passes, "BAND_LABELS", 2)
+    monkeypatch.setattr(passes, "TASK_LABELS", [0, 1e6][seed < 3])
     problem = mpmodels.generate("redundancy", seed=seed, subsystems=3 + seed % 2, versions=3 - seed % 2, widen=0.3)
     assert_agrees(problem, "branch-and-bound", all_ties=seed % 2 == 0)
+
+
+SERIES = {
+    "front": mpmodels.generate("redundancy", subsystems=6, versions=5),
+    "optimum": (_points := mpmodels.generate("redundancy", subsystems=8, versions=5, widen=0, resources=1)),
+    "least cost": _points.replace(budget=None, limits={}, min_availability=0.95),
+}
+
+
+@pytest.mark.parametrize("problem", SERIES.values(), ids=SERIES)
+def test_bands_keep_the_values_and_workers_keep_the_designs(problem, monkeypatch):
+    """Every step that can be divided is: the listing, the tables and the labels."""
+    undivided = points(problem, mpmodels.solve(problem, workers=1))
+    for module, name in [(passes, "BAND_LABELS"), (plan, "THREAD_STEPS"), (catalogue, "_THREAD_VISITS")]:
+        monkeypatch.setattr(module, name, 5)
+    one, three = (mpmodels.solve(problem, workers=workers) for workers in (1, 3))
+    assert one.solutions == three.solutions
+    np.testing.assert_allclose(points(problem, one), undivided, rtol=1e-12)
+
+
+@pytest.mark.parametrize("problem", SERIES.values(), ids=SERIES)
+def test_a_checkpoint_resumes_in_the_middle_of_a_pass(problem, monkeypatch, tmp_path):
+    """Each run is stopped at its fifth task, and a task adds one subsystem, so no run gets through a whole pass."""
+    expected, advance = points(problem, mpmodels.solve(problem)), passes.LabelPass.advance
+    monkeypatch.setattr(passes, "TASK_LABELS", 0)
+    tasks = itertools.count(1)
+
+    def stopping(self):
+        if self.width >= trees.FIRST_WIDTH and next(tasks) % 5 == 0:
+            self.limits.stop("interrupted")
+        return advance(self)
+
+    monkeypatch.setattr(passes.LabelPass, "advance", stopping)
+    results = (mpmodels.solve(problem, workers=1, checkpoint=tmp_path / "proof") for _ in range(40))
+    result = next(each for each in results if each.status == "optimal")
+    assert next(tasks) > 5
+    np.testing.assert_allclose(points(problem, result), expected, rtol=1e-12)
+
+
+def test_labels_saved_under_another_catalogue_are_not_used(monkeypatch, tmp_path):
+    problem, advance = SERIES["optimum"], passes.LabelPass.advance
+    expected, starts = points(problem, mpmodels.solve(problem)), []
+
+    def stopping(self):
+        starts.append(len(self.labels.steps))
+        if len(starts) == 5:
+            self.limits.stop("interrupted")
+        return advance(self)
+
+    monkeypatch.setattr(passes, "TASK_LABELS", 0)
+    monkeypatch.setattr(passes.LabelPass, "advance", stopping)
+    mpmodels.solve(problem, checkpoint=tmp_path / "proof")
+    monkeypatch.setattr(prices, "DISCOUNT", 100)
+    np.testing.assert_allclose(points(problem, mpmodels.solve(problem, checkpoint=tmp_path / "proof")), expected)
+    assert starts[4] > 0 == starts[5]
 
 
 @pytest.mark.parametrize(

@@ -2,23 +2,22 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from mpmodels.core.arrays import Ints, Mask
 from mpmodels.core.fronts import front_indices
 from mpmodels.kinds.redundancy.evaluation import Chances, in_series, in_structure, losses_of, within_limits
-from mpmodels.kinds.redundancy.methods.catalogue.configurations import list_configurations
-from mpmodels.kinds.redundancy.methods.catalogue.shortfall import (
-    MANY_COMPONENTS,
-    NO_BOUND,
-    ShortfallBound,
-    shortfall_bound,
-)
+from mpmodels.kinds.redundancy.methods.catalogue.configurations import Configurations, list_configurations
+from mpmodels.kinds.redundancy.methods.catalogue.shortfall import MANY_COMPONENTS, ShortfallBound, shortfall_bound
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
+from mpmodels.kinds.redundancy.native import side_by_side
 from mpmodels.kinds.redundancy.scaled import too_many_digits
 from mpmodels.search.archive import MARGIN
+from mpmodels.search.threads import Threads
 
+_THREAD_VISITS = 3000  # Listings that were shorter than this last time are together not worth a thread.
 _IMPROVEMENT = 3  # With many components, a step lists up to a size at which the least failure falls by this factor.
 
 
@@ -37,26 +36,36 @@ class ConfigurationCatalogue:
 
     def extend(self, subsystems: Iterable[int], view: ArchiveView) -> None:
         """Lists more in subsystems that have a stand-in. Earlier choices are then void. Raises Stopped."""
+        plain = []
         for index in map(int, subsystems):
             old = self.subsystems[index]
             # The configurations number about the size to the power of the versions: each step multiplies them by few.
-            growth = 1 + np.clip(1 / old.counts.shape[1], 0.1, 0.25)
+            growth = 1 + min(max(1 / old.counts.shape[1], 0.1), 0.25)
             size = max(growth * old.size, self.problem.sizes(old.use[old.listed :]).min() * (1 + 1e-9))
             if index in self._crowded and old.size and np.isfinite(view.front(self.problem.sides)[0]).all():
-                size, bound = self._bounded_step(index, size, view, _IMPROVEMENT)
-                self._list(index, size, view, np.inf, bound)
+                self._list_under(index, *self._bounded_step(index, size, view, _IMPROVEMENT), view)
             else:
-                self._list(index, size, view, 256 + 5 * old.visited)
+                plain.append((index, self._room(index, view), size, view.limits, 256 + 5 * old.visited))
+
+        def list_each(calls: list[Any]) -> None:
+            for index, *arguments in calls:
+                self._replace(index, list_configurations(self.problem, index, *arguments))
+
+        visits = sum(self.subsystems[index].visited for index, *_ in plain)
+        parts = 1 if view.limits.workers == 1 else max(1, min(len(plain), visits // _THREAD_VISITS))
+        with Threads(view.limits) as threads:
+            side_by_side(threads, list_each, [(plain[part::parts],) for part in range(parts)])
 
     def extend_to(self, rows: int, view: ArchiveView) -> None:
         """Lists each subsystem whole, or until it has at least that many rows."""
         while short := [i for i, each in enumerate(self.subsystems) if not each.is_whole and each.listed < rows]:
             self.extend(short, view)
 
-    def _list(
-        self, index: int, size: float, view: ArchiveView, expected: float, bound: ShortfallBound = NO_BOUND
-    ) -> None:
-        new = list_configurations(self.problem, index, self._room(index, view), size, view.limits, expected, bound)
+    def _list_under(self, index: int, size: float, bound: ShortfallBound, view: ArchiveView) -> None:
+        room = self._room(index, view)
+        self._replace(index, list_configurations(self.problem, index, room, size, view.limits, np.inf, bound))
+
+    def _replace(self, index: int, new: Configurations) -> None:
         self.subsystems[index], self._least_use[index] = new, new.least_use
 
     def _bounded_step(self, index: int, size: float, view: ArchiveView, factor: float) -> tuple[float, ShortfallBound]:
@@ -84,7 +93,7 @@ class ConfigurationCatalogue:
         problem = self.problem
         for index in subsystems:
             size, bound = self._bounded_step(index, MANY_COMPONENTS, view, 1)
-            self._list(index, max(size - bound.cell_size, size / 2), view, np.inf, bound)
+            self._list_under(index, max(size - bound.cell_size, size / 2), bound, view)
         if view.least_cost:
             view.archive.raise_floors(view.bounds(self._least_use[:, 0].sum()))
         elif subsystems and (room := float(problem.sizes(self._room(subsystems[0], view)))) > 0:

@@ -32,7 +32,7 @@ class Configurations(NamedTuple):
     success: Floats  # [row, side, demand level]
     failure: Floats
     size: float  # Up to which they are listed.
-    visited: float  # Those listed, and those passed on the way that cannot work or have too few components.
+    visited: int  # Those listed, and those passed on the way that cannot work or have too few components.
 
     @property
     def listed(self) -> int:

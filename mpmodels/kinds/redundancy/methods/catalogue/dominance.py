@@ -8,101 +8,107 @@ those mixtures. With f = 0 this compares sum by sum; the floor is what lets a ga
 another.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mpmodels.core.arrays import Flag, Floats, Ints
-from mpmodels.core.kernels import inlined, kernel, must_stop
-from mpmodels.core.limits import Limits
+from mpmodels.core.kernels import borrowing, inlined, kernel, must_stop
 from mpmodels.kinds.redundancy.methods.catalogue.goal import TINY, Goal
-from mpmodels.kinds.redundancy.native import call_kernel
 from mpmodels.search.archive import MARGIN
 
 ROUNDING = 1e-14  # Designs that differ only in the order of their factors must count as equal.
 
 
-def undominated(use: Ints, values: Floats, goal: Goal, limits: Limits) -> Ints:
-    """The rows to keep, in order of cost. `values` is indexed by row, side and demand level."""
-    sums = np.cumsum(values * goal.weights, axis=2)
-    order = np.lexsort((-sums[:, :, -1].sum(axis=1), *use.T[::-1]))
-    use, sums = use[order], sums[order]
-    # Summed from the top, and never as a difference: a rare high demand would lose its digits to a common one.
-    levels_above = np.zeros_like(goal.weights)
-    levels_above[:, :-1] = np.cumsum(goal.weights[:, :0:-1], axis=1)[:, ::-1]
-    needed = goal.floors[:, None] + goal.offsets[:, None] * levels_above
-    rivals = use  # What a row counts as using when it is to beat another; `wanted` is what it takes to be beaten.
-    if not goal.keep_ties:
-        wanted = sums - ROUNDING * np.abs(sums)
-    elif goal.least_cost:
-        # Every cheapest design that is available enough is a tie: only a lower cost beats it.
-        wanted = sums - ROUNDING * np.abs(sums)
-        rivals = use + (np.arange(use.shape[1]) == 0)
-    else:
-        scale = np.maximum(np.abs(sums[:, :, -1:]), np.abs(goal.floors)[:, None])
-        wanted = sums + np.maximum(MARGIN * scale, TINY)
-    return order[call_kernel(limits, len(use) ** 2, _sweep, use, rivals, sums, wanted, needed)]
+class DominanceRule(NamedTuple):
+    """What it takes to beat a row."""
+
+    weights: Floats  # [side, demand level]
+    floors: Floats  # [side, demand level]
+    cost_gain: int  # The rival must cost so many units less.
+    clearly: bool  # Its sums must be greater by the margin, and not merely equal.
+
+
+def undominated(use: Ints, values: Floats, goal: Goal, stop: Flag) -> Ints:
+    """The rows to keep, in order of cost, unless `stop` is raised. `values` is indexed by row, side and level."""
+    order = np.lexsort((np.einsum("rsk,sk->r", values, -goal.weights), *use.T[::-1]))
+    # Where cost is the objective, every cheapest design that is available enough is a tie: only a lower cost beats it.
+    cost_gain, clearly = int(goal.keep_ties and goal.least_cost), goal.keep_ties and not goal.least_cost
+    return _sweep(order, use, values, DominanceRule(goal.weights, goal.level_floors, cost_gain, clearly), stop)
 
 
 @kernel
-def _sweep(use: Ints, rivals: Ints, sums: Floats, wanted: Floats, needed: Floats, stop: Flag) -> Ints:
-    """Tests each row against a pool of earlier rows, which cost no more.
+def _sweep(order: Ints, use: Ints, values: Floats, rule: DominanceRule, stop: Flag) -> Ints:
+    """Tests each row in turn against a pool of earlier rows, which cost no more.
 
     A row leaves the pool when a later one would beat it but for cost. That can only let more
     rows through, and it keeps the pool as small as a front.
     """
-    rows, sides, levels = sums.shape
-    keep = np.empty(rows, np.int64)
-    pool = np.empty(rows, np.int64)
-    lows, highs = np.empty(rows), np.empty(rows)
+    (rows, sides, levels), floors = values.shape, rule.floors
+    # The kept rows, and after them the one that is being tested. A rival's sums must reach those `wanted`.
+    keep, sums, wanted = np.empty(rows, np.int64), np.empty(values.shape), np.empty(values.shape)
+    # The pool holds places in those, each with its whole sum on the low and on the high side, for a quick first test.
+    pool, lows, highs = np.empty(rows, np.int64), np.empty(rows), np.empty(rows)
     kept = size = 0
-    for row in range(rows):
+    for row in order:
         if must_stop(stop):
             break
-        low, high = wanted[row, 0, levels - 1], wanted[row, sides - 1, levels - 1]
+        keep[kept] = row
+        for side in range(sides):
+            total = 0.0
+            for level in range(levels):
+                total += values[row, side, level] * rule.weights[side, level]
+                sums[kept, side, level] = total
+            lead = max(MARGIN * max(abs(total), abs(floors[side, levels - 1])), TINY)
+            for level in range(levels):
+                own = sums[kept, side, level]
+                wanted[kept, side, level] = own + lead if rule.clearly else own - ROUNDING * abs(own)
+        low, high = wanted[kept, 0, levels - 1], wanted[kept, sides - 1, levels - 1]
         beaten = False
         for place in range(size - 1, -1, -1):
             if (lows[place] >= low) & (highs[place] >= high):
                 other = pool[place]
-                if _fits(rivals, other, use, row, 0) and _beats(sums, other, wanted, row, needed):
+                cheaper = use[keep[other], 0] + rule.cost_gain <= use[row, 0]
+                if cheaper and _uses_no_more(use, keep[other], row) and _beats(sums, other, wanted, kept, floors):
                     beaten = True
                     break
         if beaten:
             continue
-        keep[kept] = row
-        kept += 1
-        low, high = sums[row, 0, levels - 1], sums[row, sides - 1, levels - 1]
+        low, high = sums[kept, 0, levels - 1], sums[kept, sides - 1, levels - 1]
         place = 0
         while place < size:
             other = pool[place]
             if (
                 (lows[place] <= low) & (highs[place] <= high)
-                and _fits(use, row, use, other, 1)
-                and _beats(sums, row, wanted, other, needed)
+                and _uses_no_more(use, row, keep[other])
+                and _beats(sums, kept, wanted, other, floors)
             ):
                 size -= 1
                 pool[place], lows[place], highs[place] = pool[size], lows[size], highs[size]
             else:
                 place += 1
-        pool[size], lows[size], highs[size] = row, low, high
-        size += 1
+        pool[size], lows[size], highs[size] = kept, low, high
+        size, kept = size + 1, kept + 1
     return keep[:kept]
 
 
 @inlined
-def _fits(use: Ints, row: int, room: Ints, other: int, first_resource: int) -> bool:
+def _uses_no_more(use: Ints, row: int, other: int) -> bool:
+    """Of the resources besides the cost."""
     fits = True
-    for resource in range(first_resource, use.shape[1]):
-        fits &= use[row, resource] <= room[other, resource]
+    for resource in range(1, use.shape[1]):
+        fits &= use[row, resource] <= use[other, resource]
     return fits
 
 
-@kernel
-def _beats(sums: Floats, row: int, wanted: Floats, other: int, needed: Floats) -> bool:
+@borrowing
+def _beats(sums: Floats, row: int, wanted: Floats, other: int, floors: Floats) -> bool:
     """Whether on each side a factor exists: every level confines it to a half-line."""
     for side in range(sums.shape[1]):
         least, most = 0.0, np.inf
         for level in range(sums.shape[2]):
             gain = sums[row, side, level] - wanted[other, side, level]
-            spare = sums[other, side, level] - needed[side, level]
+            spare = sums[other, side, level] - floors[side, level]
             if spare >= 0 and gain < 0:
                 return False
             if spare > 0:

@@ -1,6 +1,7 @@
 """What one search of a series system is after, and the units in which its kernels count."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,15 +29,19 @@ class Goal:
     keep_ties: bool
     least_cost: bool
 
+    @cached_property
+    def level_floors(self) -> Floats:
+        """[side, demand level]: the floor as a value of the partial sum up to each level (see `dominance`)."""
+        # Summed from the top, and never as a difference: a rare high demand would lose its digits to a common one.
+        levels_above = np.zeros_like(self.weights)
+        levels_above[:, :-1] = np.cumsum(self.weights[:, :0:-1], axis=1)[:, ::-1]
+        return self.floors[:, None] + self.offsets[:, None] * levels_above
+
     def values(self, success: Floats, failure: Floats) -> Floats:
         """The values of probabilities that are indexed by row, side and demand level."""
         sides = list(self.sides)
         chosen = np.where(self.offsets[:, None] == 1, -failure[:, sides], success[:, sides])
         return np.ascontiguousarray(chosen)
-
-    def product(self, first: Floats, second: Floats) -> Floats:
-        """The values of two parts in series."""
-        return (first + self.offsets[:, None]) * second + self.offsets[:, None] * first
 
     def targets(self, losses: Floats) -> Floats:
         """What a design must reach to equal each row of losses (odds against, on our sides)."""

@@ -9,6 +9,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
 from mpmodels.kinds.redundancy.methods.catalogue.goal import Goal
+from mpmodels.kinds.redundancy.native import call_kernel
 
 
 class Shortlist(NamedTuple):
@@ -21,9 +22,10 @@ class Shortlist(NamedTuple):
 
 
 def shortlist(catalogue: ConfigurationCatalogue, subsystem: int, goal: Goal, limits: Limits) -> Shortlist:
+    """The undominated configurations that reach the goal's floors. Raises Stopped."""
     configurations = catalogue.subsystems[subsystem]
     values = goal.values(configurations.success, configurations.failure)
     # A system is never more available than one of its subsystems.
-    rows = np.flatnonzero(np.all((values * goal.weights).sum(axis=2) >= goal.floors, axis=1))
-    rows = rows[undominated(configurations.use[rows], values[rows], goal, limits)]
+    rows = np.flatnonzero(np.all(np.einsum("rsk,sk->rs", values, goal.weights) >= goal.floors, axis=1))
+    rows = rows[call_kernel(limits, len(rows) ** 2, undominated, configurations.use[rows], values[rows], goal)]
     return Shortlist(subsystem, rows, configurations.use[rows], values[rows])

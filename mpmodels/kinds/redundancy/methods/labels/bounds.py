@@ -51,13 +51,24 @@ def between_weightings(weighting: int, low: float, high: float) -> tuple[int, fl
 
 
 @kernel
-def earlier_table(later: Floats, shifts: Ints, values: Floats, weights: Floats, offsets: Floats, stop: Flag) -> Floats:
-    """The table with one more subsystem, whose options take `shifts` cells and have `values`."""
+def fill_earlier_table(
+    table: Floats,
+    blocks: Ints,
+    later: Floats,
+    shifts: Ints,
+    values: Floats,
+    weights: Floats,
+    offsets: Floats,
+    stop: Flag,
+) -> None:
+    """Raises `table` to the bounds with one subsystem more than `later`, in the `blocks` that start at these cells.
+
+    That subsystem's options take `shifts` cells and have `values`.
+    """
     rows, cells = later.shape
     options, sides, levels = values.shape
-    table = np.full((rows, cells), -np.inf)
     rest = np.empty((2, BLOCK))
-    for block in range(0, cells, BLOCK):
+    for block in blocks:
         end = min(block + BLOCK, cells)
         for option in range(options):
             start = max(block, shifts[option])
@@ -92,7 +103,6 @@ def earlier_table(later: Floats, shifts: Ints, values: Floats, weights: Floats, 
                     bound = (1 - share) * lows[cell] + share * highs[cell]
                     bound += on_left * lefts[cell] + on_right * rights[cell]
                     best[cell] = bound if bound > best[cell] else best[cell]
-    return table
 
 
 @inlined

@@ -38,48 +38,75 @@ def targets_of(goal: Goal, corners: Floats) -> Targets:
 class Parents(NamedTuple):
     """The labels to extend."""
 
-    indices: Ints
+    use: Ints  # [label, resource]
     values: Floats  # [label, side, demand level]
-    left: Ints  # [label, resource]: the most that this subsystem may use
-    spare: Floats  # The amount for this subsystem and the cells of the table together.
+    spare: Floats  # The amount that each leaves for this subsystem and the cells of the table together.
+    capacity: Ints  # The most that a child may use, as the later subsystems need the rest.
 
 
-class Offspring(NamedTuple):
-    """Room for the labels that they give."""
+class Children(NamedTuple):
+    """The labels that they give."""
 
-    pairs: Ints  # [child, (parent, option)]
+    origins: Ints  # [child, (parent, row of the configurations)]
+    use: Ints
+    values: Floats
+    spare: Floats  # For the cells of the table.
     surplus: Floats
+
+    def only(self, rows: Ints) -> "Children":
+        return Children(*(array.take(rows, axis=0) for array in self))
+
+
+class Band(NamedTuple):
+    """The children that are wanted: those whose spare amount is from `start` up to `end`, and that have the surplus."""
+
+    start: float
+    end: float
+    least_surplus: float = 0.0
 
 
 @kernel
 def extend(
-    stage: LabelStage, parents: Parents, targets: Targets, least_surplus: float, children: Offspring, stop: Flag
+    stage: LabelStage,
+    parents: Parents,
+    waiting: Ints,
+    band: Band,
+    targets: Targets,
+    children: Children,
+    count: int,
+    stop: Flag,
 ) -> tuple[int, int]:
-    """Writes the children with at least that surplus, while there is room. Counts them and their parents."""
+    """Writes the children of the `waiting` parents after the first `count`, while there is room.
+
+    Returns the new count, and the number of parents that are done.
+    """
     sides, levels = targets.weights.shape
-    table, offsets, least = stage.table, targets.offsets, targets.least
+    table, amounts, offsets, least = stage.table, stage.amounts, targets.offsets, targets.least
     value, bounds, partial = np.empty((sides, levels)), np.empty(WEIGHTINGS), np.empty(2)
-    count = done = 0
-    while done < len(parents.indices) and count + len(stage.rows) <= len(children.pairs) and not must_stop(stop):
-        parent = parents.indices[done]
-        for option in range(len(stage.rows)):
-            if stage.amounts[option] > parents.spare[parent]:
+    done = first = 0
+    while done < len(waiting) and count + len(amounts) <= len(children.surplus) and not must_stop(stop):
+        parent = waiting[done]
+        # The first option in the band is seldom far from that of the parent before.
+        while first > 0 and parents.spare[parent] - amounts[first - 1] < band.end:
+            first -= 1
+        while first < len(amounts) and parents.spare[parent] - amounts[first] >= band.end:
+            first += 1
+        for option in range(first, len(amounts)):
+            spare = parents.spare[parent] - amounts[option]
+            if spare < band.start:
                 break
-            cell = int(min(parents.spare[parent] - stage.amounts[option], len(table) - 1))
-            alive = True
-            for resource in range(stage.use.shape[1]):
-                alive &= stage.use[option, resource] <= parents.left[parent, resource]
+            cell, alive = int(min(spare, len(table) - 1)), True
+            for resource in range(len(parents.capacity)):
+                alive &= parents.use[parent, resource] + stage.use[option, resource] <= parents.capacity[resource]
             # Each side alone is the cheaper test, and drops most.
             for side in range(sides):
                 if alive:
                     for level in range(levels):
-                        own = parents.values[parent, side, level]
-                        value[side, level] = (own + offsets[side]) * stage.values[option, side, level] + offsets[
-                            side
-                        ] * own
+                        own, added = parents.values[parent, side, level], stage.values[option, side, level]
+                        value[side, level] = (own + offsets[side]) * added + offsets[side] * own  # The two in series.
                     end = side * (WEIGHTINGS - 1)
                     bounds[end], partial[side] = side_bound(value, table, cell, targets.weights, offsets, side)
-                    alive = bounds[end] - least[end] >= least_surplus
+                    alive = bounds[end] - least[end] >= band.least_surplus
             if not alive:
                 continue
             surplus = bounds[0] - least[0]
@@ -90,11 +117,18 @@ def extend(
                     share = weighting / (WEIGHTINGS - 1)
                     last = on_left * table[cell, levels - 1 + row] + on_right * table[cell, levels + row]
                     bounds[weighting] = (1 - share) * partial[0] + share * partial[1] + last
-                    alive &= bounds[weighting] - least[weighting] >= least_surplus
-                surplus = _surplus(bounds, targets.corners, targets.groups, least_surplus) if alive else -1.0
-            if surplus >= least_surplus:
-                children.pairs[count, 0], children.pairs[count, 1], children.surplus[count] = parent, option, surplus
-                count += 1
+                    alive &= bounds[weighting] - least[weighting] >= band.least_surplus
+                surplus = _surplus(bounds, targets.corners, targets.groups, band.least_surplus) if alive else -1.0
+            if surplus < band.least_surplus:
+                continue
+            children.origins[count, 0], children.origins[count, 1] = parent, stage.rows[option]
+            children.spare[count], children.surplus[count] = spare, surplus
+            for resource in range(len(parents.capacity)):
+                children.use[count, resource] = parents.use[parent, resource] + stage.use[option, resource]
+            for side in range(sides):
+                for level in range(levels):
+                    children.values[count, side, level] = value[side, level]
+            count += 1
         done += 1
     return count, done
 

@@ -1,5 +1,11 @@
-"""One pass over the subsystems, extending *labels*: the use and the values of partial designs."""
+"""One pass over the subsystems, extending *labels*: the use and the values of partial designs.
 
+Threads share each subsystem's step. The new labels are divided into *bands* by the amount that they leave, and each
+band is made and thinned by itself. A label that only one of another band beats is then kept, which costs a little work
+and loses nothing. The bands depend on the labels alone, so the number of workers changes no result.
+"""
+
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -8,59 +14,122 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
 from mpmodels.kinds.redundancy.methods.catalogue.prices import amount_of
-from mpmodels.kinds.redundancy.methods.labels.extension import Offspring, Parents, extend, targets_of
-from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan
-from mpmodels.kinds.redundancy.native import call_kernel
+from mpmodels.kinds.redundancy.methods.labels.extension import Band, Children, Parents, extend, targets_of
+from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan, LabelStage
+from mpmodels.kinds.redundancy.native import side_by_side
+from mpmodels.search.threads import Threads
+
+BAND_LABELS = 1000  # A band of fewer parents is not worth a thread.
+MOST_BANDS = 32
+SAMPLE = 200  # The children of so many parents place the edges of the bands.
+UNEVEN = 3  # A band may hold this multiple of its share of the width.
+TASK_LABELS = 4e6  # A pass pauses after so many labels, which take a few seconds,
+MOST_PAUSES = 8  # but no more often than this, as its tables are built again each time.
 
 
-class LabelPass(NamedTuple):
-    choices: Ints  # [design, subsystem]: rows of the configurations.
-    complete: bool  # No label was dropped for want of room, so nothing that matters is missing.
+class Labels(NamedTuple):
+    """The labels after the first subsystems of a pass."""
+
+    complete: bool  # None was dropped for want of room, so nothing that matters is missing.
+    use: Ints  # [label, resource]
+    values: Floats  # [label, side, demand level]
+    steps: list[Ints]  # For each subsystem so far: [label, (its parent, its row of the configurations)].
 
 
-def run_pass(plan: LabelPlan, corners: Floats, capacity: Ints, width: int, limits: Limits, *, beam: bool) -> LabelPass:
-    """Finds the designs within `capacity` that reach one of the `corners`, [corner, side]. Raises Stopped.
+class LabelPass:
+    """The search for the designs within `capacity` that reach one of the `corners`, [corner, side].
 
     Past `width` labels it gives up or, as a `beam`, goes on with those that have the greatest surplus.
     """
-    goal, targets = plan.goal, targets_of(plan.goal, corners)
-    use = np.zeros((1, len(capacity)), np.int64)
-    values = np.ones((1, *goal.weights.shape)) - goal.offsets[:, None]
-    room = 3 * width + max(len(stage.rows) for stage in plan.stages)
-    pairs, surplus = np.empty((room, 2), np.int64), np.empty(room)
-    steps, complete = [], True
-    for stage in plan.stages:
-        spare = amount_of(capacity, plan.rates) - stage.least_amount - use @ plan.rates
-        left, waiting = capacity - stage.least_use - use, np.arange(len(use))
-        work = len(use) * len(stage.rows) * (goal.weights.size + len(corners))
-        count, least_surplus = 0, 0.0
-        while len(waiting):  # Whenever the room is full, dominance makes more.
-            parents, children = Parents(waiting, values, left, spare), Offspring(pairs[count:], surplus[count:])
-            added, done = call_kernel(limits, work, extend, stage, parents, targets, least_surplus, children)
-            count, waiting = count + added, waiting[done:]
-            if count > 10_000:
-                limits.reserve(count * 8 * (5 * goal.weights.size + 3 * len(capacity) + 6))
-            labels, options = pairs[:count].T
-            new_use, new_values = use[labels] + stage.use[options], goal.product(values[labels], stage.values[options])
-            keep = undominated(new_use, new_values, goal, limits)
+
+    def __init__(
+        self, plan: LabelPlan, corners: Floats, capacity: Ints, width: int, limits: Limits, *, beam: bool
+    ) -> None:
+        self.plan, self.capacity, self.width, self.limits, self.beam = plan, capacity, width, limits, beam
+        self.targets = targets_of(plan.goal, corners)
+        sure = np.ones((1, *plan.goal.weights.shape)) - plan.goal.offsets[:, None]
+        self.labels = Labels(True, np.zeros((1, len(capacity)), np.int64), sure, [])
+
+    def advance(self) -> bool:
+        """Goes on to the end or to a pause, and says whether it is at the end. Raises Stopped."""
+        stages, work = self.plan.stages, 0
+        with Threads(self.limits) as threads:
+            for done, stage in enumerate(stages[len(self.labels.steps) :]):
+                if not len(self.labels.use):
+                    break
+                if work > TASK_LABELS and done * MOST_PAUSES >= len(stages):
+                    self._forget_dead_ends()
+                    return False
+                self._add_subsystem(stage, threads)
+                work += len(self.labels.use)
+        return True
+
+    def choices(self) -> Ints:
+        """At the end, [design, subsystem]: the rows of the configurations of the designs that it has found."""
+        labels = np.arange(len(self.labels.use))
+        choices = np.empty((len(labels), len(self.plan.stages)), np.int64)
+        for stage, step in reversed(list(zip(self.plan.stages, self.labels.steps, strict=False))):
+            labels, choices[:, stage.subsystem] = step[labels].T
+        return choices
+
+    def _add_subsystem(self, stage: LabelStage, threads: Threads) -> None:
+        complete, use, values, steps = self.labels
+        spare = amount_of(self.capacity, self.plan.rates) - stage.least_amount - use @ self.plan.rates
+        parents = Parents(use, values, spare, self.capacity - stage.least_use)
+        bands = self._bands(stage, parents)
+        width = min(self.width, UNEVEN * self.width // len(bands) + 1)
+        parts, fitted = zip(
+            *side_by_side(threads, self._children, [(stage, parents, band, width) for band in bands]), strict=True
+        )
+        children = Children(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
+        if not all(fitted) or len(children.surplus) > self.width:
+            complete, children = False, children.only(_best(children.surplus, self.width if self.beam else 0))
+        self.labels = Labels(complete, children.use, children.values, [*steps, children.origins])
+
+    def _bands(self, stage: LabelStage, parents: Parents) -> list[Band]:
+        """Bands with about equally many children, which together hold all."""
+        count = min(MOST_BANDS, len(parents.use) // BAND_LABELS // 2 * 2)
+        edges = [0.0, np.inf]
+        if count:
+            sample, children = np.arange(0, len(parents.use), 1 + len(parents.use) // SAMPLE), self._room(stage, SAMPLE)
+            found, _ = extend(stage, parents, sample, Band(*edges), self.targets, children, 0, self.limits.flag)
+            left = np.sort(children.spare[:found])
+            edges = sorted({*edges, *left[np.arange(1, count if found else 0) * found // count].tolist()})
+        return [Band(*pair) for pair in itertools.pairwise(edges)][::-1]
+
+    def _children(self, stage: LabelStage, parents: Parents, band: Band, width: int) -> tuple[Children, bool]:
+        """At most `width` undominated children in one band, and whether those are all."""
+        waiting, count, fitted = np.arange(len(parents.use)), 0, True
+        children = self._room(stage, width)
+        while True:
+            count, done = extend(stage, parents, waiting, band, self.targets, children, count, self.limits.flag)
+            keep = undominated(children.use[:count], children.values[:count], self.plan.goal, self.limits.flag)
+            self.limits.check()
             if len(keep) > width:
-                if not beam:
-                    return LabelPass(np.empty((0, len(plan.stages)), np.int64), complete=False)
-                keep = keep[np.sort(np.argpartition(-surplus[keep], width)[:width])]
-                least_surplus, complete = float(surplus[keep].min()), False
-            count = len(keep)
-            pairs[:count], surplus[:count] = pairs[keep], surplus[keep]
-        if not count:
-            return LabelPass(np.empty((0, len(plan.stages)), np.int64), complete)
-        use, values = new_use[keep], new_values[keep]
-        steps.append(pairs[:count].astype(np.int32))
-    return LabelPass(_trace_back(plan, steps), complete)
+                keep, fitted = keep[_best(children.surplus[keep], width)], False
+                band = band._replace(least_surplus=float(children.surplus[keep].min()))
+            kept, count, waiting = children.only(keep), len(keep), waiting[done:]
+            if not len(waiting) or not (fitted or self.beam):
+                return kept, fitted
+            for array, rows in zip(children, kept, strict=True):  # The room was full, and dominance has made more.
+                array[:count] = rows
+
+    def _room(self, stage: LabelStage, width: int) -> Children:
+        """Arrays for some times as many children as are to be kept."""
+        rows, shape = 3 * width + len(stage.rows), self.plan.goal.weights.shape
+        if rows > 20_000:
+            self.limits.reserve(rows * 8 * (3 * self.plan.goal.weights.size + 2 * len(self.capacity) + 8))
+        origins, use = np.empty((rows, 2), np.int32), np.empty((rows, len(self.capacity)), np.int64)
+        return Children(origins, use, np.empty((rows, *shape)), np.empty(rows), np.empty(rows))
+
+    def _forget_dead_ends(self) -> None:
+        """Drops the earlier labels from which no present one descends. They are nearly all."""
+        steps, alive = self.labels.steps, np.arange(len(self.labels.use))
+        for index in reversed(range(len(steps))):
+            steps[index] = steps[index][alive]
+            alive, steps[index][:, 0] = np.unique(steps[index][:, 0], return_inverse=True)
 
 
-def _trace_back(plan: LabelPlan, steps: list[np.ndarray]) -> Ints:
-    labels = np.arange(len(steps[-1]))
-    choices = np.empty((len(labels), len(steps)), np.int64)
-    for stage, step in zip(plan.stages[::-1], steps[::-1], strict=True):
-        labels, options = step[labels].T
-        choices[:, stage.subsystem] = stage.rows[options]
-    return choices
+def _best(surplus: Floats, count: int) -> Ints:
+    """The rows of the `count` greatest, in their order."""
+    return np.sort(np.argsort(-surplus, kind="stable")[:count])

@@ -10,11 +10,13 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.goal import Goal
 from mpmodels.kinds.redundancy.methods.catalogue.prices import amount_of
 from mpmodels.kinds.redundancy.methods.catalogue.shortlist import Shortlist
-from mpmodels.kinds.redundancy.methods.labels.bounds import earlier_table, last_table
-from mpmodels.kinds.redundancy.native import call_kernel
+from mpmodels.kinds.redundancy.methods.labels.bounds import BLOCK, fill_earlier_table, last_table
+from mpmodels.kinds.redundancy.native import side_by_side
 from mpmodels.search.archive import MARGIN
+from mpmodels.search.threads import Threads
 
 MOST_BYTES = 300_000_000  # Of all tables together.
+THREAD_STEPS = 2_000_000  # A smaller part of a table is not worth a thread.
 
 
 class LabelStage(NamedTuple):
@@ -54,7 +56,7 @@ class LabelPlan:
 def make_plan(
     options: list[Shortlist], goal: Goal, prices: Floats, capacity: Ints, cells: int, limits: Limits
 ) -> LabelPlan | None:
-    """A plan that serves any capacity up to the given one; None if no design fits."""
+    """A plan that serves any capacity up to the given one; None if no design fits. Raises Stopped."""
     if not all(len(each.rows) for each in options):
         return None
     least_use = np.array([each.use.min(axis=0) for each in options])
@@ -73,18 +75,27 @@ def make_plan(
     table = last_table(goal, int(_spare(options, rates, capacity)) + 1)
     limits.reserve(cell_bytes * table.shape[1])
     stages, least_amount = [], 0.0
-    for index, (subsystem, rows, use, values) in reversed(list(enumerate(options))):
-        order = np.argsort(use @ rates, kind="stable")
-        rows, use, values = rows[order], use[order], values[order]
-        amounts = use @ rates
-        later_use = least_use[index + 1 :].sum(axis=0)
-        stages.append(LabelStage(subsystem, rows, use, values, amounts, later_use, least_amount, table.T.copy()))
-        shifts = np.minimum(amounts - amounts[0], table.shape[1]).astype(np.int64)
-        table = call_kernel(
-            limits, table.size * len(rows), earlier_table, table, shifts, values, goal.weights, goal.offsets
-        )
-        least_amount += amounts[0]
+    later_use = least_use.sum(axis=0) - least_use.cumsum(axis=0)
+    with Threads(limits) as threads:
+        for (subsystem, rows, use, values), rest in zip(options[::-1], later_use[::-1], strict=True):
+            order = np.argsort(use @ rates, kind="stable")
+            rows, use, values = rows[order], use[order], values[order]
+            stage = LabelStage(subsystem, rows, use, values, use @ rates, rest, least_amount, table.T.copy())
+            stages.append(stage)
+            table, least_amount = _earlier_table(table, stage, goal, limits, threads), least_amount + stage.amounts[0]
     return LabelPlan(goal, rates, stages[::-1], least_amount, table[goal.weights.shape[1] - 1])
+
+
+def _earlier_table(later: Floats, stage: LabelStage, goal: Goal, limits: Limits, threads: Threads) -> Floats:
+    """The table with one more subsystem. Its cells are independent, so the threads take blocks of them in turn."""
+    table, cells = np.full(later.shape, -np.inf), later.shape[1]
+    shifts = np.minimum(stage.amounts - stage.amounts[0], cells).astype(np.int64)
+    parts = max(1, min(limits.workers, table.size * len(shifts) // THREAD_STEPS))
+    given = (later, shifts, stage.values, goal.weights, goal.offsets, limits.flag)
+    calls = [(table, np.arange(part * BLOCK, cells, parts * BLOCK), *given) for part in range(parts)]
+    side_by_side(threads, fill_earlier_table, calls)
+    limits.check()
+    return table
 
 
 def _spare(options: list[Shortlist], rates: Floats, capacity: Ints) -> float:

@@ -2,11 +2,14 @@
 
 A subtree is a range of the objectives' values, with a *width*: the most labels that a pass may hold. A task makes a
 pass. If the labels fit, the range is proven. Otherwise the pass has found good designs, and the range comes back with
-a greater width. A state thus depends neither on the catalogue nor on the tables, and any later run can take it up.
+a greater width. A long pass pauses, and its labels come back with the range. A later run takes those up if it has the
+same catalogue, and otherwise begins that pass again.
 """
 
+import hashlib
 from abc import abstractmethod
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +18,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.catalogue.goal import aim, offsets_for
 from mpmodels.kinds.redundancy.methods.catalogue.shortlist import shortlist
-from mpmodels.kinds.redundancy.methods.labels.passes import run_pass
+from mpmodels.kinds.redundancy.methods.labels.passes import LabelPass, Labels
 from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan, make_plan
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.search.archive import Archive
@@ -30,6 +33,18 @@ SPLIT_WIDTH = 8192  # A range of the front that does not fit so many labels is h
 CLOSE_BUDGETS = 1e-4  # Budgets within this share of each other are not worth a pass each.
 
 
+class OpenRange(NamedTuple):
+    """A subtree, without the labels of a paused pass."""
+
+    bounds: tuple[float, ...]
+    width: int
+    start: float = 0.0
+    end: float = np.inf
+
+    def subtree(self, *paused: np.ndarray) -> Subtree:
+        return Subtree(self.bounds, (np.array([self.width]), np.array([self.start, self.end], float), *paused))
+
+
 @dataclass
 class LabelTree(Tree):
     """What the three share. `prices` weigh the resources into one amount, and `order` is that of the subsystems."""
@@ -42,119 +57,135 @@ class LabelTree(Tree):
     key: str = field(init=False)
 
     def __post_init__(self) -> None:
-        self.key = f"redundancy-labels-1 sides {self.sides} attempt {self.attempt}"
+        self.key = f"redundancy-labels-2 sides {self.sides} attempt {self.attempt}"
 
     def roots(self) -> list[Subtree]:
-        objectives = len(self.catalogue.problem.sides)
-        return [Subtree((0.0,) * objectives, (np.array([FIRST_WIDTH]), np.array([0.0, np.inf])))]
+        return [OpenRange((0.0,) * len(self.catalogue.problem.sides), FIRST_WIDTH).subtree()]
 
     def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
-        ((width,), (least, most)) = (each.tolist() for each in subtrees[0].state)
-        view = ArchiveView(self.catalogue.problem, archive, limits)
-        return self.search_range(view, least, most, width)
+        bounds, (width, ends, *paused) = subtrees[0]
+        view, part = ArchiveView(self.catalogue.problem, archive, limits), OpenRange(bounds, width.item(), *ends)
+        if (plan := self._plan(view, front := self.front(view, part), part.width)) is None:
+            return []
+        corners, capacity = plan.goal.targets(_corners(front)), self.capacity(view, plan, part)
+        search = LabelPass(plan, corners, capacity, part.width, limits, beam=len(self.sides) == 1)
+        if paused and np.array_equal(paused[0], self._digest(search)):
+            search.labels = Labels(paused[1].item(), np.array(paused[2]), np.array(paused[3]), paused[4:])
+        if not search.advance():
+            complete, use, values, steps = search.labels
+            return [part.subtree(self._digest(search), np.array([complete]), use, values, *steps)]
+        self.catalogue.submit(search.choices(), view, self.sides)
+        return [each.subtree() for each in self.still_open(view, search, part)]
+
+    def front(self, view: ArchiveView, part: OpenRange) -> Floats:
+        """The losses that a pass over this range must match or beat."""
+        return view.front(self.sides)
+
+    def capacity(self, view: ArchiveView, plan: LabelPlan, part: OpenRange) -> Ints:
+        """What the designs of that pass may use."""
+        return self.catalogue.capacity(view)
 
     @abstractmethod
-    def search_range(self, view: ArchiveView, least: float, most: float, width: int) -> list[Subtree]:
-        """What is still open of the range from `least` to `most` after a try at this width."""
+    def still_open(self, view: ArchiveView, search: LabelPass, part: OpenRange) -> list[OpenRange]:
+        """What is left of the range after that pass, whose designs have been offered."""
 
-    def plan(self, view: ArchiveView, front: Floats, width: int) -> LabelPlan | None:
+    def is_proof(self, view: ArchiveView, search: LabelPass, part: OpenRange) -> bool:
+        """A pass that began with far worse designs than it found may have counted in the digits that suited those."""
+        offsets = offsets_for(self.front(view, part).min(axis=0))
+        return search.labels.complete and bool(np.all(offsets <= search.plan.goal.offsets))
+
+    def _plan(self, view: ArchiveView, front: Floats, width: int) -> LabelPlan | None:
         """For matching or beating `front`; None if no design can."""
         goal = aim(self.sides, view.problem.demand, front, view.wants_ties(self.sides), view.least_cost)
         options = [shortlist(self.catalogue, index, goal, view.limits) for index in self.order]
         cells = int(CELLS * width**0.5)
         return make_plan(options, goal, self.prices, self.catalogue.capacity(view), cells, view.limits)
 
-    def make_pass(self, view: ArchiveView, plan: LabelPlan, corners: Floats, capacity: Ints, width: int) -> bool:
-        """Offers what a pass finds, and says whether the pass was complete. With one side it goes on as a beam."""
-        found = run_pass(plan, plan.goal.targets(corners), capacity, width, view.limits, beam=len(self.sides) == 1)
-        self.catalogue.submit(found.choices, view, self.sides)
-        return found.complete
-
-
-def _open(bounds: tuple[float, ...], least: float, most: float, width: int) -> Subtree:
-    return Subtree(bounds, (np.array([width]), np.array([least, most], float)))
-
-
-def _kept_its_digits(plan: LabelPlan, front: Floats) -> bool:
-    """A pass that began with far worse designs than it found may have counted in the digits that suited those."""
-    return bool(np.all(offsets_for(front.min(axis=0)) <= plan.goal.offsets))
+    def _digest(self, search: LabelPass) -> np.ndarray:
+        """Of all that gives paused labels their meaning. The front is no part of it, as that can only improve."""
+        digest = hashlib.sha256(
+            repr((self.order, search.capacity.tolist(), search.plan.goal.offsets.tolist())).encode()
+        )
+        for each in self.catalogue.subsystems:
+            digest.update(each.counts.tobytes() + each.use.tobytes())
+        return np.frombuffer(digest.digest(), np.uint8)
 
 
 class MostAvailable(LabelTree):
     """The greatest availability on one side. Its range is always the whole."""
 
-    def search_range(self, view: ArchiveView, least: float, most: float, width: int) -> list[Subtree]:
-        if (plan := self.plan(view, best := view.front(self.sides), width)) is None:
+    def still_open(self, view: ArchiveView, search: LabelPass, part: OpenRange) -> list[OpenRange]:
+        if self.is_proof(view, search, part):
             return []
-        complete = self.make_pass(view, plan, best, self.catalogue.capacity(view), width)
-        if complete and _kept_its_digits(plan, view.front(self.sides)):
-            return []
-        return [_open(view.side_bounds(self.sides[0], plan.least_loss()), least, most, width * WIDENING)]
+        return [OpenRange(view.side_bounds(self.sides[0], search.plan.least_loss()), part.width * WIDENING)]
 
 
 class LeastCost(LabelTree):
-    """The least cost that is available enough. No design costs less than the start of the range, in units.
+    """The least cost that is available enough. A range starts at a budget, in units, at which a pass has failed.
 
-    The nearer a budget is to the least cost, the fewer labels reach the required availability within it. So a task
-    bisects between a budget that has failed at this width and the cost of the best design, and then tries a proof.
+    The nearer a budget is to the least cost, the fewer labels reach the required availability within it. So the passes
+    bisect between the start and the cost of the best design. Once those are close, ever wider passes at that cost try
+    a proof.
     """
 
-    def search_range(self, view: ArchiveView, least: float, most: float, width: int) -> list[Subtree]:
-        if (plan := self.plan(view, required := view.front(self.sides), width)) is None:
-            return []
+    def capacity(self, view: ArchiveView, plan: LabelPlan, part: OpenRange) -> Ints:
         capacity = self.catalogue.capacity(view)
+        failed = max(part.start, plan.least_cost(capacity))
+        if not _are_close(failed, capacity[0]):
+            capacity[0] = (int(failed) + capacity[0]) // 2
+        return capacity
 
-        def best_cost() -> int:
-            return int(min(capacity[0], view.capacity()[0]))
+    def still_open(self, view: ArchiveView, search: LabelPass, part: OpenRange) -> list[OpenRange]:
+        budget, best, complete = search.capacity[0], self.catalogue.capacity(view)[0], search.labels.complete
+        if complete and best <= budget:
+            return []  # It would have found any cheaper design.
+        least = min(search.plan.least_cost(search.capacity), best)
+        bounds = max(part.bounds, view.bounds(least), view.bounds(budget if complete else 0))
+        if best > budget:
+            return [OpenRange(bounds, part.width, budget)]
+        widening = WIDENING if _are_close(max(part.start, least), budget) else 1
+        return [OpenRange(bounds, part.width * widening, part.start)]
 
-        def searched_whole(budget: int) -> bool:
-            return self.make_pass(view, plan, required, np.array([budget, *capacity[1:]]), width)
 
-        least = max(least, min(plan.least_cost(capacity), best_cost()))
-        failed = int(least)
-        while best_cost() - failed > CLOSE_BUDGETS * best_cost() + 1:
-            budget = (failed + best_cost()) // 2
-            complete = searched_whole(budget)
-            if best_cost() > budget:
-                failed, least = budget, budget if complete else least
-            elif complete:
-                return []  # It has found a design, and would have found any cheaper one.
-        return [] if searched_whole(best_cost()) else [_open(view.bounds(least), least, most, width * WIDENING)]
+def _are_close(failed: float, budget: int) -> bool:
+    return budget - failed <= CLOSE_BUDGETS * budget + 2
 
 
 class FrontInterior(LabelTree):
     """The front between its two ends, which are already proven. A range is one of losses on the low side."""
 
-    def search_range(self, view: ArchiveView, least: float, most: float, width: int) -> list[Subtree]:
-        if (plan := self.plan(view, front := self._front(view, least, most), width)) is None:
-            return []
-        capacity = self.catalogue.capacity(view)
-        complete = self.make_pass(view, plan, _corners(front), capacity, width)
-        if complete and _kept_its_digits(plan, self._front(view, least, most)):
-            return []
-        for stretch in range(STRETCHES):
-            corners = plan.goal.targets(_corners(self._front(view, least, most)))
-            low, high = (corners - plan.goal.floors).T  # Each runs from 0 to 1 along the front.
-            corners = corners[np.clip((high - low + 1) / 2 * STRETCHES, 0, STRETCHES - 1).astype(int) == stretch]
-            if len(corners):
-                found = run_pass(plan, corners, capacity, max(1, width // NARROW), view.limits, beam=True)
-                self.catalogue.offer(found.choices, view)
-        lows, best_high = self._front(view, least, most)[:, 0], view.archive.floors[1]
-        if width < SPLIT_WIDTH or len(np.unique(lows)) < 3:
-            return [_open((lows[0], best_high), least, most, width * WIDENING)]
-        middle = float(np.unique(lows)[len(np.unique(lows)) // 2])
-        halves = ((lows[0], middle), (middle, most))
-        return [_open((start, best_high), start, end, width * WIDENING // 2) for start, end in halves]
-
-    def _front(self, view: ArchiveView, least: float, most: float) -> Floats:
+    def front(self, view: ArchiveView, part: OpenRange) -> Floats:
         """The staircase of the best designs so far, cut off at the ends of the range."""
         front = view.front(self.sides)
-        ends = np.clip([least, most], front[0, 0], front[-1, 0])
+        ends = np.clip([part.start, part.end], front[0, 0], front[-1, 0])
         first, last = np.searchsorted(front[:, 0], ends, side="right") - 1
         inner = front[first + 1 : last + 1]
         return np.vstack([[ends[0], front[first, 1]], inner[inner[:, 0] < ends[1]], [ends[1], front[last, 1]]])
 
+    def still_open(self, view: ArchiveView, search: LabelPass, part: OpenRange) -> list[OpenRange]:
+        if self.is_proof(view, search, part):
+            return []
+        self._improve(view, search.plan, part)
+        lows, best_high = np.unique(self.front(view, part)[:, 0]), view.archive.floors[1]
+        if part.width < SPLIT_WIDTH or len(lows) < 3:
+            return [OpenRange((lows[0], best_high), part.width * WIDENING, part.start, part.end)]
+        halves = ((lows[0], middle := lows[len(lows) // 2]), (middle, part.end))
+        return [OpenRange((start, best_high), part.width * WIDENING // 2, start, end) for start, end in halves]
+
+    def _improve(self, view: ArchiveView, plan: LabelPlan, part: OpenRange) -> None:
+        """Offers what narrow beams find along the range."""
+        capacity, width = self.catalogue.capacity(view), max(1, part.width // NARROW)
+        for stretch in range(STRETCHES):
+            corners = plan.goal.targets(_corners(self.front(view, part)))
+            low, high = (corners - plan.goal.floors).T  # Each runs from 0 to 1 along the front.
+            corners = corners[np.clip((high - low + 1) / 2 * STRETCHES, 0, STRETCHES - 1).astype(int) == stretch]
+            if len(corners):
+                search = LabelPass(plan, corners, capacity, width, view.limits, beam=True)
+                while not search.advance():
+                    pass
+                self.catalogue.offer(search.choices(), view)
+
 
 def _corners(front: Floats) -> Floats:
-    """The inner corners of a staircase: a design that it does not beat reaches one of them."""
-    return np.column_stack([front[1:, 0], front[:-1, 1]])
+    """The inner corners of a staircase, or a lone point: a design that it does not beat reaches one of them."""
+    return front if len(front) == 1 else np.column_stack([front[1:, 0], front[:-1, 1]])
