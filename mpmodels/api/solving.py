@@ -10,16 +10,13 @@ import numpy as np
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method
-from mpmodels.api.certificates import check_certifiable, write_certificate
 from mpmodels.core.answers import Outcome
 from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.fronts import Objective, front_indices
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import Bounds, Solution, SolveResult, with_warnings
-from mpmodels.io.checkpoints import CheckpointFile
 from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
-from mpmodels.search.cluster import connection
 
 
 @with_warnings
@@ -50,11 +47,20 @@ def solve(
     """
     kind = kinds.with_designs(load(problem))
     if certificate is not None:
+        from mpmodels.api.certificates import check_certifiable, write_certificate
+
         check_certifiable(kind, certificate)
     with Limits(time_limit, memory_limit, workers) as limits, ExitStack() as stack:
         checked_method(method, kind.solve_methods, kind)
-        saved = None if checkpoint is None else CheckpointFile(Path(checkpoint), kind, all_ties)
-        cluster = None if scheduler is None else stack.enter_context(connection(scheduler))
+        saved = cluster = None
+        if checkpoint is not None:
+            from mpmodels.io.checkpoints import CheckpointFile
+
+            saved = CheckpointFile(Path(checkpoint), kind, all_ties)
+        if scheduler is not None:
+            from mpmodels.search.cluster import connection
+
+            cluster = stack.enter_context(connection(scheduler))
         outcome = kind.solve(method, limits, all_ties, cluster, saved)
         result = SolveResult(**result_fields(kind, outcome, limits, all_ties))
         if certificate is None:

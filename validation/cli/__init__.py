@@ -1,5 +1,6 @@
 """The `mpmodels` command."""
 
+import copy
 import os
 import sys
 import traceback
@@ -92,12 +93,20 @@ def _complain(word: str, message: object) -> None:
     print(f"{word}: " + "\n    ".join(map(printable, str(message).split("\n    "))), file=sys.stderr)
 
 
+def _with_asked_command() -> typer.Typer:
+    """The application without the commands that were not asked for, as typer would prepare the options of all."""
+    asked = [each for each in app.registered_commands if each.callback and each.callback.__name__ in sys.argv[1:2]]
+    narrowed = copy.copy(app)
+    narrowed.registered_commands = asked or app.registered_commands
+    return narrowed
+
+
 def _run() -> None:
     prepare_output()
     try:
         try:
             with _printing_warnings():
-                app(prog_name="mpmodels")
+                _with_asked_command()(prog_name="mpmodels")
         finally:
             sys.stdout.flush()
     except OutputLost as error:

@@ -17,7 +17,6 @@ from validation.cli import status
 from validation.cli.rows import all_rows_wanted
 from validation.cli.terminal import reporting, show
 from validation.result_files import ENDINGS, json_text, save_result
-from validation.views import view
 
 
 def run(
@@ -59,6 +58,8 @@ def check_outputs(outputs: list[Path], endings: Collection[str]) -> None:
 
 
 def show_result(result: Result) -> None:
+    from validation.views import view
+
     shown, all_rows = view(result), all_rows_wanted()
     footer = [result.method, f"{result.seconds:.2f} s"]
     if result.normalized:

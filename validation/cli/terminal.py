@@ -3,12 +3,8 @@
 import logging
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from rich.console import Console
-from rich.status import Status
-from rich.text import Text
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 
 from mpmodels.views.text import fitted, lines_of, printable, wrapped
 from mpmodels.views.view import View
@@ -35,43 +31,57 @@ def show(view: View, footer: str = "", *, all_rows: bool = True) -> None:
         blocks = fitted(sheets, width, height, advice=" (--all-rows shows them)")
     else:
         blocks = [lines_of(sheet, width) for sheet in sheets]
-    console = Console(highlight=False, soft_wrap=True)
     for sheet, block in zip(sheets, blocks, strict=True):
         title = len(wrapped(sheet.title, width))
-        console.print(Text("\n".join(block[:title]), style="bold"))
+        _print_styled("\n".join(block[:title]), "bold")
         print(*block[title:], "", sep="\n")
     for line, style in ending:
-        console.print(Text(line, style=style))
+        _print_styled(line, style)
+
+
+def _print_styled(text: str, style: str) -> None:
+    if sys.stdout.isatty():
+        from rich.console import Console  # Only a terminal needs it, and it takes a twentieth of a short run to load.
+        from rich.text import Text
+
+        Console(highlight=False, soft_wrap=True).print(Text(text, style=style))
+    else:
+        print(text)
 
 
 class _Messages(logging.Handler):
-    def __init__(self, console: Console, status: Status | None) -> None:
+    def __init__(self, show_progress: Callable[[str], None]) -> None:
         super().__init__()
-        self._console, self._status = console, status
+        self._show_progress = show_progress
 
     def emit(self, record: logging.LogRecord) -> None:
-        text = Text(printable(record.getMessage()))
-        if record.name != "mpmodels.progress":
-            self._console.print(text, soft_wrap=True)
-        elif self._status:
-            self._status.update(text)
+        text = printable(record.getMessage())
+        if record.name == "mpmodels.progress":
+            self._show_progress(text)
+        else:
+            print(text, file=sys.stderr)
 
 
 @contextmanager
 def reporting(spinner: bool = True) -> Iterator[None]:
     """Show the library's notices and, on a terminal, a spinner with its progress."""
-    console = Console(file=sys.stderr, highlight=False)
-    status = Status("working", console=console, refresh_per_second=5) if spinner and sys.stderr.isatty() else None
-    logger, handler = logging.getLogger("mpmodels"), _Messages(console, status)
-    level = logger.level
-    logger.setLevel(logging.INFO)
-    logger.addHandler(handler)
-    try:
-        if status:
-            status.start()
-        yield
-    finally:
-        if status:
-            status.stop()
-        logger.removeHandler(handler)
-        logger.setLevel(level)
+    with _spinner() if spinner and sys.stderr.isatty() else nullcontext(lambda _: None) as show_progress:
+        logger, handler = logging.getLogger("mpmodels"), _Messages(show_progress)
+        level = logger.level
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+        try:
+            yield
+        finally:
+            logger.removeHandler(handler)
+            logger.setLevel(level)
+
+
+@contextmanager
+def _spinner() -> Iterator[Callable[[str], None]]:
+    """While it turns, rich puts whatever is printed above it."""
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(file=sys.stderr, highlight=False).status("working", refresh_per_second=5) as status:
+        yield lambda text: status.update(Text(text))
