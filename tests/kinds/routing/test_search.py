@@ -60,7 +60,7 @@ def test_branch_and_bound_lists_the_ties_of_the_enumeration_with_any_number_of_w
 
 def test_bounds_hold_in_mid_search_on_numbers_of_every_magnitude(unaided):
     informative = 0
-    for problem in [*map(awkward, range(40)), grid(3, (10, 10, 5))]:
+    for problem in [*map(awkward, range(40)), grid(3, (10, 10, 5)), grid(3, (10, 5, 5, 13))]:
         kind = kinds.of(problem)
         for design in kind.solve("enumeration", Limits()).designs:
             for questions in range(200):
@@ -127,12 +127,21 @@ def test_a_coarse_model_is_refined_until_it_is_right(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_first_routing_and_bound_enclose_the_optimum(seed):
+def test_the_first_routing_and_bound_enclose_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(rerouting, "_FEW_COMMODITIES", 0)
     problem = awkward(seed)
     graph, (best, _) = kinds.of(problem).graph.with_low_levels(), best_routings(problem)
     assert math.exp(-least_penalty(graph, Limits())) >= float(best or 0)
     for routing in improving_routings(graph, Limits()):
         assert 0 < math.exp(-graph.penalty(graph.loads(routing))) <= best * (1 + 1e-12)
+
+
+def test_rerouting_several_commodities_at_once_beats_rerouting_each_alone(monkeypatch):
+    graph = kinds.of(mpmodels.generate("routing", seed=2, nodes=40, edges=72, commodities=8)).graph.with_low_levels()
+    together = [graph.penalty(graph.loads(routing)) for routing in improving_routings(graph, Limits())]
+    monkeypatch.setattr(rerouting, "_MOST_ROUNDS", 0)
+    alone = [graph.penalty(graph.loads(routing)) for routing in improving_routings(graph, Limits())]
+    assert together == sorted(together, reverse=True) and together[-1] < alone[-1]
 
 
 @pytest.mark.parametrize("method", ["enumeration", "cpsat", "milp", "branch-and-bound"])

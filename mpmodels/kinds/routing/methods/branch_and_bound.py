@@ -27,6 +27,7 @@ from mpmodels.search.archive import Archive
 from mpmodels.search.tree import Subtree, Tree
 
 _WORK_A_TASK = 10_000_000  # Elements of candidates looked at, which take some hundredths of a second.
+_PARTS = 16
 _LEAST_PRICE = 1e-300  # A smaller one has lost digits, and counts as 0.
 
 
@@ -92,6 +93,11 @@ class RouteTree(Tree):
         work, size, left = _WORK_A_TASK, len(self.graph.shipments), []
         for subtree in subtrees:
             (taken, candidates), rows = subtree.state, size + 1
+            if archive.excludes(subtree.bounds):
+                continue
+            if work <= 0:
+                left.append(subtree)
+                continue
             top = depth = len(taken)
             stack = _Stack(
                 np.resize(np.append(taken, 0), size),
@@ -100,19 +106,37 @@ class RouteTree(Tree):
                 np.zeros(rows),
             )
             while depth >= top and work > 0 and not archive.excludes(subtree.bounds):
-                cutoff = math.log1p(archive.cutoff) if archive.cutoff < loss_of(NO_CHANCE) else math.inf
-                depth, work = _search(self.arrays, stack, top, depth, cutoff, work)
+                depth, work = _search(self.arrays, stack, top, depth, _cutoff(archive), work)
                 if depth == size:
                     offer(self.graph, self._routing(stack.taken), archive)
                     depth -= 1
-            for d in range(depth, top - 1, -1):
-                bound = max(loss_of(stack.bounds[d] * (1 - NOISE)), *subtree.bounds)
-                left.append(Subtree((bound,), (stack.taken[:d].copy(), stack.candidates[d, : stack.counts[d]].copy())))
+            if depth >= top:
+                left += [_subtree_at(stack, d, subtree) for d in range(depth, top, -1)]
+                left += self._split(stack, top, subtree, _cutoff(archive))
         return left
+
+    def _split(self, stack: _Stack, top: int, whole: Subtree, cutoff: float) -> list[Subtree]:
+        """What is left at the top of the stack, in several subtrees. It is most of the work, for many to share."""
+        parts: list[Subtree] = []
+        for _ in range(_PARTS if top + 1 < len(stack.taken) else 0):
+            if _search(self.arrays, stack, top, top, cutoff, 1)[0] < top:  # One step: nothing is left.
+                return parts
+            parts.append(_subtree_at(stack, top + 1, whole))
+        return [*parts, _subtree_at(stack, top, whole)]
 
     def _routing(self, taken: Ints) -> Routing:
         waiting = [self.routes[index] for index in taken]
         return tuple(waiting.pop([owner for owner, _ in waiting].index(s))[1] for s in self.graph.shipments)
+
+
+def _cutoff(archive: Archive) -> float:
+    """The archive's cutoff as a penalty."""
+    return math.log1p(archive.cutoff) if archive.cutoff < loss_of(NO_CHANCE) else math.inf
+
+
+def _subtree_at(stack: _Stack, depth: int, whole: Subtree) -> Subtree:
+    bound = max(loss_of(stack.bounds[depth] * (1 - NOISE)), *whole.bounds)
+    return Subtree((bound,), (stack.taken[:depth].copy(), stack.candidates[depth, : stack.counts[depth]].copy()))
 
 
 @kernel

@@ -5,7 +5,8 @@ Every exact method starts from that routing and that bound, so a run that is sto
 
 import itertools
 import math
-from collections.abc import Iterator
+import random
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 import numpy as np
@@ -20,6 +21,8 @@ from mpmodels.kinds.routing.paths import cheapest_path
 from mpmodels.search.runner import ExactRun
 
 _BANDS_TRIED = 6
+_FEW_COMMODITIES, _ROUNDS_A_COMMODITY, _MOST_ROUNDS = 7, 12, 200
+_MOST_RIVALS = 4
 
 
 def start(graph: RoutingGraph, run: ExactRun) -> None:
@@ -30,25 +33,52 @@ def start(graph: RoutingGraph, run: ExactRun) -> None:
 
 
 def improving_routings(graph: RoutingGraph, limits: Limits) -> Iterator[Routing]:
-    """Feasible routings, each better than the last. There may be none although some exist. Raises Stopped."""
+    """Feasible routings, each better than the last. There may be none although some exist. Raises Stopped.
+
+    Commodities take their best routes beside the others, in turn, until none gains. With many commodities, where a
+    proof takes long, a few at a time are then taken out and put back in another order.
+    """
     tried = {s: sorted(set().union(*need_bands(graph, s, _BANDS_TRIED))) for s in graph.shipments}
-    chosen: dict[int, Route] = {}
-    best, unchanged = math.inf, 0
+
+    def beside(routes: Iterable[Route], index: int, first_that_fits: bool = False) -> Route | None:
+        shipment, loads = graph.shipments[index], graph.loads(routes)
+        options = filter(None, (_best_route(graph, shipment, need, loads, limits) for need in tried[shipment]))
+        found = itertools.islice(options, 1 if first_that_fits else None)
+        return min(found, key=lambda route: _added_penalty(graph, route, loads), default=None)
+
+    def with_rerouted(routes: dict[int, Route], indices: list[int]) -> dict[int, Route] | None:
+        kept = {index: route for index, route in routes.items() if index not in indices}
+        for index in indices:
+            if (route := beside(kept.values(), index, first_that_fits=not routes)) is None:
+                return None
+            kept[index] = route
+        return kept
+
+    def groups() -> Iterator[list[int]]:
+        generator, rounds = random.Random(0), min(_MOST_ROUNDS, _ROUNDS_A_COMMODITY * (len(order) - _FEW_COMMODITIES))
+        for index in itertools.cycle(order):
+            if unchanged < len(order):
+                yield [index]
+            elif (rounds := rounds - 1) < 0:
+                return
+            # It goes first, and those in the way of a route that it would like go after it.
+            elif wish := beside((r for k, r in chosen.items() if k != index and generator.random() < 0.5), index):
+                rivals = [k for k, route in chosen.items() if k != index and not set(wish.path).isdisjoint(route.path)]
+                yield [index, *generator.sample(rivals, min(len(rivals), _MOST_RIVALS))]
+
     # The largest go first, while there is room.
     order = sorted(range(len(graph.shipments)), key=lambda index: tried[graph.shipments[index]][:1], reverse=True)
-    for index in itertools.cycle(order):
-        shipment = graph.shipments[index]
-        others = graph.loads(route for other, route in chosen.items() if other != index)
-        options = (route for need in tried[shipment] if (route := _best_route(graph, shipment, need, others, limits)))
-        found = list(options if index in chosen else itertools.islice(options, 1))  # The first round only has to fit.
-        if not found or unchanged == len(order):
-            return
-        chosen[index] = min(found, key=lambda route: _added_penalty(graph, route, others))
-        if len(chosen) == len(order):
-            unchanged += 1
-            if (penalty := graph.penalty(graph.loads(chosen.values()))) < best * (1 - NOISE):
+    chosen: dict[int, Route] = {}
+    best, unchanged = math.inf, 0
+    for group in itertools.chain([order], groups()):
+        routes, unchanged = with_rerouted(chosen, group), unchanged + 1
+        if routes and (penalty := graph.penalty(graph.loads(routes.values()))) <= best * (1 + NOISE):
+            chosen = routes
+            if penalty < best * (1 - NOISE):
                 best, unchanged = penalty, 0
                 yield tuple(chosen[index] for index in sorted(chosen))
+        if not chosen:
+            return
 
 
 def random_paths(graph: RoutingGraph, generator: np.random.Generator) -> Iterator[list[Path]]:
