@@ -114,7 +114,9 @@ class Archive:
         """An archive for one task, with one design of each point. `news` gives what enters it from now on."""
         other = Archive(self.points.shape[1], self.ties, self.prefer)
         other.points, other.floors = self.points, self.floors  # Neither array is ever changed in place.
-        other._designs, other._news = [{next(iter(designs)): None} for designs in self._designs], []
+        other._news = []
+        # Only a tie is ever added to a point's designs, so without ties the copy can share them.
+        other._designs = [{next(iter(each)): None} for each in self._designs] if self.ties else self._designs.copy()
         return other
 
     def news(self) -> list[tuple[Rows, Floats]]:

@@ -5,7 +5,8 @@ import traceback
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import POLL_SECONDS, Limits, progress
@@ -14,6 +15,7 @@ from mpmodels.search.archive import Archive
 from mpmodels.search.tree import Subtree, TaskResult, Tree, run_task
 
 _CONNECT_SECONDS = 10
+_MOST_IN_A_PARCEL = 16
 _MOST_ATTEMPTS = 5  # Dask itself tries each of these on several workers.
 _PATIENCE_SECONDS = 10  # After so long without a result, the user is told that we are waiting.
 
@@ -35,9 +37,13 @@ def connection(address: str) -> Iterator[Any]:
         yield client
 
 
-class _Sent(NamedTuple):
-    work: bytes
-    future: Any
+@dataclass
+class _Parcel:
+    """Tasks that travel together and run one after another on one worker."""
+
+    tasks: list[tuple[list[Subtree], Archive]] = field(default_factory=list)
+    future: Any = None
+    results: list[TaskResult] | None = None
 
 
 class TreeCluster:
@@ -45,13 +51,17 @@ class TreeCluster:
 
     A task's subtrees stay open until its result has arrived, so a worker that dies costs time and never a part of the
     proof. Arguments travel pickled, or Dask would take them apart in search of other tasks.
+
+    Dask takes longer to send a task than many tasks take to run. So tasks are held back while results are at hand to
+    merge, and leave together. That changes neither a task nor the order of merging.
     """
 
     def __init__(self, client: Any, tree: Tree, limits: Limits) -> None:
         import cloudpickle
 
         self._client, self._limits, self._pickled = client, limits, cloudpickle.dumps(tree)
-        self._tree = self._send_tree()
+        self._tree, self._threads = self._send_tree(), max(1, sum(client.nthreads().values()))
+        self._unsent, self._out = _Parcel(), 0
 
     def __enter__(self) -> Self:
         return self
@@ -60,21 +70,33 @@ class TreeCluster:
         if self._client.status == "running":
             self._client.cancel([self._tree])  # And with it every task that needs it.
 
-    def submit(self, subtrees: list[Subtree], archive: Archive) -> _Sent:
-        import cloudpickle
+    def submit(self, subtrees: list[Subtree], archive: Archive) -> tuple[_Parcel, int]:
+        parcel = self._unsent
+        parcel.tasks.append((subtrees, archive))
+        self._out += 1
+        # Parcels stay so small that each thread of the cluster has one to run and one waiting.
+        if len(parcel.tasks) >= min(_MOST_IN_A_PARCEL, self._out // (2 * self._threads)):
+            self._send(parcel)
+        return parcel, len(parcel.tasks) - 1
 
-        work = cloudpickle.dumps((subtrees, archive, self._limits.time_left))
-        return _Sent(work, self._send(work))
+    def result(self, task: tuple[_Parcel, int]) -> TaskResult:
+        parcel, index = task
+        if parcel.results is None:
+            if self._unsent.tasks and not (parcel.future and parcel.future.done()):
+                self._send(self._unsent)
+            parcel.results = self._results(parcel)
+        self._out -= 1
+        return parcel.results[index]
 
-    def result(self, task: _Sent) -> TaskResult:
+    def _results(self, parcel: _Parcel) -> list[TaskResult]:
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker
 
-        future, since, failures = task.future, self._limits.seconds, 0
-        while future.done() or not self._limits.reached():
+        since, failures = self._limits.seconds, 0
+        while parcel.future.done() or not self._limits.reached():
             try:
-                answer = future.result(timeout=POLL_SECONDS)
+                answer = parcel.future.result(timeout=POLL_SECONDS)
             except TimeoutError:
                 if self._limits.seconds > since + _PATIENCE_SECONDS:
                     progress("waiting for the cluster's workers")
@@ -85,19 +107,24 @@ class TreeCluster:
                     raise InputError(cause, place="scheduler") from None
                 if self._tree.status in ("error", "cancelled"):
                     self._tree = self._send_tree()
-                future = self._send(task.work)
+                self._send(parcel)
             else:
                 if isinstance(result := pickle.loads(answer), Exception):
                     raise result
                 return result
-        return TaskResult([], None)
+        return [TaskResult([], None)] * len(parcel.tasks)
 
     def _send_tree(self) -> Any:
         """As a task and not as scattered data, so that Dask can make it again when the workers that held it die."""
         return self._client.submit(_load_tree, self._pickled, versions()["mpmodels"], key=f"tree-{uuid.uuid4().hex}")
 
-    def _send(self, work: bytes) -> Any:
-        return self._client.submit(_work, self._tree, work, pure=False)
+    def _send(self, parcel: _Parcel) -> None:
+        import cloudpickle
+
+        work = cloudpickle.dumps((parcel.tasks, self._limits.time_left))
+        parcel.future = self._client.submit(_work, self._tree, work, pure=False)
+        if parcel is self._unsent:
+            self._unsent = _Parcel()
 
 
 def _load_tree(pickled: bytes, version: str) -> Tree:
@@ -107,9 +134,10 @@ def _load_tree(pickled: bytes, version: str) -> Tree:
 
 
 def _work(tree: Tree, work: bytes) -> bytes:
-    subtrees, archive, time_limit = pickle.loads(work)
+    tasks, time_limit = pickle.loads(work)
+    limits = Limits(time_limit, workers=1)
     try:
-        return pickle.dumps(run_task(tree, subtrees, archive, Limits(time_limit, workers=1)))
+        return pickle.dumps([run_task(tree, subtrees, archive, limits) for subtrees, archive in tasks])
     except Exception as error:  # It is for the caller, whose method may expect it. Dask would log it as a failure.
         error.add_note(traceback.format_exc())
         return pickle.dumps(error)

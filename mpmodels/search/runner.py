@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -13,8 +14,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.search.archive import Archive
-from mpmodels.search.branching import search_tree
-from mpmodels.search.cluster import TreeCluster
+from mpmodels.search.branching import Workers, search_tree
 from mpmodels.search.threads import TreeThreads
 from mpmodels.search.tree import Subtree, Tree
 
@@ -103,14 +103,24 @@ class ExactRun:
             if self.checkpoint:
                 self.checkpoint.save(self.archive, lambda: {tree.key: still_open()}, now=False)
 
-        workers = TreeCluster(self.cluster, tree, self.limits) if self.cluster else TreeThreads(tree, self.limits)
-        with workers:
+        with self._workers(tree) as workers:
             left = search_tree(tree, start, self.archive, self.limits, workers, after_task)
         if self.checkpoint:
             self.checkpoint.save(self.archive, lambda: {tree.key: left}, now=True)
         if left:
             self._raise_floors(left)
             raise Stopped
+
+    def _workers(self, tree: Tree) -> AbstractContextManager[Workers]:
+        if self.cluster:
+            from mpmodels.search.cluster import TreeCluster
+
+            return TreeCluster(self.cluster, tree, self.limits)
+        if tree.holds_gil and self.limits.workers > 1:
+            from mpmodels.search.processes import TreeProcesses
+
+            return TreeProcesses(tree, self.limits)
+        return TreeThreads(tree, self.limits)
 
     def _raise_floors(self, subtrees: list[Subtree]) -> None:
         if subtrees:

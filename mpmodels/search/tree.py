@@ -28,6 +28,7 @@ class Tree(ABC):
     key: str
     batch: int = 1  # The most subtrees that one task takes.
     depth_first: bool = False  # Otherwise the subtree with the least bound in the first objective goes first.
+    holds_gil: bool = False  # Its tasks run mostly in Python, so a long search gives them to processes.
 
     @abstractmethod
     def roots(self) -> list[Subtree]:

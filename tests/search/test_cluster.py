@@ -1,12 +1,13 @@
 import os
 import threading
+from unittest import mock
 
 import pytest
 from distributed import LocalCluster
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
-from mpmodels.search.cluster import connection
+from mpmodels.search.cluster import TreeCluster, connection
 from tests.search.knapsack import Knapsack
 
 
@@ -23,6 +24,14 @@ def test_a_cluster_returns_the_designs_that_threads_do(client, seed):
     outcome = tree.solve(Limits(), ties, cluster=client)
     assert outcome.proven and outcome == tree.solve(Limits(workers=1), ties)
     assert set(outcome.designs) <= tree.enumerated()
+
+
+def test_short_tasks_travel_together_and_give_the_same_designs(client):
+    tree = Knapsack(3, items=11, objectives=2, steps=1)
+    with mock.patch.object(TreeCluster, "_send", autospec=True, side_effect=TreeCluster._send) as send:
+        outcome = tree.solve(Limits(), ties=True, cluster=client)
+    assert max(len(call.args[1].tasks) for call in send.call_args_list) > 1
+    assert outcome == tree.solve(Limits(workers=1), ties=True) and set(outcome.designs) == tree.enumerated()
 
 
 def test_a_worker_that_dies_in_mid_proof_costs_no_design(client, tmp_path):

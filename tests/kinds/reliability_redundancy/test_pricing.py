@@ -8,7 +8,8 @@ from mpmodels.search.runner import ExactRun
 
 
 @pytest.mark.parametrize("name", ["rrap-series", "rrap-series-parallel", "rrap-bridge", "rrap-overspeed"])
-def test_the_first_design_is_feasible_and_of_the_optimums_order(name):
+def test_the_first_design_is_feasible_and_of_the_optimums_order(name, monkeypatch):
+    monkeypatch.setattr("mpmodels.kinds.reliability_redundancy.methods.pricing._MANY_SUBSYSTEMS", 0)
     kind = kinds.with_designs(mpmodels.load(name))
     run = ExactRun(kind.objectives, kind.new_archive(False), Limits())
     offer_priced_design(kind.allocation, run)

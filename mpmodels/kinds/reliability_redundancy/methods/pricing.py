@@ -13,12 +13,15 @@ from mpmodels.kinds.reliability_redundancy.methods.repair import repaired
 from mpmodels.search.runner import ExactRun
 
 _COUNTS, _RELIABILITIES, _ROUNDS = 24, 40, 200
+_MANY_SUBSYSTEMS = 8  # With fewer, an exact method finds a design as good at once.
 _HUGE = 1e100
 _SHARE_THAT_MOVES = 0.3  # Subsystems that stand in for each other would otherwise all give up their components at once.
 
 
 def offer_priced_design(allocation: Allocation, run: ExactRun) -> None:
     """Raises Stopped."""
+    if allocation.size < _MANY_SUBSYSTEMS:
+        return
     counts, reliabilities = _grid(allocation)
     success, failure = subsystem_chances(counts, reliabilities)
     uses = allocation.rough_uses(counts, reliabilities, allocation.limited)

@@ -46,12 +46,10 @@ from mpmodels.search.runner import ExactRun
 from mpmodels.search.tree import Subtree, Tree
 
 _STEPS_IN_A_TASK = 64
-_MANY_SUBSYSTEMS = 8  # With fewer, the first task finds a design as good.
 
 
 def prove(allocation: Allocation, run: ExactRun) -> None:
-    if allocation.size >= _MANY_SUBSYSTEMS:
-        offer_priced_design(allocation, run)
+    offer_priced_design(allocation, run)
     run.search(AllocationTree(PieceBounds(allocation, run.limits)))
 
 
@@ -59,6 +57,7 @@ class AllocationTree(Tree):
     """A state is a table of pieces, and the multipliers to start from."""
 
     key = "reliability-redundancy pieces 1"
+    holds_gil = True  # Interval arithmetic and the choice of a cut run in Python.
 
     def __init__(self, bounds: PieceBounds) -> None:
         self.bounds, self.allocation = bounds, bounds.allocation
