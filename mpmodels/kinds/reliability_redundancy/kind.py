@@ -24,6 +24,7 @@ from mpmodels.search.runner import ExactRun, Method
 if TYPE_CHECKING:
     from mpmodels.search.solvers.linear import LinearModel
 
+_MOST_TO_BRANCH = 100  # With more subsystems the programme, where there is one, is the quicker.
 _SHRINKINGS = 12  # How often a random design that breaks a limit is moved towards the least one.
 
 
@@ -120,9 +121,10 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
     def methods(self) -> Sequence[Method]:
         unfit = "free reliabilities cannot be listed (grid tries some)" if self.allocation.is_continuous else None
         seconds = 1 + enumeration.seconds(self.allocation)
+        programme_seconds = 0.4 if self.allocation.size > _MOST_TO_BRANCH else 1.0
         return [
             Method("branch-and-bound", self._method("search"), 0.5, branches=True),
-            Method("milp", self._method("programme"), unfit=self._why_no_programme()),
+            Method("milp", self._method("programme"), programme_seconds, unfit=self._why_no_programme()),
             Method("enumeration", self._method("enumeration"), seconds, "listing every design", unfit),
             # With fixed reliabilities the grid is every design.
             Method("grid", self._method("enumeration"), seconds, "listing every design")

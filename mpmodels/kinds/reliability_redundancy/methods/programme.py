@@ -12,6 +12,7 @@ from mpmodels.core.arrays import Floats
 from mpmodels.core.fronts import loss_of_log
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, subsystem_chances, to_rows
+from mpmodels.kinds.reliability_redundancy.methods.pricing import offer_priced_design
 from mpmodels.search.runner import ExactRun
 from mpmodels.search.solvers import LinearModel, open_solver
 from mpmodels.search.solvers.proof import prove_minimum
@@ -61,6 +62,7 @@ class CountProgramme:
 
 
 def prove(allocation: Allocation, run: ExactRun) -> None:
+    offer_priced_design(allocation, run)
     programme, archive = CountProgramme(allocation, run.limits, loosened=True), run.archive
 
     def judge(values: Floats) -> float:
