@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method, given_design, given_rows
+from mpmodels.core.arrays import Floats
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import Evaluation, with_warnings
@@ -62,7 +62,7 @@ def evaluate(
     )
 
 
-def evaluate_many(problem: Instance, designs: Any) -> NDArray[np.float64]:
+def evaluate_many(problem: Instance, designs: Any) -> Floats:
     """The fitness function for your own heuristic: a row for each design and a column for each of `value_names`.
 
     Args:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mpmodels import kinds
 from mpmodels.api.arguments import Instance, checked_method
-from mpmodels.core.answers import Outcome
+from mpmodels.core.answers import Assessment, Design, Outcome
 from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.fronts import Objective, front_indices
 from mpmodels.core.limits import Limits
@@ -77,15 +77,9 @@ def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_t
         assessment = kind.assess(design)
         if assessment.reason is not None:
             raise RuntimeError(f"{outcome.method} returned an infeasible design ({assessment.reason}): {design}")
-        solution = {"design": design, "values": assessment.values}
-        if not assessment.exact:
-            if outcome.proven:
-                raise RuntimeError(f"{outcome.method} claimed a proof with a design of unknown values: {design}")
-            solution |= {
-                "values": {k: least for k, (least, _) in assessment.bounds.items()},
-                "bounds": assessment.bounds,
-            }
-        solutions.append(Solution.model_validate(solution))
+        if outcome.proven and not assessment.exact:
+            raise RuntimeError(f"{outcome.method} claimed a proof with a design of unknown values: {design}")
+        solutions.append(solution_of(design, assessment))
         losses.append(assessment.losses(kind.objectives))
     best = np.min(losses, axis=0).tolist() if losses else None
     floors = best if outcome.proven else outcome.bounds
@@ -107,6 +101,14 @@ def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_t
         "bounds": _bounds(kind.objectives, solutions, floors, outcome.proven),
         "gap": gap,
     }
+
+
+def solution_of(design: Design, assessment: Assessment) -> Solution:
+    """A design with its values or, where they are only bounded, with the least that they can be and their bounds."""
+    if assessment.exact:
+        return Solution.model_validate({"design": design, "values": assessment.values})
+    least = {name: low for name, (low, _) in assessment.bounds.items()}
+    return Solution.model_validate({"design": design, "values": least, "bounds": assessment.bounds})
 
 
 def _bounds(

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic_core import core_schema
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.errors import InputError
 from mpmodels.core.numbers import MOST_DIGITS, Exact, shortest, to_decimal
 
@@ -98,7 +98,7 @@ class Distribution:
             raise InputError(NO_PROBABILITIES)
         return self._extremes[side]
 
-    def probabilities(self, side: Side = "low") -> NDArray[np.float64]:
+    def probabilities(self, side: Side = "low") -> Floats:
         return np.array([float(p) for p in self.exact(side)])
 
     def survival(self, level: Exact, side: Side = "low") -> Fraction:
@@ -143,7 +143,7 @@ class Distribution:
         return {"anyOf": [{"type": "number", "minimum": 0}, states]}
 
 
-def probability_table(distributions: Sequence[Distribution], side: Side = "low") -> NDArray[np.float64]:
+def probability_table(distributions: Sequence[Distribution], side: Side = "low") -> Floats:
     """One row a distribution and one column a level index, padded with zeros."""
     table = np.zeros((len(distributions), max((len(d.levels) for d in distributions), default=1)))
     rows = {distribution: distribution.probabilities(side) for distribution in set(distributions)}

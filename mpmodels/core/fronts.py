@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mpmodels.core.arrays import Floats, Mask
 from mpmodels.core.chance import NOISE, Chance
 
 
@@ -41,16 +42,16 @@ class Objective:
         return max(self.gap(loss, bound), self.gap(loss, max(bound, 1.0)))
 
 
-def no_worse(a: ArrayLike, b: ArrayLike, tolerance: float = NOISE) -> NDArray[np.bool_]:
+def no_worse(a: ArrayLike, b: ArrayLike, tolerance: float = NOISE) -> Mask:
     """Whether losses `a` are at most `b` in every objective (the last axis), to the relative tolerance."""
     return np.asarray(np.all(np.asarray(a) <= np.asarray(b) * (1 + tolerance), axis=-1))
 
 
-def same_point(a: ArrayLike, b: ArrayLike, tolerance: float = NOISE) -> NDArray[np.bool_]:
+def same_point(a: ArrayLike, b: ArrayLike, tolerance: float = NOISE) -> Mask:
     return no_worse(a, b, tolerance) & no_worse(b, a, tolerance)
 
 
-def dominates(a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
+def dominates(a: ArrayLike, b: ArrayLike) -> Mask:
     return no_worse(a, b) & ~no_worse(b, a)
 
 
@@ -59,18 +60,22 @@ def front_indices(losses: ArrayLike, *, ties: bool = False) -> NDArray[np.intp]:
     points = np.asarray(losses, dtype=float)
     if not len(points):
         return np.empty(0, dtype=np.intp)
-    ranks = np.column_stack([_ranks(column) for column in points.T])
-    waiting = np.lexsort(ranks.T[::-1])
+    ranks = np.array([_ranks(column) for column in points.T], np.int32)  # A row for each objective.
+    waiting = np.lexsort(ranks[::-1])
+    ranks = np.ascontiguousarray(ranks[:, waiting])
     kept = []
     while len(waiting):
         # Whatever dominates a row sorts before it, so the first one waiting is on the front.
-        rows, first = ranks[waiting], ranks[waiting[0]]
-        kept.append(waiting[(rows == first).all(axis=1)] if ties else waiting[:1])
-        waiting = waiting[(rows < first).any(axis=1)]
+        kept.append(waiting[(ranks == ranks[:, :1]).all(axis=0)] if ties else waiting[:1])
+        is_better = np.logical_or.reduce(ranks[1:] < ranks[1:, :1])
+        if is_better[1:].all():  # As usual when the rows are a front already. A slice copies nothing.
+            waiting, ranks = waiting[1:], ranks[:, 1:]
+        else:
+            waiting, ranks = waiting[is_better], ranks.compress(is_better, axis=1)
     return np.concatenate(kept)
 
 
-def _ranks(values: NDArray[np.float64]) -> NDArray[np.intp]:
+def _ranks(values: Floats) -> NDArray[np.intp]:
     """Each value's rank, shared by values that only noise separates."""
     distinct, positions = np.unique(values, return_inverse=True)
     steps = np.concatenate([[False], distinct[1:] > distinct[:-1] * (1 + NOISE)])

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Ints
+
 NOT_FOUND = np.iinfo(np.int64).min
 
 
@@ -29,7 +31,7 @@ class Lookup:
         self._steps[:, 0] = np.arange(len(self._steps))
         self._of_state = np.array([*(indices.get(prefix, NOT_FOUND) for prefix in prefixes), NOT_FOUND])
 
-    def find(self, ids: NDArray[Any]) -> NDArray[np.int64]:
+    def find(self, ids: NDArray[Any]) -> Ints:
         """Each id's index, or NOT_FOUND. `ids` holds integers or text."""
         if ids.dtype.kind != "U":
             return self._of_number.take(ids.astype(np.int64) + 1, mode="clip")

@@ -142,12 +142,12 @@ class Network(Data):
 
         `defaults`, such as `capacity`, `reliability` or `length`, serve the edges without that attribute.
         """
-        with held_back() as doubts:
+        with held_back() as held:
             data = RawTopology.of_graph(graph).network_data()
             report_unused_defaults(defaults, data["edges"])
         network = validate(cls, {**data, "defaults": defaults})
-        keep_warnings(network, map(str, doubts))
-        pass_on(doubts)
+        keep_warnings(network, map(str, held))
+        pass_on(held)
         return network
 
     @property
@@ -173,7 +173,7 @@ class Network(Data):
         return self._of_edges("lead_time")
 
     def element_names(self, nodes: list[str] | None = None) -> tuple[str, ...]:
-        """The edges' ids, then the given nodes' (by default the failing ones), as "node:ID" if any is an edge's too."""
+        """The edges' ids, then those of `nodes` (by default the failing ones), as "node:ID" if any is an edge's too."""
         edges = [edge.id for edge in self.edges]
         names = list(self.failing_nodes) if nodes is None else nodes
         while not set(edges).isdisjoint(names):
@@ -181,7 +181,7 @@ class Network(Data):
         return (*edges, *names)
 
     def require(self, *fields: str) -> None:
-        """For a problem's validator: every edge must have these fields."""
+        """For a problem's validator: every edge must have these `fields`."""
         for field in fields:
             self._of_edges(field)
 
@@ -200,7 +200,7 @@ class Network(Data):
             warn(f"nothing in this instance uses the {listed(unused)} given here", place="network")
 
     def require_terminals(self, source: str, sink: str, location: Location = ()) -> None:
-        """For a problem's validator: the source and the sink must be two nodes of this network."""
+        """For a problem's validator: `source` and `sink`, given at `location`, must be two nodes of this network."""
         known = self.node_ids
         for key, node in (("source", source), ("sink", sink)):
             if node not in known:

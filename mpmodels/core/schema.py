@@ -90,12 +90,12 @@ class Data(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with the fields in `changes` changed. It keeps the warnings that still apply."""
-        with held_back() as doubts:
+        with held_back() as held:
             copy = validate(type(self), {**dict(self), **changes})
         # The copy has been checked afresh, so a warning that only the original's checks gave no longer applies.
         before, now = self.__dict__.get(_FROM_CHECKS, ()), copy.__dict__.get(_FROM_CHECKS, ())
         outdated = tuple(message for message in before if message not in now)
-        new = [doubt for doubt in doubts if str(doubt) not in before]
+        new = [warning for warning in held if str(warning) not in before]
         if kept := [message for message in self.__dict__.get(_WARNINGS, ()) if not message.endswith(outdated)]:
             keep_warnings(copy, [*kept, *map(str, new)])
         pass_on(new)
@@ -166,12 +166,12 @@ def keep_warnings(data: Data, messages: Iterable[str]) -> None:
 
 def validate(cls: type[D], data: object, *, normalize: bool = False) -> D:
     """The data as `cls`, or an InputError about its first fault. A problem keeps what its checks warn of."""
-    with held_back() as doubts:
+    with held_back() as held:
         valid = _validated(cls, data, normalize)
     if isinstance(valid, Problem):
-        keep_warnings(valid, map(str, doubts))
+        keep_warnings(valid, map(str, held))
         valid.__dict__[_FROM_CHECKS] = valid.__dict__[_WARNINGS]
-    pass_on(doubts)
+    pass_on(held)
     return valid
 
 

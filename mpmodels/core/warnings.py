@@ -31,12 +31,12 @@ def warn(
     pass_on([InputError(cause, file=file, place=place, location=location)])
 
 
-def pass_on(doubts: Iterable[InputError]) -> None:
-    """Report `doubts` that were held back: to the next `held_back` block further out, or else to the user."""
-    if (held := _held.get()) is not None:
-        held.extend(doubts)
+def pass_on(held: Iterable[InputError]) -> None:
+    """Report the warnings that were `held` back: to the next `held_back` block further out, or else to the user."""
+    if (outer := _held.get()) is not None:
+        outer.extend(held)
         return
-    for message in dict.fromkeys(map(str, doubts)):
+    for message in dict.fromkeys(map(str, held)):
         for heard in _listeners.get():
             heard.append(message)
         warnings.warn(message, InputWarning, stacklevel=_callers_level())
@@ -45,10 +45,10 @@ def pass_on(doubts: Iterable[InputError]) -> None:
 @contextmanager
 def held_back() -> Iterator[list[InputError]]:
     """Gather the block's warnings in a list. They go no further unless the caller gives them to `pass_on`."""
-    doubts: list[InputError] = []
-    token = _held.set(doubts)
+    held: list[InputError] = []
+    token = _held.set(held)
     try:
-        yield doubts
+        yield held
     finally:
         _held.reset(token)
 

@@ -1,7 +1,15 @@
 """Numbers and designs as people read them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters spelled out, so that it cannot drive the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def number_text(value: float | None) -> str:

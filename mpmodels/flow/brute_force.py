@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Ints
+from mpmodels.core.arrays import Ints, Mask
 from mpmodels.core.chance import Chance
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
@@ -22,7 +21,7 @@ def brute_force(graph: FlowGraph, rows: Sequence[Sequence[float]], limits: Limit
     network, levels = arc_network(demand_of(graph)), level_table(graph.levels, graph.demand)
     counts = np.array([len(own) for own in graph.levels], np.int64)
 
-    def working(fixed: Vector) -> NDArray[np.bool_]:
+    def working(fixed: Vector) -> Mask:
         state = np.array(fixed + (0,) * (len(counts) - len(fixed)), np.int64)
         works = np.empty(math.prod(counts[len(fixed) :]), np.bool_)
         _test_states(network, levels, counts, state, graph.demand, works)
@@ -32,9 +31,7 @@ def brute_force(graph: FlowGraph, rows: Sequence[Sequence[float]], limits: Limit
 
 
 @kernel
-def _test_states(
-    network: ArcNetwork, levels: Ints, counts: Ints, state: Ints, demand: int, works: NDArray[np.bool_]
-) -> None:
+def _test_states(network: ArcNetwork, levels: Ints, counts: Ints, state: Ints, demand: int, works: Mask) -> None:
     """Count upwards from the given state, the last element fastest."""
     capacities = np.empty(len(state), np.int64)
     for number in range(len(works)):

@@ -6,18 +6,17 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from mpmodels.core.answers import Table
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import NOISE
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.sweep import Importance, importance, max_flow_distribution
+from mpmodels.flow.sweep.distribution import max_flow_distribution
+from mpmodels.flow.sweep.evaluation import Importance, importance
 
-Sides = Mapping[str, NDArray[np.float64]]  # The probabilities of each extreme distribution, by the ending of its keys.
+Sides = Mapping[str, Floats]  # The probabilities of each extreme distribution, by the ending of its keys.
 
 
 def detail_tables(graph: FlowGraph, elements: tuple[str, ...], sides: Sides, limits: Limits) -> dict[str, Table]:

@@ -13,7 +13,7 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import Block, as_block
 
 if TYPE_CHECKING:
-    from mpmodels.flow.sweep import Importance
+    from mpmodels.flow.sweep.evaluation import Importance
     from mpmodels.search.solvers.linear import LinearModel
 
 T = TypeVar("T")

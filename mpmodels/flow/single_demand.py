@@ -19,7 +19,7 @@ from mpmodels.flow.vectors import system_blocks
 from mpmodels.search.solvers.linear import LinearModel
 
 if TYPE_CHECKING:
-    from mpmodels.flow.sweep import Importance
+    from mpmodels.flow.sweep.evaluation import Importance
 
 _MOST_SOLVES = {"cpsat": 10_000, "milp": 3_000}  # Each vector takes a solve, and each solve longer than the last.
 _SECONDS_TO_SIZE_UP = 2.0
@@ -49,7 +49,7 @@ class SingleDemand(Requirement):
         return max_flow(arc_network(demand_of(self.graph)), top, 0, int(top.sum()))
 
     def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
-        from mpmodels.flow.sweep import reliability
+        from mpmodels.flow.sweep.evaluation import reliability
 
         return sharing_time(
             lambda table, share: [reliability(self.graph, self.completed(table), share)], tables, limits
@@ -62,7 +62,7 @@ class SingleDemand(Requirement):
         return brute_force(self.graph, [given.get(element, [1.0]) for element in range(len(self.graph.levels))], limits)
 
     def importance(self, table: Floats, limits: Limits) -> "Importance":
-        from mpmodels.flow.sweep import Importance, importance
+        from mpmodels.flow.sweep.evaluation import Importance, importance
 
         return Importance(*(side[self._own] for side in importance(self.graph, self.completed(table), limits)))
 

@@ -1,8 +1,9 @@
 """The register of problem kinds. A kind's folder is imported only when an instance of it turns up."""
 
-import importlib
+import importlib.util
 from collections import deque
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 from mpmodels.core.errors import InputError, suggestion
@@ -62,3 +63,14 @@ def member(name: object, module: str, attribute: str) -> Any:
         raise InputError(f"unknown kind {name!r}{suggestion(name, NAMES)}", location=("kind",))
     source = importlib.import_module(f"{PACKAGES[name]}.{module}")
     return getattr(source, attribute.format(name.title().replace("-", "")))
+
+
+def optional_module(name: str, module: str, ours: str | None = None) -> ModuleType | None:
+    """The `module` in the folder of the kind `name`, or None if that kind has none.
+
+    Our own kinds cannot import the layers above them. So for a module of such a layer, `ours` names the package that
+    holds one for each of our kinds, under the name of its folder.
+    """
+    parent, _, folder = PACKAGES[name].rpartition(".")
+    path = f"{ours}.{folder}" if ours and parent == __name__ else f"{PACKAGES[name]}.{module}"
+    return importlib.import_module(path) if importlib.util.find_spec(path) else None

@@ -4,7 +4,6 @@ A kind that wants its own encoding has a module `encoding.py` with a class named
 A kind without one gets `AssignmentEncoding` if its designs place distinct options, and `RangeEncoding` otherwise.
 """
 
-import importlib.util
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -50,7 +49,7 @@ class Encoding(ABC):
 def encoding_of(kind: DesignKind[Any]) -> Encoding:
     """The encoding in the kind's folder, or else the default for its type of design."""
     name = kind.problem.kind
-    if importlib.util.find_spec(f"{kinds.PACKAGES[name]}.encoding"):
+    if kinds.optional_module(name, "encoding"):
         return kinds.member(name, "encoding", "{}Encoding")(kind)
     return AssignmentEncoding(kind) if isinstance(kind, AssignmentKind) else RangeEncoding(kind)
 

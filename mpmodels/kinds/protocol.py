@@ -7,10 +7,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Rounding, VectorStream
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, uninterrupted
@@ -143,7 +142,7 @@ class DesignKind(Kind[P]):
     def decode(self, row: Rows) -> Design: ...
 
     @abstractmethod
-    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+    def evaluate_rows(self, rows: Rows) -> Floats:
         """The fast path: one column for each of `value_names`, and a row of NaN for an infeasible design."""
 
     @abstractmethod

@@ -14,6 +14,7 @@ import typer
 import mpmodels
 from mpmodels.core.errors import InputError
 from mpmodels.core.warnings import InputWarning
+from mpmodels.core.wording import printable
 from validation.cli import evaluating, files, generating, judging, showing, solving, status, widening
 from validation.cli.rows import with_all_rows
 from validation.cli.screen import OutputLost, prepare_output
@@ -88,8 +89,6 @@ def _printing_warnings() -> Iterator[None]:
 
 def _complain(word: str, message: object) -> None:
     """Users' text cannot drive the terminal. Only the lines of an example, which are indented, stay lines."""
-    from validation.cli.terminal import printable
-
     print(f"{word}: " + "\n    ".join(map(printable, str(message).split("\n    "))), file=sys.stderr)
 
 

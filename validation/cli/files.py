@@ -29,8 +29,9 @@ def export(
     from mpmodels import kinds
     from mpmodels.core.limits import Limits
     from mpmodels.core.results import Result
+    from mpmodels.core.wording import printable
     from mpmodels.io.output import sparing_inputs
-    from validation.cli.terminal import printable, reporting
+    from validation.cli.terminal import reporting
 
     clock = Limits()
     with sparing_inputs([file]), reporting():

@@ -58,9 +58,7 @@ def check_outputs(outputs: list[Path], endings: Collection[str]) -> None:
 
 
 def show_result(result: Result) -> None:
-    from validation.views import view
-
-    shown, all_rows = view(result), all_rows_wanted()
+    shown, all_rows = result._view(), all_rows_wanted()
     footer = [result.method, f"{result.seconds:.2f} s"]
     if result.normalized:
         footer.append("probabilities normalized")

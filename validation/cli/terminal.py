@@ -5,22 +5,25 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from typing import TYPE_CHECKING
 
-from mpmodels.views.text import fitted, lines_of, printable, wrapped
-from mpmodels.views.view import View
+from mpmodels.core.wording import printable
 
-__all__ = ["printable", "reporting", "show"]
+if TYPE_CHECKING:
+    from mpmodels.views.view import View
 
 _LEAST_WIDTH, _LEAST_HEIGHT = 40, 24
 _PROMPT_LINES = 2
 
 
-def show(view: View, footer: str = "", *, all_rows: bool = True) -> None:
+def show(view: "View", footer: str = "", *, all_rows: bool = True) -> None:
     """The tables, and the conclusion last, where the eye lands.
 
     On a terminal they fit its width and, without `all_rows`, about its height. A pipe or a file gets every row, each
     on one line. The view's details are shown only with `all_rows`.
     """
+    from mpmodels.views.text import fitted, lines_of, wrapped
+
     size = shutil.get_terminal_size()
     width = max(size.columns, _LEAST_WIDTH) if sys.stdout.isatty() else None
     sheets = [sheet for sheet in view.sheets + view.details * all_rows if sheet.rows]

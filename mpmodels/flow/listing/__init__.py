@@ -16,7 +16,7 @@ from mpmodels.flow.translate import demand_of
 
 if TYPE_CHECKING:
     from mpmodels.flow.listing.family import Family
-    from mpmodels.flow.sweep import Diagram
+    from mpmodels.flow.sweep.diagram import Diagram
 
 _MOST_DIAGRAM_NODES = 3_000_000
 _SECONDS_BEFORE_DIAGRAM = 1.0
@@ -76,7 +76,7 @@ def cut_family(graph: FlowGraph, limits: Limits) -> "Family | None":
 
 def _family(graph: FlowGraph, limits: Limits, mirrored: bool = False) -> "Family | None":
     from mpmodels.flow.listing.family import Family
-    from mpmodels.flow.sweep import DiagramTooLarge, compile_diagram
+    from mpmodels.flow.sweep.compilation import DiagramTooLarge, compile_diagram
 
     # Limits of its own, so that running out of memory here leaves the search its turn.
     attempt = limits.part(math.inf)

@@ -15,12 +15,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Flag, Ints
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import INDEX, Block, empty_block
-from mpmodels.flow.sweep import Diagram
+from mpmodels.flow.sweep.diagram import Diagram
 
-Table = NDArray[np.int32]
+Numbers = NDArray[np.int32]
 QUESTION, NO, YES = 0, 1, 2  # Question layer * width + width - 1 - k asks for index k, so children ask later ones.
 FULL = -1
 _BYTES_PER_NODE = 40
@@ -28,9 +29,9 @@ _BYTES_PER_NODE = 40
 
 @dataclass(frozen=True)
 class Family:
-    nodes: Table
+    nodes: Numbers
     root: int
-    elements: NDArray[np.int64]  # By layer.
+    elements: Ints  # By layer.
     width: int
 
     @classmethod
@@ -74,7 +75,7 @@ def _hash(first: int, second: int, third: int) -> int:
 
 
 @inlined
-def _node(nodes: Table, unique: Table, question: int, no: int, yes: int) -> int:
+def _node(nodes: Numbers, unique: Numbers, question: int, no: int, yes: int) -> int:
     """The one node with these fields, or FULL. The empty family's row keeps the number of inner nodes."""
     if yes == 0:
         return no
@@ -95,7 +96,7 @@ def _node(nodes: Table, unique: Table, question: int, no: int, yes: int) -> int:
 
 @kernel
 def _difference(
-    nodes: Table, unique: Table, memo: Table, stack: Table, kept: int, removed: int, flag: NDArray[np.uint8]
+    nodes: Numbers, unique: Numbers, memo: Numbers, stack: Numbers, kept: int, removed: int, flag: Flag
 ) -> int:
     """The family `kept` without `removed`. A stack row is two such operands, a stage, and the result for "no"."""
     depth = 0
@@ -133,14 +134,14 @@ def _difference(
 
 @kernel
 def _build(
-    starts: NDArray[np.int64],
-    children: Table,
-    families: Table,
-    nodes: Table,
-    unique: Table,
-    memo: Table,
-    stack: Table,
-    flag: NDArray[np.uint8],
+    starts: Ints,
+    children: Numbers,
+    families: Numbers,
+    nodes: Numbers,
+    unique: Numbers,
+    memo: Numbers,
+    stack: Numbers,
+    flag: Flag,
 ) -> int:
     """Give each node of the diagram its family, last layer first. Returns the number of nodes used, or FULL."""
     width = children.shape[1]
@@ -160,11 +161,11 @@ def _build(
 
 @kernel
 def _walk(
-    nodes: Table,
-    elements: NDArray[np.int64],
+    nodes: Numbers,
+    elements: Ints,
     width: int,
-    cursor: NDArray[np.int64],
-    path: Table,
+    cursor: Ints,
+    path: Numbers,
     vector: Block,
     block: Block,
 ) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mpmodels.core.arrays import Floats
+from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
 
@@ -20,9 +20,9 @@ class Diagram(NamedTuple):
     It is reduced: no node is constant, and no two nodes of a layer stand for the same function.
     """
 
-    elements: NDArray[np.int64]
+    elements: Ints
     """The element that each layer decides. Every element has one layer, which may be empty."""
-    starts: NDArray[np.int64]
+    starts: Ints
     """Layer k holds the nodes from `starts[k]` up to `starts[k + 1]`."""
     children: NDArray[np.int32]
     """[node, level index]: a terminal or a node of the next layer. Spare columns repeat the last level."""

@@ -8,8 +8,8 @@ that can fail is two vertices, an entrance and an exit, joined by an arc of its 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Ints
 from mpmodels.flow.sweep.parts import Circuit, NetworkPart
 
 # The terminals have slots that no table reaches, and their sides are fixed.
@@ -26,7 +26,7 @@ COLUMNS = 15
 
 class Frontier(NamedTuple):
     parts: list[NetworkPart]
-    steps: NDArray[np.int64]
+    steps: Ints
 
     @property
     def width(self) -> int:

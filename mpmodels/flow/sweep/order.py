@@ -28,7 +28,7 @@ HOPE = 1e8
 SMALL = 1000
 
 # An entry of the beam: its rank, its cost so far, the closed nodes, the frontier, the order as a linked list.
-Entry = tuple[float, float, int, int, tuple]
+_BeamEntry = tuple[float, float, int, int, tuple]
 
 
 class NodeOrder(NamedTuple):
@@ -115,11 +115,11 @@ def _search(
         width = (frontier & lasting).bit_count() + (failing and FAILING_NODE * (frontier & failing).bit_count())
         return growth ** (width + terminal_widths[(closed & terminals).bit_count()])
 
-    entries: list[Entry] = [(0.0, 0.0, 0, 0, ())]
+    entries: list[_BeamEntry] = [(0.0, 0.0, 0, 0, ())]
     for _ in neighbours:
         if limits.reached() and (beam > 1 or len(neighbours) > SMALL):
             return None
-        best: dict[int, Entry] = {}
+        best: dict[int, _BeamEntry] = {}
         for _, cost, closed, frontier, path in entries:
             for node in _choices(neighbours, closed, frontier, beam > 4) if closed else _members(start):
                 ahead = neighbours[node] & ~closed

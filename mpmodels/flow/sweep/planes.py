@@ -7,7 +7,7 @@ indexed [plane, word, table], so every inner loop runs over tables and compiles 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Words
+from mpmodels.core.arrays import Ints, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.flow.sweep.frontier import AFTER, BEFORE, DURING, LEAVING
 from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
@@ -28,8 +28,8 @@ def subtract_digit(digit: np.uint64, other: np.uint64, borrow: np.uint64) -> tup
 @kernel
 def expand_tables(
     rows: Words,
-    step: NDArray[np.int64],
-    levels: NDArray[np.int64],
+    step: Ints,
+    levels: Ints,
     masks: Words,
     range_: Words,
     keys: Words,

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import as_block
@@ -23,7 +24,7 @@ def refuse_too_many(vectors: int, method: str, limits: Limits) -> None:
 
 def union_probability(
     vectors: Sequence[Sequence[int]] | NDArray[np.integer],
-    probabilities: Sequence[Sequence[float]] | NDArray[np.float64],
+    probabilities: Sequence[Sequence[float]] | Floats,
     method: str,
     limits: Limits,
 ) -> Chance:

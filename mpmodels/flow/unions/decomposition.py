@@ -8,9 +8,8 @@ element is below the pivot, and the elements before it are not. Only positive te
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Floats
+from mpmodels.core.arrays import Flag, Floats, Ints
 from mpmodels.core.chance import Chance
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.core.limits import Limits
@@ -45,7 +44,7 @@ def _mass(table: Floats, lower: Block, upper: Block) -> float:
 
 
 @inlined
-def _nearest(vectors: Block, order: NDArray[np.int64], count: int, lower: Block) -> int:
+def _nearest(vectors: Block, order: Ints, count: int, lower: Block) -> int:
     """The vector that is the fewest levels above the lower corner, since it leaves the least undecided."""
     best, least = 0, 1 << 62
     for position in range(count):
@@ -60,12 +59,12 @@ def _nearest(vectors: Block, order: NDArray[np.int64], count: int, lower: Block)
 @kernel
 def _decompose(
     vectors: Block,
-    order: NDArray[np.int64],
+    order: Ints,
     table: Floats,
     boxes: Block,
     masses: Floats,
-    by_depth: NDArray[np.int64],
-    flag: NDArray[np.uint8],
+    by_depth: Ints,
+    flag: Flag,
 ) -> None:
     """Depth first. The vectors that fit under a box lead `order`; each box sums its own masses, for accuracy."""
     fitting, cursor = by_depth[0], by_depth[1]

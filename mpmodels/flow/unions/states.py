@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Mask
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import Block, as_block
@@ -16,9 +16,7 @@ _MOST_STATES = 10**9
 _BATCH_WORK = 1 << 21
 
 
-def sum_over_states(
-    rows: Sequence[Sequence[float]], working: Callable[[Vector], NDArray[np.bool_]], limits: Limits
-) -> Chance:
+def sum_over_states(rows: Sequence[Sequence[float]], working: Callable[[Vector], Mask], limits: Limits) -> Chance:
     """`working(fixed)` tells which states work among those that start with these level indices, in row-major order."""
     states = math.prod(map(len, rows))
     limits.refuse_if_hopeless(
@@ -46,12 +44,10 @@ def sum_over_states(
     return Chance(math.fsum(successes), math.fsum(failures))
 
 
-def by_testing_states(
-    works: Callable[[Block], NDArray[np.bool_]], rows: Sequence[Sequence[float]], limits: Limits
-) -> Chance:
+def by_testing_states(works: Callable[[Block], Mask], rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
     """Brute force with a test of a block of vectors, which may raise Stopped."""
 
-    def working(fixed: Vector) -> NDArray[np.bool_]:
+    def working(fixed: Vector) -> Mask:
         rests = itertools.product(*(range(len(row)) for row in rows[len(fixed) :]))
         return works(as_block([fixed + rest for rest in rests], len(rows)))
 
@@ -61,7 +57,7 @@ def by_testing_states(
 def by_brute_force(vectors: Block, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
     """Mark the vectors among the states, and spread the marks upwards along each element."""
 
-    def working(fixed: Vector) -> NDArray[np.bool_]:
+    def working(fixed: Vector) -> Mask:
         marks = np.zeros([len(row) for row in rows[len(fixed) :]] or 1, dtype=bool)
         fitting = vectors[(vectors[:, : len(fixed)] <= fixed).all(axis=1), len(fixed) :]
         if len(fitting):

@@ -29,7 +29,7 @@ from mpmodels.kinds.flow.problem import limits_given
 from mpmodels.search.solvers.linear import LinearModel
 
 if TYPE_CHECKING:
-    from mpmodels.flow.sweep import Importance
+    from mpmodels.flow.sweep.evaluation import Importance
 
 _MOST_PATHS = 20_000  # For each demand.
 _FIRST_SECONDS = 0.1  # For each demand's paths, whatever the limits say: some bounds are better than none.
@@ -84,7 +84,7 @@ class Conditions(Requirement):
         return system_blocks(system, method, limits, cuts)
 
     def importance(self, table: Floats, limits: Limits) -> "Importance":
-        from mpmodels.flow.sweep import Importance
+        from mpmodels.flow.sweep.evaluation import Importance
 
         held = np.tile(table, (len(table), 2, 1, 1))
         for element, count in enumerate(self.level_counts):

@@ -165,7 +165,7 @@ class FlowKind(Kind[FlowProblem]):
 
     def _importance(self, limits: Limits) -> Table:
         from mpmodels.flow.details import importance_table
-        from mpmodels.flow.sweep import Importance
+        from mpmodels.flow.sweep.evaluation import Importance
 
         problem = with_declared_levels(self.problem)
         kind = self if problem is self.problem else FlowKind(problem)

@@ -17,7 +17,8 @@ from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.enumeration import by_levels, cuts_by_levels
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.requirement import Requirement, sharing_time
-from mpmodels.flow.sweep import Importance, terminal_importance, terminal_reliability
+from mpmodels.flow.sweep.evaluation import Importance
+from mpmodels.flow.sweep.terminals import terminal_importance, terminal_reliability
 from mpmodels.flow.system import Vector
 from mpmodels.flow.unions.states import by_testing_states
 

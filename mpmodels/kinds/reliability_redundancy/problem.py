@@ -111,7 +111,7 @@ class ReliabilityRedundancyProblem(Problem):
         return [self.usage, *(subsystem.usage for subsystem in self.subsystems)]
 
     def usage_of(self, subsystem: ParallelSubsystem, resource: str) -> Usage:
-        """The formula that applies to a subsystem, with its constants. Without a formula it uses nothing."""
+        """The formula for a `subsystem`'s use of a `resource`, with its constants. Without a formula it is 0."""
         text = subsystem.usage.get(resource, self.usage.get(resource, "0"))
         constants = self.constants | subsystem.constants
         return Usage(text, tuple((name, constants[name]) for name in sorted(parse(text).names & constants.keys())))

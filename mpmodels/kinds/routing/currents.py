@@ -10,9 +10,9 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmodels.core.answers import Table
+from mpmodels.core.arrays import Floats
 from mpmodels.core.network import Network
 from mpmodels.kinds.routing.graph import RoutingGraph
 from mpmodels.kinds.routing.needs import least_need
@@ -55,7 +55,7 @@ def potentials(problem: RoutingProblem) -> dict[tuple[str, str], dict[str, float
     return solved
 
 
-def currents(problem: RoutingProblem) -> NDArray[np.float64]:
+def currents(problem: RoutingProblem) -> Floats:
     """Each edge's current from its tail to its head or, with several source-sink pairs, the sum of their sizes."""
     edges = problem.network.edges
     drops = [[at.get(edge.tail, 0.0) - at.get(edge.head, 0.0) for edge in edges] for at in potentials(problem).values()]
@@ -117,7 +117,7 @@ def _pairs(problem: RoutingProblem) -> list[tuple[str, str]]:
     return list(dict.fromkeys((commodity.source, commodity.sink) for commodity in problem.commodities))
 
 
-def _conductances(network: Network) -> NDArray[np.float64]:
+def _conductances(network: Network) -> Floats:
     """With intervals, the expected capacity is the least that they allow."""
     instant = float(Fraction(min(filter(None, network.lead_times), default=1)) * _INSTANT)
     means = (np.array(c.levels, dtype=float) @ c.probabilities() for c in network.capacities)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import Exact
 
@@ -94,7 +94,7 @@ class Reply:
     """`finished` without values means infeasible. No solution lies below `bound`, the solver's rounding allowed for."""
 
     finished: bool
-    values: NDArray[np.float64] | None = None  # By variable; integer variables are rounded.
+    values: Floats | None = None  # By variable; integer variables are rounded.
     bound: float = -math.inf
 
 

@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.search.solvers.linear import Solver
@@ -22,7 +20,7 @@ class Proof:
 
 def prove_minimum(
     solver: Solver,
-    judge: Callable[[NDArray[np.float64]], float],
+    judge: Callable[[Floats], float],
     limits: Limits,
     *,
     best: float = math.inf,

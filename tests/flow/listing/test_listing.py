@@ -8,7 +8,7 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow import blocks, listing
 from mpmodels.flow.listing import acyclic, listed_blocks, partial_counts, searched_blocks
 from mpmodels.flow.listing.family import Family
-from mpmodels.flow.sweep import compile_diagram
+from mpmodels.flow.sweep.compilation import compile_diagram
 from tests.flow.instances import graph_of, random_problem, rows_of, vectors_by_definition
 
 

@@ -8,7 +8,9 @@ import pytest
 
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep import max_flow_distribution, narrowing, passes, refinement, reliability, tables
+from mpmodels.flow.sweep import narrowing, passes, refinement, tables
+from mpmodels.flow.sweep.distribution import max_flow_distribution
+from mpmodels.flow.sweep.evaluation import reliability
 from mpmodels.flow.sweep.parts import circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
 from mpmodels.flow.sweep.reduction import reduced, with_chances

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep import DiagramTooLarge, compile_diagram
+from mpmodels.flow.sweep.compilation import DiagramTooLarge, compile_diagram
 
 
 def outcomes(diagram, graph):

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep import max_flow_distribution, reliability
+from mpmodels.flow.sweep.distribution import max_flow_distribution
+from mpmodels.flow.sweep.evaluation import reliability
 
 
 def test_the_distribution_agrees_with_brute_force(networks):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.sweep import importance, reliability
+from mpmodels.flow.sweep.evaluation import importance, reliability
 
 
 def close(expected):

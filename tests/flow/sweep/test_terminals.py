@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep import planning, refinement, terminal_importance, terminal_reliability
+from mpmodels.flow.sweep import planning, refinement
+from mpmodels.flow.sweep.terminals import terminal_importance, terminal_reliability
 from tests.stopping import StopAfter
 
 

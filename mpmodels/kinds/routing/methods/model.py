@@ -10,9 +10,7 @@ import itertools
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
+from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Limits
 from mpmodels.flow.model import add_levels
 from mpmodels.flow.system import Path
@@ -77,7 +75,7 @@ class RoutingModel:
             for binary, (lower, higher) in zip(binaries, itertools.pairwise(element.penalties["low"]), strict=False)
         )
 
-    def paths(self, values: NDArray[np.float64]) -> list[Path]:
+    def paths(self, values: Floats) -> list[Path]:
         """Each commodity's path in a solution. A flow may hold cycles besides, which only add load and time."""
         paths = []
         for flow in self.flows:
