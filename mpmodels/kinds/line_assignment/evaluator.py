@@ -71,9 +71,11 @@ class LineEvaluator:
 
     def at_least_as_good(self, how: int) -> Mask:
         """[b, a]: whether line a reaches every grade at least as often as line b, both AT_TOP or both RANDOM."""
-        at_most, at_least = (tail[how, : len(self.costs.prices)] for tail in self.tails)
-        pairs = zip(at_most, at_least, strict=True)
-        return np.array([((at_most <= below) & (at_least >= above)).all(axis=1) for below, above in pairs])
+        lines = len(self.costs.prices)
+        as_good = np.ones((lines, lines), bool)
+        for merit in np.hstack([-self.tails[0][how, :lines], self.tails[1][how, :lines]]).T.copy():
+            as_good &= merit >= merit[:, None]
+        return as_good
 
     def components(self, rows: Rows) -> Rows:
         """[design, element]: the component on that element."""

@@ -87,6 +87,18 @@ def extreme(seed: int):
     return problem.replace(lines=lines, network=problem.network.replace(edges=edges), budget=budget)
 
 
+def crowded(seed: int):
+    """Many more lines than edges, so that some require others and some are not usable. Costs often meet the budget."""
+    random_ = random.Random(seed)
+    problem = next(p for n in itertools.count(1000 * seed) if 2 <= len((p := awkward(n)).network.edges) <= 3)
+    capacities = [awkward_capacity(random_, [2, 3, 4, 6], seed % 4 == 0) for _ in range(6)]
+    lines = [{"cost": random_.randint(1, 6), "capacity": random_.choice(capacities)} for _ in range(11)]
+    edges = [edge.replace(length=random_.choice([1, 1, 2, 5, Decimal("0.1")])) for edge in problem.network.edges]
+    budget = sum(edge.length * line["cost"] for edge, line in zip(edges, lines, strict=False)) if seed % 2 else None
+    demands = [demand.replace(amount=1) for demand in problem.demands]
+    return problem.replace(lines=lines, network=problem.network.replace(edges=edges), demands=demands, budget=budget)
+
+
 def bridge(seed: int, lines: int = 7):
     """Five edges with a cycle, whose time limits leave a choice of levels."""
     return mpmodels.generate("line-assignment", seed=seed, nodes=4, edges=5, lines=lines, demands=2)

@@ -10,8 +10,10 @@ from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.fronts import front_indices, no_worse, same_point
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.line_assignment.methods import branch_and_bound, local_search, model, ordering, sums
+from mpmodels.kinds.line_assignment.methods.exchanges import required_lines
+from mpmodels.kinds.line_assignment.methods.known_front import KnownFront, add_point, cost_cap
 from mpmodels.search.archive import Archive
-from tests.kinds.line_assignment.instances import awkward, bridge, every_design, extreme, losses
+from tests.kinds.line_assignment.instances import awkward, bridge, crowded, every_design, extreme, losses
 from tests.stopping import StopAfter
 
 
@@ -52,6 +54,42 @@ def test_enumeration_finds_the_front_of_the_reference_evaluator(seed):
 def test_pruning_loses_no_point_and_no_tie(seed):
     problem = awkward(seed, single_paths=seed % 3 == 0)
     assert_same_front(problem, "branch-and-bound", enumerated_front(problem))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_pruning_among_many_lines_in_tasks_that_end_early(seed, monkeypatch):
+    """A task ends when its steps are used up, or when it has no room for another design."""
+    monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 10**7 if seed % 5 else 1000)
+    monkeypatch.setattr(branch_and_bound, "_MOST_FOUND_IN_A_TASK", 100 if seed % 3 else 2)
+    monkeypatch.setattr(ordering, "_MOST_NODES", 10**4 if seed % 7 < 4 else 0)
+    problem = crowded(seed)
+    assert_same_front(problem, "branch-and-bound", enumerated_front(problem))
+
+
+@pytest.mark.parametrize("all_ties", [False, True])
+def test_a_line_is_usable_until_as_many_lines_as_edges_are_better(all_ties):
+    """Of two equal lines the first counts as the better, unless ties are wanted."""
+    lines = [{"cost": cost, "capacity": {0: 0.1, 1: 0.9}} for cost in (3, 2, 2, 1)]
+    lines.append({"cost": 9, "capacity": 1})
+    network = {"edges": [{"from": "s", "to": "m"}, {"from": "m", "to": "t"}], "defaults": {"length": 1}}
+    data = {"network": network, "lines": lines, "demands": [{"source": "s", "sink": "t", "amount": 1}]}
+    evaluator = kinds.with_designs(mpmodels.load({"kind": "line-assignment", **data})).evaluator(Limits())
+    assert required_lines(evaluator, all_ties) == {3: [3], 1: [1, 3], 4: [4]} | ({2: [2, 3]} if all_ties else {})
+
+
+@pytest.mark.parametrize("ties", [False, True])
+def test_the_cap_on_the_cost_agrees_with_the_archive(ties):
+    """Below the cap the archive wants a design with these odds, and at the cap it does not."""
+    generator, archive = np.random.default_rng(0), Archive(3, ties)
+    front = KnownFront.of(archive.points, ties, room=60)
+    for row, odds in enumerate(generator.integers(0, 8, (60, 2))):
+        point = np.append(odds, 15 - odds.sum() + generator.integers(3)).astype(float)
+        archive.offer([row], point)
+        add_point(front, point)
+        for bounds in generator.integers(0, (8, 8, 18), (20, 3)).astype(float):
+            cap, costs = cost_cap(front, bounds, 17.0), np.arange(bounds[-1], 17)
+            designs = np.column_stack([np.tile(bounds[:-1], (len(costs), 1)), costs])
+            assert (archive.excludes_each(designs) == (costs >= cap)).all()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -107,6 +145,15 @@ def test_losses_keep_their_digits_at_every_magnitude(seed):
             assert np.minimum(known[lines], 1e300) == pytest.approx(losses(values, 1e300), rel=1e-12, abs=1e-305)
 
 
+def test_a_design_over_the_budget_by_less_than_noise_prunes_no_other():
+    """Lines 1 and 4 are tried before 2 and 3 and are more reliable, but cost one unit too much."""
+    pairs = [(-10, 0.9), (-1, 0.92), (1, 0.93), (11, 0.99)]
+    lines = [{"cost": 10**14 + extra, "capacity": {0: round(1 - p, 2), 1: p}} for extra, p in pairs]
+    network = {"edges": [{"from": "s", "to": "m"}, {"from": "m", "to": "t"}], "defaults": {"length": 1}}
+    data = {"network": network, "lines": lines, "demands": [{"source": "s", "sink": "t", "amount": 1}]}
+    assert designs_of(mpmodels.solve({"kind": "line-assignment", "budget": 2 * 10**14, **data})) == {("2", "3")}
+
+
 def test_a_cost_that_underflows_is_still_over_a_budget_of_zero():
     lines = [{"cost": 0, "capacity": {0: 0.5, 1: 0.5}}, {"cost": 1e-200, "capacity": 1}]
     network = {"edges": [{"from": "s", "to": "t", "length": 1e-200}]}
@@ -119,10 +166,8 @@ def test_after_every_task_each_design_is_matched_or_within_the_bounds_of_an_open
     monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 300 if seed > 2 else 10_000)
     problem = extreme(seed) if seed > 2 else bridge(seed)
     kind, points = kinds.with_designs(problem), np.array(list(all_losses(problem).values()))
-    tree, archive = (
-        branch_and_bound.LineTree(kind.evaluator(Limits()), False, Limits()),
-        Archive(len(kind.objectives)),
-    )
+    evaluator, archive = kind.evaluator(Limits()), Archive(len(kind.objectives))
+    tree = branch_and_bound.LineTree(evaluator, required_lines(evaluator, False), False, Limits())
     waiting = tree.roots()
     while waiting:
         waiting[:2] = tree.explore(waiting[:2], archive, Limits())
@@ -264,7 +309,6 @@ def test_generated_instances_are_feasible_and_repeatable():
 
 
 def test_a_wide_front_of_many_lines_is_that_of_enumeration():
-    """It has more points than the search scans before it asks which lines are required."""
     problem = mpmodels.load("lines-20").replace(lines=mpmodels.generate("line-assignment", seed=0, lines=18).lines)
     found, truth = (mpmodels.solve(problem, method=method) for method in ("branch-and-bound", "enumeration"))
     assert len(found.solutions) == len(truth.solutions) > 320

@@ -38,25 +38,29 @@ _FEW_EDGES, _SHORT_LOCAL_SEARCH = 6, 30_000
 
 
 def search_front(evaluator: LineEvaluator, run: ExactRun) -> None:
-    edges = evaluator.network.edge_count
+    """Offer the run's archive the whole front. Raises Stopped."""
+    edges, required = evaluator.network.edge_count, required_lines(evaluator, run.archive.ties)
     if math.perm(len(evaluator.costs.prices), edges) > FEW_DESIGNS:
-        LineLocalSearch(evaluator, run).start(_SHORT_LOCAL_SEARCH if edges <= _FEW_EDGES else math.inf)
-    run.search(LineTree(evaluator, run.archive.ties, run.limits))
+        local_search = LineLocalSearch(evaluator, run, np.array(list(required)))
+        local_search.start(_SHORT_LOCAL_SEARCH if edges <= _FEW_EDGES else math.inf)
+    run.search(LineTree(evaluator, required, run.archive.ties, run.limits))
 
 
 class LineTree(Tree):
-    """A subtree's state lists a component for each of the first layers, with the lines numbered by price.
+    """A subtree's state lists a component for each of the first layers, with the usable lines numbered by price.
 
     It holds the designs that begin with all of them but the last, and go on with the last or with a dearer line.
     """
 
-    key, batch, depth_first = "line assignment 1", 8, True
+    key, batch, depth_first = "line assignment 2", 8, True
 
-    def __init__(self, evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> None:
-        """Raises Stopped."""
+    def __init__(
+        self, evaluator: LineEvaluator, required: dict[int, list[int]], all_ties: bool, limits: Limits
+    ) -> None:
+        """`required` is from `required_lines`. Raises Stopped."""
         self._evaluator = evaluator
-        self._lines = np.array(evaluator.costs.cheapest_lines)
-        self._tables = _tables(evaluator, all_ties, limits)
+        self._lines = np.array(list(required))
+        self._tables = _tables(evaluator, required, all_ties, limits)
         self._layer_of_edge = np.argsort(self._tables.diagram.elements)[: evaluator.network.edge_count]
 
     def roots(self) -> list[Subtree]:
@@ -84,7 +88,7 @@ class LineTree(Tree):
         return Subtree(tuple(np.maximum(bounds, parent.bounds).tolist()), (state,))
 
 
-def _tables(evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> LineTables:
+def _tables(evaluator: LineEvaluator, required: dict[int, list[int]], all_ties: bool, limits: Limits) -> LineTables:
     network, costs = evaluator.network, evaluator.costs
     nodes = range(network.edge_count, len(evaluator.diagram.elements))
     diagram = reordered(evaluator.diagram, [*nodes, *costs.longest_edges], limits)
@@ -97,14 +101,18 @@ def _tables(evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> LineTab
             twins[later] = earlier
     is_edge = elements < network.edge_count
     layer_of = np.argsort(elements)
-    by_price = [*costs.cheapest_lines, *network.node_components]
+    by_price = [*required, *network.node_components]
+    number = {line: place for place, line in enumerate(required)}
+    required_rows = np.full((len(required), 1 + max(map(len, required.values()))), NONE)
+    for row, lines in zip(required_rows, required.values(), strict=True):
+        row[: len(lines)] = [number[line] for line in lines]
 
     def renumbered(table: Floats) -> Floats:
         return np.ascontiguousarray(table[:, by_price])
 
     return LineTables(
         diagram=diagram._replace(elements=elements),
-        node_components=np.where(is_edge, NONE, elements - network.edge_count + len(costs.prices)),
+        node_components=np.where(is_edge, NONE, elements - network.edge_count + len(required)),
         lengths=np.append(costs.lengths, np.zeros(len(nodes)))[elements],
         longest_layers=layer_of[costs.longest_edges],
         twins=twins,
@@ -114,6 +122,6 @@ def _tables(evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> LineTab
         masses=renumbered(evaluator.masses()),
         at_most=renumbered(evaluator.tails[0]),
         at_least=renumbered(evaluator.tails[1]),
-        required=required_lines(evaluator, all_ties)[np.ix_(costs.cheapest_lines, costs.cheapest_lines)],
+        required=required_rows,
         budget=np.inf if costs.budget is None else float(costs.budget),
     )

@@ -17,11 +17,10 @@ from mpmodels.kinds.line_assignment.methods.known_front import KnownFront, add_p
 
 NONE = -1
 _STEPS_FOR_A_LINE = 40  # Trying a line takes about as long as so many multiplications in the diagram.
-_WIDE_FRONT = 300
 
 
 class LineTables(NamedTuple):
-    """An instance by the diagram's layers. The components are the lines from the cheapest up, and then the nodes."""
+    """An instance by the diagram's layers. The components are the usable lines, cheapest first, and the nodes."""
 
     diagram: Diagram
     node_components: Ints  # [layer]: a failing node's component, or NONE on an edge.
@@ -34,7 +33,7 @@ class LineTables(NamedTuple):
     masses: Floats  # [whether random, component, grade], like the two tails.
     at_most: Floats
     at_least: Floats
-    required: Mask  # [line, other]: whether a design with the line must use the other.
+    required: Ints  # [line]: the lines that a design with this one must use, itself among them, and then NONE.
     budget: float
 
 
@@ -42,14 +41,16 @@ class Branch(NamedTuple):
     """Where the search stands. What is indexed by layer holds for the choices in the layers before it."""
 
     choices: Ints  # [layer]: the component last tried.
-    used: Mask  # [component]
-    wanted: Ints  # [line]: how many lines in use require this one.
+    used: Mask  # [line]
+    required_by: Ints  # [line]: how many lines in use require this one.
+    spare: Ints  # [layer]: how many edges are left over once the required lines have one each.
     spent: Floats  # [layer]
     reach: Floats  # [view, node]: the chance of coming to the node.
     decided: Floats  # [layer, view, outcome]: the chance that an earlier layer has settled the outcome.
     given: Floats  # [layer, view, outcome, grade]: its chance at that grade, with the later layers at their best.
     bounds: Floats  # [layer, view or cost]: no completion that is still wanted has smaller losses.
     caps: Floats  # [layer]: no completion is wanted at this cost or above.
+    too_dear: Ints  # [layer]: its edge cannot have this line or a later one under the cap.
     # The rest is used and overwritten within one step.
     completion: Floats  # The ascending prices of the cheapest completion.
     best: Floats  # [layer, whether random, grade]: the masses of the pointwise best line that the layer can afford.
@@ -63,14 +64,16 @@ class Branch(NamedTuple):
         nodes, grades = tables.diagram.children.shape
         return cls(
             choices=np.zeros(layers, np.int64),
-            used=np.zeros(len(tables.prices), bool),
-            wanted=np.zeros(len(tables.required), np.int64),
+            used=np.zeros(len(tables.required), bool),
+            required_by=np.zeros(len(tables.required), np.int64),
+            spare=np.full(layers + 1, len(tables.longest_layers)),
             spent=np.zeros(layers + 1),
             reach=np.empty((views, nodes)),
             decided=np.zeros((layers, views, 2)),
             given=np.zeros((layers, views, 2, grades)),
             bounds=np.zeros((layers, views + 1)),
             caps=np.zeros(layers),
+            too_dear=np.zeros(layers, np.int64),
             completion=np.zeros(layers),
             best=np.zeros((layers, 2, grades)),
             best_tails=np.zeros((2, 2, grades + 1)),
@@ -88,62 +91,44 @@ def search_branch(
     Returns the deepest layer that has choices left, the new count and the steps left. The designs found at the very
     budget are still to be checked.
     """
-    choices, losses, masses = branch.choices, branch.losses, tables.masses
-    views, given, points, least = tables.views, branch.given, front.points, front.least
+    choices, losses, caps = branch.choices, branch.losses, branch.caps
     top, last = len(start) - 1, len(choices) - 1
     branch.used.fill(False)
-    branch.wanted.fill(0)
+    branch.required_by.fill(0)
     for depth in range(top + 1):  # Retrace the choices that the subtree fixes.
         _advance(tables, branch, depth)
         choices[depth] = start[depth]
         if depth < top:
-            _mark(tables, branch, depth, True)
+            _take(tables, branch, depth)
     depth = top
-    branch.caps[depth] = np.inf
-    _tighten(tables, branch, front, depth)
+    _tighten(tables, branch, front, depth, np.nextafter(tables.budget * (1 + NOISE), np.inf))
     choices[depth] -= 1
     # A task tries at least one choice, however few its steps, so that the search always advances.
     while depth >= top:
-        line = _next_choice(tables, branch, depth)
-        if line == NONE:
+        choices[depth] = _next_choice(tables, branch, depth)
+        if choices[depth] == NONE:
             depth -= 1
             if depth >= top:
-                _mark(tables, branch, depth, False)
+                _give_back(tables, branch, depth)
             continue
-        choices[depth] = line
         steps -= _STEPS_FOR_A_LINE
-        # Against a wide front, the search for a cap costs more than seeing that the line needs too many others.
-        if front.size[0] > _WIDE_FRONT and _needs_too_many(tables, branch, depth):
-            continue
-        any_chance = False
-        for view in range(len(views)):
-            failure = success = 0.0
-            for grade in range(masses.shape[2]):
-                mass = masses[views[view, depth], line, grade]
-                failure += mass * given[depth, view, FAILURE, grade]
-                success += mass * given[depth, view, SUCCESS, grade]
-            losses[view] = failure / success
-            any_chance |= success > 0
-        cap = min(branch.caps[depth], cost_cap(points, least, front.size[0], front.ties, losses))
-        # Most lines fail already against the bound on the cost that holds for the whole layer.
-        if branch.bounds[depth, len(views)] < cap:
-            _mark(tables, branch, depth, True)
-            cost = losses[len(views)] = _cheapest_completion(tables, branch, depth + 1)
-            if cost < cap and (any_chance or _may_work(tables, branch, depth)):
-                if depth < last:
-                    depth += 1
-                    branch.caps[depth] = cap
-                    steps -= _advance(tables, branch, depth) + _tighten(tables, branch, front, depth)
-                    choices[depth] = NONE if tables.twins[depth] == NONE else choices[tables.twins[depth]]
-                    line = NONE
-                else:
-                    for layer in range(len(choices)):
-                        found[count, layer] = choices[layer]
-                    count += 1
-                    if cost < tables.budget * (1 - NOISE):  # Only a design that is surely feasible may prune others.
-                        add_point(front, losses)
-            if line != NONE:
-                _mark(tables, branch, depth, False)
+        _take(tables, branch, depth)
+        any_chance = _bound_losses(tables, branch, depth)
+        cost = losses[-1] = _cheapest_completion(tables, branch, depth + 1)
+        cap = cost_cap(front, losses, caps[depth])
+        is_wanted = cost < cap and (any_chance or _may_work(tables, branch, depth))
+        if is_wanted and depth < last:
+            depth += 1
+            steps -= _advance(tables, branch, depth) + _tighten(tables, branch, front, depth, cap)
+            choices[depth] = NONE if tables.twins[depth] == NONE else choices[tables.twins[depth]]
+        else:
+            _give_back(tables, branch, depth)
+            if is_wanted:  # No layer is open, so the bounds are the design's own losses.
+                for layer in range(len(choices)):
+                    found[count, layer] = choices[layer]
+                count += 1
+                if cost < tables.budget * (1 - NOISE):  # Only a design that is surely feasible may prune others.
+                    add_point(front, losses)
         if steps <= 0 or count == len(found):
             break
     return depth, count, steps
@@ -151,63 +136,74 @@ def search_branch(
 
 @borrowing
 def _next_choice(tables: LineTables, branch: Branch, depth: int) -> int:
-    """The next component for this layer, or NONE."""
-    if branch.bounds[depth, len(tables.views)] >= branch.caps[depth]:
+    """The next component for this layer, or NONE. It passes over a line that requires more lines than have room."""
+    if branch.bounds[depth, -1] >= branch.caps[depth]:
         return NONE
-    line = branch.choices[depth] + 1
-    if tables.node_components[depth] != NONE:
-        return tables.node_components[depth] if line <= tables.node_components[depth] else NONE
-    while line < len(tables.required) and branch.used[line]:
-        line += 1
-    return line if line < len(tables.required) else NONE
+    component = tables.node_components[depth]
+    if component != NONE:
+        return component if branch.choices[depth] < component else NONE
+    required, required_by, used = tables.required, branch.required_by, branch.used
+    for line in range(branch.choices[depth] + 1, branch.too_dear[depth]):
+        spare, place = branch.spare[depth], 0
+        while required[line, place] != NONE and spare >= 0:
+            spare -= required_by[required[line, place]] == 0
+            place += 1
+        if spare >= 0 and not used[line]:
+            return line
+    return NONE
 
 
 @borrowing
-def _mark(tables: LineTables, branch: Branch, depth: int, taken: bool) -> None:
-    """Take this layer's choice, or give it back."""
-    line, required, wanted = branch.choices[depth], tables.required, branch.wanted
-    branch.used[line] = taken
-    branch.spent[depth + 1] = branch.spent[depth] + tables.prices[line] * tables.lengths[depth]
-    change = 1 if taken else -1
-    for other in range(len(required) if line < len(required) else 0):
-        wanted[other] += change * required[line, other]
+def _take(tables: LineTables, branch: Branch, depth: int) -> None:
+    """Account for this layer's choice in the layers after it."""
+    component, spare = branch.choices[depth], branch.spare[depth]
+    if tables.node_components[depth] == NONE:
+        branch.used[component] = True
+        for other in tables.required[component]:
+            if other != NONE:
+                spare -= branch.required_by[other] == 0
+                branch.required_by[other] += 1
+    branch.spare[depth + 1] = spare
+    branch.spent[depth + 1] = branch.spent[depth] + tables.prices[component] * tables.lengths[depth]
 
 
 @borrowing
-def _needs_too_many(tables: LineTables, branch: Branch, depth: int) -> bool:
-    """Whether this line and the earlier ones require more unused lines than there are layers left."""
-    line, required, used, missing = branch.choices[depth], tables.required, branch.used, 0
-    for other in range(len(required) if line < len(required) else 0):
-        missing += (required[line, other] | (branch.wanted[other] > 0)) & (not used[other]) & (other != line)
-    return missing >= len(branch.choices) - depth
+def _give_back(tables: LineTables, branch: Branch, depth: int) -> None:
+    if tables.node_components[depth] == NONE:
+        branch.used[branch.choices[depth]] = False
+        for other in tables.required[branch.choices[depth]]:
+            if other != NONE:
+                branch.required_by[other] -= 1
 
 
 @borrowing
-def _spare_edges(tables: LineTables, branch: Branch, depth: int) -> int:
-    """How many of the edges from this layer on are left over once the required lines have one each."""
-    spare = 0
-    for layer in tables.longest_layers:
-        spare += layer >= depth
-    for line in range(len(branch.wanted)):
-        spare -= (branch.wanted[line] > 0) & (not branch.used[line])
-    return spare
+def _bound_losses(tables: LineTables, branch: Branch, depth: int) -> bool:
+    """Put the least odds against each view with this layer's choice in `branch.losses`. False if none has a chance."""
+    masses, given, any_chance = tables.masses, branch.given, False
+    for view in range(len(tables.views)):
+        failure = success = 0.0
+        for grade in range(masses.shape[2]):
+            mass = masses[tables.views[view, depth], branch.choices[depth], grade]
+            failure += mass * given[depth, view, FAILURE, grade]
+            success += mass * given[depth, view, SUCCESS, grade]
+        branch.losses[view] = failure / success
+        any_chance |= success > 0
+    return any_chance
 
 
 @borrowing
 def _cheapest_completion(tables: LineTables, branch: Branch, depth: int) -> float:
     """The least cost of a design: the required lines and the cheapest others, the cheapest on the longest edge.
 
-    It is infinite if too many lines are required. The prices are left in `branch.completion`.
+    The prices are left in `branch.completion`.
     """
-    spare, used, wanted = _spare_edges(tables, branch, depth), branch.used, branch.wanted
-    if spare < 0:
-        return np.inf
+    spare, used, required_by = branch.spare[depth], branch.used, branch.required_by
     cost, line, rank = branch.spent[depth], 0, 0
     for layer in tables.longest_layers:
         if layer >= depth:
-            while used[line] or (wanted[line] == 0 and spare == 0):
+            while used[line] or (required_by[line] == 0 and spare == 0):
                 line += 1
-            spare -= wanted[line] == 0
+            spare -= required_by[line] == 0
             cost += tables.prices[line] * tables.lengths[layer]
             branch.completion[rank] = tables.prices[line]
             line, rank = line + 1, rank + 1
@@ -253,17 +249,15 @@ def _advance(tables: LineTables, branch: Branch, depth: int) -> int:
 
 
 @borrowing
-def _tighten(tables: LineTables, branch: Branch, front: KnownFront, depth: int) -> int:
-    """Set this layer's bounds and cap, each from the other, until the cap falls no more. Returns the steps taken."""
-    bounds = branch.bounds[depth]
-    cheapest = bounds[len(bounds) - 1] = _cheapest_completion(tables, branch, depth)
-    cap = min(branch.caps[depth], np.nextafter(tables.budget * (1 + NOISE), np.inf))
-    steps = 0
-    while cheapest < cap:
+def _tighten(tables: LineTables, branch: Branch, front: KnownFront, depth: int, cap: float) -> int:
+    """Set this layer's bounds and cap, each from the other, until `cap` falls no more. Returns the steps taken."""
+    bounds, steps = branch.bounds[depth], 0
+    bounds[-1] = _cheapest_completion(tables, branch, depth)
+    while bounds[-1] < cap:
         _best_affordable(tables, branch, depth, cap)
         steps += _bound_chances(tables, branch, depth) + _STEPS_FOR_A_LINE * len(tables.required)
-        lower = cost_cap(front.points, front.least, front.size[0], front.ties, bounds)
-        if lower >= cap:
+        lower = cost_cap(front, bounds, cap)
+        if lower == cap:
             break
         cap = lower
     branch.caps[depth] = cap
@@ -278,7 +272,7 @@ def _best_affordable(tables: LineTables, branch: Branch, depth: int, cap: float)
     """
     tails, best, lengths, completion = branch.best_tails, branch.best, tables.lengths, branch.completion
     grades = best.shape[2]
-    only_required = _spare_edges(tables, branch, depth) == 0
+    only_required = branch.spare[depth] == 0
     for random in range(2):
         for grade in range(grades):
             tails[0, random, grade], tails[1, random, grade] = 1.0, 0.0
@@ -292,12 +286,14 @@ def _best_affordable(tables: LineTables, branch: Branch, depth: int, cap: float)
                 others += completion[rank] * lengths[other]
                 rank += 1
         while line < len(tables.required) and others + tables.prices[line] * lengths[layer] <= cap * (1 + NOISE):
-            if not branch.used[line] and (branch.wanted[line] > 0 or not only_required):
+            if not branch.used[line] and (branch.required_by[line] > 0 or not only_required):
                 for random in range(2):
                     for grade in range(grades):
                         tails[0, random, grade] = min(tails[0, random, grade], tables.at_most[random, line, grade])
                         tails[1, random, grade] = max(tails[1, random, grade], tables.at_least[random, line, grade])
             line += 1
+        if layer == depth:
+            branch.too_dear[depth] = line
         for random in range(2):
             for grade in range(grades):
                 if tails[0, random, grade] <= 0.5:  # Subtract within the smaller tail, which has the digits.

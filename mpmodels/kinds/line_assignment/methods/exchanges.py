@@ -4,27 +4,33 @@ from collections import Counter
 
 import numpy as np
 
-from mpmodels.core.arrays import Mask
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.numbers import SMALLEST
 from mpmodels.flow.system import Path
 from mpmodels.kinds.line_assignment.evaluator import AT_TOP, RANDOM, LineEvaluator
 
 
-def required_lines(evaluator: LineEvaluator, all_ties: bool) -> Mask:
-    """[b, a]: whether a design that uses line b must use line a as well.
+def required_lines(evaluator: LineEvaluator, all_ties: bool) -> dict[int, list[int]]:
+    """For each usable line, cheapest first, the lines that a design with it must use, itself among them.
 
-    If a costs no more than b and is at least as likely to reach every grade, putting an unused a in b's place worsens
-    nothing. Such exchanges come to an end, since lines that are equal are ranked by their numbers.
+    If line a costs no more than b and is at least as likely to reach every grade, putting an unused a in b's place
+    worsens nothing, so b requires a. Such exchanges come to an end, since lines that are equal are ranked by their
+    numbers. A line is not usable if it requires more lines than there are edges.
     """
-    as_reliable = evaluator.at_least_as_good(AT_TOP) & evaluator.at_least_as_good(RANDOM)
+    costs = evaluator.costs
+    requires = evaluator.at_least_as_good(AT_TOP) & evaluator.at_least_as_good(RANDOM)  # [b, a]
     if all_ties:  # Then the exchange has to improve the design, by a saving that no cost can round away.
-        prices, lengths = evaluator.costs.prices, evaluator.costs.lengths
-        saving = (prices[:, None] - prices) * lengths.min()
-        return as_reliable & (saving > TOLERANCE * prices.max() * lengths.sum() + float(SMALLEST))
-    ranks = np.unique(np.array([line.cost for line in evaluator.network.problem.lines]), return_inverse=True)[1]
-    as_good = as_reliable & (ranks <= ranks[:, None])
-    return as_good & (~as_good.T | np.tri(len(ranks), k=-1, dtype=bool))
+        on_shortest_edge = costs.prices * costs.lengths.min()
+        least_saving = TOLERANCE * costs.prices.max() * costs.lengths.sum() + float(SMALLEST)
+        requires &= on_shortest_edge + least_saving < on_shortest_edge[:, None]
+    else:
+        ranks = np.unique(np.array([line.cost for line in evaluator.network.problem.lines]), return_inverse=True)[1]
+        requires &= ranks <= ranks[:, None]
+        requires &= ~requires.T | np.tri(len(ranks), dtype=bool)
+    np.fill_diagonal(requires, True)
+    is_usable = requires.sum(axis=1) <= len(costs.lengths)
+    # What a usable line requires is usable too: whatever that requires in turn, the first line requires as well.
+    return {line: np.flatnonzero(requires[line]).tolist() for line in costs.cheapest_lines if is_usable[line]}
 
 
 def interchangeable_edges(evaluator: LineEvaluator) -> list[list[int]]:

@@ -28,29 +28,46 @@ class KnownFront(NamedTuple):
         return cls(rows, least, np.array([len(points)]), ties)
 
 
-@inlined
-def cost_cap(points: Floats, least: Floats, size: int, ties: bool, bounds: Floats) -> float:
-    """A design whose losses in the views are at least `bounds` is not wanted at this cost or above."""
-    views = len(bounds) - 1
-    low, high = 0, size
-    while low < high:
-        middle, reached = (low + high) // 2, True
+@borrowing
+def cost_cap(front: KnownFront, bounds: Floats, cap: float) -> float:
+    """A cost, at most `cap`, from which a design is not wanted if its losses are at least `bounds`.
+
+    It is the least such cost, unless it is at most the cost in `bounds`, when no such design is wanted at all.
+    """
+    points, least, size, views = front.points, front.least, front.size[0], len(bounds) - 1
+    first, end = 0, size
+    while first < end:  # Before `first`, no point is reliable enough in some view.
+        middle, reached = (first + end) // 2, True
         for view in range(views):
             reached &= least[middle, view] <= bounds[view] * (1 + NOISE)
-        low, high = (low, middle) if reached else (middle + 1, high)
-    cap = np.inf
-    for index in range(low, size):
-        as_good = True
-        for view in range(views):
-            as_good &= points[index, view] <= bounds[view] * (1 + NOISE)
-        if as_good:
-            better = not ties
-            for view in range(views):
-                better |= points[index, view] * (1 + MARGIN) < bounds[view]
-            cost = points[index, views]
-            cap = cost / (1 + NOISE) if better else np.nextafter(cost * (1 + MARGIN), np.inf)
+        first, end = (first, middle) if reached else (middle + 1, end)
+    dearer, end = first, size
+    while dearer < end:
+        middle = (dearer + end) // 2
+        dearer, end = (dearer, middle) if points[middle, views] > bounds[views] else (middle + 1, end)
+    # Of the points that cost no more, the dearest are the likeliest to be reliable enough.
+    for index in range(dearer - 1, first - 1, -1):
+        if cap <= bounds[views]:
             break
+        cap = min(cap, _cap_by_point(points, index, bounds, front.ties))
+    for index in range(dearer, size):
+        if points[index, views] >= cap * (1 + NOISE):
+            break
+        cap = min(cap, _cap_by_point(points, index, bounds, front.ties))
     return cap
+
+
+@inlined
+def _cap_by_point(points: Floats, index: int, bounds: Floats, ties: bool) -> float:
+    """The cost from which this point matches such a design or, if ties are wanted, beats it by the margin."""
+    views, as_good, better = len(bounds) - 1, True, not ties
+    for view in range(views):
+        as_good &= points[index, view] <= bounds[view] * (1 + NOISE)
+    if not as_good:
+        return np.inf
+    for view in range(views):
+        better |= points[index, view] * (1 + MARGIN) < bounds[view]
+    return points[index, views] / (1 + NOISE) if better else np.nextafter(points[index, views] * (1 + MARGIN), np.inf)
 
 
 @borrowing

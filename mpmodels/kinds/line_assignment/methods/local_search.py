@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from mpmodels.core.arrays import Floats, Rows
+from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.fronts import front_indices
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, odds_against
@@ -24,10 +24,14 @@ _STEPS_WORTH_ESTIMATING = 20_000  # A smaller diagram evaluates all neighbours i
 
 
 class LineLocalSearch:
-    """It remembers whose neighbours it has tried, so that a second call costs only the archive's new designs."""
+    """It remembers whose neighbours it has tried, so that a second call costs only the archive's new designs.
 
-    def __init__(self, evaluator: LineEvaluator, run: ExactRun) -> None:
+    A move to a neighbour brings in one of `lines`, or by default any line.
+    """
+
+    def __init__(self, evaluator: LineEvaluator, run: ExactRun, lines: Ints | None = None) -> None:
         self._evaluator, self._run = evaluator, run
+        self._lines = np.arange(len(evaluator.costs.prices)) if lines is None else lines
         self._generator = np.random.default_rng(0)
         self._estimated: set[bytes] = set()
         self._exhausted: set[bytes] = set()
@@ -37,7 +41,7 @@ class LineLocalSearch:
         evaluator, archive = self._evaluator, self._run.archive
         offer(evaluator, rows := first_designs(evaluator.network, evaluator.costs), archive)
         if not len(archive):  # Under a tight budget, the cheapest design may need just one larger line.
-            offer(evaluator, neighbours(rows[:2], len(evaluator.costs.prices)), archive)
+            offer(evaluator, neighbours(rows[:2], self._lines), archive)
         if len(archive) and (evaluator.network.edge_count >= MANY_EDGES or len(evaluator.costs.prices) >= _MANY_LINES):
             views = len(evaluator.views)
             for emphasis in (np.ones(views), *(np.eye(views) + 0.01 if views > 1 else ())):
@@ -47,13 +51,13 @@ class LineLocalSearch:
     def improve(self, most_designs: float = math.inf) -> None:
         """Return once the archive holds all its designs' good neighbours, or so many are tried. Raises Stopped."""
         evaluator = self._evaluator
-        neighbours_each = evaluator.network.edge_count * len(evaluator.costs.prices)
+        neighbours_each = evaluator.network.edge_count * len(self._lines)
         while most_designs > 0:
             self._run.check()
             if evaluator.steps > _STEPS_WORTH_ESTIMATING and len(rows := self._take(self._estimated, 1)):
                 candidates = self._promising_neighbours(rows[0])
             elif len(rows := self._take(self._exhausted, 1 + evaluator.batch_size // (1 + neighbours_each))):
-                candidates = neighbours(rows, len(evaluator.costs.prices))
+                candidates = neighbours(rows, self._lines)
             else:
                 return
             most_designs -= len(candidates)
@@ -92,7 +96,7 @@ class LineLocalSearch:
     def _promising_neighbours(self, row: Rows) -> Rows:
         """Those that would be on the front if the effects of the two changed edges simply multiplied."""
         evaluator = self._evaluator
-        candidates = neighbours(row[None], len(evaluator.costs.prices))
+        candidates = neighbours(row[None], self._lines)
         costs = evaluator.costs.of_rows(candidates)
         feasible = evaluator.meets_demands(candidates) & ~np.isnan(costs)
         candidates, edges = candidates[feasible], np.arange(len(row))
@@ -108,11 +112,10 @@ class LineLocalSearch:
         """[view, edge, line]: the odds against the design with that line on that edge, exactly."""
         evaluator = self._evaluator
         masses, components = evaluator.masses(), evaluator.components(row[None])[0]
-        odds = []
+        lines, edges, odds = masses[:, : len(evaluator.costs.prices)], np.arange(len(row)), []
         for view in evaluator.views:
-            options = masses[view[: len(row)], : len(evaluator.costs.prices)]
             given = evaluator.diagram.conditionals(masses[view, components])
-            odds.append(odds_against(*((options * chance[: len(row), None]).sum(axis=2) for chance in given)))
+            odds.append(odds_against(*((lines @ chance[edges].T)[view[edges], :, edges] for chance in given)))
         return np.array(odds)
 
 
@@ -151,13 +154,13 @@ def _lightest_nearby(row: Rows, weights: Floats) -> Rows:
     return row
 
 
-def neighbours(rows: Rows, line_count: int) -> Rows:
-    """The neighbours of each of the designs. An exchange between two edges is listed once."""
-    count, edge_count = rows.shape
-    holders = np.full((count, line_count), edge_count)  # An unused line is held by a spare column.
-    holders[np.arange(count)[:, None], rows] = np.arange(edge_count)
+def neighbours(rows: Rows, lines: Ints) -> Rows:
+    """The neighbours of each of the designs that move one of these lines. No exchange of two edges is listed twice."""
+    edge_count = rows.shape[1]
+    holds = rows[:, :, None] == lines
+    holders = np.where(holds.any(axis=1), holds.argmax(axis=1), edge_count)  # A spare column holds the unused lines.
     design, edge, line = np.nonzero(holders[:, None, :] > np.arange(edge_count)[:, None])
     changed, each = np.pad(rows, ((0, 0), (0, 1)))[design], np.arange(len(design))
     changed[each, holders[design, line]] = rows[design, edge]
-    changed[each, edge] = line
+    changed[each, edge] = lines[line]
     return changed[:, :-1]
