@@ -14,11 +14,8 @@ from mpmodels.core.distribution import Side
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.memory import MEGABYTE
 from mpmodels.core.numbers import shortest
-from mpmodels.flow.antichain import minimal_only
 from mpmodels.flow.feasibility import is_feasible
 from mpmodels.flow.system import FlowSystem, SplitDemand
-from mpmodels.flow.unions import union_probability
-from mpmodels.flow.vectors import minimal_vectors
 from mpmodels.kinds.line_assignment.network import LineNetwork
 
 Chances = dict[Side, list[Chance]]  # For each demand. It is empty if the design cannot meet the demands.
@@ -117,6 +114,10 @@ def by_vectors(
 
     `listing` and `union` name the methods. Raises Stopped if a limit cuts the list short.
     """
+    from mpmodels.flow.antichain import minimal_only
+    from mpmodels.flow.unions import union_probability
+    from mpmodels.flow.vectors import minimal_vectors
+
     found = minimal_vectors(network.system_of(row), listing, limits)
     if not found.complete:
         raise Stopped

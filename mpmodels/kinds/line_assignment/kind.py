@@ -17,9 +17,6 @@ from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
 from mpmodels.core.warnings import warn
-from mpmodels.flow.blocks import Block, as_block
-from mpmodels.flow.evaluation import union_method
-from mpmodels.flow.vectors import system_blocks
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.line_assignment.compiled import CompiledLines
 from mpmodels.kinds.line_assignment.costs import LineCosts
@@ -28,10 +25,10 @@ from mpmodels.kinds.line_assignment.methods import prove_front
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from mpmodels.search.runner import ExactRun, Method
-from mpmodels.search.solvers import LinearModel
 
 if TYPE_CHECKING:
     from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
+    from mpmodels.search.solvers import LinearModel
 
 _SECONDS_TO_EXPLAIN = 2
 _SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.
@@ -96,6 +93,8 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def evaluate_union(
         self, design: Design | None, method: str, vectors: str, limits: Limits, details: bool = False
     ) -> Assessment:
+        from mpmodels.flow.evaluation import union_method
+
         assert design is not None
         chances = partial(self.compiled.chances_by, method := union_method(method), vectors, limits=limits)
         return self._assessment(self.encode(design), method, limits, chances)
@@ -188,6 +187,9 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def vectors(
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
     ) -> VectorStream:
+        from mpmodels.flow.blocks import Block, as_block
+        from mpmodels.flow.vectors import system_blocks
+
         assert design is not None
         if all_demands:
             raise InputError("applies to one demand, and a line assignment meets several at once", place="all demands")
@@ -211,7 +213,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
             raise InputError(f"{reason}, so it has no capacity vectors", place="design")
         return row.tolist()
 
-    def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
+    def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
         from mpmodels.flow.model import vector_model
         from mpmodels.kinds.line_assignment.methods.programme import first_model
 

@@ -11,7 +11,6 @@ from mpmodels.core.arrays import Ints
 from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.flow.sweep.states import OPEN
-from mpmodels.flow.vectors import iterate_vectors
 from mpmodels.kinds.line_assignment.diagram.flows import UNPLACED, UNTIMED, UnitPaths, add_round
 from mpmodels.kinds.line_assignment.diagram.nodes import ROOT, SIZE, NodeStore, copy_live_nodes
 from mpmodels.kinds.line_assignment.diagram.order import narrow_order
@@ -84,6 +83,8 @@ class DiagramBuilder:
 
     def _add_vectors(self, limits: Limits) -> None:
         """A minimal vector is a flow without timed paths."""
+        from mpmodels.flow.vectors import iterate_vectors
+
         system = self._network.system_of_all_lines()
         for vector in () if self.complete else iterate_vectors(system, "auto", limits):
             capacities = system.capacities(vector)

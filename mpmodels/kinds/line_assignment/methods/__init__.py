@@ -8,7 +8,7 @@ _SECONDS_A_STEP = 2e-9  # Of evaluating one design by the diagram.
 
 def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
     """All methods need the diagram. If it is slow to build, good designs are found first, in case it never is built."""
-    from mpmodels.kinds.line_assignment.methods import branch_and_bound, enumeration, programme
+    from mpmodels.kinds.line_assignment.methods import branch_and_bound, enumeration
 
     run.archive.raise_floors([*(0.0 for _ in compiled.problem.demands), float(compiled.costs.least)])
     if compiled.try_to_compile(run.limits) is None:
@@ -24,4 +24,6 @@ def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
     elif method == "enumeration":
         enumeration.enumerate_front(evaluator, run)
     else:
-        programme.solve_front(evaluator, method, run)
+        from mpmodels.kinds.line_assignment.methods.programme import solve_front
+
+        solve_front(evaluator, method, run)
