@@ -16,7 +16,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.warnings import InputWarning
 from mpmodels.core.wording import printable
 from validation.cli import evaluating, files, generating, judging, showing, solving, status, widening
-from validation.cli.rows import with_all_rows
+from validation.cli.options import with_all_rows
 from validation.cli.screen import OutputLost, prepare_output
 
 app = typer.Typer(

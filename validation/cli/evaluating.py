@@ -11,22 +11,23 @@ from typer import Option
 
 import mpmodels
 from validation.cli.options import (
+    ALL_ROWS,
     AsJson,
     DesignFile,
     InstanceName,
     MemoryLimit,
     Normalize,
-    Outputs,
     TimeLimit,
+    Work,
     Workers,
-    run_on,
+    on_instance,
 )
 
 _VECTORS_SHOWN = 50
 
 
+@on_instance
 def evaluate(
-    instance: InstanceName,
     design: DesignFile = None,
     method: Annotated[
         str,
@@ -40,16 +41,9 @@ def evaluate(
     details: Annotated[
         bool, Option("--details", help="Add the kind's tables: importance, paths, distributions, subsystems, currents.")
     ] = False,
-    as_json: AsJson = False,
-    output: Outputs = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = None,
-    workers: Workers = None,
-    normalize: Normalize = False,
-) -> None:
+) -> Work:
     """Compute the exact values of a network or a design."""
-    work = partial(mpmodels.evaluate, design=design, method=method, vectors=vectors, details=details)
-    run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
+    return partial(mpmodels.evaluate, design=design, method=method, vectors=vectors, details=details)
 
 
 def vectors(
@@ -74,7 +68,6 @@ def vectors(
     from mpmodels.core.limits import Limits
     from mpmodels.io.output import sparing_inputs
     from mpmodels.io.vectors import JsonVectors
-    from validation.cli.rows import all_rows_wanted
     from validation.cli.running import check_outputs, exit_status, json_text, load_input, reporting, show_result
 
     kind = kinds.of(load_input(instance, normalize, output))
@@ -88,7 +81,7 @@ def vectors(
     ):
         stream = open_stream(kind, design, method, limits, all_demands, cuts)
         sinks: list[Any] = [files.enter_context(vector_file(path, stream)) for path in output or ()]
-        first = KeptVectors(stream, limits, math.inf if all_rows_wanted() else _VECTORS_SHOWN)
+        first = KeptVectors(stream, limits, math.inf if ALL_ROWS.get() else _VECTORS_SHOWN)
         if not count:
             sinks.append(JsonVectors(screen, stream) if as_json else first)
         result = drain(kind, stream, limits, sinks)

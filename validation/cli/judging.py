@@ -11,39 +11,32 @@ from mpmodels import examples
 from validation.cli.options import (
     AsJson,
     CertificateFile,
-    InstanceName,
     MemoryLimit,
     Normalize,
     Outputs,
     Seed,
     SolveMethod,
     TimeLimit,
+    Work,
     Workers,
     grid,
-    run_on,
+    on_instance,
     settings,
 )
 
 
+@on_instance
 def verify(
-    instance: InstanceName,
     claims: Annotated[str, Argument(metavar="CLAIMS", help="A table or JSON of designs, a result, or an example.")],
     method: SolveMethod = "auto",
     certificate: CertificateFile = None,
-    as_json: AsJson = False,
-    output: Outputs = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = None,
-    workers: Workers = None,
-    normalize: Normalize = False,
-) -> None:
+) -> Work:
     """Judge claimed designs, values or vectors."""
-    work = partial(validation.verify, claims=claims, method=method, certificate=certificate)
-    run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
+    return partial(validation.verify, claims=claims, method=method, certificate=certificate)
 
 
+@on_instance
 def search(
-    instance: InstanceName,
     algorithm: Annotated[
         str | None, Option(metavar="A", help="A name, or module:function. Default: that of the kind's paper.")
     ] = None,
@@ -53,18 +46,12 @@ def search(
     parameter: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Set one of the algorithm's parameters. May be repeated.")
     ] = None,
-    as_json: AsJson = False,
-    output: Outputs = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = None,
-    workers: Workers = None,
-    normalize: Normalize = False,
-) -> None:
+) -> Work:
     """Run a heuristic, which proves nothing."""
     import heuristics
     from validation.cli.algorithms import algorithm_named
 
-    work = partial(
+    return partial(
         heuristics.search,
         algorithm=algorithm and algorithm_named(algorithm),
         seed=seed,
@@ -72,7 +59,6 @@ def search(
         evaluations=evaluations,
         parameters=settings(parameter, "--parameter"),
     )
-    run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
 
 
 def study(

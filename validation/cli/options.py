@@ -1,7 +1,9 @@
 """The arguments and options that commands share."""
 
+import inspect
 import re
 from collections.abc import Callable
+from contextvars import ContextVar
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -32,31 +34,63 @@ CertificateFile = Annotated[
     Path | None, Option("--certificate", metavar="FILE", help="Also write a proof that the check command confirms.")
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+AllRows = Annotated[bool, Option("--all-rows", help="Show every row and table. A terminal otherwise gets a screenful.")]
+
+Work = Callable[..., Any]  # A public function that still needs its problem and its limits.
+ALL_ROWS: ContextVar[bool] = ContextVar("all rows", default=False)
 
 _RANGE = re.compile(r"(\d+(?:\.\d+)?)\.\.(\d+(?:\.\d+)?)(?::(\d+(?:\.\d+)?))?")
 _MOST_VALUES = 10_000
 
 
-def run_on(
-    instance: str,
-    normalize: bool,
-    work: Callable[..., Any],
-    as_json: bool,
-    outputs: list[Path] | None,
-    time_limit: float | None,
-    memory_limit: str | None,
-    workers: int | None,
-) -> None:
-    """Apply the shared options to a public function of one problem."""
-    from validation.cli.running import load_input, run
+def on_instance(command: Callable[..., Work]) -> Callable[..., None]:
+    """Give a command the instance and the shared options. It takes only its own, and returns what to run."""
 
-    problem = load_input(instance, normalize, outputs)
-    run(
-        partial(work, problem, time_limit=time_limit, memory_limit=memory_limit, workers=workers),
-        problem,
-        as_json,
-        outputs,
-    )
+    def whole(
+        instance: InstanceName,
+        as_json: AsJson = False,
+        output: Outputs = None,
+        time_limit: TimeLimit = None,
+        memory_limit: MemoryLimit = None,
+        workers: Workers = None,
+        normalize: Normalize = False,
+        **own: Any,
+    ) -> None:
+        from validation.cli.running import load_input, run
+
+        work = partial(command(**own), time_limit=time_limit, memory_limit=memory_limit, workers=workers)
+        problem = load_input(instance, normalize, output)
+        run(partial(work, problem), problem, as_json, output)
+
+    instance, *shared = _parameters(whole)
+    return _presented(whole, command, [instance, *_parameters(command), *shared])
+
+
+def with_all_rows(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command that shows a result the flag --all-rows, which ALL_ROWS holds while it runs."""
+
+    def flagged(all_rows: AllRows = False, **own: Any) -> None:
+        token = ALL_ROWS.set(all_rows)
+        try:
+            command(**own)
+        finally:
+            ALL_ROWS.reset(token)
+
+    return _presented(flagged, command, [*_parameters(command), *_parameters(flagged)])
+
+
+def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    return [each for each in inspect.signature(function).parameters.values() if each.kind != each.VAR_KEYWORD]
+
+
+def _presented(
+    wrapper: Callable[..., None], command: Callable[..., Any], parameters: list[inspect.Parameter]
+) -> Callable[..., None]:
+    """The wrapper with the command's name and help, and these parameters, which typer turns into options."""
+    wrapper.__name__, wrapper.__doc__ = command.__name__, command.__doc__
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+    vars(wrapper)["__signature__"] = inspect.Signature(parameters)
+    return wrapper
 
 
 def settings(pairs: list[str] | None, flag: str) -> dict[str, str]:

@@ -14,7 +14,7 @@ from mpmodels.core.schema import Problem
 from mpmodels.core.wording import counted
 from mpmodels.io.output import check_writable, sparing_inputs
 from validation.cli import status
-from validation.cli.rows import all_rows_wanted
+from validation.cli.options import ALL_ROWS
 from validation.cli.terminal import reporting, show
 from validation.result_files import ENDINGS, json_text, save_result
 
@@ -58,7 +58,7 @@ def check_outputs(outputs: list[Path], endings: Collection[str]) -> None:
 
 
 def show_result(result: Result) -> None:
-    shown, all_rows = result._view(), all_rows_wanted()
+    shown, all_rows = result._view(), ALL_ROWS.get()
     footer = [result.method, f"{result.seconds:.2f} s"]
     if result.normalized:
         footer.append("probabilities normalized")

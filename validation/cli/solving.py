@@ -10,20 +10,16 @@ import mpmodels
 from validation.cli.options import (
     AsJson,
     CertificateFile,
-    InstanceName,
-    MemoryLimit,
-    Normalize,
     Outputs,
     SolveMethod,
-    TimeLimit,
-    Workers,
+    Work,
     grid,
-    run_on,
+    on_instance,
 )
 
 
+@on_instance
 def solve(
-    instance: InstanceName,
     method: SolveMethod = "auto",
     all_ties: Annotated[bool, Option("--all-ties", help="Every optimal design, not one for each point.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Search on this Dask cluster.")] = None,
@@ -31,15 +27,9 @@ def solve(
         Path | None, Option(metavar="FILE", help="Keep the open work here. The same command resumes from it.")
     ] = None,
     certificate: CertificateFile = None,
-    as_json: AsJson = False,
-    output: Outputs = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = None,
-    workers: Workers = None,
-    normalize: Normalize = False,
-) -> None:
+) -> Work:
     """Prove the optimum or the Pareto front."""
-    work = partial(
+    return partial(
         mpmodels.solve,
         method=method,
         all_ties=all_ties,
@@ -47,7 +37,6 @@ def solve(
         checkpoint=checkpoint,
         certificate=certificate,
     )
-    run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
 
 
 def check(
@@ -67,35 +56,21 @@ def check(
     run(lambda: result, None, as_json, output)
 
 
+@on_instance
 def tabulate(
-    instance: InstanceName,
     vary: Annotated[
         list[str], Option(metavar="KEY=VALUES", help="Such as demand=3,4,5 or budget=6000..9000:500. May be repeated.")
     ],
     method: SolveMethod = "auto",
-    as_json: AsJson = False,
-    output: Outputs = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = None,
-    workers: Workers = None,
-    normalize: Normalize = False,
-) -> None:
+) -> Work:
     """Solve over a range of budgets, demands or limits."""
-    work = partial(mpmodels.tabulate, vary=grid(vary, "--vary"), method=method)
-    run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
+    return partial(mpmodels.tabulate, vary=grid(vary, "--vary"), method=method)
 
 
+@on_instance
 def reduce(
-    instance: InstanceName,
     steps: Annotated[int, Option(metavar="N", help="How many series chains to remove.")] = 1,
     method: SolveMethod = "auto",
-    as_json: AsJson = False,
-    output: Outputs = None,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = None,
-    workers: Workers = None,
-    normalize: Normalize = False,
-) -> None:
+) -> Work:
     """Reduce a routing network by least delivery current."""
-    work = partial(mpmodels.reduce_network, steps=steps, method=method)
-    run_on(instance, normalize, work, as_json, output, time_limit, memory_limit, workers)
+    return partial(mpmodels.reduce_network, steps=steps, method=method)
