@@ -1,6 +1,8 @@
 """A solve that its time limit stops, against our own heuristic for that kind in the same time."""
 
-from collections.abc import Iterator
+import math
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import harness
 import moocore
@@ -10,7 +12,6 @@ from ladders import ladders
 import heuristics
 import mpmodels
 from mpmodels import kinds
-from mpmodels.core.fronts import no_worse
 
 
 def losses(problem: mpmodels.Problem, result: mpmodels.SolveResult) -> np.ndarray:
@@ -19,43 +20,58 @@ def losses(problem: mpmodels.Problem, result: mpmodels.SolveResult) -> np.ndarra
     return np.reshape(points, (-1, len(kind.objectives)))
 
 
-def compared(ours: np.ndarray, theirs: np.ndarray) -> tuple[str, str]:
-    """The measure on which they are compared, and which is the better."""
+def advantage(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """How much better our losses are, as a share. It is infinite if only one side has a design."""
     if not len(ours) or not len(theirs):
-        return "no design", "solve" if len(ours) else "heuristic" if len(theirs) else "neither"
+        return math.inf if len(ours) else -math.inf if len(theirs) else 0.0
     if ours.shape[1] == 1:
-        better = "solve" if not no_worse(theirs[0], ours[0], 1e-9) else "heuristic"
-        return f"loss {ours[0, 0]:.6g} against {theirs[0, 0]:.6g}", (
-            "equal" if better == "heuristic" and no_worse(ours[0], theirs[0], 1e-9) else better
-        )
-    both = np.vstack([ours, theirs]).clip(max=1e300)
-    scaled = (both - both.min(axis=0)) / np.where(np.ptp(both, axis=0) > 0, np.ptp(both, axis=0), 1)
-    own, other = (moocore.hypervolume(part, ref=[1.1] * both.shape[1]) for part in np.split(scaled, [len(ours)]))
-    better = "equal" if abs(own - other) < 1e-9 else "solve" if own > other else "heuristic"
-    return f"hypervolume {own:.4f} against {other:.4f}", better
+        own, other = theirs[0, 0], ours[0, 0]  # Less is better.
+    else:
+        both = np.vstack([ours, theirs]).clip(max=1e300)
+        scaled = (both - both.min(axis=0)) / np.where(np.ptp(both, axis=0) > 0, np.ptp(both, axis=0), 1)
+        parts = np.split(scaled, [len(ours)])
+        own, other = (moocore.hypervolume(part, ref=[1.1] * both.shape[1]) for part in parts)
+    return 0.0 if math.isclose(own, other, rel_tol=1e-9) else (own - other) / max(own, other)
 
 
-def rows(problems: dict[str, mpmodels.Problem], seconds: float) -> Iterator[list[object]]:
-    for name, problem in problems.items():
-        for limit in (seconds / 20, seconds):  # The short runs load the kernels. Each run gets its own copy to compile.
-            exact = mpmodels.solve(problem.replace(), time_limit=limit, workers=1)
-            found = heuristics.search(problem.replace(), seed=1, evaluations=10**9, time_limit=limit)
-        yield [name, exact.status, f"`{found.method}`", *compared(losses(problem, exact), losses(problem, found))]
+def row(name: str, problems: list[mpmodels.Problem], seconds: float) -> list[object]:
+    def both(problem: mpmodels.Problem, limit: float) -> tuple[mpmodels.SolveResult, mpmodels.SolveResult]:
+        exact = mpmodels.solve(problem.replace(), time_limit=limit, workers=1)  # Each compiles a copy of its own.
+        return exact, heuristics.search(problem.replace(), seed=1, evaluations=10**9, time_limit=limit)
+
+    both(problems[0], seconds / 5)  # This loads the kernels.
+    results = [(problem, *both(problem, seconds)) for problem in problems]
+    shares = [advantage(losses(problem, exact), losses(problem, found)) for problem, exact, found in results]
+    texts = [
+        "alone" if s == math.inf else "none" if s == -math.inf else f"{100 * s:+.2g}%" if s else "0" for s in shares
+    ]
+    stopped = sum(exact.stop_reason is not None for _, exact, _ in results)
+    return [
+        name,
+        f"`{results[0][2].method}`",
+        f"{stopped} of {len(shares)}",
+        ", ".join(texts),
+        sum(s < 0 for s in shares),
+    ]
 
 
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
-    seconds = 0.5 if chosen.quick else 5.0
+    seconds, seeds = (0.5, [1]) if chosen.quick else (5.0, [1, 2, 3])
     problems = {
-        f"{title}: {each.sizes[-1]} {each.unit}": each.make(each.sizes[-1], 1) for title, each in ladders().items()
+        f"{title}: {each.sizes[-1]} {each.unit}": [each.make(each.sizes[-1], seed) for seed in seeds]
+        for title, each in ladders().items()
     }
-    problems |= harness.instances(chosen.files, *(kinds.NAMES - {"flow"}))
+    problems |= {name: [each] for name, each in harness.instances(chosen.files, *(kinds.NAMES - {"flow"})).items()}
     introduction = (
         f"Each instance gets {seconds:.0f} s of `solve` on one worker, and as long of the kind's default heuristic "
-        "with seed 1. The generated instances are the largest of [the scaling benchmark](scaling.md). A *loss* is a "
-        "cost or the odds against a probability, so less is better. Fronts are compared by hypervolume, where more is "
-        "better: their losses are scaled to the range of both, with the reference point at 1.1."
+        "with seed 1. The generated instances are the largest of [the scaling benchmark](scaling.md), each from "
+        f"{len(seeds)} seeds, and two run at a time. With one objective, the advantage of `solve` compares losses: costs, "
+        "or the odds against a probability. With several it compares hypervolumes, with the losses scaled to the range "
+        "of both fronts and the reference point at 1.1. It is the difference as a share of the larger number, and "
+        "*alone* says that the heuristic found no design."
     )
-    columns = ("instance", "solve's status", "heuristic", "solve against the heuristic", "better")
-    table = harness.table(columns, rows(problems, seconds))
+    columns = ("instances", "heuristic", "solves stopped", "advantage of `solve`, by seed", "times that it lost")
+    with ProcessPoolExecutor(2) as pool:
+        table = harness.table(columns, pool.map(partial(row, seconds=seconds), problems, problems.values()))
     harness.publish("stopped", "A stopped solve against a heuristic", [introduction, table], chosen)
