@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from heuristics.operators.selection import Selection, Thinning, survivors
-from heuristics.run import Points, Run
-from mpmodels.core.arrays import Rows
+from heuristics.run import Run
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.kinds.encoding import Encoding
 
 
@@ -31,7 +31,7 @@ class Population:
             np.vstack([self.genes, children]), np.vstack([self._points, points]), np.concatenate([self._excess, excess])
         )
 
-    def _evaluate(self, genes: Rows) -> tuple[Points, Points]:
+    def _evaluate(self, genes: Rows) -> tuple[Floats, Floats]:
         rows = self._encoding.rows(genes)
         points = self._run.points(rows)
         excess = np.zeros(len(rows))
@@ -39,6 +39,6 @@ class Population:
             excess[infeasible] = self._encoding.excess(rows[infeasible])
         return points, excess
 
-    def _keep_best(self, genes: Rows, points: Points, excess: Points) -> None:
+    def _keep_best(self, genes: Rows, points: Floats, excess: Floats) -> None:
         kept, self._ranks = survivors(genes, points, excess, self._size, self._thin, self._run.random)
         self.genes, self._points, self._excess = genes[kept], points[kept], excess[kept]

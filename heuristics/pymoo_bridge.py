@@ -15,9 +15,9 @@ from pymoo.core.variable import Integer, Real
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from heuristics import seeding
-from heuristics.run import Points, PointsOf, Run
+from heuristics.run import PointsOf, Run
 from mpmodels.core.answers import Design
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.kinds.encoding import encoding_of
 from mpmodels.kinds.protocol import DesignKind
 
@@ -31,7 +31,7 @@ class PymooProblem(Problem):
     variables, named x0, x1 and so on, to pymoo's mixed-variable algorithms.
     """
 
-    def __init__(self, kind: DesignKind[Any], evaluate_rows: Callable[[Rows], Points] | None = None) -> None:
+    def __init__(self, kind: DesignKind[Any], evaluate_rows: Callable[[Rows], Floats] | None = None) -> None:
         self._kind = kind
         self._encoding = encoding = encoding_of(kind)
         self._evaluate_rows = evaluate_rows or kind.evaluate_rows
@@ -97,7 +97,7 @@ def _termination(run: Run, algorithm: Any) -> Any:
     return MaximumGenerationTermination(1 + min(affordable, allowed))
 
 
-def _less_violation(population: Any, pairs: NDArray[np.intp], **_: object) -> NDArray[np.intp]:
+def _less_violation(population: Any, pairs: Ints, **_: object) -> Ints:
     """NSGA-III's tournament without its unseeded coin. Pairs come in random order, so the first wins a tie."""
     violations = population.get("CV")[:, 0]
     return np.take_along_axis(pairs, violations[pairs].argmin(axis=1)[:, None], axis=1)

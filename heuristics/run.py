@@ -6,15 +6,13 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.limits import Limits, progress
 from mpmodels.kinds.encoding import Encoding, encoding_of
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.search.archive import Archive
 
-Points = NDArray[np.float64]  # A column for each objective, all to minimise; a row of NaN is infeasible.
 E = TypeVar("E", bound=Encoding)
 
 _LARGEST_BATCH = 256
@@ -26,12 +24,12 @@ class Finished(BaseException):
 
 
 class PointsOf:
-    """Turns a kind's values into points: its objectives alone, with probabilities negated."""
+    """Turns a kind's values into points: its objectives alone, all to minimise. A row of NaN is infeasible."""
 
     def __init__(self, kind: DesignKind[Any]) -> None:
         self._signs = np.array([-1.0 if objective.maximise else 1.0 for objective in kind.objectives])
 
-    def __call__(self, values: Points) -> Points:
+    def __call__(self, values: Floats) -> Floats:
         return values[:, : len(self._signs)] * self._signs
 
 
@@ -64,7 +62,7 @@ class Run:
             self._check()
             yield generation
 
-    def values(self, rows: Rows) -> Points:
+    def values(self, rows: Rows) -> Floats:
         """The kind's `evaluate_rows`, counted and archived. Raises Finished where the rows exceed the budget."""
         if len(rows) > (batch := self._batch):
             return np.vstack([self.values(rows[start : start + batch]) for start in range(0, len(rows), batch)])
@@ -74,7 +72,7 @@ class Run:
             raise Finished
         return self.record(rows)
 
-    def record(self, rows: Rows) -> Points:
+    def record(self, rows: Rows) -> Floats:
         """As `values`, but whatever the limits say: for a design that was found just as the time ran out."""
         values = self.kind.evaluate_rows(rows)
         points = self._as_points(values)
@@ -87,10 +85,10 @@ class Run:
             progress(f"{self.evaluations:,} evaluations, {len(self.history):,} improvements")
         return values
 
-    def points(self, rows: Rows) -> Points:
+    def points(self, rows: Rows) -> Floats:
         return self._as_points(self.values(rows))
 
-    def scores(self, rows: Rows) -> Points:
+    def scores(self, rows: Rows) -> Floats:
         """For a single objective: one number a design, lower being better and infinity infeasible."""
         return np.fmin(self.points(rows)[:, 0], np.inf)
 

@@ -1,12 +1,11 @@
 """Finding the designs that a population holds more than once."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Mask, Rows
 
 
-def copies(rows: Rows) -> NDArray[np.bool_]:
+def copies(rows: Rows) -> Mask:
     """For each row, whether an earlier one equals it."""
     keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
     first: dict[bytes, int] = {}

@@ -9,29 +9,26 @@ from math import comb
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 from pymoo.algorithms.moo.nsga3 import HyperplaneNormalization, associate_to_niches, niching
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from pymoo.util.ref_dirs import get_reference_directions
 
 from heuristics.operators.copies import copies
-from heuristics.run import Points
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.errors import InputError
 
 _MOST_DIRECTIONS = 100_000
 
-Indices = NDArray[np.intp]
-Selection = Callable[[Indices, int, Generator], Indices]
+Selection = Callable[[Ints, int, Generator], Ints]
 """From the ranks of a population and a count: that many parents."""
-Thinning = Callable[[Points, list[Indices], int, Generator], Indices]
+Thinning = Callable[[Floats, list[Ints], int, Generator], Ints]
 """From the points, the fronts that it takes to fill a population, and its size: the survivors, best front first."""
 
 
 def survivors(
-    rows: Rows, points: Points, excess: Points, size: int, thin: Thinning, random: Generator
-) -> tuple[Indices, Indices]:
+    rows: Rows, points: Floats, excess: Floats, size: int, thin: Thinning, random: Generator
+) -> tuple[Ints, Ints]:
     """The indices of the next population, best first, and their ranks (0 for the non-dominated).
 
     Feasible designs come first, then the infeasible by their excess (Deb's rule). Copies of a design come last:
@@ -52,7 +49,7 @@ def survivors(
     return chosen, ranks[chosen]
 
 
-def by_crowding(points: Points, fronts: list[Indices], size: int, random: Generator) -> Indices:
+def by_crowding(points: Floats, fronts: list[Ints], size: int, random: Generator) -> Ints:
     """NSGA-II: within each front, the least crowded first."""
     ordered = []
     for front in fronts:
@@ -77,7 +74,7 @@ class ByNiche:
         self.directions = get_reference_directions("das-dennis", objectives, n_partitions=partitions)
         self._scale = HyperplaneNormalization(objectives)
 
-    def __call__(self, points: Points, fronts: list[Indices], size: int, random: Generator) -> Indices:
+    def __call__(self, points: Floats, fronts: list[Ints], size: int, random: Generator) -> Ints:
         candidates = np.concatenate(fronts)
         self._scale.update(points, nds=fronts[0])
         if len(candidates) <= size:
@@ -91,12 +88,12 @@ class ByNiche:
         return np.concatenate([candidates[:safe], fronts[-1][picked]])
 
 
-def tournament(ranks: Indices, count: int, random: Generator) -> Indices:
+def tournament(ranks: Ints, count: int, random: Generator) -> Ints:
     """Binary tournaments in a population that is sorted best first."""
     return np.asarray(random.integers(len(ranks), size=(2, count)).min(axis=0))
 
 
-def rank_roulette(ranks: Indices, count: int, random: Generator) -> Indices:
+def rank_roulette(ranks: Ints, count: int, random: Generator) -> Ints:
     """A roulette wheel on which a design of the k-th front has the fitness 1 / k."""
     fitness = 1 / (ranks + 1)
     return random.choice(len(ranks), count, p=fitness / fitness.sum())

@@ -1,13 +1,12 @@
 """Sun, Li and Zio's co-SP-NSGA-II for redundancy allocation, and the binary NSGA-II that they compare it with."""
 
 import math
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from heuristics.operators.counts import cross_subsystems, exchange, local_search, mutation_orders, repair
-from heuristics.operators.selection import by_crowding, tournament
-from heuristics.parameters import BinaryNsga2, CoSpNsga2
-from heuristics.population import Population
+from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Rate, Size
 from heuristics.run import Run
 from mpmodels.core.arrays import Rows
 from mpmodels.kinds.redundancy.encoding import RedundancyEncoding
@@ -15,8 +14,26 @@ from mpmodels.kinds.redundancy.encoding import RedundancyEncoding
 _PATIENCE = 20  # Generations at one trial budget, where the cost is minimised.
 
 
-def co_sp_nsga2(run: Run, parameters: CoSpNsga2) -> None:
+class CoSpNsga2Parameters(Parameters):
+    population_size: Size = 20
+    crossover_rate: Rate = 0.7
+    mutation_rate: Rate = 0.1
+    initial_count: Annotated[int, Field(ge=0, le=1000)] = 1
+
+
+class BinaryNsga2Parameters(Parameters):
+    population_size: Size = 20
+    crossover_rate: Rate = 0.7
+    mutation_rate: Rate = 0.005
+    bits: Annotated[int, Field(ge=1, le=16)] = 3
+
+
+def co_sp_nsga2(run: Run, parameters: CoSpNsga2Parameters) -> None:
     """Algorithm 5. Where the cost is the objective, it looks for a feasible design under ever lower budgets."""
+    from heuristics.operators.counts import cross_subsystems, local_search, mutation_orders, repair
+    from heuristics.operators.selection import by_crowding, tournament
+    from heuristics.population import Population
+
     encoding, random = run.encoding(RedundancyEncoding), run.random
     rules = encoding.rules._replace(budgets=encoding.rules.budgets.copy())
 
@@ -87,8 +104,12 @@ class _BinaryCounts(RedundancyEncoding):
         return self.unmixed(np.minimum(np.add.reduceat(genes << self._places, self._starts, axis=1), self.highest))
 
 
-def binary_nsga2(run: Run, parameters: BinaryNsga2) -> None:
+def binary_nsga2(run: Run, parameters: BinaryNsga2Parameters) -> None:
     """The standard form: single-point crossover, a chance for each bit to flip, and no repair."""
+    from heuristics.operators.counts import exchange
+    from heuristics.operators.selection import by_crowding, tournament
+    from heuristics.population import Population
+
     encoding, random = _BinaryCounts(run, parameters.bits), run.random
     # Random bits would be so far over the budget that thousands of evaluations pass before a design fits.
     initial = encoding.genes(run.kind.random_rows(random, parameters.population_size))
@@ -105,3 +126,12 @@ def binary_nsga2(run: Run, parameters: BinaryNsga2) -> None:
     population = Population(run, encoding, initial, by_crowding)
     for _ in run.generations():
         population.breed(tournament, vary)
+
+
+ALGORITHMS = KindAlgorithms(
+    [
+        NamedAlgorithm("co-sp-nsga2", co_sp_nsga2, CoSpNsga2Parameters, generations=5000),
+        NamedAlgorithm("nsga2", binary_nsga2, BinaryNsga2Parameters, generations=5000),
+    ],
+    evaluations=100_020,
+)

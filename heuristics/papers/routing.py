@@ -1,20 +1,27 @@
 """Chou and Lin's delivery-current reduction, as a heuristic for the routing."""
 
 import itertools
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from heuristics.parameters import DeliveryCurrent
+from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters
 from heuristics.run import Run
 from mpmodels import kinds
-from mpmodels.kinds.routing.currents import reductions
 
 
-def delivery_current(run: Run, parameters: DeliveryCurrent) -> None:
+class DeliveryCurrentParameters(Parameters):
+    removals: Annotated[int, Field(ge=0)] = 1
+
+
+def delivery_current(run: Run, parameters: DeliveryCurrentParameters) -> None:
     """Remove the chains of least current, and route optimally on what is left. Nothing here is random.
 
     Where the removals leave no routing, they are undone one by one.
     """
+    from mpmodels.kinds.routing.currents import reductions
+
     problems = [run.kind.problem]
     for reduction in itertools.islice(reductions(run.kind.problem), parameters.removals):
         if run.limits.reached():
@@ -26,3 +33,6 @@ def delivery_current(run: Run, parameters: DeliveryCurrent) -> None:
             break
     for design in outcome.designs[:1]:
         run.record(np.array([run.kind.encode(design)]))
+
+
+ALGORITHMS = KindAlgorithms([NamedAlgorithm("delivery-current", delivery_current, DeliveryCurrentParameters)])

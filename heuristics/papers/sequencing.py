@@ -5,16 +5,22 @@ import math
 
 import numpy as np
 
+from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Positive, Rate, Size
 from heuristics.operators.assignment import below
 from heuristics.operators.permutation import Permutation, cross_fragment, swap
-from heuristics.parameters import Genitor
 from heuristics.run import Run
 from mpmodels.kinds.encoding import AssignmentEncoding
 
 Member = tuple[float, Permutation]  # Its score first, so that a sorted population has its best in front.
 
 
-def genitor(run: Run, parameters: Genitor) -> None:
+class GenitorParameters(Parameters):
+    population_size: Size = 100
+    offspring_per_cycle: Positive = 2000
+    mutation_rate: Rate = 1.0
+
+
+def genitor(run: Run, parameters: GenitorParameters) -> None:
     """A generation is one genetic cycle. Numbers past the last element are the paper's dummy elements."""
     encoding, random = run.encoding(AssignmentEncoding), run.random
     length = len(encoding.highest)
@@ -55,3 +61,6 @@ def admit(population: list[Member], child: Member) -> None:
         place = bisect.bisect_left(population, child)
         if population[place : place + 1] != [child]:
             population.insert(place, child)
+
+
+ALGORITHMS = KindAlgorithms([NamedAlgorithm("genitor", genitor, GenitorParameters, generations=15)], evaluations=30_100)

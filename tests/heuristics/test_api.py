@@ -122,6 +122,10 @@ def test_warnings_are_still_on_after_nsga3():
     assert warnings.filters == before
 
 
-def test_importing_the_packages_loads_nothing_heavy():
-    code = "import sys, heuristics, validation.studies; print({'numba', 'pymoo', 'scipy', 'dask'} & set(sys.modules))"
+def test_importing_the_packages_and_listing_every_algorithm_loads_nothing_heavy():
+    code = (
+        "import sys, heuristics.registry, mpmodels.kinds, validation.studies.api\n"
+        "assert all(map(heuristics.registry.of_kind, mpmodels.kinds.NAMES))\n"
+        "print({'numba', 'pymoo', 'scipy', 'dask'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

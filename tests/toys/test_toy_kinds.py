@@ -51,9 +51,18 @@ def test_search_with_a_real_variable(algorithm):
     assert solution.design == {"cells": 3, "volts": pytest.approx(0.625, abs=0.02)}
 
 
+def test_a_kind_brings_its_own_algorithms_and_budget():
+    assert [heuristics.algorithms(problem) for problem in (SPARES, VOLTAGE)] == [("top-up", "random"), ("random",)]
+    result = heuristics.search(SPARES)
+    assert (result.method, result.evaluations, points(result)) == ("top-up", 3, [FRONT[1], FRONT[2], FRONT[4]])
+    assert points(heuristics.search(SPARES, parameters={"step": "2"})) == [FRONT[0], FRONT[4]]
+    assert [heuristics.search(problem, "random").evaluations for problem in (SPARES, VOLTAGE)] == [70, 1000]
+
+
 def test_a_study_on_worker_processes_which_know_no_toy():
-    result = validation.study([SPARES, VOLTAGE], "random", seeds=2, evaluations=100, workers=1)
-    assert [(row.instance, row.runs, row.hits) for row in result.summary] == [("spares", 2, 2), ("voltage", 2, 0)]
+    result = validation.study([SPARES, VOLTAGE], seeds=2, evaluations=100, workers=1)
+    rows = [(row.instance, row.algorithm, row.runs, row.hits) for row in result.summary]
+    assert rows == [("spares", "top-up", 2, 0), ("spares", "random", 2, 2), ("voltage", "random", 2, 0)]
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ Each of our kinds has a module here with its folder's name. A kind that is regis
 raises Infeasible, Marginal, Unaffordable (at once, where it would take more than a second or so) or Stopped.
 """
 
-import importlib
 from fractions import Fraction
+from types import ModuleType
 
 from mpmodels import kinds
 from mpmodels.core.answers import Design
@@ -33,15 +33,13 @@ class Unaffordable(Exception):
     """The instance is too large for a plain evaluator, or its kind has none."""
 
 
+def evaluator_of(problem: Problem) -> ModuleType:
+    """The module of the instance's kind. Raises Unaffordable if there is none."""
+    if module := kinds.optional_module(problem.kind, "reference", ours=__name__):
+        return module
+    raise Unaffordable
+
+
 def evaluate(problem: Problem, design: Design | None, limits: Limits) -> dict[str, Fraction]:
     """The exact values of `design`, or of an instance without designs, by the reference evaluator of its kind."""
-    package = kinds.PACKAGES[problem.kind]
-    parent, _, folder = package.rpartition(".")
-    module = f"{__name__}.{folder}" if parent == kinds.__name__ else f"{package}.reference"
-    try:
-        evaluator = importlib.import_module(module)
-    except ModuleNotFoundError as error:
-        if error.name != module:  # The evaluator is there, and something that it imports is not.
-            raise
-        raise Unaffordable from None
-    return evaluator.evaluate(problem, design, limits)
+    return evaluator_of(problem).evaluate(problem, design, limits)
