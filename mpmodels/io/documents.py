@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from mpmodels.core.errors import InputError
 from mpmodels.io.numbers import exact
 from mpmodels.io.plain import Pairs, plain
-from mpmodels.io.sizes import MOST_DIGITS, MOST_NESTING, check_nesting
+from mpmodels.io.sizes import MOST_NESTING, TOO_DEEP, TOO_MANY_DIGITS
 from mpmodels.io.text import read_text, reading
 
 DOCUMENT_ENDINGS = (".json", ".yaml", ".yml", ".toml")
@@ -34,7 +33,7 @@ def parse_document(text: str, ending: str) -> Any:
     try:
         return plain(_parse(text, ending))
     except RecursionError:
-        check_nesting(MOST_NESTING + 1)
+        raise InputError(TOO_DEEP) from None
 
 
 def _parse(text: str, ending: str) -> Any:
@@ -43,22 +42,32 @@ def _parse(text: str, ending: str) -> Any:
 
         return parse_yaml(text)
     try:
-        if ending == ".json":
-            return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=Pairs)
-        if _LONG_DOTTED_KEY.search(text):
-            check_nesting(MOST_NESTING + 1)
+        return _parse_json(text) if ending == ".json" else _parse_toml(text)
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError):
+        raise InputError(TOO_MANY_DIGITS) from None
+
+
+def _parse_toml(text: str) -> Any:
+    import tomllib
+
+    if _LONG_DOTTED_KEY.search(text):
+        raise InputError(TOO_DEEP)
+    try:
         return tomllib.loads(text, parse_float=exact)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"not valid JSON: {_json_cause(error)}", place=place) from None
     except tomllib.TOMLDecodeError as error:
         cause, _, where = str(error).partition(" (at ")
         cause = cause.replace("Cannot overwrite a value", "a key is repeated")
         raise InputError(f"not valid TOML: {cause}", place=where.removesuffix(")") or None) from None
-    except InputError:
-        raise
-    except (ValueError, ArithmeticError):
-        raise InputError(f"a number with more than {MOST_DIGITS} digits, which is the limit") from None
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=Pairs)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"not valid JSON: {_json_cause(error)}", place=place) from None
 
 
 def _json_cause(error: json.JSONDecodeError) -> str:

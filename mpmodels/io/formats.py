@@ -3,6 +3,7 @@
 import re
 
 READ = "GML, GraphML, node-link JSON, SNDlib, DIMACS, edge lists, and tables of edges in CSV, TSV or XLSX"
+WHAT_IS_READ = f"The formats that are read are {READ}"
 
 # In order. Each mark is looked for near the start of the file.
 _MARKS = {

@@ -18,7 +18,6 @@ from mpmodels.io.references import locate, resolve_references
 from mpmodels.io.shapes import shape_of
 from mpmodels.io.sizes import MOST_RECORDS, check_count, without_collection
 from mpmodels.io.text import read_text, reading
-from mpmodels.io.writers import document_text
 
 _KEY = re.compile(r"""\b([a-z_]++)["']? ?[:=]""")
 
@@ -33,10 +32,10 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any] | Problem, *, normal
     """
     if isinstance(source, Problem):
         return source
-    with held_back() as doubts:
+    with held_back() as held:
         problem = _read(source, normalize)
-    keep_warnings(problem, map(str, doubts))
-    pass_on(doubts)
+    keep_warnings(problem, map(str, held))
+    pass_on(held)
     return problem
 
 
@@ -48,9 +47,8 @@ def _read(source: object, normalize: bool) -> Problem:
     path = find_file(source, ".json")
     with reading(path):
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".gml", ".graphml"):
-            raise InputError(
-                "an instance is a JSON, YAML or TOML file; it can name a table or a topology like this one"
-            )
+            cause = "an instance is a JSON, YAML or TOML file; it can name a table or a topology like this one"
+            raise InputError(cause)
         text = read_text(path)
         _refuse_too_many_records(text)
         return problem_from(parse_document(text, path.suffix), path.parent, normalize)
@@ -71,6 +69,8 @@ def find_file(source: str | os.PathLike[str], ending: str) -> Path:
 
 def dumps(problem: Problem, ending: str = ".json") -> str:
     """The instance as the text of a file with that ending, complete in itself."""
+    from mpmodels.io.writers import document_text
+
     data: dict[str, Any] = {"format": problem.format, "kind": problem.kind}
     data |= problem.model_dump(by_alias=True, exclude_defaults=True)
     if isinstance(network := data.get("network"), dict):

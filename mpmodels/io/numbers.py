@@ -8,7 +8,7 @@ from decimal import Decimal, InvalidOperation
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.warnings import warn
-from mpmodels.io.sizes import MOST_DIGITS
+from mpmodels.io.sizes import MOST_DIGITS, TOO_MANY_DIGITS
 
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"), "-")
 _POWER_OF_TEN = re.compile(r" ?[×x·*] ?10(?:\^\{?([-+]?\d+)\}?|([⁻⁺]?[⁰¹²³⁴-⁹]+))")
@@ -47,7 +47,7 @@ def checked(number: Decimal) -> Decimal:
     if not number.is_finite():
         raise InputError(f"{number} is not a finite number")
     if abs(number.adjusted()) > MOST_DIGITS or len(str(number)) > MOST_DIGITS:
-        raise InputError(f"a number with more than {MOST_DIGITS} digits, which is the limit")
+        raise InputError(TOO_MANY_DIGITS)
     return number
 
 

@@ -28,7 +28,7 @@ def unprotect(text: str) -> str:
 
 def check_writable(path: str | Path) -> None:
     """Raise an InputError now if `replacing(path)` would fail later. An existing file is left as it is."""
-    with _writing(path):
+    with writing(path):
         if (target := _target(path)) is not None:
             _create_beside(target).unlink()
 
@@ -53,7 +53,7 @@ def check_not_output(path: Path) -> None:
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """A temporary path with the same ending, which becomes `path` if the block ends without an error."""
-    with _writing(path):
+    with writing(path):
         target = _target(path)
         if target is None:
             yield Path(path)
@@ -84,7 +84,8 @@ def write_csv(path: str | Path, columns: Sequence[str], rows: Iterable[Sequence[
 
 
 @contextmanager
-def _writing(path: str | Path) -> Iterator[None]:
+def writing(path: str | Path) -> Iterator[None]:
+    """Turn the operating system's errors in the block into an InputError about `path`."""
     try:
         yield
     except OSError as error:

@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError, Location, shorten
 from mpmodels.io.numbers import checked
-from mpmodels.io.sizes import MOST_DIGITS, MOST_VALUES, check_count, check_nesting
+from mpmodels.io.sizes import MOST_DIGITS, MOST_VALUES, TOO_MANY_DIGITS, check_count, check_nesting
 
 _LARGEST_INT = 10**MOST_DIGITS
 
@@ -33,6 +33,16 @@ class LocatedRecord(dict[str, Any]):
 def plain(value: object) -> Any:
     """A checked copy of a parsed file or of Python objects. A float becomes the decimal that it prints as."""
     return _Copier().copy(value, ())
+
+
+def is_records(value: Any) -> bool:
+    """Whether the value is a list of mappings, and not an empty one."""
+    return isinstance(value, list | tuple) and bool(value) and all(isinstance(item, dict) for item in value)
+
+
+def holds_records(value: Any) -> bool:
+    """Whether the value is a list of records, or a mapping with such a list somewhere inside it."""
+    return is_records(value) or (isinstance(value, dict) and any(map(holds_records, value.values())))
 
 
 class _Copier:
@@ -81,7 +91,7 @@ def _scalar(value: Any) -> Any:
         return checked(value)
     if isinstance(value, int | numbers.Integral):
         if abs(int(value)) >= _LARGEST_INT:
-            raise InputError(f"a number with more than {MOST_DIGITS} digits, which is the limit")
+            raise InputError(TOO_MANY_DIGITS)
         return int(value)
     if isinstance(value, Fraction):
         return checked(Decimal(value.numerator) / value.denominator)

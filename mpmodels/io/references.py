@@ -52,6 +52,8 @@ def locate(error: InputError, data: Any) -> InputError:
 
 
 class _Resolver:
+    """Walks an instance's data along its shape, and reads each file that it names."""
+
     def __init__(self, folder: Path, entries: list[str]) -> None:
         self.folder, self.entries = folder, entries
 
@@ -97,11 +99,8 @@ class _Resolver:
         reference = given if isinstance(given, dict) else {"file": given}
         for key in reference.keys() - {"file", "columns"}:
             raise InputError("unknown key; a table is named by file and columns", location=(*location, key))
-        path, columns, subject = (
-            self._path(reference["file"], location),
-            _columns(reference, location),
-            str(location[-1]),
-        )
+        path, columns = self._path(reference["file"], location), _columns(reference, location)
+        subject = str(location[-1])
         with reading(path):
             text = table_text(path)
             name = format_of(text) if text and path.suffix.lower() not in (".csv", ".tsv") else None
@@ -164,17 +163,14 @@ def _give_way_to_defaults(edges: list[Any], defaults: dict[str, Any], path: Path
     """A default that would reach no edge of a topology replaces what the file says, such as nominal speeds."""
     for key in [key for key, value in defaults.items() if value is not None]:
         is_distribution = key == "capacity" and has_probabilities({key: defaults[key]})
+        hint = "; to keep its capacities and let them fail, give a reliability instead" if is_distribution else ""
         for own in (key, "reliability", "max_capacity") if is_distribution else (key,):
             having = [edge for edge in edges if own in edge and (own == key or key not in edge)]
             # A reliability can take its level from a default with two states, but not from one with more.
-            if having and (
-                len(having) == len(edges) or (own == "reliability" != key and _has_many_levels(defaults[key]))
-            ):
+            cannot_combine = is_distribution and own == "reliability" and _has_many_levels(defaults[key])
+            if having and (len(having) == len(edges) or cannot_combine):
                 for edge in having:
                     del edge[own]
-                hint = (
-                    "; to keep its capacities and let them fail, give a reliability instead" if is_distribution else ""
-                )
                 cause = f"replaces the {own} that {shorten(path.name)} gives its links{hint if own == key else ''}"
                 warn(cause, location=(*location, "defaults", key))
 

@@ -17,6 +17,9 @@ MOST_REPEATED_VALUES = 2_000_000
 # Exact arithmetic on 1e999999999 would need a gigabyte for the one number.
 MOST_DIGITS = 400
 
+TOO_DEEP = f"more than {MOST_NESTING} levels of nesting, which is the limit"
+TOO_MANY_DIGITS = f"a number with more than {MOST_DIGITS} digits, which is the limit"
+
 
 def check_count(count: int, most: int, what: str, place: str | None = None) -> None:
     if count > most:
@@ -24,7 +27,8 @@ def check_count(count: int, most: int, what: str, place: str | None = None) -> N
 
 
 def check_nesting(depth: int, place: str | None = None) -> None:
-    check_count(depth, MOST_NESTING, "levels of nesting", place)
+    if depth > MOST_NESTING:
+        raise InputError(TOO_DEEP, place=place)
 
 
 @contextmanager

@@ -35,14 +35,14 @@ def reading(file: str | Path | None) -> Iterator[None]:
     """Name `file` in every input error and warning of the block that names no file yet."""
     name = None if file is None else str(file)
     try:
-        with held_back() as doubts:
+        with held_back() as held:
             yield
     except InputError as error:
         error.file = error.file or name
         raise
-    for doubt in doubts:
-        doubt.file = doubt.file or name
-    pass_on(doubts)
+    for warning in held:
+        warning.file = warning.file or name
+    pass_on(held)
 
 
 @contextmanager
@@ -55,7 +55,8 @@ def at(place: str) -> Iterator[None]:
         raise
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
+    """The content of an input file of at most `most` bytes."""
     with reading(path):
         try:
             status = path.stat()
@@ -63,14 +64,14 @@ def read_bytes(path: Path) -> bytes:
                 raise InputError("this is a folder, not a file")
             with path.open("rb") as stream:
                 # A pipe has no size, so its read is bounded instead.
-                content = b"" if status.st_size > MOST_BYTES else stream.read(status.st_size or MOST_BYTES + 1)
+                content = b"" if status.st_size > most else stream.read(status.st_size or most + 1)
         except FileNotFoundError:
             raise InputError("no such file") from None
         except (OSError, ValueError) as error:
             raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
         check_not_output(path)
-        if max(status.st_size, len(content)) > MOST_BYTES:
-            raise InputError(f"larger than {MOST_BYTES >> 20} MiB, which is the limit")
+        if max(status.st_size, len(content)) > most:
+            raise InputError(f"larger than {most >> 20} MiB, which is the limit")
         return content
 
 

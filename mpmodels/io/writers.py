@@ -12,6 +12,7 @@ from decimal import Decimal
 from typing import Any
 
 from mpmodels.core.errors import InputError
+from mpmodels.io.plain import holds_records
 
 _BARE_KEY = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]*")
 _BARE_TEXT = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
@@ -29,16 +30,8 @@ def document_text(data: dict[str, Any], ending: str) -> str:
     raise InputError(f"cannot write an instance as {ending!r}: use .json, .yaml or .toml")
 
 
-def _is_records(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
-
-
-def _holds_records(value: Any) -> bool:
-    return _is_records(value) or (isinstance(value, dict) and any(map(_holds_records, value.values())))
-
-
 def _json(value: Any, indent: str) -> str:
-    if indent and not _holds_records(value):
+    if indent and not holds_records(value):
         return _inline(value, "json")
     inner = indent + "  "
     if isinstance(value, list):
@@ -49,7 +42,7 @@ def _json(value: Any, indent: str) -> str:
 
 def _yaml(mapping: dict[str, Any]) -> Iterator[str]:
     for key, value in mapping.items():
-        if not _holds_records(value):
+        if not holds_records(value):
             yield f"{_key(key, 'yaml')}: {_inline(value, 'yaml')}"
             continue
         yield f"{_key(key, 'yaml')}:"
@@ -57,7 +50,7 @@ def _yaml(mapping: dict[str, Any]) -> Iterator[str]:
             yield from (f"  {line}" for line in _yaml(value))
             continue
         for record in value:
-            first, *rest = _yaml(record) if _holds_records(record) else [_inline(record, "yaml")]
+            first, *rest = _yaml(record) if holds_records(record) else [_inline(record, "yaml")]
             yield f"  - {first}"
             yield from (f"    {line}" for line in rest)
 
@@ -67,9 +60,9 @@ def _toml(mapping: dict[str, Any], prefix: str) -> Iterator[str]:
     sections = {}
     for key, value in mapping.items():
         name = _key(key, "toml")
-        if not _holds_records(value):
+        if not holds_records(value):
             yield f"{name} = {_inline(value, 'toml')}"
-        elif isinstance(value, dict) or any(map(_holds_records, value)):
+        elif isinstance(value, dict) or any(map(holds_records, value)):
             sections[prefix + name] = value
         else:
             yield from (f"{name} = [", *(f"  {_inline(record, 'toml')}," for record in value), "]")

@@ -13,7 +13,7 @@ import yaml
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.io.numbers import exact, whole_if_plain
-from mpmodels.io.sizes import MOST_NESTING, MOST_REPEATED_VALUES, check_count, check_nesting
+from mpmodels.io.sizes import MOST_REPEATED_VALUES, TOO_DEEP, check_count, check_nesting
 
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*+)(?:\.[0-9]++(?:[eE][-+]?[0-9]++)?|[eE][-+][0-9]++)?")
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
@@ -26,7 +26,7 @@ def parse_yaml(text: str) -> Any:
         return _Builder(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))).document()
     except yaml.MarkedYAMLError as error:
         if "nesting depth" in str(error.problem):  # Newer parsers look ahead, and meet their own limit first.
-            check_nesting(MOST_NESTING + 1)
+            raise InputError(TOO_DEEP) from None
         line = error.problem_mark.line if error.problem_mark else 0
         tabbed = "".join(text.split("\n")[line : line + 1]).lstrip(" ").startswith("\t")
         cause = "indent with spaces, not tabs" if tabbed else error.problem

@@ -1,6 +1,7 @@
 """Views of the exact methods' results."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from mpmodels.core.results import Bounds, Evaluation, Solution, SolveResult, VectorsResult
 from mpmodels.core.wording import counted, design_text, number_text, percent_text
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from mpmodels.api.tabulation import Tabulation
 
 
-def evaluation_view(result: Evaluation) -> View:
+def _evaluation_view(result: Evaluation) -> View:
     sheets = [design_sheet(result.design)] if result.design else []
     sheets += [sheet(name.replace("_", " ").capitalize(), table) for name, table in result.details.items()]
     if result.status == "infeasible":
@@ -26,22 +27,19 @@ def evaluation_view(result: Evaluation) -> View:
     return View(f"Exact: {values_text(result.values)}.{unfinished}", [values, *sheets])
 
 
-def vectors_view(result: VectorsResult) -> View:
+def _vectors_view(result: VectorsResult) -> View:
     found = counted(result.count, "maximal failing vector" if result.cuts else "minimal capacity vector")
     sheets = []
     if len(result.counts) > 1:
         sheets.append(sheet("Counts", ({"demand": demand, "vectors": n} for demand, n in result.counts.items())))
     if result.vectors is not None and len(result.vectors):
-        title = (
-            "Vectors"
-            if len(result.vectors) == result.count
-            else f"The first {len(result.vectors)} (--output lists all)"
-        )
+        shown = len(result.vectors)
+        title = "Vectors" if shown == result.count else f"The first {shown} (--output lists all)"
         sheets.append(Sheet(title, [" ".join(result.elements)], [[cell_text(v)] for v in result.vectors.tolist()]))
     return View(f"In all, {found}." if result.complete else f"{stop_text(result)} after {found}.", sheets)
 
 
-def solve_view(result: SolveResult) -> View:
+def _solve_view(result: SolveResult) -> View:
     sheets = solution_sheets(result.solutions)
     certificate = _certificate_text(result)
     if result.status == "infeasible":
@@ -63,7 +61,7 @@ def _certificate_text(result: SolveResult) -> str:
     return f" {stop_text(result)} before it wrote the certificate." if result.stop_reason else ""
 
 
-def tabulation_view(result: "Tabulation") -> View:
+def _tabulation_view(result: "Tabulation") -> View:
     statuses = {tuple(entry.settings.values()): entry.status for entry in result.entries}
     unproven = sum(status not in ("optimal", "exact", "infeasible") for status in statuses.values())
     conclusion = f"{counted(len(statuses), 'setting')}, {f'{unproven} without a proof' if unproven else 'each proven'}."
@@ -76,7 +74,7 @@ def tabulation_view(result: "Tabulation") -> View:
     return View(stopped + conclusion, [sheet("Best values", rows, ("design",), len(next(iter(statuses), ())))])
 
 
-def reduction_view(result: "ReductionResult") -> View:
+def _reduction_view(result: "ReductionResult") -> View:
     steps = counted(len(result.steps) - 1, "step")
     if result.lower_bound is None:
         sentences = [f"After {steps}, no feasible routing is known."]
@@ -98,18 +96,15 @@ def reduction_view(result: "ReductionResult") -> View:
 
 def best_text(result: SolveResult) -> str:
     """The best values or the size of the front, as part of a sentence."""
-    is_bounded = any(solution.bounds for solution in result.solutions)
-    return (
-        _size_or_values(result) + " (too large to evaluate exactly: the least values that hold are given)" * is_bounded
-    )
-
-
-def _size_or_values(result: SolveResult) -> str:
-    designs = counted(len(result.solutions), "design")
+    count = len(result.solutions)
     if len(result.objectives) > 1:
         points = len({tuple(f"{s.values[name]:.11e}" for name in result.objectives) for s in result.solutions})
-        return f"a front of {counted(points, 'point')}" + (f" ({designs})" if points < len(result.solutions) else "")
-    return values_text(result.solutions[0].values) + (f" ({designs} tie)" if len(result.solutions) > 1 else "")
+        text = f"a front of {counted(points, 'point')}" + (f" ({counted(count, 'design')})" if points < count else "")
+    else:
+        text = values_text(result.solutions[0].values) + (f" ({counted(count, 'design')} tie)" if count > 1 else "")
+    if any(solution.bounds for solution in result.solutions):
+        text += " (too large to evaluate exactly: the least values that hold are given)"
+    return text
 
 
 def solution_sheets(solutions: list[Solution]) -> list[Sheet]:
@@ -128,3 +123,12 @@ def _values(solution: Solution) -> dict[str, float | str]:
 def _bounds_sheet(title: str, bounds: Bounds) -> Sheet:
     rows = [(name, number_text(low), number_text(high)) for name, (low, high) in bounds.items()]
     return Sheet(title, ("value", "at least", "at most"), rows)
+
+
+VIEWS: dict[str, Callable[[Any], View]] = {
+    "evaluate": _evaluation_view,
+    "vectors": _vectors_view,
+    "solve": _solve_view,
+    "tabulate": _tabulation_view,
+    "reduce": _reduction_view,
+}

@@ -9,6 +9,12 @@ from mpmodels.views.sheets import Sheet
 _NUMBER = re.compile(r"-|-?[\d,./]+(?:e[-+]\d+)?%?")
 
 
+def summary(conclusion: str, sheets: Sequence[Sheet], most_rows: int) -> str:
+    """A conclusion above its tables. The classes keep a notebook's MathJax from reading dollar signs in users' text."""
+    tables = "".join(f"<p>{escape(sheet.title)}</p>{table(sheet, most_rows)}" for sheet in sheets)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(conclusion)}</b></p>{tables}</div>'
+
+
 def table(sheet: Sheet, most_rows: int) -> str:
     """The first `most_rows` rows, and a line that says so if there are more."""
     rows = sheet.rows[:most_rows]

@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from mpmodels.core.answers import Table
 from mpmodels.core.numbers import shortest
 from mpmodels.core.schema import Problem
+from mpmodels.io.plain import holds_records, is_records
 from mpmodels.views.sheets import Sheet, sheet
 from mpmodels.views.view import View
 
 _LONGEST_SETTING = 40  # A longer one is left to the table of settings.
-_Tables = dict[str, list[dict[str, Any]]]
 
 
 def problem_view(problem: Problem) -> View:
     """Its sizes and settings in a sentence, and a table for each list of records, the one with most cells first."""
     about = {"format", "kind", "name", "description", "normalized"}
-    tables: _Tables = {}
+    tables: dict[str, Table] = {}
     settings = _cells(problem.model_dump(by_alias=True, exclude_defaults=True, exclude=about), tables, {})
     facts = [f"{name} {len(records):,}" for name, records in tables.items()]
     facts += [f"{name} {value}" for name, value in settings.items() if len(value) <= _LONGEST_SETTING]
@@ -28,7 +29,7 @@ def problem_view(problem: Problem) -> View:
     return View(f"The {problem.kind} instance{name}: {'; '.join(facts)}.", sheets)
 
 
-def _sheet(title: str, records: list[dict[str, Any]]) -> Sheet:
+def _sheet(title: str, records: Table) -> Sheet:
     names = list(dict.fromkeys(name for record in records for name in record))
     keys = names.index("id") + 1 if "id" in names else 1
     mappings = tuple(name for name in names if any(record.get(name, "").startswith("{") for record in records))
@@ -38,29 +39,21 @@ def _sheet(title: str, records: list[dict[str, Any]]) -> Sheet:
     return sheet(title.capitalize(), rows, mappings, keys)
 
 
-def _cells(data: Mapping[str, Any], tables: _Tables, owner: dict[str, str]) -> dict[str, str]:
+def _cells(data: Mapping[str, Any], tables: dict[str, Table], owner: dict[str, str]) -> dict[str, str]:
     """The values of a mapping as text. Its lists of records go to `tables`, each record after its `owner`'s id."""
     cells: dict[str, str] = {}
     for key, value in data.items():
-        if _is_records(value):
+        if is_records(value):
             rows = tables.setdefault(key, [])
             for record in value:
                 named = {"id": str(record["id"])} if "id" in record else {}
                 inner = {key.removesuffix("s"): named["id"]} if named else {}
                 rows.append(owner | named | _cells(record, tables, inner))
-        elif _holds_records(value):
+        elif holds_records(value):
             cells |= {f"{key}.{name}": text for name, text in _cells(value, tables, owner).items()}
         else:
             cells[key] = _text(value)
     return cells
-
-
-def _is_records(value: Any) -> bool:
-    return isinstance(value, list | tuple) and bool(value) and all(isinstance(item, Mapping) for item in value)
-
-
-def _holds_records(value: Any) -> bool:
-    return isinstance(value, Mapping) and any(_is_records(item) or _holds_records(item) for item in value.values())
 
 
 def _text(value: Any) -> str:

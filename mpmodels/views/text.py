@@ -125,8 +125,8 @@ def _narrowed(sheet: Sheet, columns: list[int], width: int) -> Iterator[str]:
         notes = [[f"{sheet.columns[i]}: {row[i]}" for i in below if row[i] != "-"] for row in sheet.rows]
         yield from [""] * (number > 1)
         is_roomy = _width([[sheet.columns[i] for i in group], *rows]) <= width
-        heads = [[sheet.columns[i]] if is_roomy else headings[i] for i in group]
-        yield from _table(heads, rows, width, notes if number == len(groups) else None)
+        names = [[sheet.columns[i]] if is_roomy else headings[i] for i in group]
+        yield from _table(names, rows, width, notes if number == len(groups) else None)
 
 
 def _heading(name: str, least: int) -> list[str]:

@@ -1,9 +1,7 @@
 """A view: one conclusion and its tables."""
 
 from dataclasses import dataclass, field
-from html import escape
 
-from mpmodels.views import html, text
 from mpmodels.views.sheets import Sheet
 
 _SHORT_ROWS = 10
@@ -21,14 +19,15 @@ class View:
 
     def short_text(self) -> str:
         """The conclusion and the start of the main table, for `repr`."""
+        from mpmodels.views import text
+
         lines = text.wrapped(self.conclusion, _SHORT_WIDTH)
         for main in self.sheets[:1]:
             lines += ["", *text.fitted([main], _SHORT_WIDTH, _SHORT_LINES, _SHORT_ROWS)[0]]
         return "\n".join(lines)
 
     def short_html(self) -> str:
-        """The same for a notebook. The classes keep MathJax from reading dollar signs in users' text."""
-        tables = (f"<p>{escape(main.title)}</p>{html.table(main, _SHORT_ROWS)}" for main in self.sheets[:1])
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(self.conclusion)}</b></p>{"".join(tables)}</div>'
-        )
+        """The same for a notebook."""
+        from mpmodels.views import html
+
+        return html.summary(self.conclusion, self.sheets[:1], _SHORT_ROWS)

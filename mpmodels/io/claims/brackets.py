@@ -10,6 +10,7 @@ from mpmodels.io.sizes import check_nesting
 
 OPENING = "([{⟨（"
 _BRACKET = re.compile(r"[(\[{⟨（）⟩}\])]")
+_TERM = re.compile(r"(\d+) ?× ?\[(.*)\]")
 
 
 def split_brackets(text: str) -> list[str]:
@@ -72,3 +73,12 @@ def fields(text: str) -> list[str]:
     text = re.sub(r"(?<=[−–]) (?=\d)| (?=[×%])|(?<=×) ", "", text)
     words = re.split(r"[\s;]+" if re.search(r"[\s;]", text) else ",", text)
     return [stripped for word in words if (stripped := word.strip(","))]
+
+
+def printed_counts(choice: Any) -> Any:
+    """`3 × [mesh] + 4 × [small]`, as results print it, as a mapping; anything else as it is."""
+    if not isinstance(choice, str):
+        return choice
+    terms = [_TERM.fullmatch(term) for term in re.split(r"(?<=\]) \+ (?=\d)", choice.strip())]
+    counts = {term[2]: term[1] for term in terms if term}
+    return counts if len(counts) == len(terms) else choice

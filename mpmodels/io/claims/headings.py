@@ -6,15 +6,11 @@ a sequence: what comes before the design, the design (perhaps position by positi
 
 import re
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from mpmodels.core.warnings import warn
-from mpmodels.io.claims.parts import common_part
+from mpmodels.io.claims.names import Headings
 from mpmodels.io.numbers import is_number
 from mpmodels.io.tables.headings import without_unit
-
-if TYPE_CHECKING:
-    from mpmodels.io.claims.claim import Terms
 
 _MARKUP = re.compile(r"\\[a-zA-Z]+|\\(?!\w)|\$(?!\))|[{}]|^[#%\s]+(?=\w|\()")
 # A word with its unit, argument or indices, as in `time (s)`, `R(B)` and `R(1,2)`; or else what ends a cell.
@@ -39,7 +35,7 @@ class Order:
     has_words: bool = False  # The headings after the design are words, which say more than symbols such as f1.
 
 
-def read_order(text: str, place: str | None, terms: "Terms") -> Order:
+def read_order(text: str, place: str | None, terms: Headings) -> Order:
     """The order of the headings in `text`, which stands at `place` above claims in these `terms`."""
     items = _items(text[:2000], terms)
     roles = [terms.role(item) for item in items]
@@ -53,7 +49,7 @@ def read_order(text: str, place: str | None, terms: "Terms") -> Order:
         return order
     numbered = terms.numbered(items)
     subject = [index for index, role in enumerate(roles) if role in _SUBJECTS or index in numbered]
-    if len(lists := [index for index, item in enumerate(items) if item.islower() and common_part(item, terms)]) > 1:
+    if len(lists := [index for index, item in enumerate(items) if item.islower() and terms.common_part(item)]) > 1:
         subject += lists[:2]  # As in `n r`, each over a list.
     is_separated = bool(re.search(r"[\t;|&]|,\S", text))
     if not subject and not terms.has_designs and "value" in roles:
@@ -84,7 +80,8 @@ def read_order(text: str, place: str | None, terms: "Terms") -> Order:
     return order
 
 
-def _items(text: str, terms: "Terms") -> list[str]:
+def _items(text: str, terms: Headings) -> list[str]:
+    """The single headings of a line, without LaTeX or Markdown."""
     cells: list[list[str]] = [[]]
     for token in _TOKEN.finditer(_MARKUP.sub("", re.sub(r"_\{(\d+), ?(\d+)\}", r"_\1\2", text))):
         if token[1]:
@@ -99,7 +96,7 @@ def _items(text: str, terms: "Terms") -> list[str]:
     return items
 
 
-def _phrases(words: list[str], terms: "Terms") -> list[str]:
+def _phrases(words: list[str], terms: Headings) -> list[str]:
     """The words, with those joined that make one heading: `Total cost` and `CPU time`, but not `Run Seed`."""
     phrases, start = [], 0
     while start < len(words):

@@ -7,7 +7,7 @@ from typing import Any
 
 from mpmodels.core.errors import InputError
 from mpmodels.io.claims.brackets import entries, fields
-from mpmodels.io.claims.claim import Claim, Terms
+from mpmodels.io.claims.claim import Claim, Terms, Vector
 from mpmodels.io.claims.cuts import are_elements, claim_of_sets
 from mpmodels.io.numbers import Notation
 from mpmodels.io.text import at
@@ -20,8 +20,8 @@ _NOTATION = Notation()
 def data_claims(data: Any, terms: Terms) -> list[Claim]:
     if isinstance(data, dict):
         _check_result(data, terms)
-        key = next((key for key in _LISTS if isinstance(data.get(key), list) and not terms.slot(key)), None)
-        if key is None and not terms.has_designs and (word := _word_for_vectors(data, terms)):
+        key = _key_of_list(data, _LISTS, terms)
+        if key is None and not terms.has_designs and (word := _key_of_list(data, ("cuts", "paths"), terms)):
             return [_listed_claim(data, word, terms)]
         if key is None:
             return [_claim(data, "claim 1", terms)]
@@ -33,8 +33,9 @@ def data_claims(data: Any, terms: Terms) -> list[Claim]:
     return _one_or_many(data, terms) if data else []
 
 
-def _word_for_vectors(data: dict[str, Any], terms: Terms) -> str | None:
-    return next((key for key in ("cuts", "paths") if isinstance(data.get(key), list) and not terms.slot(key)), None)
+def _key_of_list(data: dict[str, Any], keys: tuple[str, ...], terms: Terms) -> str | None:
+    """The first of `keys` that holds a list, and is not also the name of a position."""
+    return next((key for key in keys if isinstance(data.get(key), list) and not terms.slot(key)), None)
 
 
 def _listed_claim(data: dict[str, Any], word: str, terms: Terms) -> Claim:
@@ -129,11 +130,8 @@ def _design_and_values(item: Any, terms: Terms) -> tuple[Any, Any]:
         elif role == "value":
             values[key] = value
         elif role != "label":
-            if terms.is_design(
-                whole := {
-                    k: v for k, v in item.items() if terms.role(k) not in ("value", "label") or isinstance(v, list)
-                }
-            ):
+            whole = {k: v for k, v in item.items() if terms.role(k) not in ("value", "label") or isinstance(v, list)}
+            if terms.is_design(whole):
                 return whole, {k: v for k, v in item.items() if k not in whole}  # A form that only its kind knows.
             raise terms.unknown("key", key)
     if numbered and design:
@@ -146,7 +144,7 @@ def _design_and_values(item: Any, terms: Terms) -> tuple[Any, Any]:
     return design or item.get("design"), together | values if isinstance(together, dict) else together
 
 
-def _vectors(item: dict[str, Any], terms: Terms) -> list[tuple[Decimal, ...]]:
+def _vectors(item: dict[str, Any], terms: Terms) -> list[Vector]:
     if terms.has_designs:
         raise InputError("a list of vectors is a claim about a flow instance only")
     rows, elements = item["vectors"], item.get("elements", list(terms.slots))

@@ -60,7 +60,28 @@ def pasted_claims(lines: list[tuple[str, str]], terms: Terms) -> list[Claim]:
     return _claims(items, terms)
 
 
+def without_frame_labels(lines: list[tuple[str, str]], terms: Terms) -> list[tuple[str, str]]:
+    """pandas heads unnamed columns 0, 1, 2 ... and by default numbers the rows in a column before them."""
+    filled = [(place, text) for place, text in lines if text.strip()]
+    if len(filled) < 2:
+        return lines
+    place, first = filled[0]
+    labels = re.split(r"[,;\t]", first.rstrip())
+    is_indexed = labels[0] == ""
+    labels = labels[is_indexed:]
+    if len(labels) < 3 or labels != [str(number) for number in range(len(labels))]:
+        return lines
+    if is_indexed:
+        return [(place, re.split(r"[,;\t]", text, maxsplit=1)[-1]) for place, text in filled[1:]]
+    try:
+        pasted_claims(filled[:1], terms)
+    except InputError:
+        return filled[1:]
+    raise InputError("ambiguous: a header or a claim? Remove a header like this, or move the claim down", place=place)
+
+
 def _read_line(text: str, place: str, items: list[_Item], terms: Terms) -> None:
+    """Add the line's designs to `items`, or its values to the last of them."""
     if positions := _by_position(text, terms):
         items.append(_Item(place, terms.design(positions)))
         return
@@ -72,9 +93,8 @@ def _read_line(text: str, place: str, items: list[_Item], terms: Terms) -> None:
     before = next((order.before for order in terms.orders[-1:] if order.is_known), [])
     has_values = any(map(terms.value_name, before))
     if has_values or len(before) > 1:
-        *leading, rest = re.split(
-            r"\s*[\t;|]\s*|,?\s+" if re.search(r"[\s;|]", text) else ",", text, maxsplit=len(before)
-        )
+        separator = r"\s*[\t;|]\s*|,?\s+" if re.search(r"[\s;|]", text) else ","
+        *leading, rest = re.split(separator, text, maxsplit=len(before))
         with suppress(*() if has_values else (InputError,)):
             if len(leading) < len(before) or has_brackets("".join(leading)):
                 raise InputError(f"expected {listed(before)} before the design, as in the headings")
@@ -168,6 +188,7 @@ def _by_position(text: str, terms: Terms) -> dict[str, str] | None:
 
 
 def _read_groups(text: str, place: str, items: list[_Item], terms: Terms) -> None:
+    """A line with brackets. Each group is a design or a vector, unless it holds the values of the one before."""
     parts = [part if is_group(part) else " ".join(_numbers(part, terms)) for part in split_brackets(text)]
     parts = [part for part in parts if part]
     if terms.has_designs and sum(map(is_group, parts)) == len(parts) == len(terms.slots) > 1:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,17 +13,13 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.results import ResultRecord
 from mpmodels.io.claims.brackets import depth_change, entries, has_brackets, is_group, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
-from mpmodels.io.claims.cuts import says_cuts, sets_claim
-from mpmodels.io.claims.objects import data_claims
-from mpmodels.io.claims.parts import common_part, design_by_rows, long_counts, long_header_score, parts_score
-from mpmodels.io.claims.pasted import pasted_claims
 from mpmodels.io.claims.tabular import ClaimColumns, header_score, numbered_columns
 from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
 from mpmodels.io.instances import find_file
 from mpmodels.io.numbers import is_number
 from mpmodels.io.plain import plain
 from mpmodels.io.sizes import without_collection
-from mpmodels.io.tables.delimited import delimited_rows, separators
+from mpmodels.io.tables.delimited import rows_of, separators
 from mpmodels.io.tables.rows import Cell, Percentage, Row
 from mpmodels.io.tables.table import Table, find_table, read_sheet
 from mpmodels.io.text import reading
@@ -36,16 +32,9 @@ def read_claims(source: Any, kind: Kind[Any]) -> list[Claim]:
 
     That is a file, a shipped table, pasted text, or designs, solutions, results, arrays and DataFrames.
     """
-    terms = Terms(kind)
     path = _path(source)
     with reading(path):
-        if path is not None:
-            claims = _file_claims(path, terms)
-        elif isinstance(source, str):
-            claims = _sheet_claims(source, terms, is_table=False)
-        else:
-            claims = data_claims(plain(_as_data(source)), terms)
-        if not claims:
+        if not (claims := _claims(source, path, Terms(kind))):
             raise InputError("no claims were found")
         return claims
 
@@ -72,26 +61,47 @@ def _path(source: Any) -> Path | None:
     return find_file(source, ".csv")
 
 
-def _file_claims(path: Path, terms: Terms) -> list[Claim]:
-    sheet = read_sheet(path, "claims", partial(header_score, terms=terms))
-    ending = path.suffix.lower()
+def _claims(source: Any, path: Path | None, terms: Terms) -> list[Claim]:
+    """Each form's reader is imported only when it is needed, as most runs need one of them."""
+    if path is None and not isinstance(source, str):
+        data = plain(_as_data(source))
+    else:
+        sheet = source if path is None else read_sheet(path, "claims", partial(header_score, terms=terms))
+        ending = "" if path is None else path.suffix.lower()
+        if not isinstance(sheet, str) or not (parse := _parser_of_data(sheet, ending)):
+            return _sheet_claims(sheet, terms, is_table=ending in (".csv", ".tsv") or not isinstance(sheet, str))
+        data = parse(sheet)
+    from mpmodels.io.claims.objects import data_claims
+
+    return data_claims(data, terms)
+
+
+def _parser_of_data(text: str, ending: str) -> Callable[[str], Any] | None:
+    """What reads the text as nested data, or None if it is a table or pasted text."""
     # A design pasted into a file called design.json is still plain to read.
-    if isinstance(sheet, str) and ending in DOCUMENT_ENDINGS and not sheet.lstrip().startswith("("):
-        return data_claims(parse_document(sheet, ending), terms)
-    return _sheet_claims(sheet, terms, is_table=ending in (".csv", ".tsv") or not isinstance(sheet, str))
+    if ending in DOCUMENT_ENDINGS and not text.lstrip().startswith("("):
+        return partial(parse_document, ending=ending)
+    if re.match(r'\s*(?:\[\s*)*\{\s*"', text):
+        return partial(parse_document, ending=".json")
+    if re.match(r"\s*\[\s*\[", text) and len(split_brackets(text)) == 1:  # NumPy prints a matrix without commas.
+        return partial(parse_document, ending=".json") if "," in text else entries
+    return None
 
 
 def _sheet_claims(sheet: str | list[Row], terms: Terms, *, is_table: bool) -> list[Claim]:
-    if isinstance(sheet, str) and re.match(r'\s*(?:\[\s*)*\{\s*"', sheet):
-        return data_claims(parse_document(sheet, ".json"), terms)
-    if isinstance(sheet, str) and re.match(r"\s*\[\s*\[", sheet) and len(split_brackets(sheet)) == 1:
-        return data_claims(_nested_lists(sheet), terms)
     if isinstance(sheet, str):
         lines = [(f"line {number}", text) for number, text in enumerate(sheet.split("\n"), 1)]
     else:
         lines = [(row.place, "\t".join(map(_as_text, row.cells))) for row in sheet]
+    if terms.has_parts:
+        from mpmodels.io.claims.parts import whole_table_claims
+
+        if claims := whole_table_claims(sheet, terms):
+            return claims
     if terms.has_designs:
-        return _claims_with_parts(sheet, terms) or _table_or_pasted(sheet, lines, terms, is_table=is_table)
+        return _table_or_pasted(sheet, lines, terms, is_table=is_table)
+    from mpmodels.io.claims.cuts import says_cuts, sets_claim
+
     cuts = says_cuts("\n".join(text for _, text in lines[:50]))
     if claim := sets_claim(lines, terms, cuts):
         return [claim]
@@ -103,16 +113,6 @@ def _as_text(cell: Cell) -> str:
     return f"{cell.scaleb(2):f}%" if isinstance(cell, Percentage) else str(cell)
 
 
-def _claims_with_parts(sheet: str | list[Row], terms: Terms) -> list[Claim]:
-    """One design that takes a whole table, with a row for each position or for each of its parts."""
-    design: Any = None
-    if terms.has_parts and (table := find_table(sheet, long_header_score)):
-        design = long_counts(table)
-    elif terms.has_parts and (table := find_table(sheet, partial(parts_score, terms=terms))):
-        design = design_by_rows(table, terms)
-    return [Claim(f"from row {table.header.number + 1}", terms.design(design))] if design and table else []
-
-
 def _table_or_pasted(
     sheet: str | list[Row], lines: list[tuple[str, str]], terms: Terms, *, is_table: bool
 ) -> list[Claim]:
@@ -120,22 +120,23 @@ def _table_or_pasted(
         sheet, partial(header_score, terms=terms), lambda text: not is_number(text) and bool(terms.role(text))
     )
     if sideways := _sideways(sheet, table, terms):
-        return ClaimColumns(sideways, terms).claims()
-    if table is not None and _is_header(table, terms):
+        table = sideways
+    elif table is None or not _is_header(table, terms):
+        table = _under_numbered_positions(sheet, terms) if is_table else None
+    if table is not None:
         return ClaimColumns(table, terms).claims()
-    if is_table and (table := _under_numbered_positions(sheet, terms)):
-        return ClaimColumns(table, terms).claims()
-    return pasted_claims(_without_frame_labels(lines, terms) if is_table else lines, terms)
+    from mpmodels.io.claims.pasted import pasted_claims, without_frame_labels
+
+    return pasted_claims(without_frame_labels(lines, terms) if is_table else lines, terms)
 
 
 def _sideways(sheet: str | list[Row], table: Table | None, terms: Terms) -> Table | None:
     """Papers compare methods in a column for each, with the headings down the first column."""
     if table is None or not terms.has_designs or header_score(table.header.cells, terms) > 1:
         return None
-    rows = list(delimited_rows(sheet, table.separator or "")) if isinstance(sheet, str) else sheet
-    rows = [row for row in rows if len(row.cells) > 1]
+    rows = [row for row in rows_of(sheet, table.separator) if len(row.cells) > 1]
     roles = [
-        "part" if is_group(str(row.cells[1])) and common_part(row.cells[0], terms) else terms.role(row.cells[0])
+        "part" if is_group(str(row.cells[1])) and terms.common_part(row.cells[0]) else terms.role(row.cells[0])
         for row in rows
     ]
     has_design = "part" in roles or ("value" in roles and roles.count("position") == len(terms.slots))
@@ -147,31 +148,6 @@ def _sideways(sheet: str | list[Row], table: Table | None, terms: Terms) -> Tabl
     if table.separator == " " and any(len(row.cells) != width for row in rows):
         return None
     return Table(header, columns, table.separator)
-
-
-def _nested_lists(text: str) -> Any:
-    """JSON, or a matrix as NumPy prints it, without commas."""
-    return parse_document(text, ".json") if "," in text else entries(text)
-
-
-def _without_frame_labels(lines: list[tuple[str, str]], terms: Terms) -> list[tuple[str, str]]:
-    """pandas heads unnamed columns 0, 1, 2 ... and by default numbers the rows in a column before them."""
-    filled = [(place, text) for place, text in lines if text.strip()]
-    if len(filled) < 2:
-        return lines
-    place, first = filled[0]
-    labels = re.split(r"[,;\t]", first.rstrip())
-    is_indexed = labels[0] == ""
-    labels = labels[is_indexed:]
-    if len(labels) < 3 or labels != [str(number) for number in range(len(labels))]:
-        return lines
-    if is_indexed:
-        return [(place, re.split(r"[,;\t]", text, maxsplit=1)[-1]) for place, text in filled[1:]]
-    try:
-        pasted_claims(filled[:1], terms)
-    except InputError:
-        return filled[1:]
-    raise InputError("ambiguous: a header or a claim? Remove a header like this, or move the claim down", place=place)
 
 
 def _is_header(table: Table, terms: Terms) -> bool:
@@ -196,11 +172,8 @@ def _is_header(table: Table, terms: Terms) -> bool:
 
 def _under_numbered_positions(sheet: str | list[Row], terms: Terms) -> Table | None:
     """A first row that is 1, 2, 3 ... like the positions could be a design; in a table it is the header."""
-    if not isinstance(sheet, str):
-        candidates: Iterable[tuple[str | None, list[Row]]] = [(None, sheet)]
-    else:
-        candidates = ((mark, list(delimited_rows(sheet, mark))) for mark in separators(sheet) if mark != " ")
-    for separator, rows in candidates:
+    for separator in separators(sheet):
+        rows = [] if separator == " " else rows_of(sheet, separator)
         if len(rows) > 1 and tuple(str(cell) for cell in rows[0].cells if cell != "") == terms.slots:
             return Table(rows[0], rows[1:], separator)
     return None

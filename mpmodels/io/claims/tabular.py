@@ -7,7 +7,6 @@ from mpmodels.core.warnings import warn
 from mpmodels.io.claims.brackets import depth_change, entries, fields, is_group
 from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.claims.headings import Order, read_order
-from mpmodels.io.claims.parts import common_part
 from mpmodels.io.numbers import Notation, is_blank, is_number
 from mpmodels.io.tables import cells
 from mpmodels.io.tables.headings import heading_key, without_unit
@@ -67,7 +66,7 @@ class ClaimColumns:
         filled = [str(cell) for cell in self.table.column(index)]
         columns: dict[Any, int]
         name: Any
-        if filled and is_group(filled[0]) and role != "position" and (name := common_part(heading, self.terms)):
+        if filled and is_group(filled[0]) and role != "position" and (name := self.terms.common_part(heading)):
             columns = self.lists
         elif role == "part":
             columns, name = self.parts, self.terms.part(heading)
@@ -204,7 +203,7 @@ class ClaimColumns:
         if self.numbered:
             return [row.cell(index) for index in self.numbered]
         if not self.slots:
-            return list(fields(str(row.cell(self.others["design"]))))
+            return fields(str(row.cell(self.others["design"])))
         if missing := [element for element in self.terms.slots if element not in self.slots]:
             raise InputError(f"no column holds the level of {missing[0]}")
         return [row.cell(self.slots[element]) for element in self.terms.slots]

@@ -26,6 +26,7 @@ from mpmodels.io.tables.headings import (
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table
 from mpmodels.io.tables.vocabulary import STATE_WITH_LEVEL, Column, Vocabulary
+from mpmodels.io.text import at
 
 # Where several columns could be the ids, these words give way to any other, the last ones first.
 _LESSER_IDS = ("name", "label", "number", "nr", "no", "index", "")
@@ -48,12 +49,12 @@ def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]
     certain = {found[0] for found in meanings.values() if len(found) == 1}
     columns: dict[int, Column] = {}
     for index in sorted(headings, key=lambda index: _id_rank(headings[index], meanings[index])):
-        try:
+        with at(f"{table.header.place}, column {index + 1}"):
             found = meanings[index] or _unknown(table, index, vocabulary, certain)
             if found and found[0].field == "id":
                 found = _free_ids(table, index, found, certain, columns)
             if len(found) > 1:
-                choices = " or ".join(f"'{singular(vocabulary.shapes[c.depth][0])} {c.field}'" for c in found)
+                choices = " or ".join(f"'{singular(vocabulary.shapes[c.depth].name)} {c.field}'" for c in found)
                 raise InputError(f"the heading {shorten(headings[index])} is ambiguous: write {choices}")
             if found and found[0].part == "sum":
                 _check_sums(table, index)
@@ -61,8 +62,6 @@ def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]
                 if earlier := [table.header.cell(other) for other, column in columns.items() if column == found[0]]:
                     raise InputError(f"{shorten(headings[index])} repeats an earlier column, {shorten(earlier[0])}")
                 columns[index] = found[0]
-        except InputError as error:
-            raise InputError(error.cause, place=f"{table.header.place}, column {index + 1}") from None
     _report_doubtful(table, columns)
     return columns
 
@@ -70,8 +69,7 @@ def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]
 def with_ends_apart(table: Table, vocabulary: Vocabulary) -> Table:
     """Papers give an edge's two ends in one cell, as `(s, a)` or `s-a`. This adds `from` and `to` for them."""
     headings = table.header.cells
-    found = [column for text in headings for column in (*vocabulary.meanings(text), vocabulary.last_resort(text))]
-    if any(column and column.field in ("from", "to") for column in found):
+    if {"from", "to"} & vocabulary.possible_fields(headings):
         return table
     for index, heading in enumerate(headings):
         is_id = any(column.field == "id" for column in vocabulary.meanings(heading))
@@ -101,8 +99,7 @@ def _renamed(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]) ->
     headings: dict[int, Cell] = {}
     for key, wanted in chosen.items():
         if not vocabulary.knows(key) and not vocabulary.has_formulas:
-            names = [name for _, shape in vocabulary.shapes for name in shape]
-            raise InputError(f"unknown key {shorten(key)}{suggestion(key, names)}", place="columns")
+            raise InputError(f"unknown key {shorten(key)}{suggestion(key, vocabulary.field_names)}", place="columns")
         found = matching(wanted, header.cells)
         if not found:
             cause = f"no column is headed {shorten(wanted)}{suggestion(wanted, map(str, header.cells))}"
@@ -115,9 +112,7 @@ def _renamed(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]) ->
     chances = []
     for index, heading in enumerate(header.cells):
         for column in [] if index in headings else vocabulary.meanings(heading)[:1]:
-            if column.depth < 0 or (
-                vocabulary.shapes[column.depth][1][column.field].required and column.field not in named
-            ):
+            if column.depth < 0 or (vocabulary.field(column).required and column.field not in named):
                 headings[index] = heading
             elif column.part == "probability" or column.field == "reliability":
                 chances.append(heading)
@@ -145,6 +140,7 @@ def _pairs(headings: dict[int, Cell], vocabulary: Vocabulary) -> dict[int, list[
 
 
 def _id_rank(heading: Cell, found: list[Column]) -> int:
+    """How readily a column gives way to another as the ids: 0 unless its heading is among the lesser words."""
     key = heading_key(heading)
     is_id = bool(found) and found[0].field == "id"
     return max(
@@ -173,6 +169,7 @@ def _free_ids(
 
 
 def _counts_rows(table: Table, index: int) -> bool:
+    """Whether the column only counts upwards from 0 or 1."""
     numbers = list(dict.fromkeys(str(cell) for cell in table.column(index)))
     return any(numbers == [str(start + offset) for offset in range(len(numbers))] for start in (0, 1))
 
@@ -197,13 +194,12 @@ def _unknown(table: Table, index: int, vocabulary: Vocabulary, certain: set[Colu
         return [Column(0, "id")]
     if heading == "":
         raise InputError("this column holds data but has no heading")
-    names = list(dict.fromkeys(name for _, shape in vocabulary.shapes for name in shape))
     if vocabulary.distribution and re.search(r"[<>≤≥]=? ?\d", str(heading)):
         hint = "give each level's own probability, not a cumulative one"
-    elif near := get_close_matches(name.lower(), names, 1):
+    elif near := get_close_matches(name.lower(), vocabulary.field_names, 1):
         hint = f"did you mean {near[0]!r}?"
     else:
-        hint = f"the columns may be {', '.join(names)}"
+        hint = f"the columns may be {', '.join(vocabulary.field_names)}"
     hint += f"{' Or' if hint.endswith('?') else '; or'} say which to read, with columns: {{key: heading, ...}}"
     raise InputError(f"unknown column {shorten(heading)}; {hint}{vocabulary.example()}")
 
@@ -219,6 +215,7 @@ def _check_sums(table: Table, index: int) -> None:
 
 
 def _report_doubtful(table: Table, columns: dict[int, Column]) -> None:
+    """Warn of levels in mixed units, of levels that may only number the states, and of a `k` that may be a shape."""
     heading, place = table.header.cell, table.header.place
     levels = {index: column.key for index, column in columns.items() if column.key and column.part != "entry"}
     with_units = [str(heading(index)) for index in columns if index in levels or columns[index].part == "level"]
@@ -226,9 +223,8 @@ def _report_doubtful(table: Table, columns: dict[int, Column]) -> None:
     units = {unit_of(text).lower(): text for text in reversed(with_units) if unit_of(text) not in ("", "%")}
     if len(units) > 1:
         warn_of_mixed_units(*sorted(units.values(), key=with_units.index)[:2])
-    is_from_one = len(set(levels.values())) > 1 and set(levels.values()) == {
-        str(n + 1) for n in range(len(set(levels.values())))
-    }
+    distinct = set(levels.values())
+    is_from_one = len(distinct) > 1 and distinct == {str(n + 1) for n in range(len(distinct))}
     if is_from_one and all(re.fullmatch(r"(state|p|pr|prob|probability)\d+", heading_key(heading(i))) for i in levels):
         warn(f"{some(map(heading, levels))} are read as the levels 1, 2 ..., so the level is never 0", place=place)
     keys = {column.key or column.field for column in columns.values()}

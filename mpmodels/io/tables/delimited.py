@@ -14,10 +14,17 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
 _RULE = re.compile(r":?-*:?")
 
 
-def separators(text: str) -> str:
-    """The separators worth trying, likeliest first. A first line `sep=;` is how Excel is told."""
-    declared = _DECLARATION.match(text)
-    return declared[1] if declared else "".join(mark for mark in "\t;,|" if mark in text) + " "
+def separators(sheet: str | list[Row]) -> list[str]:
+    """The separators worth trying, likeliest first. A first line `sep=;` is how Excel is told. A workbook has ""."""
+    if not isinstance(sheet, str):
+        return [""]
+    declared = _DECLARATION.match(sheet)
+    return [declared[1]] if declared else [*(mark for mark in "\t;,|" if mark in sheet), " "]
+
+
+def rows_of(sheet: str | list[Row], separator: str) -> list[Row]:
+    """The rows of text that is split at `separator`, or those of a workbook as they are."""
+    return list(delimited_rows(sheet, separator)) if isinstance(sheet, str) else sheet
 
 
 def delimited_rows(text: str, separator: str) -> Iterator[Row]:

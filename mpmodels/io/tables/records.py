@@ -61,13 +61,10 @@ class TableReader:
             if (table := find_table(sheet, score, knows) or first_table(sheet)) is None:
                 hint = "; a list of edges without one goes under `file`" if "from" in shape else ""
                 raise InputError(f"found no header that names the columns{hint}{vocabulary.example()}")
-            if any(
-                shape[name].form is Form.RECORDS
-                for name in chosen or map(heading_key, table.header.cells)
-                if name in shape
-            ):
+            nested = {name for name, inner in shape.items() if inner.form is Form.RECORDS}
+            if nested.intersection(chosen or map(heading_key, table.header.cells)):
                 # A column holds the paths of the nested tables, so no other column is about their records.
-                flat = {name: Field(Form.TEXT, {}) if f.form is Form.RECORDS else f for name, f in shape.items()}
+                flat = {name: Field(Form.TEXT, {}) if name in nested else inner for name, inner in shape.items()}
                 vocabulary = vocabulary_of(subject, flat, self.entries, owner and owner[0])
             table = table.without_repeated_header()
             table.check_widths()
@@ -79,14 +76,19 @@ class TableReader:
             return reader.records(reader.rows_of(owner), 0)
 
 
+def _gives_chance_by_row(column: Column) -> bool:
+    """Whether the column holds a probability that neither its heading nor a paired column ties to a level."""
+    return column.part in _CHANCES and not (column.key or column.pair)
+
+
 class _RowReader:
+    """Turns rows into records, once the meaning of each column is known."""
+
     def __init__(self, path: Path, vocabulary: Vocabulary, table: Table, columns: dict[int, Column]) -> None:
         self.path, self.vocabulary, self.table, self.columns = path, vocabulary, table, columns
         self.deepest = max((column.depth for column in columns.values()), default=0)
         self.notation = table.notation(i for i, column in columns.items() if vocabulary.form(column) is not Form.TEXT)
-        self.is_long = any(
-            c.part in _CHANCES and c.field != "reliability" and not (c.key or c.pair) for c in columns.values()
-        )
+        self.is_long = any(_gives_chance_by_row(c) and c.field != "reliability" for c in columns.values())
         if self.is_long:
             self._settle_long_table()
         self._check_layout()
@@ -103,10 +105,9 @@ class _RowReader:
         if levels is None and reliability and (capacities is None or self._has_row_for_each_record(capacities)):
             self.is_long = False
             for index, column in self.columns.items():
-                if column.field == distribution.field and column.part in _CHANCES and not (column.key or column.pair):
-                    self.columns[index] = reliability._replace(
-                        part="value" if column.part == "probability" else column.part
-                    )
+                if column.field == distribution.field and _gives_chance_by_row(column):
+                    part = "value" if column.part == "probability" else column.part
+                    self.columns[index] = reliability._replace(part=part)
         elif capacities is not None:
             if levels is not None and heading_key(self.table.header.cell(levels)) == "state":
                 del self.columns[levels]  # Beside the capacities, it only numbers the states.
@@ -126,11 +127,9 @@ class _RowReader:
         if not groups or self._index(Column(depth, "id")) is not None:
             return not groups
         # Without ids, rows with the same ends are one edge's levels or else parallel edges.
+        is_percent = in_percent(self.table.header.cell(chances))
         for group in groups:
-            shares = [
-                cells.probability(r.cell(chances), in_percent=in_percent(self.table.header.cell(chances)))
-                for r in group
-            ]
+            shares = [cells.probability(row.cell(chances), in_percent=is_percent) for row in group]
             if any(isinstance(share, list) for share in shares) or sum(shares) <= Decimal("1.05"):  # type: ignore[arg-type]
                 return False
         warn("rows with the same ends are read as parallel two-state edges", place=groups[0][1].place)
@@ -161,6 +160,7 @@ class _RowReader:
                     warn(f"under {heading}, {plain[0]} is read as {plain[0]}%", place=self.table.header.place)
 
     def rows_of(self, owner: tuple[str, str] | None) -> list[Row]:
+        """The rows that hold data and, if a column names their owner, belong to this one."""
         rows = [row for row in self.table.rows if any(row.cell(index) != "" for index in self.columns)]
         if not rows:
             raise InputError("the table has a header but no rows")
@@ -180,7 +180,7 @@ class _RowReader:
         return groups[owner[1]]
 
     def records(self, rows: list[Row], depth: int) -> list[LocatedRecord]:
-        name = self.vocabulary.shapes[depth][0]
+        name = self.vocabulary.shapes[depth].name
         groups = self._groups(rows, depth)
         check_count(len(groups), MOST_RECORDS, name)
         own = [(index, column, self.forms[index]) for index, column in self.columns.items() if column.depth == depth]
@@ -192,7 +192,7 @@ class _RowReader:
                 self._read_row(record, row, own, singular(name))
             if inner:
                 filled = [row for row in group if any(row.cell(index) != "" for index in inner)]
-                record[self.vocabulary.shapes[depth + 1][0]] = self.records(filled, depth + 1)
+                record[self.vocabulary.shapes[depth + 1].name] = self.records(filled, depth + 1)
             records.append(record)
         if inner or self.is_long:  # A name that is spelled in two ways would split one record in two.
             report_like_names((record["id"] for record in records if "id" in record), name, self.table.header.place)
@@ -230,7 +230,7 @@ class _RowReader:
         if depth == self.deepest and not self.is_long:
             return [[row] for row in rows]
         if not (naming := self._naming(depth)):
-            record = singular(self.vocabulary.shapes[depth][0])
+            record = singular(self.vocabulary.shapes[depth].name)
             cause = f"add a {record!r} column that says which rows belong together{self.vocabulary.example()}"
             raise InputError(cause, place=self.table.header.place)
         return self._grouped(rows, naming)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.io.numbers import Notation, is_number
-from mpmodels.io.tables.delimited import delimited_rows, separators
+from mpmodels.io.tables.delimited import delimited_rows, rows_of, separators
 from mpmodels.io.tables.headings import Knows, with_row_above, with_row_below, with_words_joined
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.text import decode, read_bytes
@@ -27,7 +27,7 @@ class Table:
 
     header: Row
     rows: list[Row]
-    separator: str | None
+    separator: str
     printed: tuple[list[Cell], ...] = ()
 
     @property
@@ -59,7 +59,7 @@ class Table:
                     ",": "; with commas between columns, a decimal comma or a comma in a name needs quotes",
                     " ": "; with spaces between columns, a name with a space needs quotes and an empty cell a dash",
                 }
-                hint = hints.get(self.separator or "", "")
+                hint = hints.get(self.separator, "")
                 raise InputError(f"{len(row.cells)} cells under {width} headings{hint}", place=row.place)
 
 
@@ -103,12 +103,12 @@ def find_table(sheet: str | list[Row], score: HeaderScore, knows: Knows = lambda
     commas and by the title. Headings of two rows or several words are put together where the caller `knows` them.
     """
     if not isinstance(sheet, str):
-        return _below_header(sheet, score, knows, None)
+        return _below_header(sheet, score, knows, "")
     faults = []
 
     def quality(separator: str) -> tuple[int, int]:
         try:
-            start = _first_rows(sheet, separator)
+            start = list(islice(delimited_rows(sheet[:1_000_000], separator), _HEADER_WITHIN))
         except InputError as fault:
             faults.append(fault)
             return 0, 0
@@ -121,7 +121,7 @@ def find_table(sheet: str | list[Row], score: HeaderScore, knows: Knows = lambda
             qualities[separator] = quality(separator)
     separator = max(qualities, key=lambda mark: (mark != " " and min(qualities[mark]) > 1, qualities[mark]))
     if qualities[separator][0]:
-        return _below_header(list(delimited_rows(sheet, separator)), score, knows, separator)
+        return _below_header(rows_of(sheet, separator), score, knows, separator)
     if faults:
         raise faults[0]
     return None
@@ -129,8 +129,8 @@ def find_table(sheet: str | list[Row], score: HeaderScore, knows: Knows = lambda
 
 def first_table(sheet: str | list[Row]) -> Table | None:
     """The table whose header is its first full row, if that is mostly words. It serves where no heading is known."""
-    for separator in separators(sheet) if isinstance(sheet, str) else [None]:
-        rows = list(delimited_rows(sheet, separator or "")) if isinstance(sheet, str) else sheet
+    for separator in separators(sheet):
+        rows = rows_of(sheet, separator)
         width = _usual_width(rows)
         index = next((index for index, row in enumerate(rows) if len(row.cells) >= width), 0)
         if width > 1:
@@ -139,15 +139,11 @@ def first_table(sheet: str | list[Row]) -> Table | None:
     return None
 
 
-def _first_rows(text: str, separator: str) -> list[Row]:
-    return list(islice(delimited_rows(text[:1_000_000], separator), _HEADER_WITHIN))
-
-
 def _usual_width(rows: list[Row]) -> int:
     return Counter(len(row.cells) for row in rows[:_HEADER_WITHIN]).most_common(1)[0][0] if rows else 0
 
 
-def _is_cut_wrongly(row: Row, separator: str | None) -> bool:
+def _is_cut_wrongly(row: Row, separator: str) -> bool:
     """Whether spaces have split a line whose columns another mark separates, as in `Part Code,Unit cost`."""
     return separator == " " and bool(
         re.search(r"[\t;,|]", re.sub(r"\(.*?\)|\[.*?\]", "", " ".join(map(str, row.cells))))
@@ -159,7 +155,7 @@ def _quality(row: Row, score: HeaderScore) -> tuple[int, int]:
     return score(row.cells), min(2, sum(cell != "" for cell in row.cells))
 
 
-def _below_header(rows: list[Row], score: HeaderScore, knows: Knows, separator: str | None) -> Table | None:
+def _below_header(rows: list[Row], score: HeaderScore, knows: Knows, separator: str) -> Table | None:
     start = [row for row in rows[:_HEADER_WITHIN] if not _is_cut_wrongly(row, separator)]
     header = max(start, key=lambda row: _quality(row, score), default=None)
     if header is None or not score(header.cells):

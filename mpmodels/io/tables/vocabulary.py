@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from mpmodels.core.topology import RELIABILITY_NAMES
@@ -26,6 +26,13 @@ class Column(NamedTuple):
     part: Part = "value"
     key: str | None = None
     pair: str | None = None
+
+
+class RecordList(NamedTuple):
+    """The records at one depth of a table: their name in the plural, and their fields."""
+
+    name: str
+    shape: Shape
 
 
 def _combined(firsts: str, seconds: str) -> list[str]:
@@ -103,11 +110,13 @@ class Vocabulary:
     """
 
     def __init__(self, subject: str, shape: Shape, entries: Collection[str] = (), owner: str | None = None) -> None:
-        self.shapes = [(subject, shape), *((name, f.shape) for name, f in shape.items() if f.form is Form.RECORDS)][:2]
+        nested = [RecordList(name, field.shape) for name, field in shape.items() if field.form is Form.RECORDS]
+        self.shapes = [RecordList(subject, shape), *nested[:1]]  # By depth.
         fields = [(Column(d, name), f) for d, (_, inner) in enumerate(self.shapes) for name, f in inner.items()]
         last = {field.form: column for column, field in fields}
         self.distribution, self.amounts = last.get(Form.DISTRIBUTION), last.get(Form.AMOUNTS)
         self.reliability = next((column for column, _ in fields if column.field == "reliability"), None)
+        self.field_names = list(dict.fromkeys(column.field for column, _ in fields))
         self.has_formulas = Form.FORMULAS in last
         self._mappings = [column for column, field in fields if field.form in (Form.AMOUNTS, Form.FORMULAS)]
         self._entries = {name: self.entry(name) for name in entries if self.amounts and name not in shape}
@@ -179,11 +188,14 @@ class Vocabulary:
         assert self.amounts is not None
         return self.amounts._replace(part="entry", key=name)
 
+    def field(self, column: Column) -> Field:
+        return self.shapes[column.depth].shape[column.field]
+
     def form(self, column: Column) -> Form:
         """What the column's cells hold."""
         if column.depth < 0:
             return Form.TEXT
-        field = self.shapes[column.depth][1][column.field]
+        field = self.field(column)
         if field.form is Form.RECORD:
             return field.shape[str(column.key)].form
         return Form.TEXT if field.form is Form.FORMULAS else field.form
@@ -213,6 +225,11 @@ class Vocabulary:
         """What the heading means if no other column gives that field."""
         column = self._last_resort.get(key := heading_key(_SUBSCRIPT.sub("", without_unit(heading))))
         return column and column._replace(part="complement" if key == "q" else "value")
+
+    def possible_fields(self, headings: Iterable[Cell]) -> set[str]:
+        """Every field that one of the headings may give, if only as a last resort."""
+        found = (column for text in headings for column in (*self.meanings(text), self.last_resort(text)))
+        return {column.field for column in found if column}
 
     def _level(self, heading: str) -> Column | None:
         """A column for one level: `2`, `p2`, `Pr(x=2)`, `State 2`, `2 low`."""

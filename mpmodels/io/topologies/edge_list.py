@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
-from mpmodels.io.formats import READ
+from mpmodels.io.formats import WHAT_IS_READ
 from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.plain import plain
 from mpmodels.io.sizes import MOST_RECORDS, MOST_ROWS, check_count
 from mpmodels.io.tables import cells
+from mpmodels.io.text import at
 
 _COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%)")
 _EXAMPLE = "\n    from to capacity reliability\n    s a 3 0.9\n    a t 2 0.95"
@@ -40,30 +41,23 @@ def words_of(line: str) -> list[str]:
 
 def read_edge_list(text: str, columns: Mapping[str, str] | None) -> RawTopology:
     """`columns` may name the cells of a line by their numbers, counted from 1."""
-    lines = _lines(text)
-    by_number = any(heading.isdigit() for heading in (columns or {}).values())
-    tail, head = (
-        int(n) - 1 if (n := (columns or {}).get(key, "")).isdigit() else i for i, key in enumerate(("from", "to"))
-    )
-    lines = _without_counts(lines)
-    has_chances = not by_number and bool(lines) and _third_is_probability(lines)
+    lines, columns = _without_counts(_lines(text)), columns or {}
+    by_number = any(heading.isdigit() for heading in columns.values())
+    tail = int(columns["from"]) - 1 if columns.get("from", "").isdigit() else 0
+    head = int(columns["to"]) - 1 if columns.get("to", "").isdigit() else 1
+    has_chances = not by_number and _third_is_probability(lines)
+    width = len(lines[0].words) if by_number and lines else 2 + has_chances
     notation = Notation.of(word for line in lines for word in line.words[2:])
     topology = RawTopology()
     for place, words, attributes in lines:
-        try:
-            if (
-                len(words) != (len(lines[0].words) if by_number else 2 + has_chances)
-                or max(tail, head) >= len(words)
-                or not all(words)
-            ):
+        with at(place):
+            if len(words) != width or max(tail, head) >= width or not all(words):
                 raise _refusal(words)
             if has_chances:
                 attributes["reliability"] = cells.probability(words[2])
             elif by_number:
                 attributes |= {str(n): notation.number(w) if is_number(w) else w for n, w in enumerate(words, 1)}
             ends = cells.name(words[tail]), cells.name(words[head])
-        except InputError as error:
-            raise InputError(error.cause, place=place) from None
         topology.nodes.update({ends[0]: {}, ends[1]: {}})
         topology.add_link(*ends, attributes)
     if has_chances:
@@ -119,7 +113,7 @@ def _third_is_probability(lines: list[_Line]) -> bool:
 
 
 def _refusal(words: list[str]) -> InputError:
-    cause = f"expected two nodes, found {shorten(' '.join(words))}. The formats that are read are {READ}. Further "
+    cause = f"expected two nodes, found {shorten(' '.join(words))}. {WHAT_IS_READ}. Further "
     return InputError(f"{cause}columns need numbers, as in columns: {{capacity: 3}}, or a header:{_EXAMPLE}")
 
 

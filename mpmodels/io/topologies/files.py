@@ -10,7 +10,7 @@ from mpmodels.core.network import Edge
 from mpmodels.core.topology import RawTopology
 from mpmodels.core.warnings import warn
 from mpmodels.io.documents import parse_document
-from mpmodels.io.formats import READ, format_of
+from mpmodels.io.formats import READ, WHAT_IS_READ, format_of
 from mpmodels.io.numbers import is_number
 from mpmodels.io.plain import LocatedRecord
 from mpmodels.io.shapes import shape_of
@@ -62,7 +62,7 @@ def read_network(
 def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> RawTopology | str:
     content = read_bytes(path)
     if content.startswith((b"\x1f\x8b", b"BZh9", b"PK\x03\x04", b"%PDF", b"\x80\x04", b"\x80\x05")):
-        raise InputError(f"this is a compressed or binary file. The formats that are read are {READ}")
+        raise InputError(f"this is a compressed or binary file. {WHAT_IS_READ}")
     start = content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").replace(b"\0", b"")
     is_markup = start.startswith(b"<?xml") or (start.startswith(b"<") and path.suffix.lower() not in (".csv", ".tsv"))
     if is_markup and format_of(start.decode("latin-1")) == "XML":
@@ -73,7 +73,7 @@ def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> RawTopo
     if (name := format_of(text)) in (None, "XML"):
         name = _BY_ENDING.get(path.suffix.lower())
     if name == "XML":
-        raise InputError(f"not valid XML: it does not start with '<'. The formats that are read are {READ}")
+        raise InputError(f"not valid XML: it does not start with '<'. {WHAT_IS_READ}")
     if name in _READERS:
         return _READERS[name](text)
     if name:
@@ -99,13 +99,11 @@ def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
     named = [heading for heading in (columns or {}).values() if not heading.isdigit()]
 
     def names_ends(words: list[str]) -> bool:
-        found = ([*vocabulary.meanings(word), vocabulary.last_resort(word)] for word in words if not word.isdigit())
-        return {"from", "to"} <= {column.field for columns in found for column in columns if column}
+        return {"from", "to"} <= vocabulary.possible_fields(word for word in words if not word.isdigit())
 
     for index, words in enumerate(rows):
-        if any(pair <= set(map(heading_key, words)) for pair in _SURE_HEADERS) or any(
-            matching(h, [*words]) for h in named
-        ):
+        keys = set(map(heading_key, words))
+        if any(pair <= keys for pair in _SURE_HEADERS) or any(matching(heading, [*words]) for heading in named):
             return text
         # "source sink" or "u v" could be an edge between nodes of those names. Then other lines name them too.
         if len(rows) > 1 and names_ends(words) and not (len(words) == 3 and is_number(words[2])):

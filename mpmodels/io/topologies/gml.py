@@ -15,7 +15,6 @@ from mpmodels.io.text import line_at
 
 _TOKEN = re.compile(r'#[^\n]*+|"[^"]*+"|[^\s\[\]"]++|\S')
 _LIST_START = "_networkx_list_start"
-_Pairs = list[tuple[str, Any]]
 
 
 def read_gml(text: str) -> RawTopology:
@@ -51,8 +50,8 @@ def _attributes(pairs: Any, what: str) -> dict[str, Any]:
     return {key: items[0] if len(items) == 1 else items[items[0] == _LIST_START :] for key, items in lists.items()}
 
 
-def _parse(text: str) -> _Pairs:
-    open_lists: list[_Pairs] = [[]]
+def _parse(text: str) -> list[tuple[str, Any]]:
+    open_lists: list[list[tuple[str, Any]]] = [[]]
     key = None
     for match in _TOKEN.finditer(text):
         token = match[0]

@@ -4,13 +4,13 @@ from typing import Any
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.topology import RawTopology
-from mpmodels.io.formats import READ
+from mpmodels.io.formats import WHAT_IS_READ
 
 
 def read_node_link(data: Any) -> RawTopology:
     if not isinstance(data, dict) or "nodes" not in data or ("links" in data) == ("edges" in data):
         raise InputError(
-            f"this JSON is not node-link JSON. The formats that are read are {READ}. "
+            f"this JSON is not node-link JSON. {WHAT_IS_READ}. "
             "A list of edges goes under `edges`. Node-link JSON is like this:\n"
             '    {"nodes": [{"id": "s"}, {"id": "t"}],\n'
             '     "links": [{"source": "s", "target": "t", "reliability": 0.9}]}'

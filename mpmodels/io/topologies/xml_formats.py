@@ -10,7 +10,7 @@ from defusedxml.ElementTree import iterparse
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.topology import RawTopology
-from mpmodels.io.formats import READ
+from mpmodels.io.formats import WHAT_IS_READ
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import decode
 
@@ -23,7 +23,7 @@ def read_xml(content: bytes) -> RawTopology:
     if root.find("networkStructure") is not None:
         return _sndlib(root)
     cause = f"this XML is neither GraphML nor an SNDlib network: its root is {shorten(root.tag)}"
-    raise InputError(f"{cause}. The formats that are read are {READ}")
+    raise InputError(f"{cause}. {WHAT_IS_READ}")
 
 
 def _parse(content: bytes) -> Element:
