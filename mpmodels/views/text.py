@@ -11,10 +11,9 @@ from dataclasses import replace
 
 from rich.cells import cell_len
 
-from mpmodels.core.wording import counted
+from mpmodels.core.wording import counted, printable
 from mpmodels.views.sheets import Sheet
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # An id or a number, as far as it can be told from a word. It matches in one way only, or a long list would never end.
 _ID = r"(?=[^\s();]*[\d-])[^\s(),;]++"
 _COUNT = r"\d+ × \[[^\]]*\]"
@@ -30,11 +29,6 @@ _LONGEST_RULE = 40
 _PARAGRAPH_WIDTH = 100
 
 Cells = Sequence[Sequence[str]]
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters spelled out, so that it cannot drive the terminal."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def wrapped(text: str, width: int | None, indent: str = "") -> list[str]:

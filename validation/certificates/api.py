@@ -1,12 +1,12 @@
 """Reads a certificate, hands it to the checker, and reports the answer."""
 
-import importlib
 import json
 import math
 import time
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import Any, ClassVar, Literal
 
 from mpmodels import kinds
@@ -16,12 +16,11 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.results import Result, Solution, design_cells, with_warnings
 from mpmodels.core.schema import Problem, instance_hash, validate
 from mpmodels.io.instances import dumps
-from mpmodels.io.output import check_not_output
+from mpmodels.io.text import read_bytes, reading
 from validation.certificates.checker.common import Rejected, TooLarge, require
 
 FORMAT = 1
 MOST_BYTES = 256 * 2**20
-CHECKED_KINDS = ("line-assignment", "redundancy", "reliability-redundancy")
 
 
 class CertificateCheck(Result):
@@ -29,7 +28,7 @@ class CertificateCheck(Result):
     instance with this `instance_hash`, and no solutions mean that no design is feasible. Otherwise `reason` says why
     not, and there are no solutions."""
 
-    _views: ClassVar[str] = "validation.views"
+    _views: ClassVar[str] = "validation.views.certificates"
 
     command: Literal["check"] = "check"
     valid: bool
@@ -54,7 +53,9 @@ def check(certificate: str | PathLike[str]) -> CertificateCheck:
         certificate: The path of a file that `solve` or `verify` wrote.
     """
     start, path = time.perf_counter(), Path(certificate)
-    data = _read(path)
+    with reading(path):
+        data = _read(path)
+        checker = _checker(data["instance"].get("kind"))
     try:
         # Validation reads no other file, whatever paths the instance names.
         problem = validate(kinds.problem_class(data["instance"]["kind"]), data["instance"])
@@ -62,7 +63,7 @@ def check(certificate: str | PathLike[str]) -> CertificateCheck:
         raise InputError(error.cause, file=path, location=("instance", *error.location)) from None
     solutions, reason = [], None
     try:
-        solutions = _proven(problem, data)
+        solutions = _proven(checker, problem, data)
     except TooLarge as error:
         raise InputError(f"cannot be checked: {error}", file=path) from None
     except Rejected as error:
@@ -81,8 +82,16 @@ def check(certificate: str | PathLike[str]) -> CertificateCheck:
     )
 
 
-def _proven(problem: Problem, data: dict[str, Any]) -> list[Solution]:
-    checker = importlib.import_module(f"validation.certificates.checker.{problem.kind.replace('-', '_')}")
+def _checker(kind: object) -> ModuleType:
+    """The checker for the kind that a certificate names."""
+    is_known = isinstance(kind, str) and kind in kinds.NAMES
+    if is_known and (checker := kinds.optional_module(str(kind), "checker", ours="validation.certificates.checker")):
+        return checker
+    raise InputError(f"has no certificates: {kind!r}", place="instance.kind")
+
+
+def _proven(checker: ModuleType, problem: Problem, data: dict[str, Any]) -> list[Solution]:
+    """The designs with their values as the checker finds them, which the stated ones must match."""
     # The checker reads one spelling of an instance, the one that `save` writes and that certificates hold.
     instance = json.loads(dumps(problem), parse_float=Decimal)
     designs = [solution["design"] for solution in data["solutions"]]
@@ -99,28 +108,18 @@ def _proven(problem: Problem, data: dict[str, Any]) -> list[Solution]:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    check_not_output(path)
+    content = read_bytes(path, MOST_BYTES)
     try:
-        with open(path, "rb") as file:
-            text = file.read(MOST_BYTES + 1)
-        if len(text) > MOST_BYTES:
-            raise InputError(f"is over {MOST_BYTES // 2**20} MB, the most that a certificate may have", file=path)
-        data = json.loads(text, parse_float=_number, parse_constant=_number)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
-    except InputError:
-        raise
+        data = json.loads(content, parse_float=_number, parse_constant=_number)
     except (ValueError, ArithmeticError, RecursionError) as error:
-        raise InputError(f"is not a certificate, or is damaged: {error}", file=path) from None
+        raise InputError(f"is not a certificate, or is damaged: {error}") from None
     if not isinstance(data, dict) or data.get("file") != "certificate":
-        raise InputError("is not a certificate: write one with solve --certificate", file=path)
+        raise InputError("is not a certificate: write one with solve --certificate")
     if data.get("format") != FORMAT:
-        raise InputError(f"this release checks format {FORMAT}, found {data.get('format')}", file=path)
+        raise InputError(f"this release checks format {FORMAT}, found {data.get('format')}")
     for key, form in (("instance", dict), ("solutions", list), ("proof", dict)):
         if not isinstance(data.get(key), form):
-            raise InputError("is missing or damaged", file=path, place=key)
-    if data["instance"].get("kind") not in CHECKED_KINDS:
-        raise InputError(f"has no certificates: {data['instance'].get('kind')!r}", file=path, place="instance.kind")
+            raise InputError("is missing or damaged", place=key)
     return data
 
 

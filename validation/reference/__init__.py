@@ -3,6 +3,8 @@
 Each of our kinds has a module here with its folder's name. A kind that is registered from outside may have a module
 `reference` in its own package. Either has `evaluate(problem, design, limits)`, which returns the values as fractions or
 raises Infeasible, Marginal, Unaffordable (at once, where it would take more than a second or so) or Stopped.
+
+A kind whose lists of vectors can be judged also has `vector_problem` and `working_test`, as in `flow.py`.
 """
 
 from fractions import Fraction

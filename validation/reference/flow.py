@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from mpmodels.core.answers import Design
 from mpmodels.core.distribution import Distribution, sided_names
+from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.network import Network
 from mpmodels.core.numbers import Exact
@@ -100,13 +101,7 @@ class PlainNetwork:
             return capacities[self.arcs[arc][0]] - flows[arc] if sign > 0 else flows[arc]
 
         while sent < self.demand:
-            routes: dict[End, list[tuple[int, int]]] = {source: [] for source in self.sources}
-            queue = list(self.sources)
-            for end in queue:
-                for arc, sign, other in self._steps[end]:
-                    if other not in routes and room(arc, sign):
-                        routes[other] = [*routes[end], (arc, sign)]
-                        queue.append(other)
+            routes = self._routes(room)
             if (route := next((routes[sink] for sink in self.sinks if sink in routes), None)) is None:
                 return None
             amount = min(self.demand - sent, *(room(*step) for step in route))
@@ -114,6 +109,17 @@ class PlainNetwork:
                 flows[arc] += sign * amount
             sent += amount
         return flows
+
+    def _routes(self, is_open: Callable[[int, int], object]) -> dict[End, list[tuple[int, int]]]:
+        """A shortest route from the sources to every end that they reach, as open arcs with their signs."""
+        routes: dict[End, list[tuple[int, int]]] = {source: [] for source in self.sources}
+        queue = list(self.sources)
+        for end in queue:
+            for arc, sign, other in self._steps[end]:
+                if other not in routes and is_open(arc, sign):
+                    routes[other] = [*routes[end], (arc, sign)]
+                    queue.append(other)
+        return routes
 
 
 class PlainConnection(PlainNetwork):
@@ -124,16 +130,10 @@ class PlainConnection(PlainNetwork):
 
     def _needs(self, capacities: Sequence[Rational]) -> list[Rational] | None:
         """Each arc of a tree that reaches the terminals needs any capacity above 0."""
-        routes: dict[End, list[int]] = {self.sources[0]: []}
-        queue = [self.sources[0]]
-        for end in queue:
-            for arc, sign, other in self._steps[end]:
-                if sign > 0 and other not in routes and capacities[self.arcs[arc][0]]:
-                    routes[other] = [*routes[end], arc]
-                    queue.append(other)
+        routes = self._routes(lambda arc, sign: sign > 0 and capacities[self.arcs[arc][0]])
         if not all(sink in routes for sink in self.sinks):
             return None
-        tree = {arc for sink in self.sinks for arc in routes[sink]}
+        tree = {arc for sink in self.sinks for arc, _ in routes[sink]}
         return [_ABOVE_ZERO if arc in tree else 0 for arc in range(len(self.arcs))]
 
 
@@ -156,8 +156,24 @@ def evaluate(problem: FlowProblem, design: Design | None, limits: Limits) -> dic
     }
 
 
+def vector_problem(problem: FlowProblem, vectors: Sequence[Sequence[Exact]]) -> FlowProblem:
+    """The instance by which `vectors` are judged. If one uses a level of probability 0, all such levels count."""
+    if len(demand_levels(problem)) > 1:
+        raise InputError("is random, and vectors are judged for one amount: give that instead", place="demand")
+    impossible = [(e, own.impossible) for e, own in enumerate(problem.network.capacities) if own.impossible]
+    uses_one = any(vector[element] in levels for vector in vectors for element, levels in impossible)
+    if not uses_one:
+        return problem
+    from mpmodels.kinds.flow.network import with_declared_levels
+
+    return with_declared_levels(problem)
+
+
 def working_test(problem: FlowProblem, limits: Limits) -> Callable[[Sequence[Exact]], bool]:
-    """Whether capacities meet the instance's demands, which must not be random. Raises Unaffordable, and it Stopped."""
+    """Whether capacities meet the instance's demands, which must not be random. Raises Unaffordable.
+
+    The test itself raises Stopped.
+    """
     [amount] = demand_levels(problem) or [None]
     return _plain_form(problem, amount, limits).works
 

@@ -48,9 +48,7 @@ def evaluate(problem: LineAssignmentProblem, design: Design, limits: Limits) -> 
     every_flow = list(_flows(problem, paths))
     if not (flows := [flow for flow in every_flow if _works(flow, full)]):
         raise Infeasible(_obstacle(every_flow, full, design))
-    intervals = any(line.capacity.is_interval for line in problem.lines) or any(
-        c.is_interval for c in capacities.values()
-    )
+    intervals = any(c.is_interval for c in (*(line.capacity for line in problem.lines), *capacities.values()))
     values = {"cost": Fraction(cost)}
     for demand, elements in zip(problem.demands, seen, strict=True):
         # A state of these elements is at or above a projected minimal vector if the others can make it work.

@@ -37,7 +37,7 @@ class PlainDemand(NamedTuple):
     most_spoilt: Fraction
 
 
-class Flow(NamedTuple):
+class PlainFlow(NamedTuple):
     """The loaded elements with their loads, in order, and the edges of each timed path with the time it may take."""
 
     loads: tuple[tuple[int, int], ...]
@@ -67,7 +67,7 @@ class PathFlows:
         self._limits, self._steps = limits, _MOST_STEPS
 
         @functools.cache
-        def chances(element: int, flows: frozenset[Flow]) -> list[Fraction]:
+        def chances(element: int, flows: frozenset[PlainFlow]) -> list[Fraction]:
             if not flows or not all(flow.loads for flow in flows):
                 return [Fraction(bool(flows))] * len(sides)
             self._step(len(flows) * len(levels[element]))
@@ -100,12 +100,12 @@ class PathFlows:
         most_spoilt = amount * Fraction(1 if record.max_error is None else record.max_error)
         return PlainDemand(amount, paths, time_limit, most_spoilt)
 
-    def _flows(self, capacities: Sequence[Fraction]) -> Iterator[Flow]:
+    def _flows(self, capacities: Sequence[Fraction]) -> Iterator[PlainFlow]:
         """Every flow that works under the capacities. A demand's units take their paths in order."""
         budget = self._problem.transmission_budget
         units = [demand for demand in self._demands for _ in range(demand.amount)]
 
-        def extended(taken: list[int], loads: Counter[int]) -> Iterator[Flow]:
+        def extended(taken: list[int], loads: Counter[int]) -> Iterator[PlainFlow]:
             if len(taken) == len(units):
                 self._step(20)
                 used = [(demand, demand.paths[number]) for demand, number in zip(units, taken, strict=True)]
@@ -116,7 +116,7 @@ class PathFlows:
                 timed = {(p.edges.intersection(loads), d.time_limit) for d, p in used if d.time_limit is not None}
                 self._step(2 * len(timed))
                 if cheap and clean and all(sum(loads[e] / capacities[e] for e in on) <= most for on, most in timed):
-                    yield Flow(tuple(sorted(loads.items())), frozenset(timed))
+                    yield PlainFlow(tuple(sorted(loads.items())), frozenset(timed))
                 return
             demand = units[len(taken)]
             for number in range(taken[-1] if taken and units[len(taken) - 1] is demand else 0, len(demand.paths)):
@@ -133,7 +133,7 @@ class PathFlows:
             raise Unaffordable
 
 
-def _rest(flow: Flow, element: int, level: Fraction) -> Flow | None:
+def _rest(flow: PlainFlow, element: int, level: Fraction) -> PlainFlow | None:
     """What the flow still asks of the later elements when this one is at the level, or None if it is ruled out."""
     first, load = flow.loads[0]
     if first != element:
@@ -146,4 +146,4 @@ def _rest(flow: Flow, element: int, level: Fraction) -> Flow | None:
     if any(time < 0 for _, time in timed):
         return None
     # An edge whose load fits takes at most one unit of time, so a path with that much left for each is on time.
-    return Flow(flow.loads[1:], frozenset((edges, time) for edges, time in timed if time < len(edges)))
+    return PlainFlow(flow.loads[1:], frozenset((edges, time) for edges, time in timed if time < len(edges)))

@@ -34,10 +34,9 @@ def walks(
             leaving[edge.head].append((edge.id, edge.tail))
     lengths = {edge.id: Fraction(edge.length or 0) for edge in network.edges}
     stack: list[tuple[list[str], list[str]]] = [([source], [])]
-    for step in itertools.count():
-        if not stack:
-            break
-        if step > MOST_STEPS:
+    steps = itertools.count()
+    while stack:
+        if next(steps) > MOST_STEPS:
             raise Unaffordable
         nodes, edges = stack.pop()
         if max_length is not None and sum(map(lengths.__getitem__, edges)) > Fraction(max_length):

@@ -38,10 +38,10 @@ def _works(structure: Structure | None, ids: list[str], working: frozenset[str])
     if structure.cuts:
         return not any(working.isdisjoint(cut) for cut in structure.cuts)
     assert structure.network is not None
-    heads: dict[str | None, list[str]] = {node: [] for node in structure.network.node_ids}
+    successors: dict[str | None, list[str]] = {node: [] for node in structure.network.node_ids}
     for edge in structure.network.edges:
         if edge.id in working:
-            heads[edge.tail].append(edge.head)
+            successors[edge.tail].append(edge.head)
             if not edge.directed:
-                heads[edge.head].append(edge.tail)
-    return structure.sink in reachable([structure.source], heads.__getitem__)
+                successors[edge.head].append(edge.tail)
+    return structure.sink in reachable([structure.source], successors.__getitem__)

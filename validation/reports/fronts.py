@@ -11,12 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.results import SolveResult
 from mpmodels.core.wording import counted
-from validation.reports.labels import Points
-from validation.reports.style import GREY, INK, LIGHT, Picture, axis_name, canvas, legend, restyled
-
-_MOST_VECTOR_LINES = 1500  # More would make an SVG of megabytes, so they become an image inside it.
+from validation.reports.style import GREY, INK, LIGHT, MOST_VECTOR_MARKS, Picture, axis_name, canvas, legend, restyled
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Overlay:
     style: dict[str, Any]
     bold: bool = False
 
-    def points(self, names: list[str]) -> Points:
+    def points(self, names: list[str]) -> Floats:
         rows = [[values.get(name) for name in names] for values in self.values]
         return np.array([row for row in rows if None not in row], dtype=float).reshape(-1, len(names))
 
@@ -57,7 +55,7 @@ def _plane(objectives: Mapping[str, str], overlays: list[Overlay], front: Overla
         if overlay is front:
             look = {"markersize": 4.5, "color": INK}
         (marks,) = axes.plot(
-            x, y, **restyled(overlay.style | look, linestyle="none"), rasterized=len(x) > _MOST_VECTOR_LINES
+            x, y, **restyled(overlay.style | look, linestyle="none"), rasterized=len(x) > MOST_VECTOR_MARKS
         )
         entries.append((marks, overlay.label))
     labels = [f"{axis_name(name)} ({'higher' if objectives[name] == 'max' else 'lower'} is better)" for name in names]
@@ -87,9 +85,7 @@ def _parallel(objectives: Mapping[str, str], overlays: list[Overlay]) -> Figure:
         else:
             lines = [np.column_stack([range(len(names)), row]) for row in heights]
             opacity = float(np.clip((9 if colour in (LIGHT, GREY) else 4.5) / np.sqrt(len(lines)), 0.15, 0.9))
-            axes.add_collection(
-                LineCollection(lines, **look, alpha=opacity, rasterized=len(lines) > _MOST_VECTOR_LINES)
-            )
+            axes.add_collection(LineCollection(lines, **look, alpha=opacity, rasterized=len(lines) > MOST_VECTOR_MARKS))
         entries.append((Line2D([], [], **restyled(look, linewidth=max(1.4, look["linewidth"]))), overlay.label))
     for position, own in enumerate(ticks):
         # Numbers that only repeat those of the axis before would cover lines for nothing.
@@ -103,7 +99,7 @@ def _parallel(objectives: Mapping[str, str], overlays: list[Overlay]) -> Figure:
     return figure
 
 
-def _ticks(values: Points, is_maximised: bool) -> Points:
+def _ticks(values: Floats, is_maximised: bool) -> Floats:
     """Round numbers that span the values, from the worst to the best."""
     low, high = float(values.min()), float(values.max())
     if high - low <= 1e-12 * high:
@@ -113,7 +109,7 @@ def _ticks(values: Points, is_maximised: bool) -> Points:
     return ticks if is_maximised else ticks[::-1]
 
 
-def _draw_axis(axes: Axes, position: int, ticks: Points, is_numbered: bool) -> None:
+def _draw_axis(axes: Axes, position: int, ticks: Floats, is_numbered: bool) -> None:
     heights = np.linspace(0, 1, len(ticks))
     axes.plot([position] * len(ticks), heights, color=INK, linewidth=0.9, marker="_", zorder=3)
     if not is_numbered:

@@ -5,14 +5,14 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 
+from mpmodels.core.arrays import Floats, Mask
 from mpmodels.core.network import Network
-from validation.reports.labels import Points
 
 _MOST_REFINED_NODES = 150
 _STEPS = np.linspace(0, 1, 41)[:, None]
 
 
-def node_positions(network: Network, sources: set[str], width: float) -> dict[str, Points]:
+def node_positions(network: Network, sources: set[str], width: float) -> dict[str, Floats]:
     """Distances on the page follow distances in the network, with its long side across and the sources on the left."""
     graph = nx.Graph((edge.tail, edge.head) for edge in network.edges)
     graph.add_nodes_from(network.node_ids)
@@ -37,7 +37,7 @@ def node_positions(network: Network, sources: set[str], width: float) -> dict[st
     return dict(zip(nodes, _spread(points) if len(nodes) <= _MOST_REFINED_NODES else points, strict=True))
 
 
-def _spread(points: Points) -> Points:
+def _spread(points: Floats) -> Floats:
     """Pushes crowded nodes apart within the same frame, to make room for labels between them."""
     corner = points.max(axis=0)
     room = min(1.4, 0.75 * np.sqrt(corner.prod() / len(points)))
@@ -48,7 +48,7 @@ def _spread(points: Points) -> Points:
     return points
 
 
-def _turned(points: Points, is_source: np.ndarray) -> Points:
+def _turned(points: Floats, is_source: Mask) -> Floats:
     _, sizes, axes = np.linalg.svd(points, full_matrices=False)
     start = points[is_source].mean(axis=0) if is_source.any() else points[0]
     across = axes[0]
@@ -56,11 +56,10 @@ def _turned(points: Points, is_source: np.ndarray) -> Points:
     if sizes[0] < 1.2 * sizes[1] and np.linalg.norm(start) > 1e-3:
         across = start / np.linalg.norm(start)
     across = -across if across @ start > 0 else across
-    turned: Points = points @ np.array([across, [-across[1], across[0]]]).T
-    return turned
+    return points @ np.array([across, [-across[1], across[0]]]).T
 
 
-def edge_curves(network: Network, positions: dict[str, Points]) -> list[Points]:
+def edge_curves(network: Network, positions: dict[str, Floats]) -> list[Floats]:
     """Points along each edge. Parallel edges fan out, an edge bends round a node in its way, and a loop is a circle."""
     pairs = [tuple(sorted((edge.tail, edge.head))) for edge in network.edges]
     totals, seen = Counter(pairs), Counter[tuple[str, ...]]()
@@ -74,17 +73,15 @@ def edge_curves(network: Network, positions: dict[str, Points]) -> list[Points]:
         else:
             bulge = (seen[pair] - (totals[pair] - 1) / 2) * min(0.45, 1.6 / totals[pair])
             curve = _arc(start, end, bulge)
-            if totals[pair] == 1 and np.linalg.norm(curve[12:-12, None] - everywhere, axis=2).min() < min(
-                0.15, 0.1 * np.linalg.norm(end - start)
-            ):
+            to_nearest_node = np.linalg.norm(curve[12:-12, None] - everywhere, axis=2).min()
+            if totals[pair] == 1 and to_nearest_node < min(0.15, 0.1 * np.linalg.norm(end - start)):
                 curve = _arc(start, end, 0.4)
         seen[pair] += 1
         curves.append(curve if edge.tail == pair[0] else curve[::-1])
     return curves
 
 
-def _arc(start: Points, end: Points, bulge: float) -> Points:
+def _arc(start: Floats, end: Floats, bulge: float) -> Floats:
     along = end - start
     across = np.array([-along[1], along[0]]) / max(float(np.linalg.norm(along)), 1e-9)
-    arc: Points = start + _STEPS * along + 4 * _STEPS * (1 - _STEPS) * bulge * across
-    return arc
+    return start + _STEPS * along + 4 * _STEPS * (1 - _STEPS) * bulge * across

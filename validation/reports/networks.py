@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.network import Network
 from validation.reports.annotations import Annotations
-from validation.reports.labels import AROUND, FONT_SIZE, Points, Space, extent
+from validation.reports.labels import AROUND, FONT_SIZE, Space, extent
 from validation.reports.layout import edge_curves, node_positions
 from validation.reports.style import BLUE, GREY, INK, RED, WIDTH, Picture, ShownFigure, legend, restyled
 
@@ -89,7 +90,7 @@ class _Painter:
         self.keys: dict[str, Line2D] = {}
         self.is_large = self.is_abridged = len(network.edges) > _MOST_LABELLED_EDGES
 
-    def nodes(self, positions: dict[str, Points], roles: dict[str, str]) -> dict[str, Points]:
+    def nodes(self, positions: dict[str, Floats], roles: dict[str, str]) -> dict[str, Floats]:
         halves, edges = {}, {edge.id for edge in self.network.edges}
         for node, role in roles.items():
             is_named = role not in _INNER_NODES or len(roles) <= _MOST_LABELLED_NODES
@@ -101,7 +102,7 @@ class _Painter:
             self.keys[role] = _node_mark(role)
         return halves
 
-    def edges(self, curves: list[Points], halves: dict[str, Points]) -> None:
+    def edges(self, curves: list[Floats], halves: dict[str, Floats]) -> None:
         notes = self.notes
         weights = [notes.weights.get(edge.id, 0) for edge in self.network.edges]
         widths = 0.7 + 4.3 * np.array(weights) / max(weights) if any(weights) else np.full(len(weights), 1.6)
@@ -117,7 +118,7 @@ class _Painter:
             if edge.directed:
                 self.space.take(_draw_arrow(self.axes, curve, halves[edge.head], look), [0.06, 0.06])
 
-    def edge_labels(self, curves: list[Points]) -> None:
+    def edge_labels(self, curves: list[Floats]) -> None:
         """The edges that matter most choose their places first, and beside the edge if there is no room on it."""
         notes, ids = self.notes, [edge.id for edge in self.network.edges]
         order = sorted(range(len(ids)), key=lambda i: (ids[i] not in notes.choices, -notes.weights.get(ids[i], 0)))
@@ -139,7 +140,7 @@ class _Painter:
                 if self._label(text, curve[_LABEL_STEPS], others):
                     break
 
-    def _label(self, text: str, centres: Points, lines: Points, points_to: Points | None = None) -> bool:
+    def _label(self, text: str, centres: Floats, lines: Floats, points_to: Floats | None = None) -> bool:
         """Write the text at a free one of the centres, and say whether there was one."""
         low, high = np.array([self.axes.get_xlim(), self.axes.get_ylim()]).T
         inside = ((centres - extent(text) > low) & (centres + extent(text) < high)).all(axis=1)
@@ -166,7 +167,7 @@ def _node_mark(role: str, size: float = 9) -> Line2D:
     )
 
 
-def _draw_node(axes: Axes, position: Points, text: str, role: str) -> Points:
+def _draw_node(axes: Axes, position: Floats, text: str, role: str) -> Floats:
     """Draws the node, and gives half its width and height."""
     if not text:
         mark = _node_mark(role, 5)
@@ -181,7 +182,7 @@ def _draw_node(axes: Axes, position: Points, text: str, role: str) -> Points:
     return extent(text) + 0.01
 
 
-def _draw_arrow(axes: Axes, curve: Points, half: Points, look: dict[str, Any]) -> Points:
+def _draw_arrow(axes: Axes, curve: Floats, half: Floats, look: dict[str, Any]) -> Floats:
     """Draws an arrowhead where the curve meets the box of its last node, and gives its middle."""
     fine = np.linspace(curve[:-1], curve[1:], 10, endpoint=False, axis=1).reshape(-1, 2)
     last = max(np.flatnonzero((np.abs(fine - curve[-1]) > half).any(axis=1)), default=0)
@@ -190,5 +191,4 @@ def _draw_arrow(axes: Axes, curve: Points, half: Points, look: dict[str, Any]) -
     size = 0.11 + 0.018 * look["linewidth"]
     base, side = tip - size * heading, 0.42 * size * np.array([-heading[1], heading[0]])
     axes.fill(*np.array([tip, base + side, base - side]).T, color=look["color"], linewidth=0, zorder=2)
-    middle: Points = (tip + base) / 2
-    return middle
+    return (tip + base) / 2

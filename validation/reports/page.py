@@ -13,7 +13,6 @@ from mpmodels.views import html
 from mpmodels.views.problems import problem_view
 from validation.reports.pictures import pictures
 from validation.reports.style import image_address
-from validation.views import view
 
 _MOST_ROWS = 1000
 _LONGEST_INSTANCE = 1_000_000  # Characters of an instance file that a page holds.
@@ -34,7 +33,7 @@ def write_report(
     instance_file = "" if problem is None else dumps(problem)
     page = environment.get_template("report.html").render(
         result=result,
-        view=view(result),
+        view=result._view(),
         pictures=pictures(result, problem),
         description=problem and problem.description,
         command=command,

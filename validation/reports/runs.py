@@ -1,6 +1,6 @@
 """Pictures of heuristic runs: convergence, gaps for each algorithm, and their fronts over the exact one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,10 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
+from mpmodels.core.arrays import Floats
+from mpmodels.core.results import Solution, SolveResult
 from validation.reports.fronts import Overlay, front_picture
 from validation.reports.style import (
     BLUE,
     INK,
+    MOST_PANELS,
     MOST_SERIES,
     PERCENT,
     Picture,
@@ -30,13 +33,12 @@ if TYPE_CHECKING:
     from validation.studies.results import StudyResult, StudyRun
 
 _MOST_INSTANCES = 12
-_MOST_PANELS = 6
 _MOST_FRONTS = 4
-Runs = dict[str, list["StudyRun"]]
+RunsByAlgorithm = dict[str, list["StudyRun"]]
 
 
 def history_picture(result: "SearchResult") -> Picture:
-    objectives = list(result.objectives.items())[:_MOST_PANELS]
+    objectives = list(result.objectives.items())[:MOST_PANELS]
     figure, all_axes = panels(len(objectives), max(1.4, 2.9 / len(objectives)))
     times = [step.evaluations for step in result.history]
     for (name, sense), axes in zip(objectives, all_axes, strict=True):
@@ -50,7 +52,7 @@ def history_picture(result: "SearchResult") -> Picture:
 def study_pictures(result: "StudyResult") -> Iterator[Picture]:
     """Of the first instances only: the tables hold them all."""
     for instance, exact in list(result.exact.items())[:_MOST_INSTANCES]:
-        runs: Runs = {}
+        runs: RunsByAlgorithm = {}
         for run in result.runs:
             if run.instance == instance and run.gap is not None:
                 runs.setdefault(run.algorithm, []).append(run)
@@ -64,32 +66,31 @@ def study_pictures(result: "StudyResult") -> Iterator[Picture]:
         if is_front and target == "optimum":
             yield _coverage(instance, runs)
         if is_front and exact.solutions:
-            overlays = [
-                Overlay(literal(algorithm), [solution.values for solution in _median(own).solutions], series(index))
-                for index, (algorithm, own) in enumerate(list(runs.items())[:_MOST_FRONTS])
-            ]
-            note = f"On {instance}, the median run of each algorithm{_among(runs, _MOST_FRONTS)}."
-            yield front_picture(exact, overlays, note, f"front_{instance}")
-            if pooled := {f.algorithm: f for f in result.pooled if f.instance == instance and f.algorithm in runs}:
-                overlays = [
-                    Overlay(
-                        literal(algorithm), [solution.values for solution in pooled[algorithm].solutions], series(i)
-                    )
-                    for i, algorithm in enumerate(list(runs)[:_MOST_FRONTS])
-                ]
-                note = f"On {instance}, the front of all the runs of each algorithm{_among(runs, _MOST_FRONTS)}."
-                yield front_picture(exact, overlays, note, f"pooled_{instance}")
+            medians = {algorithm: _median(own).solutions for algorithm, own in runs.items()}
+            yield _fronts(exact, medians, f"On {instance}, the median run", f"front_{instance}")
+            if pooled := {f.algorithm: f.solutions for f in result.pooled if f.instance == instance}:
+                pools = {algorithm: pooled[algorithm] for algorithm in runs}
+                yield _fronts(exact, pools, f"On {instance}, the front of all the runs", f"pooled_{instance}")
+
+
+def _fronts(exact: SolveResult, fronts: dict[str, list[Solution]], what: str, name: str) -> Picture:
+    """The fronts of the first algorithms over the exact one."""
+    overlays = [
+        Overlay(literal(algorithm), [solution.values for solution in solutions], series(index))
+        for index, (algorithm, solutions) in enumerate(list(fronts.items())[:_MOST_FRONTS])
+    ]
+    return front_picture(exact, overlays, f"{what} of each algorithm{_among(fronts, _MOST_FRONTS)}.", name)
 
 
 def _median(runs: list["StudyRun"]) -> "StudyRun":
     return sorted(runs, key=lambda run: (run.gap, run.igd_plus or 0))[len(runs) // 2]
 
 
-def _among(runs: Runs, most: int) -> str:
+def _among(runs: Sized, most: int) -> str:
     return f" (the best {most} of {len(runs)})" if len(runs) > most else ""
 
 
-def _convergence(instance: str, runs: Runs, target: str) -> Picture:
+def _convergence(instance: str, runs: RunsByAlgorithm, target: str) -> Picture:
     figure, axes = canvas(4.6)
     entries, drawn = [], []
     for index, (algorithm, own) in enumerate(list(runs.items())[:MOST_SERIES]):
@@ -116,12 +117,12 @@ def _convergence(instance: str, runs: Runs, target: str) -> Picture:
     return Picture(f"convergence_{instance}", caption, figure)
 
 
-def _gaps_at(run: "StudyRun", times: np.ndarray) -> np.ndarray:
+def _gaps_at(run: "StudyRun", times: Floats) -> Floats:
     gaps = np.array([np.inf, *(step.gap for step in run.convergence)])
     return gaps[np.searchsorted([step.evaluations for step in run.convergence], times, "right")]
 
 
-def _gaps(instance: str, runs: Runs, target: str, is_front: bool) -> Picture:
+def _gaps(instance: str, runs: RunsByAlgorithm, target: str, is_front: bool) -> Picture:
     figure, axes = _strips({algorithm: [run.gap or 0.0 for run in own] for algorithm, own in runs.items()})
     _gap_axis(axes, "x", [run.gap or 0.0 for own in runs.values() for run in own], target)
     caption = f"The final gap of every run on {instance}."
@@ -130,7 +131,7 @@ def _gaps(instance: str, runs: Runs, target: str, is_front: bool) -> Picture:
     return Picture(f"gaps_{instance}", caption, figure)
 
 
-def _coverage(instance: str, runs: Runs) -> Picture:
+def _coverage(instance: str, runs: RunsByAlgorithm) -> Picture:
     figure, axes = _strips({algorithm: [run.coverage or 0.0 for run in own] for algorithm, own in runs.items()})
     axes.set(xlabel="share of the proven front that was found", xlim=(-0.02, 1.02))
     axes.xaxis.set_major_formatter(PERCENT)

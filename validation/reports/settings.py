@@ -8,13 +8,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from mpmodels.core.wording import number_text
-from validation.reports.style import INK, MOST_SERIES, Picture, axis_name, legend, literal, panels, series
+from validation.reports.style import INK, MOST_PANELS, MOST_SERIES, Picture, axis_name, legend, literal, panels, series
 
 if TYPE_CHECKING:
     from mpmodels.api.reduction import ReductionStep
     from mpmodels.api.tabulation import Entry
-
-_MOST_PANELS = 6
 
 
 def setting_pictures(entries: list["Entry"]) -> Iterator[Picture]:
@@ -26,7 +24,7 @@ def setting_pictures(entries: list["Entry"]) -> Iterator[Picture]:
 
 
 def _against(key: str, entries: list["Entry"], has_gaps: bool) -> Picture:
-    names = [name for name in entries[0].bounds if not name.startswith("unreliability")][:_MOST_PANELS]
+    names = [name for name in entries[0].bounds if not name.startswith("unreliability")][:MOST_PANELS]
     lines: dict[str, list[Entry]] = {}
     for entry in entries:
         label = ", ".join(f"{other} {number_text(value)}" for other, value in entry.settings.items() if other != key)

@@ -32,6 +32,8 @@ _COLOURS = (BLUE, RED, "#009e73", "#cc79a7", INK, "#e69f00", "#56b4e9", GREY)
 _MARKERS = "os^Dv<P>"
 _DASHES = ("-", "--", "-.", ":", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (2, 2)), (0, (7, 1, 2, 1)))
 MOST_SERIES = len(_COLOURS)
+MOST_PANELS = 6
+MOST_VECTOR_MARKS = 1500  # More would make an SVG of megabytes, so they become an image inside it.
 
 PERCENT = FuncFormatter(lambda share, _: f"{100 * share:g}%")
 
@@ -73,7 +75,7 @@ def axis_name(name: str) -> str:
     return literal(name.replace("_", " "))
 
 
-def canvas(height: float = 4.2) -> tuple[Figure, Axes]:
+def canvas(height: float) -> tuple[Figure, Axes]:
     """A figure that pyplot does not know of, so that it needs no display and is freed like any object."""
     figure = ShownFigure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.add_subplot()

@@ -8,7 +8,19 @@ from matplotlib.ticker import MaxNLocator
 
 from mpmodels.core.wording import counted, design_text
 from validation.reports.fronts import Overlay, front_picture
-from validation.reports.style import BLUE, GREY, INK, PERCENT, RED, Picture, canvas, legend, literal, restyled
+from validation.reports.style import (
+    BLUE,
+    GREY,
+    INK,
+    MOST_VECTOR_MARKS,
+    PERCENT,
+    RED,
+    Picture,
+    canvas,
+    legend,
+    literal,
+    restyled,
+)
 from validation.verification.results import Judgement, Verification
 
 _MOST_NAMED_CLAIMS = 60
@@ -17,6 +29,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "suboptimal": {"color": RED, "marker": "v", "linestyle": "--"},
     "undecided": {"color": "#009e73", "marker": "D", "linestyle": "-."},
 }
+_WORST_LOOK = _LOOKS["suboptimal"] | {"color": "#a63c00"}
+_BETTER_LOOK = {"color": INK, "marker": "o", "linestyle": "-"}
 _OUTCOMES = {
     "reproduced": ("#d9e9f4", ""),
     "reproduced-with-assumption": ("#d9e9f4", "///"),
@@ -50,13 +64,8 @@ def _example(claims: list[Judgement]) -> list[Overlay]:
     texts = [design_text(design) for design in (worst.design, worst.better)]
     claimed, better = (f": {literal(text)}" if max(map(len, texts)) <= 30 else "" for text in texts)
     return [
-        Overlay(f"{literal(worst.place)}{claimed}", [worst.values], _LOOKS["suboptimal"] | {"color": "#a63c00"}, True),
-        Overlay(
-            f"a design that beats it{better}",
-            [worst.better_values],
-            {"color": INK, "marker": "o", "linestyle": "-"},
-            True,
-        ),
+        Overlay(f"{literal(worst.place)}{claimed}", [worst.values], _WORST_LOOK, bold=True),
+        Overlay(f"a design that beats it{better}", [worst.better_values], _BETTER_LOOK, bold=True),
     ]
 
 
@@ -67,7 +76,7 @@ def _gaps(result: Verification) -> Picture:
     for verdict, look in _LOOKS.items():
         if points := [(rank, claim.gap) for rank, claim in enumerate(claims, 1) if claim.verdict == verdict]:
             ranks, gaps = zip(*points, strict=True)
-            axes.vlines(ranks, 0, gaps, color=GREY, linewidth=0.6, rasterized=len(claims) > 1500)
+            axes.vlines(ranks, 0, gaps, color=GREY, linewidth=0.6, rasterized=len(claims) > MOST_VECTOR_MARKS)
             entries.append((axes.plot(ranks, gaps, **restyled(look, linestyle="none"), clip_on=False)[0], verdict))
     if len(claims) <= _MOST_NAMED_CLAIMS:
         names = [literal(claim.place, 20) for claim in claims]

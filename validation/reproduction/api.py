@@ -1,12 +1,12 @@
 """Running the checks of one paper, or of all that are shipped."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import Decimal
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import cast, get_args
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, StopReason, progress
@@ -87,7 +87,7 @@ def _check(paper: Paper, item: StatedCheck, finding: Finding, stopped: bool) -> 
     return Check(
         paper=paper.paper,
         item=item.item,
-        published=finding.published or _for_json(item.published),
+        published=finding.published or json.loads(json.dumps(item.published, default=float)),
         computed=finding.computed,
         outcome=finding.outcome,
         expected=item.expect or item.agreement,
@@ -97,14 +97,6 @@ def _check(paper: Paper, item: StatedCheck, finding: Finding, stopped: bool) -> 
         difference=finding.difference,
         table=finding.table,
     )
-
-
-def _for_json(figure: Any) -> Any:
-    if isinstance(figure, dict):
-        return {key: _for_json(entry) for key, entry in figure.items()}
-    if isinstance(figure, list):
-        return [_for_json(entry) for entry in figure]
-    return float(figure) if isinstance(figure, Decimal) else figure
 
 
 @contextmanager

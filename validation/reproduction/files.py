@@ -13,7 +13,7 @@ from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.schema import Amount, Data, Text, validate
 from mpmodels.io.documents import read_document
 from mpmodels.io.text import reading
-from validation.reproduction.results import Outcome
+from validation.reproduction.results import CheckOutcome
 
 SHIPPED = Path(__file__).with_name("papers")
 
@@ -65,11 +65,11 @@ class StatedCheck(Data):
     tolerance: Amount | None = None
     assumption: Text | None = None
     missing: Text | None = None
-    expect: Outcome | None = None
+    expect: CheckOutcome | None = None
     note: Text | None = None
 
     @property
-    def agreement(self) -> Outcome:
+    def agreement(self) -> CheckOutcome:
         """The outcome when the two sides agree."""
         if self.missing:
             return "not-reproducible"

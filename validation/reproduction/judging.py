@@ -10,13 +10,13 @@ from mpmodels.core.results import Evaluation, Result, SolveResult
 from mpmodels.core.wording import design_text
 from validation.reproduction.comparison import Difference, Rule, first_few, narrowed
 from validation.reproduction.files import StatedCheck
-from validation.reproduction.results import ComparedTable, Outcome
+from validation.reproduction.results import CheckOutcome, ComparedTable
 from validation.reproduction.tables import claims_table, figures_table
 from validation.verification.results import Verification
 
 
 class Finding(NamedTuple):
-    outcome: Outcome
+    outcome: CheckOutcome
     computed: Any = None
     remark: str = ""
     published: Any = None  # Where the file only points to the figures: as they were read.
@@ -32,7 +32,7 @@ def judge(item: StatedCheck, result: Result) -> Finding:
     differences = list(rule.differences(item.published, computed))
     table = None if item.missing else figures_table(item.published, computed, rule)
 
-    def finding(outcome: Outcome, evidence: list[Any]) -> Finding:
+    def finding(outcome: CheckOutcome, evidence: list[Any]) -> Finding:
         return Finding(outcome, computed, f"Evidence: {first_few(evidence)}", None, first_few(evidence, 2), table)
 
     if item.missing or not differences:

@@ -1,13 +1,12 @@
 """What `reproduce` returns."""
 
-import json
 from typing import Any, ClassVar, Literal, get_args
 
 from mpmodels.core.answers import Table
-from mpmodels.core.results import Result, ResultRecord
+from mpmodels.core.results import Result, ResultRecord, design_cells
 
-Outcome = Literal["reproduced", "reproduced-with-assumption", "differs", "improved", "not-reproducible"]
-OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+CheckOutcome = Literal["reproduced", "reproduced-with-assumption", "differs", "improved", "not-reproducible"]
+OUTCOMES: tuple[CheckOutcome, ...] = get_args(CheckOutcome)
 
 
 class ComparedTable(ResultRecord):
@@ -29,8 +28,8 @@ class Check(ResultRecord):
     item: str
     published: Any
     computed: Any
-    outcome: Outcome
-    expected: Outcome
+    outcome: CheckOutcome
+    expected: CheckOutcome
     note: str
     stopped: bool = False
     assumption: str | None = None
@@ -45,7 +44,7 @@ class Check(ResultRecord):
 class Reproduction(Result):
     """`summary` counts each outcome, the `unexpected` ones, and the stochastic checks that were `skipped`."""
 
-    _views: ClassVar[str] = "validation.views"
+    _views: ClassVar[str] = "validation.views.reproductions"
 
     command: Literal["reproduce"] = "reproduce"
     references: dict[str, str]
@@ -58,11 +57,4 @@ class Reproduction(Result):
         return any(check.unexpected for check in self.checks)
 
     def _records(self) -> Table:
-        return [
-            {
-                key: json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
-                for key, value in dict(check).items()
-                if key != "table"
-            }
-            for check in self.checks
-        ]
+        return [design_cells({key: value for key, value in check if key != "table"}) for check in self.checks]

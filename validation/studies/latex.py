@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-Row = Mapping[str, Any]  # The fields of one Summary.
+SummaryRow = Mapping[str, Any]  # The fields of one Summary.
 
 # Brackets and a star are wrapped because after \\ they would be read as its arguments.
 _ESCAPES = str.maketrans(
@@ -28,12 +28,12 @@ def _number(value: float | None, style: str = ".3g", scale: int = 1) -> str | No
     return None if value is None else format(value * scale, style)
 
 
-def _gap(row: Row, gap: float | None) -> str | None:
+def _gap(row: SummaryRow, gap: float | None) -> str | None:
     text = _number(gap, scale=100)
     return rf"$\le$ {text}" if text and row["gap_to"] == "bound" else text
 
 
-_COLUMNS: dict[str, Callable[[Row], str | None]] = {
+_COLUMNS: dict[str, Callable[[SummaryRow], str | None]] = {
     "hits": lambda row: None if row["hits"] is None else f"{row['hits']}/{row['runs']}",
     r"95\% interval": lambda row: (
         None if row["hits"] is None else f"{row['hit_rate_low']:.2f}--{row['hit_rate_high']:.2f}"
@@ -48,7 +48,7 @@ _COLUMNS: dict[str, Callable[[Row], str | None]] = {
 }
 
 
-def summary_table(summary: Sequence[Row]) -> str:
+def summary_table(summary: Sequence[SummaryRow]) -> str:
     """Columns that no row has a figure for are left out. A gap to a bound is at least the true one, and says so."""
     columns = {name: cell for name, cell in _COLUMNS.items() if any(cell(row) for row in summary)}
     rows = [

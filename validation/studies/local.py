@@ -1,38 +1,28 @@
 """Runs on processes of this machine."""
 
-import os
-import signal
-import threading
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import suppress
 from dataclasses import replace
 
-import psutil
 from loky import ProcessPoolExecutor
 from loky.process_executor import TerminatedWorkerError
 
 from mpmodels.core import memory
 from mpmodels.core.limits import Limits
+from mpmodels.search.processes import PROCESS_MEGABYTES, new_process
 from validation.studies.plan import Task
 from validation.studies.store import RunKey, RunRecord
 from validation.studies.worker import POLL_SECONDS, failure, perform
 
 _ATTEMPTS = 2  # A worker may die of something other than its run; twice in a row, it hardly does.
-_LEAST_MEGABYTES = 400  # A worker needs about so much for its libraries and kernels alone.
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 
 def run_locally(tasks: Sequence[Task], limits: Limits) -> Generator[RunRecord, None, None]:
-    """Records as their runs end, until a limit ends the runs in progress.
-
-    Each process is a pool of its own, because a death breaks a whole pool and takes every run in it along. loky's
-    pools accept lambdas and notebook functions, and need no `__main__` guard in the user's script.
-    """
+    """Records as their runs end, until a limit ends the runs in progress."""
     count, share = memory_shares(min(limits.workers, len(tasks)))
     waiting = deque(replace(task, memory_limit=share) if task.memory_limit is None else task for task in tasks)
-    idle = [_new_worker() for _ in range(count)]
+    idle = [new_process() for _ in range(count)]
     busy: dict[Future[RunRecord], tuple[Task, ProcessPoolExecutor]] = {}
     deaths: Counter[RunKey] = Counter()
     try:
@@ -45,7 +35,7 @@ def run_locally(tasks: Sequence[Task], limits: Limits) -> Generator[RunRecord, N
                 error = future.exception()
                 if error is not None:
                     worker.shutdown(kill_workers=True)
-                idle.append(worker if error is None else _new_worker())
+                idle.append(worker if error is None else new_process())
                 if not isinstance(error, TerminatedWorkerError):
                     yield future.result() if error is None else failure(task, error)
                     continue
@@ -64,8 +54,8 @@ def memory_shares(workers: int) -> tuple[int, float]:
 
     Left to itself, each would count on all the memory that the machine or its container has left.
     """
-    spare = max((memory.default_limit() - memory.resident_bytes()) / memory.MEGABYTE, _LEAST_MEGABYTES)
-    count = min(workers, int(spare // _LEAST_MEGABYTES))
+    spare = max((memory.default_limit() - memory.resident_bytes()) / memory.MEGABYTE, PROCESS_MEGABYTES)
+    count = min(workers, int(spare // PROCESS_MEGABYTES))
     return count, spare / max(count, 1)
 
 
@@ -76,22 +66,3 @@ def _submit(worker: ProcessPoolExecutor, task: Task) -> Future[RunRecord]:
         future: Future[RunRecord] = Future()
         future.set_exception(error)
         return future
-
-
-def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
-
-
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the study's own process, and end when that does, even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(OSError):  # Standard error may be closed.
-        os.dup2(2, 1)  # What a user's heuristic prints must not spoil the JSON on standard output.
-
-    def end_with_parent() -> None:
-        try:
-            psutil.Process(parent).wait()
-        finally:
-            os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()

@@ -77,9 +77,8 @@ def plan(
         for name, entrant in own.items():
             algorithm = registry.find(kind.problem.kind, entrant)
             # "ga.mutation_rate" is an axis for one algorithm, and takes the place of a plain "mutation_rate".
-            spellings = [
-                (p, f"{prefix}{p}") for p in algorithm.defaults for prefix in ("", f"{name}.".replace("-", "_"))
-            ]
+            prefixes = ("", f"{name}.".replace("-", "_"))
+            spellings = [(parameter, prefix + parameter) for parameter in algorithm.defaults for prefix in prefixes]
             known_axes.update(axis for _, axis in spellings)
             varied = {parameter: axes[axis] for parameter, axis in spellings if axis in axes}
             for point in itertools.product(*varied.values()):
@@ -100,6 +99,7 @@ def plan(
 
 
 def _entrants(algorithms: Any, kind_names: list[str]) -> dict[str, object]:
+    """The algorithms to compare by their labels, each as `heuristics.search` takes it."""
     shipped = list(dict.fromkeys(name for kind in kind_names for name in registry.of_kind(kind)))
     if algorithms is None:
         algorithms = sorted(shipped, key="random".__eq__)
@@ -107,9 +107,7 @@ def _entrants(algorithms: Any, kind_names: list[str]) -> dict[str, object]:
         entrants = {str(label): entrant for label, entrant in algorithms.items()}
     else:
         entrants = {}
-        for entrant in (
-            [algorithms] if isinstance(algorithms, str) or not isinstance(algorithms, Iterable) else algorithms
-        ):
+        for entrant in algorithms if _is_many(algorithms) else [algorithms]:
             name = entrant if isinstance(entrant, str) else registry.find(kind_names[0], entrant).name
             entrants[_unused(name, entrants)] = entrant
     for entrant in entrants.values():
@@ -124,16 +122,20 @@ def _applies(entrant: object, kind: str) -> bool:
 
 
 def _seeds(seeds: int | Iterable[int]) -> list[int]:
-    if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+    if not _is_many(seeds):
         return list(range(1, whole(seeds, "seeds", least=1) + 1))
     return [whole(seed, "seeds", least=0) for seed in _values("seeds", seeds)]
 
 
 def _values(name: str, values: Any) -> list[Any]:
-    listed = [values] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
+    listed = list(values) if _is_many(values) else [values]
     if not listed:
         raise InputError("needs at least one value", place=name)
     return listed
+
+
+def _is_many(given: object) -> bool:
+    return isinstance(given, Iterable) and not isinstance(given, str)
 
 
 def _unused(label: str, taken: Mapping[str, object]) -> str:

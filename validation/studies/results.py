@@ -93,7 +93,7 @@ class PooledFront(ResultRecord):
 class StudyResult(Result):
     """The runs, their summary and the rank tests. A `stopped` study lacks runs, which resuming it will add."""
 
-    _views: ClassVar[str] = "validation.views"
+    _views: ClassVar[str] = "validation.views.studies"
 
     command: Literal["study"] = "study"
     status: Literal["complete", "stopped"]

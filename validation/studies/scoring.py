@@ -1,4 +1,7 @@
-"""One run's figures, measured from the exact answer."""
+"""One run's figures, measured from the exact answer.
+
+An array of losses has a row for each design and a column for each objective.
+"""
 
 import bisect
 import json
@@ -10,9 +13,10 @@ from typing import Any, Literal
 
 import moocore
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.api.solving import solution_of
 from mpmodels.core.answers import Design
+from mpmodels.core.arrays import Floats, Mask
 from mpmodels.core.chance import TOLERANCE, Chance
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective, front_indices, no_worse
@@ -20,8 +24,6 @@ from mpmodels.core.results import Solution, SolveResult
 from mpmodels.kinds.protocol import DesignKind
 from validation.studies.results import ConvergenceStep
 from validation.studies.store import RunRecord
-
-Losses = NDArray[np.float64]  # A row for each design and a column for each objective.
 
 _REFERENCE = 1.1  # Hypervolume's corner lies a tenth of the front's range past its worst values, so extremes count.
 _MOST_FOR_EXACT_VOLUME = 6  # Objectives. With one more, the exact hypervolume of a few hundred points takes seconds.
@@ -35,7 +37,7 @@ class Assessor:
         self.kind = kind
         self._known: dict[str, tuple[Solution, tuple[float, ...]]] = {}
 
-    def __call__(self, designs: Sequence[Design]) -> tuple[list[Solution], Losses]:
+    def __call__(self, designs: Sequence[Design]) -> tuple[list[Solution], Floats]:
         assessed = [self._assess(design) for design in designs]
         losses = np.array([losses for _, losses in assessed]).reshape(-1, len(self.kind.objectives))
         return [solution for solution, _ in assessed], losses
@@ -46,23 +48,21 @@ class Assessor:
             assessment = self.kind.assess(self.kind.read_design(design))
             if assessment.reason is not None:
                 raise InputError(f"a design is infeasible: {assessment.reason}")
-            fields: dict[str, Any] = {"design": design, "values": assessment.values}
-            losses = assessment.losses(self.kind.objectives)
+            solution, losses = solution_of(design, assessment), assessment.losses(self.kind.objectives)
             if not assessment.exact:  # A design that is too large to evaluate counts at the least that it is worth.
-                least = {name: low for name, (low, _) in assessment.bounds.items()}
-                fields |= {"values": least, "bounds": assessment.bounds}
+                least = solution.values
                 losses = tuple(
                     Chance(least[o.name], 1 - least[o.name]).loss if o.maximise else loss
                     for o, loss in zip(self.kind.objectives, losses, strict=True)
                 )
-            self._known[text] = Solution.model_validate(fields), losses
+            self._known[text] = solution, losses
         return self._known[text]
 
 
 class GroundTruth:
     """The exact answer or, where that was cut short, its bounds and the best front that anyone found."""
 
-    def __init__(self, assess: Assessor, exact: SolveResult, found: Sequence[Losses]) -> None:
+    def __init__(self, assess: Assessor, exact: SolveResult, found: Sequence[Floats]) -> None:
         self.objectives = assess.kind.objectives
         self._is_probability = np.array([objective.maximise for objective in self.objectives])
         _, losses = assess([solution.design for solution in exact.solutions])
@@ -82,11 +82,11 @@ class GroundTruth:
     def is_front(self) -> bool:
         return len(self.objectives) > 1
 
-    def losses_of(self, values: NDArray[np.float64]) -> Losses:
+    def losses_of(self, values: Floats) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self._is_probability, np.maximum(1 - values, 0) / values, values)
 
-    def gap(self, losses: Losses) -> float | None:
+    def gap(self, losses: Floats) -> float | None:
         """The widest of the gaps of each objective's best value; 1 with no feasible design."""
         if self.gap_to is None:
             return None
@@ -98,11 +98,11 @@ class GroundTruth:
         gap = max(measure(objective, loss, floor) for objective, loss, floor in pairs)
         return 0.0 if gap <= TOLERANCE else gap
 
-    def coverage(self, losses: Losses) -> float | None:
+    def coverage(self, losses: Floats) -> float | None:
         """The share of the exact points that were found."""
         return float(self._reached(self.front, losses).mean()) if self.gap_to == "optimum" else None
 
-    def hypervolume_ratio(self, losses: Losses) -> float | None:
+    def hypervolume_ratio(self, losses: Floats) -> float | None:
         if not len(self.front) or len(self.objectives) > _MOST_OBJECTIVES:
             return None
         return min(1.0, self._hypervolume(losses) / self._whole_hypervolume) if len(losses) else 0.0
@@ -111,11 +111,11 @@ class GroundTruth:
     def _whole_hypervolume(self) -> float:
         return self._hypervolume(self.front)
 
-    def _hypervolume(self, losses: Losses) -> float:
+    def _hypervolume(self, losses: Floats) -> float:
         measure = moocore.hypervolume if len(self.objectives) <= _MOST_FOR_EXACT_VOLUME else moocore.hv_approx
         return float(measure(self._scaled(losses), ref=[_REFERENCE] * len(self.objectives)))
 
-    def distance(self, losses: Losses) -> float:
+    def distance(self, losses: Floats) -> float:
         """What ranks runs: the best loss or, for fronts, IGD+. More designs never make it larger."""
         if not len(losses):
             return math.inf
@@ -124,7 +124,7 @@ class GroundTruth:
         distance = float(moocore.igd_plus(self._scaled(losses), ref=self._scaled(self.front)))
         return 0.0 if distance <= TOLERANCE else distance
 
-    def _scaled(self, losses: Losses) -> NDArray[np.float64]:
+    def _scaled(self, losses: Floats) -> Floats:
         """Costs and failure probabilities, scaled so that the front spans 0 to 1; a single value by its own size."""
         with np.errstate(divide="ignore", over="ignore"):  # This form also holds for a probability of 0: infinite odds.
             points, front = (np.where(self._is_probability, 1 / (1 + 1 / p), p) for p in (losses, self.front))
@@ -132,7 +132,7 @@ class GroundTruth:
         return (points - best) / np.where(span > TOLERANCE * best, span, np.where(best > 0, best, 1.0))
 
     @staticmethod
-    def _reached(targets: Losses, losses: Losses) -> NDArray[np.bool_]:
+    def _reached(targets: Floats, losses: Floats) -> Mask:
         """For each target, whether one of the losses is as good."""
         return np.array([no_worse(losses, target, TOLERANCE).any() for target in targets], dtype=bool)
 

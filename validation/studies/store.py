@@ -11,7 +11,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError
 from mpmodels.core.results import ResultRecord, SolveResult
-from mpmodels.io.output import check_not_output, check_writable
+from mpmodels.io.output import check_not_output, check_writable, writing
 
 _HEADER = {"file": "mpmodels study", "format": 1}
 # These releases could call a front optimal that lacked points. Their exact answers are computed again. Their runs stay,
@@ -58,7 +58,7 @@ class RunRecord(ResultRecord):
     traceback: str | None = None
 
 
-Record = InstanceRecord | ExactRecord | RunRecord
+StudyRecord = InstanceRecord | ExactRecord | RunRecord
 
 
 class Store:
@@ -79,11 +79,11 @@ class Store:
             if instance not in self._hashes:
                 self.add(InstanceRecord(instance=instance, instance_hash=instance_hash))
 
-    def add(self, record: Record) -> None:
+    def add(self, record: StudyRecord) -> None:
         self._append(record.model_dump_json().encode() + b"\n")
         self._remember(record)
 
-    def _remember(self, record: Record) -> None:
+    def _remember(self, record: StudyRecord) -> None:
         if isinstance(record, InstanceRecord):
             self._hashes[record.instance] = record.instance_hash
         elif isinstance(record, ExactRecord):
@@ -98,7 +98,7 @@ class Store:
         check_writable(path)
         if not path.is_file():
             return 0
-        reader: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator="record")])
+        reader: TypeAdapter[StudyRecord] = TypeAdapter(Annotated[StudyRecord, Field(discriminator="record")])
         with path.open("rb") as stream:
             header = stream.readline(1000)
             if not header.endswith(b"\n") and _line(_HEADER).startswith(header):
@@ -119,15 +119,12 @@ class Store:
     def _append(self, data: bytes, cut_at: int | None = None) -> None:
         if self._path is None:
             return
-        try:
-            with self._path.open("ab") as stream:
-                if cut_at is not None:
-                    stream.truncate(cut_at)
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror or error}", file=self._path) from None
+        with writing(self._path), self._path.open("ab") as stream:
+            if cut_at is not None:
+                stream.truncate(cut_at)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
 
 
 def _line(data: object) -> bytes:

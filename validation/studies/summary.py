@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from heuristics.registry import for_json
+from mpmodels.core.arrays import Floats
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import front_indices
 from mpmodels.core.results import Solution, SolveResult
@@ -15,7 +16,7 @@ from mpmodels.kinds.protocol import DesignKind
 from validation.studies.inference import CONFIDENCE, holm, rank_test, rate_interval
 from validation.studies.plan import Task
 from validation.studies.results import Comparison, PooledFront, StudyRun, Summary
-from validation.studies.scoring import Assessor, GroundTruth, Losses, RunHistory
+from validation.studies.scoring import Assessor, GroundTruth, RunHistory
 from validation.studies.store import RunRecord
 
 
@@ -50,18 +51,10 @@ def judge(kind: DesignKind[Any], exact: SolveResult, records: Sequence[tuple[Tas
     finished: dict[str, list[_Scored]] = {task.label: [] for task, _ in records}
     for task, record in records:
         key = task.key
-        names = {
-            "instance": key.instance,
-            "algorithm": task.label,
-            "seed": key.seed,
-            "parameters": for_json(task.settings),
-        }
+        names: dict[str, Any] = {"instance": key.instance, "algorithm": task.label, "seed": key.seed}
+        names["parameters"] = for_json(task.settings)
         if key in errors:
-            runs.append(
-                StudyRun.model_validate(
-                    names | {"status": "failed", "error": errors[key], "traceback": record.traceback}
-                )
-            )
+            runs.append(StudyRun(**names, status="failed", error=errors[key], traceback=record.traceback))
         else:
             finished[task.label].append(_score(names, record, *found[key], truth))
             runs.append(finished[task.label][-1].run)
@@ -92,7 +85,7 @@ def _pool(finished: dict[str, list[_Scored]], assess: Assessor, truth: GroundTru
 
 
 def _score(
-    names: dict[str, Any], record: RunRecord, solutions: list[Solution], losses: Losses, truth: GroundTruth
+    names: dict[str, Any], record: RunRecord, solutions: list[Solution], losses: Floats, truth: GroundTruth
 ) -> _Scored:
     history, coverage, distance = RunHistory(record, truth), truth.coverage(losses), truth.distance(losses)
     arrival = history.reaching(history.final_distance) if coverage == 1 else None

@@ -1,6 +1,5 @@
 """Verdicts on claimed designs."""
 
-from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -11,9 +10,9 @@ from mpmodels.core.results import SolveResult
 from mpmodels.core.wording import design_text, percent_text
 from mpmodels.io.claims import Claim
 from mpmodels.kinds.protocol import DesignKind
-from validation.verification.results import Judgement
+from validation.verification.known import KnownDesigns
+from validation.verification.results import Judgement, summary_of
 from validation.verification.rounding import claimed_truth
-from validation.verification.standard import Standard
 from validation.verification.truth import Evaluators, Truth
 
 
@@ -31,23 +30,22 @@ def judge_designs(
         if truths[-1].assessment.reason is None and truths[-1].assessment.exact:
             feasible.append((truths[-1].read_as or claim.design, truths[-1].solver))
     exact = solve()
-    standard = Standard(kind, exact, feasible)
-    judgements = [_judge(claim, truth, standard, kind) for claim, truth in zip(claims, truths, strict=True)]
-    counts = Counter[str](judgement.verdict for judgement in judgements)
-    counts["misreported"] = sum(judgement.misreported for judgement in judgements)
-    bounded = any(standard.gap_to_bound(assessment) is not None for _, assessment in feasible)
+    known = KnownDesigns(kind, exact, feasible)
+    judgements = [_judge(claim, truth, known, kind) for claim, truth in zip(claims, truths, strict=True)]
+    summary = summary_of(judgements, ("optimal", "suboptimal", "infeasible", "undecided"))
+    bounded = any(known.gap_to_bound(assessment) is not None for _, assessment in feasible)
     return {
         "method": exact.method,
-        "stop_reason": exact.stop_reason or (limits.reason if counts["undecided"] else None),
+        "stop_reason": exact.stop_reason or (limits.reason if summary["undecided"] else None),
         "claims": judgements,
-        "summary": {name: counts[name] for name in ("optimal", "suboptimal", "infeasible", "undecided", "misreported")},
-        "coverage": standard.coverage(),
-        "gap_to": "optimum" if standard.proven else "bound" if bounded else None,
+        "summary": summary,
+        "coverage": known.coverage(),
+        "gap_to": "optimum" if known.proven else "bound" if bounded else None,
         "exact": exact,
     }
 
 
-def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]) -> Judgement:
+def _judge(claim: Claim, truth: Truth, known: KnownDesigns, kind: DesignKind[Any]) -> Judgement:
     assessment = truth.assessment
     # Only a feasible design can be misreported, and a stopped evaluation leaves even that open.
     faults = truth.misstated(claim) if assessment.reason is None and assessment.exact else {}
@@ -56,7 +54,7 @@ def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]
     elif not assessment.exact:
         verdict = {"verdict": "undecided", "reason": "a limit stopped its evaluation"}
     else:
-        verdict = _ranking(truth, standard)
+        verdict = _ranking(truth, known)
     if faults:
         verdict["reason"] += f"; misreported: {'; '.join(faults.values())}"
     return Judgement.model_validate(
@@ -74,12 +72,11 @@ def _judge(claim: Claim, truth: Truth, standard: Standard, kind: DesignKind[Any]
     )
 
 
-def _ranking(truth: Truth, standard: Standard) -> dict[str, Any]:
-    at_most = standard.gap_to_bound(truth.solver)
+def _ranking(truth: Truth, known: KnownDesigns) -> dict[str, Any]:
+    at_most = known.gap_to_bound(truth.solver)
     placed = "" if at_most is None else f"; it is at most {percent_text(at_most)} from optimal"
-    first = standard.objectives[0].name
-    if rival := standard.better(truth.solver):
-        verb = "beaten" if len(standard.objectives) == 1 else "dominated"
+    if rival := known.better(truth.solver):
+        verb = "beaten" if len(known.objectives) == 1 else "dominated"
         return {
             "verdict": "suboptimal",
             "reason": f"{verb} by {design_text(rival.design)}{placed}",
@@ -88,12 +85,12 @@ def _ranking(truth: Truth, standard: Standard) -> dict[str, Any]:
             "better": rival.design,
             "better_values": {name: least for name, (least, _) in rival.assessment.bounds.items()},
         }
-    if standard.proven or (at_most is not None and at_most <= TOLERANCE):
-        reason = "no design is better" if len(standard.objectives) == 1 else "no design dominates it"
+    if known.proven or (at_most is not None and at_most <= TOLERANCE):
+        reason = "no design is better" if len(known.objectives) == 1 else "no design dominates it"
         return {"verdict": "optimal", "reason": reason, "gap": 0.0}
     return {
         "verdict": "undecided",
         "reason": f"no known design beats it, but there is no proof{placed}",
         "gap": at_most,
-        "gap_in": None if at_most is None else first,
+        "gap_in": None if at_most is None else known.objectives[0].name,
     }

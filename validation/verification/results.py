@@ -6,7 +6,9 @@ from mpmodels.core.answers import Design, Table
 from mpmodels.core.results import Result, ResultRecord, SolveResult, design_cells
 
 Verdict = Literal["optimal", "suboptimal", "infeasible", "undecided", "correct", "wrong"]
-Evaluator = Literal["reference", "solver"]  # The plain one in exact rationals, or the solver's own in floating point.
+EvaluatorName = Literal[
+    "reference", "solver"
+]  # The plain one in exact rationals, or the solver's own in floating point.
 REFUTING = ("suboptimal", "infeasible", "misreported", "wrong")
 
 
@@ -27,7 +29,7 @@ class Judgement(ResultRecord):
     place: str
     verdict: Verdict
     reason: str
-    evaluator: Evaluator
+    evaluator: EvaluatorName
     design: Design | None = None
     values: dict[str, float | None] = {}
     stated: dict[str, float] = {}
@@ -41,6 +43,12 @@ class Judgement(ResultRecord):
     read_as: Design | None = None
 
 
+def summary_of(judgements: list[Judgement], verdicts: tuple[Verdict, ...]) -> dict[str, int]:
+    """How many claims have each of the `verdicts`, and how many are misreported."""
+    counts: dict[str, int] = {verdict: sum(each.verdict == verdict for each in judgements) for verdict in verdicts}
+    return counts | {"misreported": sum(each.misreported for each in judgements)}
+
+
 class Verification(Result):
     """`coverage` is the share of the proven front's points that the claims reach, and `exact` the solve behind it.
 
@@ -48,7 +56,7 @@ class Verification(Result):
     says that the proof of `exact` was written to the file `certificate`, and that the independent checker accepted it.
     """
 
-    _views: ClassVar[str] = "validation.views"
+    _views: ClassVar[str] = "validation.views.verdicts"
 
     command: Literal["verify"] = "verify"
     claims: list[Judgement]

@@ -14,7 +14,7 @@ from mpmodels.core.wording import number_text
 from mpmodels.io.claims import Claim
 from mpmodels.kinds.protocol import Kind
 from validation import reference
-from validation.verification.results import Evaluator
+from validation.verification.results import EvaluatorName
 
 Range = tuple[Fraction, Fraction]
 
@@ -36,7 +36,7 @@ class Truth:
 
     assessment: Assessment
     solver: Assessment
-    evaluator: Evaluator
+    evaluator: EvaluatorName
     read_as: Design | None = None
     ranges: Mapping[str, Range] = field(default_factory=dict)
 

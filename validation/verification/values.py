@@ -1,13 +1,12 @@
 """Verdicts on claims about an instance without designs: its reliability, or its minimal vectors."""
 
-from collections import Counter
 from typing import Any
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.io.claims import Claim
 from mpmodels.kinds.protocol import Kind
-from validation.verification.results import Judgement
+from validation.verification.results import Judgement, summary_of
 from validation.verification.truth import Evaluators, Truth
 from validation.verification.vectors import VectorAudit
 
@@ -23,13 +22,12 @@ def judge_values(kind: Kind[Any], claims: list[Claim], limits: Limits) -> dict[s
             judgements.append(_judge_stated(claim, truth))
         if claim.vectors is not None:
             judgements.append(_judge_vectors(claim.place, VectorAudit(kind, claim.vectors, limits, claim.cuts)))
-    counts = Counter[str](judgement.verdict for judgement in judgements)
-    counts["misreported"] = sum(judgement.misreported for judgement in judgements)
+    summary = summary_of(judgements, ("correct", "wrong", "undecided"))
     return {
         "method": truth.assessment.method if truth else "vectors",
-        "stop_reason": limits.reason if counts["undecided"] or limits.reason == "interrupted" else None,
+        "stop_reason": limits.reason if summary["undecided"] or limits.reason == "interrupted" else None,
         "claims": judgements,
-        "summary": {name: counts[name] for name in ("correct", "wrong", "undecided", "misreported")},
+        "summary": summary,
     }
 
 

@@ -10,11 +10,8 @@ from mpmodels.core.answers import VectorStream
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import Exact, plain
-from mpmodels.kinds.flow.network import with_declared_levels
-from mpmodels.kinds.flow.problem import demand_levels
 from mpmodels.kinds.protocol import Kind
-from validation.reference import Unaffordable
-from validation.reference.flow import working_test
+from validation.reference import Unaffordable, evaluator_of
 from validation.verification.results import VectorFaults
 
 FAULTS = ("missing", "not_minimal", "not_feasible", "not_a_state", "repeated")
@@ -23,7 +20,7 @@ _EXAMPLES = 10
 _SAMPLE = 25  # So many vectors tell which sort a list is.
 _REFERENCE_SECONDS = 10.0
 
-Indices = tuple[int, ...]
+State = tuple[int, ...]  # The index of each element's level.
 Test = Callable[[Sequence[Exact]], bool]
 
 
@@ -38,20 +35,16 @@ class VectorAudit:
     `conclusion` words a list without faults, and `reading` goes before the faults of any other.
     """
 
-    def __init__(
-        self, kind: Kind[Any], vectors: Sequence[Sequence[Any]], limits: Limits, cuts: bool | None = None
-    ) -> None:
-        if len(demand_levels(kind.problem)) > 1:
-            raise InputError("is random, and vectors are judged for one amount: give that instead", place="demand")
-        impossible = [(e, own.impossible) for e, own in enumerate(kind.problem.network.capacities) if own.impossible]
-        declared = any(vector[element] in levels for vector in vectors for element, levels in impossible)
-        kind = kinds.of(with_declared_levels(kind.problem)) if declared else kind
-        self._level_lists = [capacity.levels for capacity in kind.problem.network.capacities]
+    def __init__(self, kind: Kind[Any], vectors: Sequence[Sequence[Any]], limits: Limits, cuts: bool | None) -> None:
         reference_limits = limits.part(min(_REFERENCE_SECONDS, limits.seconds_left / 2))
         try:
-            hurried, self._works = working_test(kind.problem, reference_limits), working_test(kind.problem, limits)
+            evaluator = evaluator_of(kind.problem)
+            problem = evaluator.vector_problem(kind.problem, vectors)
+            hurried, self._works = (evaluator.working_test(problem, own) for own in (reference_limits, limits))
         except Unaffordable:
             raise InputError("the demands have too many paths or units for a list of vectors to be judged") from None
+        declared, kind = problem is not kind.problem, kinds.of(problem)
+        self._level_lists = [capacity.levels for capacity in problem.network.capacities]
         claimed, strange = self._indices(vectors)
         self._cuts = self._are_cuts(list(claimed), hurried) if cuts is None else cuts
         names = CUT_FAULTS if self._cuts else FAULTS
@@ -63,7 +56,7 @@ class VectorAudit:
         self.conclusion = f"these are all the {sort}{over}"
         self.reading = f"as {sort}{over}: " if self._cuts or declared else ""
 
-        sound: dict[Indices, bool] = {}
+        sound: dict[State, bool] = {}
         with suppress(Stopped):
             for vector in claimed:
                 reference_limits.check()
@@ -75,10 +68,10 @@ class VectorAudit:
         except Stopped:
             self.complete = False
 
-    def _indices(self, vectors: Sequence[Sequence[Any]]) -> tuple[dict[Indices, None], list[tuple[str, Sequence[Any]]]]:
+    def _indices(self, vectors: Sequence[Sequence[Any]]) -> tuple[dict[State, None], list[tuple[str, Sequence[Any]]]]:
         """The distinct claimed states, and the other rows with their faults."""
         lookups = [{level: index for index, level in enumerate(levels)} for levels in self._level_lists]
-        claimed: dict[Indices, None] = {}
+        claimed: dict[State, None] = {}
         strange = []
         for vector in vectors:
             indices = tuple(lookup.get(level, -1) for lookup, level in zip(lookups, vector, strict=True))
@@ -88,7 +81,7 @@ class VectorAudit:
                 claimed[indices] = None
         return claimed, strange
 
-    def _are_cuts(self, claimed: list[Indices], works: Test) -> bool:
+    def _are_cuts(self, claimed: list[State], works: Test) -> bool:
         votes = 0
         with suppress(Stopped):
             for vector in claimed[:: 1 + len(claimed) // _SAMPLE]:
@@ -96,7 +89,7 @@ class VectorAudit:
         return votes > 0
 
     def _compare(
-        self, stream: VectorStream, claimed: dict[Indices, None], sound: dict[Indices, bool], limits: Limits
+        self, stream: VectorStream, claimed: dict[State, None], sound: dict[State, bool], limits: Limits
     ) -> None:
         strays = dict(claimed)
         for _, block in stream.blocks:
@@ -112,13 +105,13 @@ class VectorAudit:
             if sound[vector] if vector in sound else self._check(vector, self._works):
                 raise RuntimeError(f"the solver missed the vector {self._levels(vector)}")
 
-    def _check(self, vector: Indices, works: Test) -> bool:
+    def _check(self, vector: State, works: Test) -> bool:
         """Whether it belongs in the list. A fault is noted."""
         if fault := self._fault(vector, self._cuts, works):
             self._note(fault, self._levels(vector))
         return not fault
 
-    def _fault(self, vector: Indices, cuts: bool, works: Test) -> str | None:
+    def _fault(self, vector: State, cuts: bool, works: Test) -> str | None:
         """A minimal vector works and no single step down does. A cut fails and no single step up does."""
         if works(self._levels(vector)) == cuts:
             return "not_failing" if cuts else "not_feasible"
@@ -129,7 +122,7 @@ class VectorAudit:
                 return "not_maximal" if cuts else "not_minimal"
         return None
 
-    def _levels(self, vector: Indices) -> list[Decimal]:
+    def _levels(self, vector: State) -> list[Decimal]:
         return [levels[index] for levels, index in zip(self._level_lists, vector, strict=True)]
 
     def _note(self, fault: str, levels: Sequence[Any]) -> None:

@@ -90,4 +90,5 @@ def _comparison_row(row: Comparison) -> dict[str, Any]:
 
 
 def _share(share: float | None) -> str | None:
+    """None stays None, so that a column without any figure is left out."""
     return None if share is None else percent_text(share)

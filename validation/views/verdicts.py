@@ -49,15 +49,11 @@ def _beaten(result: Verification) -> Sheet:
     rows: list[list[str]] = []
     marked = set()
     for claim in beaten:
-        pair = (
-            (
-                "claimed" if claim.read_as is None else "claimed, at its best",
-                claim.values,
-                claim.read_as or claim.design,
-            ),
+        claimed = "claimed" if claim.read_as is None else "claimed, at its best"
+        for role, values, design in (
+            (claimed, claim.values, claim.read_as or claim.design),
             ("better", claim.better_values or {}, claim.better),
-        )
-        for role, values, design in pair:
+        ):
             if claim.gap_in in names:
                 marked.add((len(rows), 2 + names.index(claim.gap_in)))
             rows.append([claim.place, role, *(number_text(values.get(n)) for n in names), design_text(design or {})])

@@ -40,8 +40,7 @@ def _parse(content: bytes) -> Element:
         raise InputError("XML that declares entities is not read") from None
     except (ParseError, ValueError, LookupError) as error:
         raise InputError(f"not valid XML: {error}") from None
-    root: Element = element
-    return root
+    return element
 
 
 def _truly_declared(content: bytes) -> bytes:

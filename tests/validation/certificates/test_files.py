@@ -25,6 +25,8 @@ def test_a_released_certificate_stays_valid(path):
         (lambda text: text.replace('"cost": 4200', '"cost": NaN'), "out of range"),
         (lambda text: text.replace('"cost": 4200', '"cost": -1'), r"instance.lines\[0\].cost: must not be negative"),
         (lambda text: text.replace('"line-assignment"', '"routing"'), "has no certificates"),
+        (lambda text: text.replace('"line-assignment"', '"common"'), "has no certificates"),
+        (lambda text: text.replace('"line-assignment"', "[]"), "has no certificates"),
         (lambda text: text.replace('"proof"', '"no proof"'), "proof: is missing"),
         (lambda text: text.replace('"amount": 1', '"amount": 1000000000'), "cannot be checked"),
     ],
@@ -38,7 +40,7 @@ def test_a_damaged_file_is_refused(tmp_path, change, message):
 
 def test_an_oversized_file_is_refused(monkeypatch):
     monkeypatch.setattr(api, "MOST_BYTES", 100)
-    with pytest.raises(mpmodels.InputError, match="the most that a certificate may have"):
+    with pytest.raises(mpmodels.InputError, match=r"larger than .* which is the limit"):
         api.check(SAMPLES[0])
 
 

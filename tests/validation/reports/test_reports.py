@@ -16,7 +16,6 @@ from mpmodels.core.answers import Drawing
 from mpmodels.core.wording import design_text, number_text
 from validation.reports import figures, write_report
 from validation.reports.structures import structure_picture
-from validation.views import view
 
 HOSTILE = ["<script>alert(1)</script>", "$\\frac{$", "_x $a$", '北京 & "co"']
 
@@ -122,7 +121,7 @@ def test_a_page_has_its_parts_in_order_and_needs_nothing_else(tmp_path):
     result = validation.verify(problem, [[2, 3, 1, 6, 5], [3, 3, 1, 6, 5]])
     write_report(result, tmp_path / "a.html", problem, "mpmodels verify lines-6 mine.csv")
     page = Page(tmp_path / "a.html")
-    parts = [view(result).conclusion, "Figure 1.", "line 3 is used on a1 and a2", "mine.csv", result.instance_hash]
+    parts = [result._view().conclusion, "Figure 1.", "line 3 is used on a1 and a2", "mine.csv", result.instance_hash]
     places = [page.text.index(part) for part in (*parts, f"mpmodels {mpmodels.__version__}")]
     assert places == sorted(places)
     assert not {tag for tag, _ in page.tags} & {"script", "link", "a", "iframe", "object"}

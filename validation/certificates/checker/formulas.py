@@ -50,11 +50,10 @@ def enclose(text: str, names: Mapping[str, Expansion]) -> Expansion:
                 return _product(walk(left), _raised(walk(right), [MINUS_ONE]))
             case ast.BinOp(left, ast.Pow(), right):
                 return _raised(walk(left), walk(right))
-            case ast.Call(ast.Name("exp" | "ln" | "sqrt" as function), [argument]):
-                inner = walk(argument)
-                return (
-                    _raised(inner, [HALF]) if function == "sqrt" else _exp(inner) if function == "exp" else _ln(inner)
-                )
+            case ast.Call(ast.Name("sqrt"), [argument]):
+                return _raised(walk(argument), [HALF])
+            case ast.Call(ast.Name("exp" | "ln" as function), [argument]):
+                return (_exp if function == "exp" else _ln)(walk(argument))
         raise ValueError("a formula is outside the grammar")
 
     return walk(tree)
@@ -113,11 +112,9 @@ def _exp(x: Expansion) -> Expansion:
 
 def _ln(x: Expansion) -> Expansion:
     value = span(x[0][0].log(), x[0][1].log())
-    return (
-        [value]
-        if len(x) == 1
-        else _chain(x, value, _power(x[0], MINUS_ONE), _times(MINUS_ONE, _power(x[0], MINUS_TWO)))
-    )
+    if len(x) == 1:
+        return [value]
+    return _chain(x, value, _power(x[0], MINUS_ONE), _times(MINUS_ONE, _power(x[0], MINUS_TWO)))
 
 
 def _raised(x: Expansion, y: Expansion) -> Expansion:

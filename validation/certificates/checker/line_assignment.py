@@ -24,9 +24,8 @@ MOST_WORK = 3_000_000  # The splits of the demands over their paths, times the s
 
 # A split of the demands: each element's load, and the edges of each timed path with its time limit.
 Flow = tuple[Counter[int], list[tuple[list[int], Fraction]]]
-Below = tuple[
-    int, ...
-]  # A distribution as its chance of being at or below each level, in units of 1 / `CheckedNetwork.one`.
+# A distribution as its chance of being at or below each level, in units of 1 / `CheckedNetwork.one`.
+Below = tuple[int, ...]
 
 
 class CheckedNetwork:

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from validation.certificates.checker import common
 from validation.certificates.checker.common import TOLERANCE, Data, Loss, affordable, only_keys, require, whole
-from validation.certificates.checker.redundancy_bounds import Bounds, Options, advance
+from validation.certificates.checker.redundancy_bounds import CompletionBounds, Groups, advance
 from validation.certificates.checker.structure import FAILED, WORKS, Layer, diagram
 from validation.certificates.checker.subsystems import CheckedSubsystem, top_level
 
@@ -87,7 +87,7 @@ def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str
     if corners:
         options, capacities = _options(system, limits, proof)
         for each in proof["passes"]:
-            bounds = Bounds(system.layers, options, capacities, system.weights, each)
+            bounds = CompletionBounds(system.layers, options, capacities, system.weights, each)
             chosen = [corners[whole(index, 0, len(corners) - 1, "a corner")] for index in each["corners"]]
             _check_pass(system.layers, options, capacities, bounds, _thresholds(chosen, each["count"]), each["layers"])
             open_corners, most_rows = open_corners - set(each["corners"]), max(most_rows, len(each["rows"]))
@@ -129,7 +129,7 @@ def _goal(
     return system.limits, [[low, high] for low, high in zip([*lows, None], [None, *highs], strict=True)]
 
 
-def _options(system: System, limits: dict[str | None, Fraction], proof: Data) -> tuple[list[Options], NDArray[Any]]:
+def _options(system: System, limits: dict[str | None, Fraction], proof: Data) -> tuple[list[Groups], NDArray[Any]]:
     """Each subsystem's groups of configurations, and the capacities of the constraints.
 
     A constraint is a weighted sum of the limits. Rounding each use and the capacity down keeps it valid.
@@ -154,12 +154,12 @@ def _options(system: System, limits: dict[str | None, Fraction], proof: Data) ->
         if given["cap"] is not None:  # All that use more than the cap are one group, which is taken never to fail.
             beyond = [[0] * (len(room) - 1) + [listed[-1] + 1], [0] * failure.shape[1], [1] * failure.shape[1]]
             parts = [np.vstack([part, row]) for part, row in zip(parts, beyond, strict=True)]
-        options.append(Options(*parts))
+        options.append(Groups(*parts))
     return options, capacities
 
 
 def _thresholds(corners: list[Corner], counted: Sequence[str]) -> NDArray[np.float64]:
-    """For each corner and side, a value that no design beyond the corner exceeds, as `Bounds` computes values."""
+    """For each corner and side, a value that no design beyond the corner exceeds, as the bounds compute values."""
 
     def threshold(failure: Fraction | None, count: str) -> float:
         if failure is None:
@@ -172,9 +172,9 @@ def _thresholds(corners: list[Corner], counted: Sequence[str]) -> NDArray[np.flo
 
 def _check_pass(
     layers: list[Layer],
-    options: list[Options],
+    options: list[Groups],
     capacities: NDArray[np.int64],
-    bounds: Bounds,
+    bounds: CompletionBounds,
     thresholds: NDArray[np.float64],
     steps: Sequence[Data],
 ) -> None:

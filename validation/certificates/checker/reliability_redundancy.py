@@ -133,9 +133,8 @@ class CheckedSystem:
         ends = self.masses({name: (q, 1 - q) for name, q in failures.items()})[-1]
         require(ends[WORKS] > 0, "a design can never work")
         values = {"reliability": float(ends[WORKS]), "unreliability": float(ends[FAILED])}
-        for resource in {
-            key: 0 for owner in (self.instance, *self.subsystems.values()) for key in owner.get("usage", {})
-        }:
+        owners = (self.instance, *self.subsystems.values())
+        for resource in dict.fromkeys(key for owner in owners for key in owner.get("usage", {})):
             uses = [self.use(name, resource, count, [span(r)])[0] for name, (count, r) in chosen.items()]
             total = sum((low.union(high) for low, high in uses), arb(0))
             if resource in self.limits:  # Balls cannot show that 3 times 0.1 is 0.3, only that they are very near.

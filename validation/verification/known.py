@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmodels.core.answers import Assessment, Design
+from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import TOLERANCE, Chance
 from mpmodels.core.fronts import dominates, front_indices, no_worse, same_point
 from mpmodels.core.results import SolveResult
@@ -23,7 +23,7 @@ class Rival(NamedTuple):
     gap_in: str
 
 
-class Standard:
+class KnownDesigns:
     """The solve's designs and the feasible claims, all with the values that the solver's evaluator gives them."""
 
     def __init__(self, kind: DesignKind[Any], exact: SolveResult, claimed: Iterable[tuple[Design, Assessment]]) -> None:
@@ -75,7 +75,7 @@ class Standard:
             for objective, loss in zip(self.objectives, assessment.losses(self.objectives), strict=True)
         ]
 
-    def _losses(self, designs: list[tuple[Design, Assessment]]) -> NDArray[np.float64]:
+    def _losses(self, designs: list[tuple[Design, Assessment]]) -> Floats:
         losses = [self._point(assessment) for _, assessment in designs]
         return np.array(losses, dtype=float).reshape(len(designs), len(self.objectives))
 
