@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from validation.certificates.checker import common
 from validation.certificates.checker.common import TOLERANCE, Data, Loss, affordable, only_keys, require, whole
-from validation.certificates.checker.redundancy_bounds import CompletionBounds, Groups, advance
+from validation.certificates.checker.redundancy_bounds import CheckedOptions, CompletionBounds, advance
 from validation.certificates.checker.structure import FAILED, WORKS, Layer, diagram
 from validation.certificates.checker.subsystems import CheckedSubsystem, top_level
 
@@ -129,7 +129,9 @@ def _goal(
     return system.limits, [[low, high] for low, high in zip([*lows, None], [None, *highs], strict=True)]
 
 
-def _options(system: System, limits: dict[str | None, Fraction], proof: Data) -> tuple[list[Groups], NDArray[Any]]:
+def _options(
+    system: System, limits: dict[str | None, Fraction], proof: Data
+) -> tuple[list[CheckedOptions], NDArray[Any]]:
     """Each subsystem's groups of configurations, and the capacities of the constraints.
 
     A constraint is a weighted sum of the limits. Rounding each use and the capacity down keeps it valid.
@@ -154,7 +156,7 @@ def _options(system: System, limits: dict[str | None, Fraction], proof: Data) ->
         if given["cap"] is not None:  # All that use more than the cap are one group, which is taken never to fail.
             beyond = [[0] * (len(room) - 1) + [listed[-1] + 1], [0] * failure.shape[1], [1] * failure.shape[1]]
             parts = [np.vstack([part, row]) for part, row in zip(parts, beyond, strict=True)]
-        options.append(Groups(*parts))
+        options.append(CheckedOptions(*parts))
     return options, capacities
 
 
@@ -172,7 +174,7 @@ def _thresholds(corners: list[Corner], counted: Sequence[str]) -> NDArray[np.flo
 
 def _check_pass(
     layers: list[Layer],
-    options: list[Groups],
+    options: list[CheckedOptions],
     capacities: NDArray[np.int64],
     bounds: CompletionBounds,
     thresholds: NDArray[np.float64],

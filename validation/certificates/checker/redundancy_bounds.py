@@ -20,7 +20,7 @@ MOST_ENTRIES = 10**8
 Floats = NDArray[np.float64]  # The checker imports nothing of the project, not even its array types.
 
 
-class Groups(NamedTuple):
+class CheckedOptions(NamedTuple):
     """The groups of a subsystem's configurations: their use of each constraint, and their chances in each case."""
 
     use: NDArray[np.int64]
@@ -46,7 +46,12 @@ class CompletionBounds:
     """The tables of one pass, for the rows and the size of a cell that the proof has `given`."""
 
     def __init__(
-        self, layers: list[Layer], options: list[Groups], capacities: NDArray[np.int64], weights: Floats, given: Data
+        self,
+        layers: list[Layer],
+        options: list[CheckedOptions],
+        capacities: NDArray[np.int64],
+        weights: Floats,
+        given: Data,
     ) -> None:
         require(len(given["count"]) == len(weights) and set(given["count"]) <= {"failure", "success"}, "bad count")
         failures = np.array([[count == "failure"] for count in given["count"]])
@@ -79,7 +84,9 @@ class CompletionBounds:
             masses, cells, reaches = masses[undecided], cells[undecided], reaches[undecided]
         return not len(masses)
 
-    def _table(self, children: Sequence[Node], options: Groups, later: dict[Node, Floats], cells: int) -> Floats:
+    def _table(
+        self, children: Sequence[Node], options: CheckedOptions, later: dict[Node, Floats], cells: int
+    ) -> Floats:
         masses = np.stack([options.failure, options.success], axis=1)
         if children[0] == children[1]:
             masses, children = masses.sum(axis=1, keepdims=True), children[:1]
