@@ -23,9 +23,10 @@ _AT_ONCE = 2000
 
 
 def write_proof(kind: LineAssignmentKind, designs: Sequence[Design], limits: Limits) -> dict[str, Any]:
-    order, lines = kind.costs.longest_edges, len(kind.problem.lines)
+    """The proof that no design beats the front `designs`. Raises Uncertifiable, or Stopped."""
+    order, lines = kind.compiled.costs.longest_edges, len(kind.problem.lines)
     proof: dict[str, Any] = {"order": [kind.positions[edge] for edge in order]}
-    network = kind.network(limits)
+    network = kind.compiled.network(limits)
     amounts = [demand.amount for demand in kind.problem.demands]
     splits = math.prod(math.comb(len(own) + n - 1, n) for own, n in zip(network.paths, amounts, strict=True))
     levels = {level for own in network.levels for level in own}
@@ -33,7 +34,7 @@ def write_proof(kind: LineAssignmentKind, designs: Sequence[Design], limits: Lim
         raise Uncertifiable("the network has too many states and flows for the checker to list")
     if lines < len(order):
         return proof
-    closer = _Closer(kind, kind.evaluator(limits), designs)
+    finder = _LeafFinder(kind, kind.compiled.compile(limits), designs)
     holder: list[Any] = [None]
     slots, prefixes, branches = [(holder, 0)], np.empty((1, 0), np.int64), 0
     while len(prefixes):
@@ -41,7 +42,7 @@ def write_proof(kind: LineAssignmentKind, designs: Sequence[Design], limits: Lim
         leaves = np.empty(len(prefixes), np.int64)
         for start in range(0, len(prefixes), _AT_ONCE):
             limits.check()
-            leaves[start : start + _AT_ONCE] = closer.leaves(prefixes[start : start + _AT_ONCE])
+            leaves[start : start + _AT_ONCE] = finder.leaves(prefixes[start : start + _AT_ONCE])
         prefixes, width = prefixes[leaves == OPEN], lines - prefixes.shape[1]
         if len(prefixes) and prefixes.shape[1] == len(order):
             uncovered(kind, kind.decode(prefixes[0, np.argsort(order)]), designs)
@@ -56,11 +57,11 @@ def write_proof(kind: LineAssignmentKind, designs: Sequence[Design], limits: Lim
     return proof | {"tree": holder[0]}
 
 
-class _Closer:
+class _LeafFinder:
     """Decides which branches are leaves. A branch is a row with the lines of the longest edges."""
 
     def __init__(self, kind: LineAssignmentKind, evaluator: LineEvaluator, designs: Sequence[Design]) -> None:
-        self._evaluator, self._costs = evaluator, kind.costs
+        self._evaluator = evaluator
         losses = [kind.assess(design).losses(kind.objectives) for design in designs]
         # A branch must reach all of a design's row: for each demand its failure or minus its success, and its cost.
         chances = [[to_beat(loss) for loss in each[:-1]] for each in losses]
@@ -71,7 +72,7 @@ class _Closer:
 
     def leaves(self, prefixes: Rows) -> Ints:
         """For each branch, the design that covers it, or INFEASIBLE, or OPEN."""
-        evaluator, costs, edges = self._evaluator, self._costs, self._costs.longest_edges
+        evaluator, costs, edges = self._evaluator, self._evaluator.costs, self._evaluator.costs.longest_edges
         lines, depth = len(costs.prices), prefixes.shape[1]
         unused = _unused(prefixes, lines)
         by_price = np.array(costs.cheapest_lines)
@@ -82,12 +83,7 @@ class _Closer:
         components = evaluator.components(rows)
         tops, tables = evaluator.tops[components], evaluator.masses()[:, components]
         if depth < len(edges):
-            at_most, at_least = (tail[:, None, :lines] for tail in evaluator.tails)
-            at_most = np.where(unused[..., None], at_most, 1).min(axis=2)
-            at_least = np.where(unused[..., None], at_least, 0).max(axis=2)
-            # Each mass is a difference within the smaller tail, which has the digits.
-            ideal = np.where(at_most <= 0.5, np.diff(at_most, prepend=0), -np.diff(at_least, append=0))
-            tables[:, :, edges[depth:]] = ideal[:, :, None]
+            tables[:, :, edges[depth:]] = evaluator.ideal_masses(unused)[:, :, None]
             tops[:, edges[depth:]] = np.where(unused, evaluator.tops[:lines], 0).max(axis=1)[:, None]
         elements = np.arange(tables.shape[2])
         views = [evaluator.diagram.evaluate(tables[how, :, elements].swapaxes(0, 1).copy()) for how in evaluator.views]

@@ -111,13 +111,13 @@ class CompiledLines:
         return "boxes", by_boxes(network, row.tolist(), self.sides, limits)
 
     def reported_chances(self, row: Rows) -> tuple[str, Chances]:
-        """What a run has found out about the design, or else `patient_chances`."""
+        """What a run has found out about the design, or else `chances_without_limit`."""
         if self.evaluator is None and row.tobytes() in self._known:
             return self._known[row.tobytes()]
-        return self.patient_chances(row)
+        return self.chances_without_limit(row)
 
-    def patient_chances(self, row: Rows) -> tuple[str, Chances]:
-        """Under no limit: exact, unless this design or an earlier one has shown that to be out of reach."""
+    def chances_without_limit(self, row: Rows) -> tuple[str, Chances]:
+        """They are exact, unless this design or an earlier one has shown that to be out of reach."""
         try:
             with uninterrupted():
                 method, found = self.chances(row, Limits(math.inf if self._short_paths else None), self._most_boxes)

@@ -18,6 +18,7 @@ from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.flow.sweep.states import SUCCESS
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.network import LineNetwork
+from mpmodels.search.archive import Archive
 
 AT_TOP, RANDOM = 0, 1  # How a view takes an element.
 _CELLS_AT_ONCE = 2**20
@@ -77,6 +78,17 @@ class LineEvaluator:
             as_good &= merit >= merit[:, None]
         return as_good
 
+    def ideal_masses(self, among: Mask) -> Floats:
+        """[AT_TOP or RANDOM, set, grade]: the ideal line of each set, whose members `among[set, line]` marks.
+
+        An *ideal line* reaches each grade as often as the member that reaches it most often, so none does better.
+        """
+        at_most, at_least = (tail[:, None, : among.shape[1]] for tail in self.tails)
+        at_most = np.where(among[..., None], at_most, 1).min(axis=2)
+        at_least = np.where(among[..., None], at_least, 0).max(axis=2)
+        # Each mass is a difference within the smaller tail, which has the digits.
+        return np.where(at_most <= 0.5, np.diff(at_most, prepend=0), -np.diff(at_least, append=0))
+
     def components(self, rows: Rows) -> Rows:
         """[design, element]: the component on that element."""
         if not (nodes := self.network.node_components):
@@ -114,13 +126,17 @@ class LineEvaluator:
         losses[feasible] = np.column_stack([odds_against(*self.chances(rows[feasible])), costs[feasible]])
         return losses
 
+    def offer(self, rows: Rows, archive: Archive) -> None:
+        """Evaluate designs and offer them in order of their losses, so that none displaces an earlier one."""
+        losses = self.losses(rows)
+        order = np.lexsort(losses.T)
+        archive.offer_many(rows[order], losses[order])
+
     @cached_property
     def least_losses(self) -> Floats:
-        """No design's losses are below these: the pointwise best of all lines on every edge, and the least cost."""
+        """No design's losses are below these: the ideal of all lines on every edge, and the least cost."""
         lines = len(self.costs.prices)
-        at_most, at_least = self.tails[0][:, :lines].min(axis=1), self.tails[1][:, :lines].max(axis=1)
-        # Each mass is a difference within the smaller tail, which has the digits.
-        best = np.where(at_most <= 0.5, np.diff(at_most, prepend=0), -np.diff(at_least, append=0))
+        best = self.ideal_masses(np.ones((1, lines), bool))[:, 0]
         tables = np.hstack([np.repeat(best[:, None], self.network.edge_count, axis=1), self.masses()[:, lines:]])
         odds = odds_against(*self.diagram.evaluate(tables[self.views, np.arange(tables.shape[1])]))
         return as_bounds(np.append(odds[self.view_of_demand], float(self.costs.least)))
@@ -135,6 +151,7 @@ class LineEvaluator:
 
 
 def odds_against(success: Floats, failure: Floats) -> Floats:
+    """The loss of each chance. It is infinite where there is no success."""
     with np.errstate(divide="ignore", over="ignore"):
         return failure / success
 

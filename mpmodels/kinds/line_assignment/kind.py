@@ -19,15 +19,12 @@ from mpmodels.core.numbers import plain
 from mpmodels.core.warnings import warn
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.line_assignment.compiled import CompiledLines
-from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.evaluation import Chances, FeasibilityUnknown, obstacle_to_all, shortfall
 from mpmodels.kinds.line_assignment.methods import prove_front
-from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
-    from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
     from mpmodels.search.solvers import LinearModel
 
 _SECONDS_TO_EXPLAIN = 2
@@ -67,18 +64,6 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def report_seconds(self) -> float:
         return 1.0 if self.compiled.is_one_by_one else super().report_seconds
 
-    @property
-    def costs(self) -> LineCosts:
-        return self.compiled.costs
-
-    def network(self, limits: Limits) -> LineNetwork:
-        """Raises Stopped."""
-        return self.compiled.network(limits)
-
-    def evaluator(self, limits: Limits) -> "LineEvaluator":
-        """Raises Stopped."""
-        return self.compiled.compile(limits)
-
     def drawing(self) -> Drawing:
         return Drawing(self.problem.network, end_roles(self.problem.demands))
 
@@ -106,7 +91,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def _assessment(
         self, row: Rows, method: str, limits: Limits, chances_of: Callable[[Rows], tuple[str, Chances]]
     ) -> Assessment:
-        cost, budget = self.costs.exact(row.tolist()), self.problem.budget
+        cost, budget = self.compiled.costs.exact(row.tolist()), self.problem.budget
         reason = self.repetition(row)
         if reason is None and budget is not None and cost > budget:
             reason = f"the cost of {plain(cost)} exceeds the budget of {plain(budget)}"
@@ -119,7 +104,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         except Stopped:
             chances = {side: [UNKNOWN] * len(names) for side, names in self.reliability_names.items()}
         if not chances:
-            return Assessment(method=method, reason=shortfall(self.network(limits), row.tolist(), limits))
+            return Assessment(method=method, reason=shortfall(self.compiled.network(limits), row.tolist(), limits))
         named = dict(zip(chain(*self.reliability_names.values()), chain(*chances.values()), strict=True))
         return Assessment({name: cost if name == "cost" else named[name] for name in self.value_names}, method)
 
@@ -143,7 +128,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         return values
 
     def _values_by_itself(self, row: Rows) -> list[float]:
-        assessment = self._assessment(row, "auto", Limits(), self.compiled.patient_chances)
+        assessment = self._assessment(row, "auto", Limits(), self.compiled.chances_without_limit)
         if not assessment.exact:
             warn("exact reliabilities are out of reach on this network, so each is given as the least that it can be")
         return [least for least, _ in assessment.bounds.values()] or [math.nan] * len(self.value_names)
@@ -169,7 +154,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         if cause := self._plain_obstacle():
             return cause
         try:
-            cause = obstacle_to_all(self.network(limits := Limits(_SECONDS_TO_EXPLAIN)), limits)
+            cause = obstacle_to_all(self.compiled.network(limits := Limits(_SECONDS_TO_EXPLAIN)), limits)
         except Stopped:
             return None
         if cause or self.problem.budget is None:
@@ -180,7 +165,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         lines, edges, budget = len(self.problem.lines), len(self.positions), self.problem.budget
         if lines < edges:
             return f"the {edges} edges need a line each, and the instance has {lines}"
-        if budget is not None and (least := self.costs.least) > budget:
+        if budget is not None and (least := self.compiled.costs.least) > budget:
             return f"the cheapest design costs {plain(least)}, which exceeds the budget of {plain(budget)}"
         return None
 
@@ -201,7 +186,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
         def blocks() -> Iterator[tuple[str, Block]]:
             yield "all", as_block([], len(capacities))
-            for block in system_blocks(self.network(limits).system_of(row), method, limits, cuts):
+            for block in system_blocks(self.compiled.network(limits).system_of(row), method, limits, cuts):
                 yield "all", block
 
         levels = tuple(capacity.levels for capacity in capacities)
@@ -218,7 +203,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         from mpmodels.kinds.line_assignment.methods.programme import first_model
 
         if design is not None:
-            return vector_model(self.network(Limits()).system_of(self._distinct_lines(design)), solver)
+            return vector_model(self.compiled.network(Limits()).system_of(self._distinct_lines(design)), solver)
         names = [objective.name for objective in self.objectives]
         if (evaluator := self.compiled.try_to_compile(Limits())) is None:
             raise InputError("this network is too large for a model of all designs: export that of one design")

@@ -22,6 +22,7 @@ def evaluate_rows(rows: Rows, type_of: Sequences, elements: int, chains: tuple[M
 
 @kernel
 def _finish(table: Floats, rows: Ints, elements: int) -> None:
+    """Turn the chains' values into a design's. It is a kernel because some heuristics send one design at a time."""
     last_row = np.full(elements, -1)  # In which each element was seen.
     for row in range(len(rows)):
         placed = distinct = 0

@@ -7,7 +7,7 @@ from mpmodels import kinds
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.vectors import minimal_vectors
 from mpmodels.kinds.line_assignment.diagram import DiagramBuilder, builder
-from mpmodels.kinds.line_assignment.methods.ordering import reordered
+from mpmodels.kinds.line_assignment.diagram.reordering import reordered
 from tests.kinds.line_assignment.instances import awkward, bridge
 from tests.stopping import StopAfter
 
@@ -25,7 +25,7 @@ def test_the_diagram_accepts_what_lies_above_a_minimal_vector(seed, monkeypatch)
     monkeypatch.setattr(builder, "FIRST_ROOM", 4)
     monkeypatch.setattr(builder, "MOST_UNITS", 24 if seed % 4 else 0)
     problem = awkward(seed) if seed > 9 else bridge(seed).replace(timed_paths=("all", "used")[seed % 3 > 0])
-    network = kinds.of(problem).network(Limits())
+    network = kinds.of(problem).compiled.network(Limits())
     system = network.system_of_all_lines()
     states = np.array(list(itertools.product(*system.levels)))
     works = np.zeros(len(states), bool)

@@ -9,7 +9,8 @@ from mpmodels import kinds
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.fronts import front_indices, no_worse, same_point
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.line_assignment.methods import branch_and_bound, local_search, model, ordering, sums
+from mpmodels.kinds.line_assignment.diagram import reordering
+from mpmodels.kinds.line_assignment.methods import branch_and_bound, local_search, model, sums
 from mpmodels.kinds.line_assignment.methods.exchanges import required_lines
 from mpmodels.kinds.line_assignment.methods.known_front import KnownFront, add_point, cost_cap
 from mpmodels.search.archive import Archive
@@ -61,7 +62,7 @@ def test_pruning_among_many_lines_in_tasks_that_end_early(seed, monkeypatch):
     """A task ends when its steps are used up, or when it has no room for another design."""
     monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 10**7 if seed % 5 else 1000)
     monkeypatch.setattr(branch_and_bound, "_MOST_FOUND_IN_A_TASK", 100 if seed % 3 else 2)
-    monkeypatch.setattr(ordering, "_MOST_NODES", 10**4 if seed % 7 < 4 else 0)
+    monkeypatch.setattr(reordering, "_MOST_NODES", 10**4 if seed % 7 < 4 else 0)
     problem = crowded(seed)
     assert_same_front(problem, "branch-and-bound", enumerated_front(problem))
 
@@ -73,7 +74,7 @@ def test_a_line_is_usable_until_as_many_lines_as_edges_are_better(all_ties):
     lines.append({"cost": 9, "capacity": 1})
     network = {"edges": [{"from": "s", "to": "m"}, {"from": "m", "to": "t"}], "defaults": {"length": 1}}
     data = {"network": network, "lines": lines, "demands": [{"source": "s", "sink": "t", "amount": 1}]}
-    evaluator = kinds.with_designs(mpmodels.load({"kind": "line-assignment", **data})).evaluator(Limits())
+    evaluator = kinds.with_designs(mpmodels.load({"kind": "line-assignment", **data})).compiled.compile(Limits())
     assert required_lines(evaluator, all_ties) == {3: [3], 1: [1, 3], 4: [4]} | ({2: [2, 3]} if all_ties else {})
 
 
@@ -102,7 +103,7 @@ def all_losses(problem):
     """Every feasible design with its losses."""
     kind = kinds.with_designs(problem)
     rows = np.array(list(itertools.permutations(range(len(problem.lines)), len(kind.positions))))
-    points = kind.evaluator(Limits()).losses(rows)
+    points = kind.compiled.compile(Limits()).losses(rows)
     return {tuple(kind.decode(row).values()): point for row, point in zip(rows, points, strict=True) if point[0] >= 0}
 
 
@@ -123,7 +124,7 @@ def assert_front_to_the_tolerance(problem, method):
 @pytest.mark.parametrize("seed", range(150))
 def test_pruning_at_every_magnitude(seed, monkeypatch):
     monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 10**7 if seed % 5 else 2000)
-    monkeypatch.setattr(ordering, "_MOST_NODES", 10**4 if seed % 2 else 0)
+    monkeypatch.setattr(reordering, "_MOST_NODES", 10**4 if seed % 2 else 0)
     monkeypatch.setattr(branch_and_bound, "FEW_DESIGNS", 10**7 if seed % 7 else 0)
     monkeypatch.setattr(local_search, "_STEPS_WORTH_ESTIMATING", 0)
     monkeypatch.setattr(local_search, "MANY_EDGES", 0)
@@ -166,7 +167,7 @@ def test_after_every_task_each_design_is_matched_or_within_the_bounds_of_an_open
     monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 300 if seed > 2 else 10_000)
     problem = extreme(seed) if seed > 2 else bridge(seed)
     kind, points = kinds.with_designs(problem), np.array(list(all_losses(problem).values()))
-    evaluator, archive = kind.evaluator(Limits()), Archive(len(kind.objectives))
+    evaluator, archive = kind.compiled.compile(Limits()), Archive(len(kind.objectives))
     tree = branch_and_bound.LineTree(evaluator, required_lines(evaluator, False), False, Limits())
     waiting = tree.roots()
     while waiting:

@@ -1,4 +1,4 @@
-"""Builds the diagram of an instance, in as many sittings as the limits ask for."""
+"""Builds the diagram of an instance, in steps that a limit can stop and a later call can resume."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,6 @@ class DiagramBuilder:
         self._order = narrow_order(network)
         self._thresholds = sorted({0}.union(*network.levels))
         self._store = NodeStore.empty(FIRST_ROOM, len(self._thresholds))
-        copy_live_nodes(NodeStore.empty(OPEN, len(self._thresholds)), self._store)
         problem, step = network.problem, network.steps_in_unit
         self._units = network.units
         self._largest = max(levels[-1] for levels in network.levels[: len(problem.lines)])

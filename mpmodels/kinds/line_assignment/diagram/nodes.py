@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Ints
 from mpmodels.core.kernels import inlined, kernel
-from mpmodels.flow.sweep.states import FAILURE, OPEN
+from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
 
 ROOT, SIZE = 0, 1  # The places in `NodeStore.state`.
 _MIXER = 0x2545F4914F6CDD1D
@@ -17,13 +17,13 @@ class NodeStore(NamedTuple):
     """A node's children have smaller numbers than itself. One node may serve in several layers."""
 
     children: NDArray[np.int32]  # [node, grade]. The terminals are their own children.
-    slots: NDArray[np.int32]  # A hash table of the nodes by their children, with -1 in an empty slot.
+    slots: NDArray[np.int32]  # A hash table of the other nodes by their children, with -1 in an empty slot.
     state: Ints
 
     @classmethod
     def empty(cls, room: int, grades: int) -> Self:
         """With the function that always fails. `room` is a power of two."""
-        store = cls(np.empty((room, grades), np.int32), np.full(2 * room, -1, np.int32), np.array([FAILURE, 0]))
+        store = cls(np.empty((room, grades), np.int32), np.full(2 * room, -1, np.int32), np.array([FAILURE, OPEN]))
         for terminal in range(OPEN):
             store.children[terminal] = terminal
         return store
@@ -37,10 +37,16 @@ def mixed(code: int, number: int) -> int:
 
 @inlined
 def find_node(children: NDArray[np.int32], slots: NDArray[np.int32], state: Ints) -> int:
-    """The number of the node whose children stand in the first free row, which is kept if it is new."""
-    new, code = state[SIZE], 0
+    """The number of the node whose children stand in the first free row, which is kept if it is new.
+
+    They never all fail, since a union only adds successes to a node.
+    """
+    new, code, succeeds = state[SIZE], 0, True
     for grade in range(children.shape[1]):
         code = mixed(code, children[new, grade])
+        succeeds &= children[new, grade] == SUCCESS
+    if succeeds:
+        return SUCCESS
     slot = (code >> 32) & (len(slots) - 1)
     while slots[slot] >= 0:
         same = True
@@ -57,15 +63,17 @@ def find_node(children: NDArray[np.int32], slots: NDArray[np.int32], state: Ints
 
 @kernel
 def copy_live_nodes(old: NodeStore, new: NodeStore) -> None:
-    """Fill an empty store with the terminals and the nodes that the old root leads to."""
-    numbers = np.full(max(old.state[SIZE], OPEN), -1, np.int32)
-    numbers[:OPEN] = numbers[old.state[ROOT]] = 0
-    for node in range(len(numbers) - 1, -1, -1):
-        for grade in range(old.children.shape[1] if numbers[node] == 0 else 0):
-            numbers[old.children[node, grade]] = 0
-    for node in range(len(numbers)):
-        if numbers[node] == 0:
-            for grade in range(old.children.shape[1] if node >= OPEN else 0):
+    """Fill an empty store with the nodes that the old root leads to."""
+    is_live, numbers = np.zeros(old.state[SIZE], np.bool_), np.empty(old.state[SIZE], np.int32)
+    is_live[old.state[ROOT]] = True
+    for node in range(len(numbers) - 1, OPEN - 1, -1):
+        if is_live[node]:
+            for child in old.children[node]:
+                is_live[child] = True
+    numbers[FAILURE], numbers[SUCCESS] = FAILURE, SUCCESS
+    for node in range(OPEN, len(numbers)):
+        if is_live[node]:
+            for grade in range(old.children.shape[1]):
                 new.children[new.state[SIZE], grade] = numbers[old.children[node, grade]]
             numbers[node] = find_node(new.children, new.slots, new.state)
     new.state[ROOT] = numbers[old.state[ROOT]]

@@ -8,8 +8,6 @@ _SECONDS_A_STEP = 2e-9  # Of evaluating one design by the diagram.
 
 def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
     """All methods need the diagram. If it is slow to build, good designs are found first, in case it never is built."""
-    from mpmodels.kinds.line_assignment.methods import branch_and_bound, enumeration
-
     run.archive.raise_floors([*(0.0 for _ in compiled.problem.demands), float(compiled.costs.least)])
     if compiled.try_to_compile(run.limits) is None:
         from mpmodels.kinds.line_assignment.methods.mesh import search_mesh
@@ -20,9 +18,13 @@ def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
     run.report_seconds = 2e-4 + evaluator.steps * len(compiled.sides) * _SECONDS_A_STEP
     run.archive.raise_floors(evaluator.least_losses)
     if method == "branch-and-bound":
-        branch_and_bound.search_front(evaluator, run)
+        from mpmodels.kinds.line_assignment.methods.branch_and_bound import search_front
+
+        search_front(evaluator, run)
     elif method == "enumeration":
-        enumeration.enumerate_front(evaluator, run)
+        from mpmodels.kinds.line_assignment.methods.enumeration import enumerate_front
+
+        enumerate_front(evaluator, run)
     else:
         from mpmodels.kinds.line_assignment.methods.programme import solve_front
 

@@ -3,10 +3,12 @@
 The edges get their lines in the order of the diagram's layers, and the cheapest line is tried first. So a branch needs
 only the chance of reaching each node of the next layer, and the work on a branch shrinks with its depth.
 
-No completion of a branch is cheaper than its cheapest one, or more reliable than the pointwise best line on every open
-edge. A known design that is as reliable as that puts a cap on the cost: a completion matters only if it is cheaper. The
-cap rules out the dear lines, most of all on long edges. The pointwise best of the remaining lines is less reliable,
-which may bring in a cheaper known design, and so on. The branch ends when its cheapest completion reaches the cap.
+A *completion* of a branch gives lines to the edges that are still open. None is cheaper than the cheapest lines on the
+longest edges. Reliability is monotone in each edge's capacity, so none is more reliable than the ideal line on every
+open edge, which reaches each grade as often as any unused line does. A known design that is as reliable as that puts a
+cap on the cost: a completion matters only if it is cheaper. The cap rules out the dear lines, most of all on long
+edges. The ideal of the remaining lines is less reliable, which may bring in a cheaper known design, and so on. The
+branch ends when its cheapest completion reaches the cap.
 
 The two rules of `exchanges.py` leave out more.
 """
@@ -18,13 +20,12 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Limits
+from mpmodels.kinds.line_assignment.diagram.reordering import reordered
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, as_bounds
 from mpmodels.kinds.line_assignment.methods.depth_first import NONE, Branch, LineTables, search_branch
-from mpmodels.kinds.line_assignment.methods.enumeration import offer
 from mpmodels.kinds.line_assignment.methods.exchanges import interchangeable_edges, required_lines
 from mpmodels.kinds.line_assignment.methods.known_front import KnownFront
 from mpmodels.kinds.line_assignment.methods.local_search import LineLocalSearch
-from mpmodels.kinds.line_assignment.methods.ordering import reordered
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
 from mpmodels.search.tree import Subtree, Tree
@@ -78,7 +79,7 @@ class LineTree(Tree):
             (start,) = subtree.state
             depth, count, steps = search_branch(self._tables, branch, front, np.array(start), found, count, steps)
             left += [self._rest(branch, layer, subtree) for layer in range(depth, len(start) - 2, -1)]
-        offer(self._evaluator, self._lines[found[:count, self._layer_of_edge]], archive)
+        self._evaluator.offer(self._lines[found[:count, self._layer_of_edge]], archive)
         return left
 
     def _rest(self, branch: Branch, layer: int, parent: Subtree) -> Subtree:
@@ -89,6 +90,7 @@ class LineTree(Tree):
 
 
 def _tables(evaluator: LineEvaluator, required: dict[int, list[int]], all_ties: bool, limits: Limits) -> LineTables:
+    """Raises Stopped."""
     network, costs = evaluator.network, evaluator.costs
     nodes = range(network.edge_count, len(evaluator.diagram.elements))
     diagram = reordered(evaluator.diagram, [*nodes, *costs.longest_edges], limits)

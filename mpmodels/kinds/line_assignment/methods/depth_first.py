@@ -47,15 +47,15 @@ class Branch(NamedTuple):
     spent: Floats  # [layer]
     reach: Floats  # [view, node]: the chance of coming to the node.
     decided: Floats  # [layer, view, outcome]: the chance that an earlier layer has settled the outcome.
-    given: Floats  # [layer, view, outcome, grade]: its chance at that grade, with the later layers at their best.
+    given: Floats  # [layer, view, outcome, grade]: its chance at that grade, with ideal lines on the later edges.
     bounds: Floats  # [layer, view or cost]: no completion that is still wanted has smaller losses.
     caps: Floats  # [layer]: no completion is wanted at this cost or above.
     too_dear: Ints  # [layer]: its edge cannot have this line or a later one under the cap.
     # The rest is used and overwritten within one step.
     completion: Floats  # The ascending prices of the cheapest completion.
-    best: Floats  # [layer, whether random, grade]: the masses of the pointwise best line that the layer can afford.
-    best_tails: Floats  # [at most or at least, whether random, grade]
-    values: Floats  # [node, outcome]: its chance from the node, under `best`.
+    ideal: Floats  # [layer, whether random, grade]: the masses of the ideal of the lines that the layer can afford.
+    ideal_tails: Floats  # [at most or at least, whether random, grade]
+    values: Floats  # [node, outcome]: its chance from the node, under `ideal`.
     losses: Floats  # [view or cost]
 
     @classmethod
@@ -75,8 +75,8 @@ class Branch(NamedTuple):
             caps=np.zeros(layers),
             too_dear=np.zeros(layers, np.int64),
             completion=np.zeros(layers),
-            best=np.zeros((layers, 2, grades)),
-            best_tails=np.zeros((2, 2, grades + 1)),
+            ideal=np.zeros((layers, 2, grades)),
+            ideal_tails=np.zeros((2, 2, grades + 1)),
             values=np.empty((nodes, 2)),
             losses=np.zeros(views + 1),
         )
@@ -169,6 +169,7 @@ def _take(tables: LineTables, branch: Branch, depth: int) -> None:
 
 @borrowing
 def _give_back(tables: LineTables, branch: Branch, depth: int) -> None:
+    """Undo `_take`."""
     if tables.node_components[depth] == NONE:
         branch.used[branch.choices[depth]] = False
         for other in tables.required[branch.choices[depth]]:
@@ -254,7 +255,7 @@ def _tighten(tables: LineTables, branch: Branch, front: KnownFront, depth: int, 
     bounds, steps = branch.bounds[depth], 0
     bounds[-1] = _cheapest_completion(tables, branch, depth)
     while bounds[-1] < cap:
-        _best_affordable(tables, branch, depth, cap)
+        _find_ideal_lines(tables, branch, depth, cap)
         steps += _bound_chances(tables, branch, depth) + _STEPS_FOR_A_LINE * len(tables.required)
         lower = cost_cap(front, bounds, cap)
         if lower == cap:
@@ -265,13 +266,14 @@ def _tighten(tables: LineTables, branch: Branch, front: KnownFront, depth: int, 
 
 
 @borrowing
-def _best_affordable(tables: LineTables, branch: Branch, depth: int, cap: float) -> None:
-    """For each open edge, the least masses that reach every grade as often as any line that it can have under the cap.
+def _find_ideal_lines(tables: LineTables, branch: Branch, depth: int, cap: float) -> None:
+    """For each open edge, the ideal of the lines that it can have under the cap. It sets this layer's `too_dear`.
 
     Beside a line on one edge, the other edges cost at least the cheapest completion without its dearest line.
+    With no edge to spare, only the required lines are left.
     """
-    tails, best, lengths, completion = branch.best_tails, branch.best, tables.lengths, branch.completion
-    grades = best.shape[2]
+    tails, ideal, lengths, completion = branch.ideal_tails, branch.ideal, tables.lengths, branch.completion
+    grades = ideal.shape[2]
     only_required = branch.spare[depth] == 0
     for random in range(2):
         for grade in range(grades):
@@ -300,31 +302,31 @@ def _best_affordable(tables: LineTables, branch: Branch, depth: int, cap: float)
                     mass = tails[0, random, grade] - (tails[0, random, grade - 1] if grade else 0.0)
                 else:
                     mass = tails[1, random, grade] - tails[1, random, grade + 1]
-                best[layer, random, grade] = mass
+                ideal[layer, random, grade] = mass
 
 
 @borrowing
 def _bound_chances(tables: LineTables, branch: Branch, depth: int) -> int:
-    """Fill this layer's `given` and `bounds`, with `best` on the open edges. Returns the steps taken."""
-    children, starts, values, best = tables.diagram.children, tables.diagram.starts, branch.values, branch.best
+    """Fill this layer's `given` and `bounds`, with `ideal` on the open edges. Returns the steps taken."""
+    children, starts, values, ideal = tables.diagram.children, tables.diagram.starts, branch.values, branch.ideal
     grades = children.shape[1]
-    for layer in range(depth, len(best)):
+    for layer in range(depth, len(ideal)):
         component = tables.node_components[layer]
         if component != NONE:
             for random in range(2):
                 for grade in range(grades):
-                    best[layer, random, grade] = tables.masses[random, component, grade]
+                    ideal[layer, random, grade] = tables.masses[random, component, grade]
     for terminal in range(OPEN):
         values[terminal, terminal], values[terminal, 1 - terminal] = 1.0, 0.0
     for view in range(len(tables.views)):
-        for layer in range(len(best) - 1, depth, -1):
+        for layer in range(len(ideal) - 1, depth, -1):
             random = tables.views[view, layer]
             for node in range(np.uint64(starts[layer]), np.uint64(starts[layer + 1])):
                 failure = success = 0.0
                 for grade in range(grades):
                     child = np.uint32(children[node, grade])
-                    failure += best[layer, random, grade] * values[child, FAILURE]
-                    success += best[layer, random, grade] * values[child, SUCCESS]
+                    failure += ideal[layer, random, grade] * values[child, FAILURE]
+                    success += ideal[layer, random, grade] * values[child, SUCCESS]
                 values[node, FAILURE], values[node, SUCCESS] = failure, success
         least_failure = most_success = 0.0
         for grade in range(grades):
@@ -334,7 +336,7 @@ def _bound_chances(tables: LineTables, branch: Branch, depth: int) -> int:
                 failure += branch.reach[view, node] * values[child, FAILURE]
                 success += branch.reach[view, node] * values[child, SUCCESS]
             branch.given[depth, view, FAILURE, grade], branch.given[depth, view, SUCCESS, grade] = failure, success
-            least_failure += best[depth, tables.views[view, depth], grade] * failure
-            most_success += best[depth, tables.views[view, depth], grade] * success
+            least_failure += ideal[depth, tables.views[view, depth], grade] * failure
+            most_success += ideal[depth, tables.views[view, depth], grade] * success
         branch.bounds[depth, view] = least_failure / most_success
     return (len(children) - starts[depth]) * grades * len(tables.views)

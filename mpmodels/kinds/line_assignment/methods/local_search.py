@@ -13,7 +13,6 @@ from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.fronts import front_indices
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, odds_against
-from mpmodels.kinds.line_assignment.methods.enumeration import offer
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.runner import ExactRun
 
@@ -39,9 +38,9 @@ class LineLocalSearch:
     def start(self, most_designs: float = math.inf) -> None:
         """Offer some first designs, and improve on them by trying about so many. Raises Stopped."""
         evaluator, archive = self._evaluator, self._run.archive
-        offer(evaluator, rows := first_designs(evaluator.network, evaluator.costs), archive)
+        evaluator.offer(rows := first_designs(evaluator.network, evaluator.costs), archive)
         if not len(archive):  # Under a tight budget, the cheapest design may need just one larger line.
-            offer(evaluator, neighbours(rows[:2], self._lines), archive)
+            evaluator.offer(neighbours(rows[:2], self._lines), archive)
         if len(archive) and (evaluator.network.edge_count >= MANY_EDGES or len(evaluator.costs.prices) >= _MANY_LINES):
             views = len(evaluator.views)
             for emphasis in (np.ones(views), *(np.eye(views) + 0.01 if views > 1 else ())):
@@ -63,7 +62,7 @@ class LineLocalSearch:
             most_designs -= len(candidates)
             for start in range(0, len(candidates), evaluator.batch_size):
                 self._run.check()
-                offer(evaluator, candidates[start : start + evaluator.batch_size], self._run.archive)
+                evaluator.offer(candidates[start : start + evaluator.batch_size], self._run.archive)
 
     def _follow_trade_off(self, emphasis: Floats) -> None:
         """Cross the front in long steps, from cheap to reliable, where moves to neighbours would take thousands.
@@ -83,7 +82,7 @@ class LineLocalSearch:
             latest = np.tensordot(emphasis, relative, axes=1)
             effects = latest if effects is None else (effects + latest) / 2
             proposal = _lightest_nearby(row, effects + weight_of_cost * costs / (costs.mean() * len(row) or 1))[None]
-            offer(evaluator, proposal, archive)
+            evaluator.offer(proposal, archive)
             row = proposal[0] if evaluator.meets_demands(proposal)[0] else row
 
     def _take(self, done: set[bytes], count: int) -> Rows:

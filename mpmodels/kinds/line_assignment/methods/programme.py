@@ -11,7 +11,6 @@ from mpmodels.core.arrays import Rows
 from mpmodels.core.chance import NOISE
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
-from mpmodels.kinds.line_assignment.methods.enumeration import offer
 from mpmodels.kinds.line_assignment.methods.local_search import LineLocalSearch
 from mpmodels.kinds.line_assignment.methods.model import LineModel
 from mpmodels.kinds.line_assignment.methods.sums import SumOverEdges
@@ -24,6 +23,7 @@ _EXPORTED_STEPS = 2**15  # CP-SAT's rows then keep as many digits for their coef
 
 
 def solve_front(evaluator: LineEvaluator, solver_name: str, run: ExactRun) -> None:
+    """Offer the run's archive the whole front, by the solver "milp" or "cpsat". Raises Stopped."""
     local_search = LineLocalSearch(evaluator, run)
     local_search.start()
     lines = LineModel(evaluator, solver_name, run.limits, exact_budget=False)
@@ -44,7 +44,7 @@ def solve_front(evaluator: LineEvaluator, solver_name: str, run: ExactRun) -> No
         if reply.values is None:
             break
         proposals = [reply.values[lines.placed].argmax(axis=1)]
-        offer(evaluator, np.array(proposals), run.archive)
+        evaluator.offer(np.array(proposals), run.archive)
         local_search.improve()
     if not reply.finished:
         raise Stopped

@@ -38,6 +38,8 @@ class StateTree(NamedTuple):
 
 
 class PrefixDominance:
+    """Compares prefixes by a tree of states for each layer."""
+
     def __init__(self, chain: MarkovChain, limits: Limits) -> None:
         """Raises Stopped."""
         self._chain = chain
@@ -77,16 +79,8 @@ class PrefixDominance:
         return stays
 
     def _codes(self, prefixes: Sequences) -> Ints:
-        return _codes(prefixes, strides(self._chain.counts))
-
-
-@kernel
-def _codes(prefixes: Sequences, steps: Ints) -> Ints:
-    codes = np.zeros(len(prefixes), dtype=np.int64)
-    for row in range(len(prefixes)):
-        for node in range(prefixes.shape[1]):
-            codes[row] += steps[prefixes[row, node]]
-    return codes
+        """A number for the multiset of each prefix."""
+        return strides(self._chain.counts).take(prefixes).sum(axis=1)
 
 
 def _trees(chain: MarkovChain, limits: Limits) -> dict[int, StateTree]:

@@ -7,8 +7,8 @@ linear in the variables.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.sequencing.methods.local_search import descend
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
@@ -69,7 +69,7 @@ class SequenceProgramme:
         rounding = 1e-14 * sum(abs(cost) for _, cost in objective) if margin else 0  # Terms on one variable may cancel.
         model.minimise(objective, offset=-rounding)
 
-    def _split(self, node: int, cover: int, inflow: Terms, low: float, high: float) -> NDArray[np.int64]:
+    def _split(self, node: int, cover: int, inflow: Terms, low: float, high: float) -> Ints:
         """The shares of one C[j, k], in units of its greatest value, so that rare failures keep their digits."""
         shares = []
         for index, place in enumerate(self.places[node]):
@@ -87,7 +87,7 @@ class SequenceProgramme:
         kept = [(variable, factor) for variable, factor in terms if abs(factor) >= margin]
         self.model.add(kept, low - loosening, None if high is None else high + loosening)
 
-    def _add_tangents(self, node: int, gap: Terms, at_most: NDArray[np.float64]) -> None:
+    def _add_tangents(self, node: int, gap: Terms, at_most: Floats) -> None:
         """Rows that cut off no sequence, and without which the relaxation is too weak to be of use.
 
         The node's gap probability is a product with a factor for each node up to it, so it is exp(s) with s linear
@@ -115,7 +115,7 @@ def solve_programme(losses: SequenceLosses, run: ExactRun) -> None:
     descend(losses, run, losses.best(archive))
     programme = SequenceProgramme(losses.pipeline, run.limits, _LOOSENING)
 
-    def judge(solution: NDArray[np.float64]) -> float:
+    def judge(solution: Floats) -> float:
         sequence = solution[programme.places].argmax(axis=1).astype(np.int32)
         programme.exclude(sequence)
         losses.offer_now(sequence[None], archive)

@@ -65,6 +65,7 @@ def _left(counts: Ints, prefixes: Sequences) -> Ints:
 
 @kernel
 def _look_up(chain: MarkovChain, prefixes: Sequences, node: int, table: Floats, rows: Ints, offsets: Floats) -> Floats:
+    """Each prefix's charge before the node, plus the mean of each of its rows over the states that it leads to."""
     mass, charged = trail(chain)
     bounds = np.full(rows.shape, np.inf)
     here, states = mass[chain.starts[node] :], table.shape[1]

@@ -69,6 +69,7 @@ class SubsetRelaxation(DelayedRelaxation):
 
 @kernel
 def _rows(committed: Sequences, left: Ints, strides: Ints, blocks: Ints) -> Ints:
+    """The table's row for each prefix followed by each type, or -1 where none of that type is left."""
     rows, held = np.empty(left.shape, dtype=np.int64), np.empty(len(strides), dtype=np.int64)
     for prefix in range(len(left)):
         # The multiset still holds the committed elements. Each digit of a row is an element's rank among those held.
@@ -97,6 +98,7 @@ def _rows(committed: Sequences, left: Ints, strides: Ints, blocks: Ints) -> Ints
 def _fill(
     chain: MarkovChain, node: int, codes: Ints, strides: Ints, blocks: Ints, later: Floats, table: Floats
 ) -> None:
+    """Fill a node's table for these multisets: the node's charge, and the best element to commit after the row's."""
     first, states, reaches = chain.starts[node], table.shape[3], chain.probabilities.shape[1]
     successors, charges = np.empty((reaches, states), dtype=np.uint32), np.zeros((len(strides), states))
     for reach in range(reaches):

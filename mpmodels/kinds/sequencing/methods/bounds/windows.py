@@ -54,6 +54,7 @@ class WindowRelaxation(DelayedRelaxation):
             self.tables[node] = np.ascontiguousarray(table.T)
 
     def _plan(self, prices: Floats, limits: Limits) -> float:
+        """Fill the tables at these prices, and return the bound on all sequences. Raises Stopped."""
         for node in reversed(range(self.chain.size)):
             table = self.tables[node].reshape(len(self.tables[node]), -1, self._types)
             later = self._later(node)
@@ -106,6 +107,10 @@ class WindowRelaxation(DelayedRelaxation):
 
 @kernel
 def _fill(chain: MarkovChain, successor: Ints, paid: Floats, whole: bool, later: Floats, table: Floats) -> None:
+    """Fill a node's table, by state, the rest of the window and its first type, with the best type to commit next.
+
+    `whole` says that there is a node for a further type, which then cannot repeat the only element of the first.
+    """
     rests = table.shape[1]
     total, least = np.empty(rests), np.empty(rests)
     for state in range(len(table)):

@@ -1,4 +1,4 @@
-"""The order in which branch and bound gives the edges their lines, which is the order of the diagram's layers.
+"""Moves the layers of a finished diagram into the order in which branch and bound would give the edges their lines.
 
 Long edges should come first, since they decide most of the cost. Two neighbouring layers of a decision diagram can
 change places without a change to any other layer, so a long edge moves up for as long as the diagram stays small.
