@@ -12,6 +12,7 @@ from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.sequencing import walk
 from mpmodels.kinds.sequencing.methods import branch_and_bound, enumeration, local_search, prefixes, programme
+from mpmodels.kinds.sequencing.methods.bounds import windows
 from mpmodels.kinds.sequencing.methods.bounds.subsets import SubsetRelaxation
 from mpmodels.kinds.sequencing.methods.bounds.windows import WindowRelaxation
 from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
@@ -91,6 +92,16 @@ def test_a_planner_who_learns_nothing_gives_the_optimum(seed):
         relaxation = SubsetRelaxation(case.chain, case.chain.size)
         relaxation.build(0.0, print, Limits())
         assert relaxation.tables[0].min() == pytest.approx(case.values.min(), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("limit", [None, 150])
+def test_threads_fill_the_same_tables_of_windows(limit, monkeypatch):
+    monkeypatch.setattr(windows, "_WORK_FOR_A_THREAD", 1)
+    chain = chains_of(mpmodels.generate("sequencing", seed=3, nodes=5).replace(cost_limit=limit))[0]
+    one, three = (WindowRelaxation(chain, 3, np.zeros(len(chain.counts))) for _ in range(2))
+    for relaxation, workers in ((one, 1), (three, 3)):
+        relaxation.build(all_sequences(chain)[1].min(), lambda _: None, Limits(workers=workers))
+    assert all(map(np.array_equal, one.tables, three.tables))
 
 
 def test_dominance_keeps_the_best_prefix_of_every_completion():

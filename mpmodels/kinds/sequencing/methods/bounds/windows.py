@@ -5,6 +5,8 @@ a bound (a Lagrangian relaxation), and its tables grow like a power of the numbe
 """
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,8 +18,10 @@ from mpmodels.kinds.sequencing.methods.bounds.prices import best_prices
 from mpmodels.kinds.sequencing.methods.bounds.relaxation import DelayedRelaxation
 from mpmodels.kinds.sequencing.pipeline import Sequences
 from mpmodels.kinds.sequencing.walk import batches
+from mpmodels.search.threads import Threads
 
 _MOST_BRANCHES = 1000
+_WORK_FOR_A_THREAD = 500_000  # Less is done sooner than it is handed over.
 
 
 class WindowRelaxation(DelayedRelaxation):
@@ -44,16 +48,17 @@ class WindowRelaxation(DelayedRelaxation):
         self.tables = [np.zeros(shape) for shape in zip(chain.widths, self._windows, strict=True)]
 
         def plan(prices: Floats) -> tuple[float, Floats]:
-            bound = self._plan(prices, limits)
+            bound = self._plan(prices, limits, threads)
             on_bound(bound - self._rounding(prices))
             return bound, self._usage(limits) - chain.counts
 
-        self._prices[:] = best_prices(plan, self._prices, best, self._rounds)
-        self._plan(self._prices, limits)
+        with Threads(limits) as threads:
+            self._prices[:] = best_prices(plan, self._prices, best, self._rounds)
+            self._plan(self._prices, limits, threads)
         for node, table in enumerate(self.tables):
             self.tables[node] = np.ascontiguousarray(table.T)
 
-    def _plan(self, prices: Floats, limits: Limits) -> float:
+    def _plan(self, prices: Floats, limits: Limits, threads: Threads) -> float:
         """Fill the tables at these prices, and return the bound on all sequences. Raises Stopped."""
         for node in reversed(range(self.chain.size)):
             table = self.tables[node].reshape(len(self.tables[node]), -1, self._types)
@@ -61,8 +66,14 @@ class WindowRelaxation(DelayedRelaxation):
             successor, charge = self.chain.layer(node)
             paid = charge @ self.chain.probabilities.T + prices
             whole = node + self.delay < self.chain.size
-            for batch in batches(len(table), table[0].size * (later.shape[1] + 50 / table.shape[1]), limits):
-                _fill(self.chain, successor[batch], paid[batch], whole, later, table[batch])
+            rests = table.shape[1]
+            for batch in batches(len(table), table[0].size * (later.shape[1] + 50 / rests), limits):
+                fill = partial(_fill, self.chain, successor[batch], paid[batch], whole, later, table[batch])
+                parts = min(limits.workers, rests, table[batch].size * later.shape[1] // _WORK_FOR_A_THREAD)
+                if parts > 1:
+                    threads.map(fill, pairwise(rests * part // parts for part in range(parts + 1)))
+                else:
+                    fill(0, rests)
             if node + self.delay <= self.chain.size:
                 self.tables[node][:, self._impossible] = np.inf
         return float(self.tables[0].min() - prices @ self.chain.counts)
@@ -106,12 +117,15 @@ class WindowRelaxation(DelayedRelaxation):
 
 
 @kernel
-def _fill(chain: MarkovChain, successor: Ints, paid: Floats, whole: bool, later: Floats, table: Floats) -> None:
+def _fill(
+    chain: MarkovChain, successor: Ints, paid: Floats, whole: bool, later: Floats, table: Floats, first: int, end: int
+) -> None:
     """Fill a node's table, by state, the rest of the window and its first type, with the best type to commit next.
 
-    `whole` says that there is a node for a further type, which then cannot repeat the only element of the first.
+    It fills the rests from `first` up to `end`. `whole` says that there is a node for a further type, which then
+    cannot repeat the only element of the first.
     """
-    rests = table.shape[1]
+    rests = end - first
     total, least = np.empty(rests), np.empty(rests)
     for state in range(len(table)):
         for element in range(table.shape[2]):
@@ -123,10 +137,10 @@ def _fill(chain: MarkovChain, successor: Ints, paid: Floats, whole: bool, later:
                 for reach in range(successor.shape[1]):
                     probability = chain.probabilities[element, reach]
                     if probability > 0:
-                        ahead = later[successor[state, reach], chosen]
+                        ahead = later[successor[state, reach], chosen][first:end]
                         for rest in range(rests):
                             total[rest] += probability * ahead[rest]
                 for rest in range(rests):
                     least[rest] = total[rest] if total[rest] < least[rest] else least[rest]
             for rest in range(rests):
-                table[state, rest, element] = least[rest]
+                table[state, first + rest, element] = least[rest]
