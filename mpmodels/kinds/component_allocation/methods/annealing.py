@@ -1,27 +1,45 @@
-"""Simulated annealing. It proves nothing: a good design early lets the exact methods prune more."""
+"""Simulated annealing. It proves nothing: a good design early lets the exact methods prune more.
+
+The walk lowers the log odds of failure, plus a penalty on spending beyond the budget. The penalty grows while the walk
+is over the budget and shrinks while it is within, so the walk keeps crossing the edge, where the best designs lie.
+
+Most moves are bad. The failure is linear in the masses of each slot, so its conditionals tell what a move would do at
+the cost of a few multiplications. Only a move that passes this estimate is evaluated on the diagram.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
-from mpmodels.core.kernels import kernel
+from mpmodels.core.kernels import inlined, kernel
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.chances import choice_chance
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
 from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays
-from mpmodels.kinds.component_allocation.methods.jensen import TINY
+from mpmodels.kinds.component_allocation.methods.jensen import TINY, slot_conditionals
 from mpmodels.kinds.component_allocation.methods.matching import assign
 from mpmodels.search.archive import Archive
 
-HOT, WARM, _COLD = 0.02, 0.005, 2e-4  # Temperatures, in log odds as the penalty is.
-_PENALTY = 8.0  # For spending the budget twice.
-_WORK_AT_ONCE = 10_000_000  # About a hundredth of a second.
+_COLDEST = 1e-5  # Temperatures are in log odds, as the penalty is.
+_FIRST_PENALTY, _LEAST_PENALTY, _GREATEST_PENALTY = 4.0, 1e-6, 1e4  # For spending the budget twice.
+_ADAPTATION = 0.3  # Each move changes the penalty by this share of the temperature.
+_MOVES_FOR_CONDITIONALS = 8  # They are worked out again after so many moves have been made.
+_ESTIMATE_WORK, _WORK_AT_ONCE = 30, 30_000_000  # Multiplications, of which the latter take some hundredths of a second.
 
 
-def step_work(chains: Chains) -> int:
-    """Roughly the multiplications that one step takes."""
+class _Walker(NamedTuple):
+    choice: Ints
+    best: Ints
+    """The best affordable choice of the last call, if that met one."""
+    chain_of: Ints
+    """[slot]: its chain, or -1."""
+
+
+def evaluation_work(chains: Chains) -> int:
+    """Roughly the multiplications that evaluating one design takes."""
     return (len(chains.diagram.children) + 3 * len(chains.slots) + 50) * chains.diagram.children.shape[1]
 
 
@@ -29,14 +47,15 @@ def anneal(
     instance: CompiledAllocation,
     components: ComponentArrays,
     start: Ints | None,
-    steps: int,
+    effort: int,
     archive: Archive,
     limits: Limits,
-    hottest: float = HOT,
+    hottest: float = 0.3,
+    seed: int = 0,
 ) -> None:
-    """One cooling from a choice of distinct components, by default the best known one or else the cheapest.
+    """One cooling from `hottest`, with the work of `effort` evaluations. The same arguments give the same walk.
 
-    The same arguments give the same walk.
+    `start` is a choice of distinct components, by default the best known one or else the cheapest.
     """
     if start is None and len(archive):
         start = instance.data.choices(archive.best)
@@ -45,45 +64,117 @@ def anneal(
         costs[~components.allowed] = math.inf
         if not assign(costs, components.options, start, np.empty(len(components.masses))):
             return
-    generator = np.random.default_rng(steps)
-    choice, best = start.copy(), start.copy()
-    batch = max(1, min(_WORK_AT_ONCE // step_work(instance.chains), steps))
-    for done in range(0, steps, batch):
+    chains, work, penalty = instance.chains, evaluation_work(instance.chains), _FIRST_PENALTY
+    walker = _Walker(start.copy(), start.copy(), np.full(len(start), -1))
+    walker.chain_of[chains.slots] = np.repeat(np.arange(len(chains.starts) - 1), np.diff(chains.starts))
+    calls = 1 + min(effort * work // _WORK_AT_ONCE, effort // _MOVES_FOR_CONDITIONALS)
+    for call in range(calls):
         limits.check()
-        temperatures = hottest * (_COLD / hottest) ** (np.arange(done, done + batch) / steps)
-        _walk(instance.chains, components, choice, best, temperatures, generator.random((batch, 6)))
-        instance.offer(best, archive)
+        hot, cold = (hottest * (_COLDEST / hottest) ** (done / calls) for done in (call, call + 1))
+        penalty = _walk(
+            chains, components, walker, effort / calls, _ESTIMATE_WORK / work, hot, cold, penalty, seed + call
+        )
+        instance.offer(walker.best, archive)
+
+
+@inlined
+def _draw(state: int, count: int) -> tuple[int, int]:
+    """The next state of a linear congruential generator with Knuth's constants, and a random number below `count`."""
+    state = state * 6364136223846793005 + 1442695040888963407  # It wraps round in 64 bits.
+    return state, ((state >> 32) & 0xFFFFFFFF) * count >> 32
+
+
+@inlined
+def _failure_ratio(given: Floats, slot: int, masses: Floats, old: int, new: int) -> float:
+    """By what factor the failure grows if this slot alone changes its component."""
+    before = after = TINY
+    for level in range(given.shape[1]):
+        before, after = (
+            before + given[slot, level] * masses[old, level],
+            after + given[slot, level] * masses[new, level],
+        )
+    return after / before
+
+
+@kernel
+def _log_odds(chains: Chains, masses: Floats, choice: Ints) -> float:
+    success, failure = choice_chance(chains, masses, choice)
+    return math.log(max(failure, TINY) / max(success, TINY))
 
 
 @kernel
 def _walk(
-    chains: Chains, components: ComponentArrays, choice: Ints, best: Ints, temperatures: Floats, draws: Floats
-) -> None:
-    """A step for each row of `draws`. `best` gets the best affordable choice met, if there is one."""
-    trial, slots = np.empty(len(choice), np.int64), len(choice)
-    energy = least = math.inf
-    for step in range(len(draws)):
-        for slot in range(slots):
-            trial[slot] = choice[slot]
-        # The first step only weighs the start. Two changes at once let one slot pay for another's gain.
-        for change in range(0 if step == 0 else 1 if draws[step, 4] < 0.5 else 2):
-            slot = int(draws[step, 2 * change] * slots)
-            first, stop = components.options[slot, 0], components.options[slot, 1]
-            component = first + int(draws[step, 2 * change + 1] * (stop - first))
-            for other in range(slots):
-                if trial[other] == component:
-                    trial[other] = trial[slot]
-            trial[slot] = component
-        cost = 0.0
-        for slot in range(slots):
-            cost += components.shares[slot, trial[slot]]
-        success, failure = choice_chance(chains, components.masses, trial)
-        new = math.log(max(failure, TINY) / max(success, TINY)) + _PENALTY * max(cost - WHOLE_BUDGET, 0.0)
-        if new < energy - temperatures[step] * math.log(draws[step, 5]):
-            energy = new
-            for slot in range(slots):
-                choice[slot] = trial[slot]
-        if cost <= WHOLE_BUDGET and new < least:
-            least = new
-            for slot in range(slots):
-                best[slot] = trial[slot]
+    chains: Chains,
+    components: ComponentArrays,
+    walker: _Walker,
+    effort: float,
+    estimate_effort: float,
+    hot: float,
+    cold: float,
+    penalty: float,
+    state: int,
+) -> float:
+    """Cool from `hot` to `cold`, and return the penalty. `state` seeds the random numbers.
+
+    A move puts a component on a slot. Another slot that held it takes an unused one, or else the first slot's old one.
+    """
+    choice, masses, shares = walker.choice, components.masses, components.shares
+    holder, tops = np.full(len(masses), -1), np.full(len(chains.starts) - 1, masses.shape[1] - 1)
+    own, given = np.zeros((len(choice), masses.shape[1])), np.zeros((len(choice), masses.shape[1]))
+    energy, least, cost = _log_odds(chains, masses, choice), math.inf, 0.0
+    for slot, component in enumerate(choice):
+        holder[component], cost = slot, cost + shares[slot, component]
+    done, moves, next_cooling, temperature, success = 0.0, _MOVES_FOR_CONDITIONALS, 0.0, hot, 1.0
+    while done < effort:
+        if done >= next_cooling:
+            temperature, next_cooling = hot * (cold / hot) ** (done / effort), done + effort / 200
+        if moves >= _MOVES_FOR_CONDITIONALS:
+            for slot, component in enumerate(choice):
+                for level in range(masses.shape[1]):
+                    own[slot, level] = masses[component, level]
+            success, done, moves = max(1 - slot_conditionals(chains, own, tops, given), 1e-9), done + 2, 0
+        if cost <= WHOLE_BUDGET and energy < least:
+            least = energy
+            for slot, component in enumerate(choice):
+                walker.best[slot] = component
+        penalty *= 1 + _ADAPTATION * (temperature if cost > WHOLE_BUDGET else -temperature)
+        penalty, done = min(max(penalty, _LEAST_PENALTY), _GREATEST_PENALTY), done + estimate_effort
+
+        state, slot = _draw(state, len(choice))
+        first, count = components.options[slot, 0], components.options[slot, 1] - components.options[slot, 0]
+        state, new = _draw(state, count)
+        state, spare = _draw(state, count)
+        old, new, spare = choice[slot], first + new, first + spare
+        other, spare = holder[new], spare if holder[spare] < 0 else old
+        new_cost, ratio = cost + shares[slot, new] - shares[slot, old], _failure_ratio(given, slot, masses, old, new)
+        if other >= 0:
+            new_cost += shares[other, spare] - shares[other, new]
+            ratio *= _failure_ratio(given, other, masses, new, spare)
+        is_neutral = other >= 0 and spare == old and walker.chain_of[slot] == walker.chain_of[other]
+        rise = 0.0 if is_neutral else (ratio - 1) / success
+        room = penalty * (max(cost - WHOLE_BUDGET, 0.0) - max(new_cost - WHOLE_BUDGET, 0.0))
+        if other == slot or rise > room + 10 * temperature:  # The next test would all but never pass it.
+            continue
+        state, luck = _draw(state, 2**30)
+        room -= temperature * math.log((luck + 1) / 2**30)
+        if rise > room:
+            continue
+
+        choice[slot] = new
+        if other >= 0:
+            choice[other] = spare
+        if is_neutral:  # An exchange within a chain changes only the cost.
+            for level in range(masses.shape[1]):
+                given[slot, level], given[other, level] = given[other, level], given[slot, level]
+        else:
+            new_energy, done = _log_odds(chains, masses, choice), done + 1
+            if new_energy > energy + room:
+                choice[slot] = old
+                if other >= 0:
+                    choice[other] = new
+                continue
+            energy, moves = new_energy, moves + 1
+        holder[old], holder[new], cost = -1, slot, new_cost
+        if other >= 0:
+            holder[spare] = other
+    return penalty

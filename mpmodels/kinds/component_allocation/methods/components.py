@@ -27,7 +27,7 @@ class ComponentArrays(NamedTuple):
     options: Ints
     """[slot]: the first component of its pool, and one past the last."""
     shares: Floats
-    """[slot, component]: the cost as a share of the budget."""
+    """[slot, component]: the cost as a share of the budget, or 2 if it is more than the whole."""
     allowed: Mask
     """[slot, component]"""
     orders: Ints
@@ -41,7 +41,7 @@ def component_arrays(data: AllocationData, chains: Chains, all_ties: bool, limit
     masses = data.exact_masses("low")
     at_most = [list(accumulate(row)) for row in masses]
     limits.reserve(80 * len(data.options) * len(masses))
-    shares = np.zeros((len(data.options), len(masses)))
+    shares = np.full((len(data.options), len(masses)), 2.0)
     allowed = np.zeros(shares.shape, dtype=bool)
     for slot, options in enumerate(data.options):
         limits.check()

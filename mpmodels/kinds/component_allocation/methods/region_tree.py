@@ -11,7 +11,7 @@ from mpmodels.core.kernels import kernel, must_stop
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.chances import choice_chance
-from mpmodels.kinds.component_allocation.methods.annealing import HOT, WARM, anneal, step_work
+from mpmodels.kinds.component_allocation.methods.annealing import anneal, evaluation_work
 from mpmodels.kinds.component_allocation.methods.branching import split
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation, is_hopeless
 from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays
@@ -23,7 +23,8 @@ _ROOT_ROUNDS = 20
 _WORK_A_TASK = 30_000_000  # Multiplications, which take some hundredths of a second.
 _MOST_REGIONS_A_TASK = 256
 _ANNEALING_SHARE = 0.05  # Of a task's work, for the shortest cooling.
-_LONGEST_COOLING = 1_000_000
+_LONGEST_COOLING = 20  # Evaluations for each pair of a slot and a component.
+_HOTTEST = (0.002, 0.005, 0.02, 0.08)
 
 
 class _Regions(NamedTuple):
@@ -44,10 +45,10 @@ class RegionTree(Tree):
     def __init__(self, instance: CompiledAllocation, components: ComponentArrays, limits: Limits) -> None:
         self.instance, self.components, chains = instance, components, instance.chains
         self.rounds = 2 + len(components.allowed) // 10
-        region_work = self.rounds * (60 * components.allowed.size + 4 * step_work(chains))
+        region_work = self.rounds * (60 * components.allowed.size + 4 * evaluation_work(chains))
         self.regions_a_task = min(1 + _WORK_A_TASK // region_work, _MOST_REGIONS_A_TASK)
         self.batch = 1 + self.regions_a_task // 2
-        self.annealing_steps = 1 + int(_ANNEALING_SHARE * self.regions_a_task * region_work / step_work(chains))
+        self.least_effort = 1 + int(_ANNEALING_SHARE * self.regions_a_task * region_work / evaluation_work(chains))
         # Every region starts from its parent's reference, so the root gets more rounds to find a good one.
         tops = np.full(len(chains.starts) - 1, components.masses.shape[1] - 1, dtype=np.int64)
         reference = np.array([components.masses[first:stop].mean(axis=0) for first, stop in components.options])
@@ -70,20 +71,24 @@ class RegionTree(Tree):
             )
             if found:
                 instance.offer(relaxed.choice, archive)
-        if len(set(relaxed.choice.tolist())) == len(relaxed.choice) and regions.bounds.min() < math.inf:
+        if regions.bounds.min() < math.inf:
             self.improve(relaxed.choice, subtrees[0], archive, limits)
         return self._packed(regions, archive)
 
     def improve(self, choice: Ints, subtree: Subtree, archive: Archive, limits: Limits) -> None:
-        """Anneal, usually briefly and from this choice. One task in 4**k cools 4**k times as long.
+        """Anneal, usually briefly: one task in 4**k cools 4**k times as long.
 
-        The long coolings start from the best design. The subtree's checksum decides, so a run repeats exactly.
+        It starts from this relaxed choice or from the best design, and from one of several temperatures. The subtree's
+        checksum decides all that, so a run repeats exactly.
         """
-        checksum, steps = zlib.crc32(subtree.state[0].tobytes()), self.annealing_steps
-        while checksum % 4 == 0 and 4 * steps <= min(self.components.allowed.sum() ** 2 // 4, _LONGEST_COOLING):
-            checksum, steps = checksum // 4, 4 * steps
-        start, hottest = (None, HOT) if steps > 16 * self.annealing_steps else (choice, WARM)
-        anneal(self.instance, self.components, start, steps, archive, limits, hottest)
+        seed = zlib.crc32(subtree.state[0].tobytes())
+        generator, effort = np.random.default_rng(seed), self.least_effort
+        while generator.random() < 1 / 4 and 4 * effort <= _LONGEST_COOLING * self.components.allowed.sum():
+            effort *= 4
+        is_distinct = len(set(choice.tolist())) == len(choice)  # A region may be dropped before it has a choice.
+        start = choice if is_distinct and generator.random() < 2 / 3 else None
+        hottest = _HOTTEST[generator.integers(len(_HOTTEST))]
+        anneal(self.instance, self.components, start, effort, archive, limits, hottest, seed)
 
     def _unpacked(self, subtrees: list[Subtree]) -> _Regions:
         """With a free row for each region that the task may bound."""
