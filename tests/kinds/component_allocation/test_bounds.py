@@ -10,7 +10,7 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.methods.branching import split
-from mpmodels.kinds.component_allocation.methods.chain_bound import ChainArrays, bound_by_chains
+from mpmodels.kinds.component_allocation.methods.chain_bound import Ascent, ChainArrays, bound_by_chains
 from mpmodels.kinds.component_allocation.methods.components import component_arrays
 from mpmodels.kinds.component_allocation.methods.matching import assign
 from mpmodels.kinds.component_allocation.methods.relaxation import Region, RelaxedSolution, bound_region
@@ -87,7 +87,7 @@ def test_bounding_and_splitting_lose_no_wanted_design_from_any_reference(seed):
             assert bound == pytest.approx(losses[held][0], rel=1e-10, abs=0)
 
 
-def test_the_bound_over_chains_holds_from_any_reference_and_prices():
+def test_the_bound_over_chains_holds_from_any_reference_prices_and_fillings():
     """Each region keeps one design and random others, and is cut off at that design's tops. Some bounds are tight."""
     tight = 0
     series = [mpmodels.generate("component-allocation", seed=seed, nodes=4, edges=4, lines=7) for seed in range(10)]
@@ -100,12 +100,11 @@ def test_the_bound_over_chains_holds_from_any_reference_and_prices():
             levels, own = components.masses.shape[1], (components.above[choice] > 0).sum(axis=1)
             tops = np.array([own[slots].min(initial=levels - 1) for slots in chains.members()], np.int64)
             least = losses[wanted & inside(chains, components, allowed, tops, choices)].min()
-            if not components.allowed[np.arange(len(choice)), choice].all():
-                continue  # Only the allowed components have their costs.
             reference = generator.dirichlet(np.full(levels, 0.3), len(tops))
             prices = generator.exponential(0.01, len(components.masses) + 1)
-            schedule = np.column_stack([np.geomspace(0.02, 1e-3, 40), generator.choice([1, 1e-4], 40)])
-            region = (allowed, tops, reference, prices, schedule, np.zeros((40, len(choice)), np.int64))
+            ascent = Ascent(reference, prices, generator.integers(len(components.masses), size=(4, len(choice))))
+            schedule = np.column_stack([np.geomspace(0.02, 1e-3, 40), generator.choice([math.inf, 1, 1e-4], 40)])
+            region = (allowed, tops, ascent, schedule, np.zeros((40, len(choice)), np.int64))
             bound = bound_by_chains(chains, components, ChainArrays.of(chains, components), *region, 1.0, Limits().flag)
             assert math.exp(bound) <= least / (1 + least)
             tight += math.exp(bound) > 0.9 * least / (1 + least)
