@@ -74,20 +74,29 @@ def evaluate_rows(problem: ScaledProblem, rows: Ints) -> Floats:
 
 def within_limits(problem: ScaledProblem, rows: Ints) -> Mask:
     """For each design, whether it keeps to the counts, the mixing rules, the budget and the limits. This is exact."""
-    totals = np.add.reduceat(rows, problem.starts[:-1], axis=1)
-    allowed = np.all((rows >= 0) & (rows <= problem.version_max_counts), axis=1)
-    allowed &= np.all((totals >= problem.min_counts) & (totals <= problem.max_counts), axis=1)
-    if not problem.mixable.all():
-        beside_others = (rows > 0) & (rows < np.repeat(totals, np.diff(problem.starts), axis=1))
-        allowed &= ~np.any(beside_others & ~problem.mixable, axis=1)
+    allowed = keep_to_counts(problem, rows)
     overflowing = np.any(np.einsum("dv,vr->dr", rows, problem.use.astype(float)) > UNLIMITED / 2, axis=1)
     spare = (problem.capacity - rows @ problem.use).min(axis=1)
     # Rounding down has taken under one unit from each component.
-    unsure = allowed & (overflowing | (problem.rounded & (spare >= 0) & (spare <= totals.sum(axis=1))))
+    unsure = allowed & (overflowing | (problem.rounded & (spare >= 0) & (spare <= rows.sum(axis=1))))
     allowed &= spare >= 0
     for index in np.flatnonzero(unsure):
         allowed[index] = broken_limit(problem, rows[index]) is None
     return allowed
+
+
+def keep_to_counts(problem: ScaledProblem, rows: Ints, subsystem: int | None = None) -> Mask:
+    """For each row, whether it keeps to the counts and the mixing rules. Rows are as for `chances_of`."""
+    first, end = (0, problem.subsystems) if subsystem is None else (subsystem, subsystem + 1)
+    versions, starts = slice(*problem.starts[[first, end]]), problem.starts[first : end + 1] - problem.starts[first]
+    totals, broken = (
+        np.add.reduceat(rows, starts[:-1], axis=1),
+        (rows < 0) | (rows > problem.version_max_counts[versions]),
+    )
+    if not problem.mixable.all():
+        broken |= (rows > 0) & (rows < np.repeat(totals, np.diff(starts), axis=1)) & ~problem.mixable[versions]
+    within = (totals >= problem.min_counts[first:end]) & (totals <= problem.max_counts[first:end])
+    return np.all(within, axis=1) & ~broken.any(axis=1)
 
 
 def broken_limit(problem: ScaledProblem, row: Ints) -> str | None:

@@ -9,7 +9,7 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.kinds.redundancy.methods.labels import trees
-from mpmodels.kinds.redundancy.methods.structures import blocks, first_designs, search, tree
+from mpmodels.kinds.redundancy.methods.structures import blocks, first_designs, local_search, search, tree
 from tests.kinds.redundancy.instances import assert_agrees, awkward, extreme, points, with_structure
 from tests.stopping import StopAfter
 
@@ -24,6 +24,7 @@ def test_it_agrees_with_enumeration_where_counts_have_no_limit(seed, monkeypatch
     """A short first catalogue brings in the stand-ins, and tiny tasks split the tree at every node."""
     monkeypatch.setattr(search, "FIRST_ROWS", 1)
     monkeypatch.setattr(tree, "TASK_WORK", [1, 1e7][seed % 2])
+    monkeypatch.setattr(local_search, "IDLE_SECONDS", 0.01)
     problem = with_structure(awkward(seed, versions=2), seed)
     assert_agrees(problem, "branch-and-bound", all_ties=False)
 
@@ -77,6 +78,7 @@ def test_the_three_forms_of_a_bridge_give_one_optimum():
 )
 def test_wherever_a_run_stops_its_bounds_hold(problem, monkeypatch):
     monkeypatch.setattr(tree, "TASK_WORK", 1000)
+    monkeypatch.setattr(local_search, "IDLE_SECONDS", 0.01)
     kind, best = kinds.of(problem), np.min(points(problem, mpmodels.solve(problem)), axis=0)
     bounds = []
     for power in itertools.count(15):
@@ -90,6 +92,8 @@ def test_wherever_a_run_stops_its_bounds_hold(problem, monkeypatch):
 def test_any_number_of_workers_and_a_resumed_run_give_the_same_designs(problem, monkeypatch, tmp_path):
     for module, name, value in [(tree, "TASK_WORK", 300), (trees, "FIRST_WIDTH", 2), (trees, "SPLIT_WIDTH", 2)]:
         monkeypatch.setattr(module, name, value)
+    monkeypatch.setattr(search, "EASY_TASKS", 0)
+    monkeypatch.setattr(local_search, "IDLE_SECONDS", 0.01)
     expected = mpmodels.solve(problem, workers=1).solutions
     assert len(expected) > 1 and mpmodels.solve(problem, workers=3).solutions == expected
     searching = tree.StructureTree if problem.structure else trees.LabelTree

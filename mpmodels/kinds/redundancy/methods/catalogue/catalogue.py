@@ -17,6 +17,7 @@ from mpmodels.kinds.redundancy.scaled import too_many_digits
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.threads import Threads
 
+_LONG = 5000  # Configurations in the mean subsystem. Listing further may take very long.
 _THREAD_VISITS = 3000  # Listings that were shorter than this last time are together not worth a thread.
 _IMPROVEMENT = 3  # With many components, a step lists up to a size at which the least failure falls by this factor.
 
@@ -24,10 +25,15 @@ _IMPROVEMENT = 3  # With many components, a step lists up to a size at which the
 class ConfigurationCatalogue:
     """A *choice* is a row of each subsystem's configurations. It is a design if none of them is a stand-in."""
 
-    def __init__(self, view: ArchiveView, crowded: Sequence[int] = ()) -> None:
-        """`crowded` are the subsystems with many components, which are listed under the bound of `shortfall`."""
+    def __init__(
+        self, view: ArchiveView, crowded: Sequence[int] = (), improve: Callable[[ArchiveView], None] | None = None
+    ) -> None:
+        """`crowded` are the subsystems with many components, which are listed under the bound of `shortfall`.
+
+        `improve` finds good designs without a catalogue. It takes a second or more, and so is for hard instances only.
+        """
         self.problem = problem = view.problem
-        self._crowded = frozenset(crowded)
+        self._crowded, self._improve = frozenset(crowded), improve
         indices = range(problem.subsystems)
         self.subsystems = [list_configurations(problem, index, problem.capacity, 0.0, view.limits) for index in indices]
         self._least_use = np.array([each.least_use for each in self.subsystems])
@@ -36,6 +42,8 @@ class ConfigurationCatalogue:
 
     def extend(self, subsystems: Iterable[int], view: ArchiveView) -> None:
         """Lists more in subsystems that have a stand-in. Earlier choices are then void. Raises Stopped."""
+        if sum(each.visited for each in self.subsystems) > _LONG * len(self.subsystems):
+            self.improve_once(view)
         plain = []
         for index in map(int, subsystems):
             old = self.subsystems[index]
@@ -55,6 +63,12 @@ class ConfigurationCatalogue:
         parts = 1 if view.limits.workers == 1 else max(1, min(len(plain), visits // _THREAD_VISITS))
         with Threads(view.limits) as threads:
             side_by_side(threads, list_each, [(plain[part::parts],) for part in range(parts)])
+
+    def improve_once(self, view: ArchiveView) -> None:
+        """Calls `improve` at the first sign that the run may be stopped before its proof. Raises Stopped."""
+        improve, self._improve = self._improve, None
+        if improve:
+            improve(view)
 
     def extend_to(self, rows: int, view: ArchiveView) -> None:
         """Lists each subsystem whole, or until it has at least that many rows."""

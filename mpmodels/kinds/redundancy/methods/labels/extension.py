@@ -44,7 +44,7 @@ class Parents(NamedTuple):
     capacity: Ints  # The most that a child may use, as the later subsystems need the rest.
 
 
-class Children(NamedTuple):
+class Offspring(NamedTuple):
     """The labels that they give."""
 
     origins: Ints  # [child, (parent, row of the configurations)]
@@ -53,8 +53,8 @@ class Children(NamedTuple):
     spare: Floats  # For the cells of the table.
     surplus: Floats
 
-    def only(self, rows: Ints) -> "Children":
-        return Children(*(array.take(rows, axis=0) for array in self))
+    def only(self, rows: Ints) -> "Offspring":
+        return Offspring(*(array.take(rows, axis=0) for array in self))
 
 
 class Band(NamedTuple):
@@ -72,7 +72,7 @@ def extend(
     waiting: Ints,
     band: Band,
     targets: Targets,
-    children: Children,
+    children: Offspring,
     count: int,
     stop: Flag,
 ) -> tuple[int, int]:

@@ -14,7 +14,7 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
 from mpmodels.kinds.redundancy.methods.catalogue.prices import amount_of
-from mpmodels.kinds.redundancy.methods.labels.extension import Band, Children, Parents, extend, targets_of
+from mpmodels.kinds.redundancy.methods.labels.extension import Band, Offspring, Parents, extend, targets_of
 from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan, LabelStage
 from mpmodels.kinds.redundancy.native import side_by_side
 from mpmodels.search.threads import Threads
@@ -81,7 +81,7 @@ class LabelPass:
         parts, fitted = zip(
             *side_by_side(threads, self._children, [(stage, parents, band, width) for band in bands]), strict=True
         )
-        children = Children(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
+        children = Offspring(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
         if not all(fitted) or len(children.surplus) > self.width:
             complete, children = False, children.only(_best(children.surplus, self.width if self.beam else 0))
         self.labels = Labels(complete, children.use, children.values, [*steps, children.origins])
@@ -97,7 +97,7 @@ class LabelPass:
             edges = sorted({*edges, *left[np.arange(1, count if found else 0) * found // count].tolist()})
         return [Band(*pair) for pair in itertools.pairwise(edges)][::-1]
 
-    def _children(self, stage: LabelStage, parents: Parents, band: Band, width: int) -> tuple[Children, bool]:
+    def _children(self, stage: LabelStage, parents: Parents, band: Band, width: int) -> tuple[Offspring, bool]:
         """At most `width` undominated children in one band, and whether those are all."""
         waiting, count, fitted = np.arange(len(parents.use)), 0, True
         children = self._room(stage, width)
@@ -114,13 +114,13 @@ class LabelPass:
             for array, rows in zip(children, kept, strict=True):  # The room was full, and dominance has made more.
                 array[:count] = rows
 
-    def _room(self, stage: LabelStage, width: int) -> Children:
+    def _room(self, stage: LabelStage, width: int) -> Offspring:
         """Arrays for some times as many children as are to be kept."""
         rows, shape = 3 * width + len(stage.rows), self.plan.goal.weights.shape
         if rows > 20_000:
             self.limits.reserve(rows * 8 * (3 * self.plan.goal.weights.size + 2 * len(self.capacity) + 8))
         origins, use = np.empty((rows, 2), np.int32), np.empty((rows, len(self.capacity)), np.int64)
-        return Children(origins, use, np.empty((rows, *shape)), np.empty(rows), np.empty(rows))
+        return Offspring(origins, use, np.empty((rows, *shape)), np.empty(rows), np.empty(rows))
 
     def _forget_dead_ends(self) -> None:
         """Drops the earlier labels from which no present one descends. They are nearly all."""

@@ -42,8 +42,14 @@ def first_catalogue(view: ArchiveView) -> tuple[ConfigurationCatalogue, Floats, 
     crowded = [index for index in range(problem.subsystems) if has_many_components(problem, index)]
     if crowded:
         _offer_best_unmixed(view)
-    catalogue = ConfigurationCatalogue(view, crowded)
+    catalogue = ConfigurationCatalogue(view, crowded, _improve)
     return catalogue, *survey(catalogue, view)
+
+
+def _improve(view: ArchiveView) -> None:
+    from mpmodels.kinds.redundancy.methods.structures.local_search import improve  # Few series come to need it.
+
+    improve(view)
 
 
 def _offer_best_unmixed(view: ArchiveView) -> None:

@@ -24,7 +24,7 @@ from mpmodels.kinds.redundancy.evaluation import subsystem_chances
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.catalogue.prices import Market
 from mpmodels.kinds.redundancy.methods.structures.block_lists import ONE_CASE, BlockList, list_block
-from mpmodels.kinds.redundancy.methods.structures.options import undominated_options
+from mpmodels.kinds.redundancy.methods.structures.options import undominated_rows
 from mpmodels.kinds.redundancy.methods.structures.tables import bound_tables, flat_diagram
 from mpmodels.kinds.redundancy.methods.structures.tree import StructureTree
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
@@ -94,7 +94,8 @@ class BlockSearch:
 
     def _search(self, run: ExactRun, lists: list[BlockList], reach: float, name: str) -> None:
         """Searches the designs that take each block from its list."""
-        view, options = self.view, [undominated_options(each.options, self.view) for each in lists]
+        view, whole = self.view, (each.options for each in lists)
+        options = [each.only(undominated_rows(each.use, each.chances, view, view.archive.ties)) for each in whole]
         if all(len(each.use) for each in options):
             flat = flat_diagram(series_diagram(len(options)), options, ONE_CASE)
             most = float(self.catalogue.capacity(view) @ self.prices)

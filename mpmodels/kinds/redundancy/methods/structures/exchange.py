@@ -1,35 +1,60 @@
-"""A local search that gives branch and bound a good design to beat: it re-chooses two subsystems at a time.
+"""The descent of the local searches: it re-chooses two subsystems at a time, for as long as that helps.
 
 The system's chances are linear in each subsystem's. So four passes over the diagram, with the two subsystems failed or
 working, give the chances for every pair of their options.
 """
 
-import numpy as np
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from mpmodels.core.arrays import Flag, Floats, Ints, Mask
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mpmodels.core.arrays import Flag, Floats, Ints
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.flow.structure.diagram import ROOT
-from mpmodels.kinds.redundancy.methods.structures.tables import FlatDiagram
+from mpmodels.kinds.redundancy.methods.structures.options import LayerOptions
+from mpmodels.kinds.redundancy.methods.structures.tables import FlatDiagram, flat_diagram
+from mpmodels.kinds.redundancy.methods.view import ArchiveView
+from mpmodels.kinds.redundancy.scaled import MOST_LOSS
 
 MOST_ROUNDS = 30
 PARTNERS = 16  # In a large system, a round pairs each subsystem with about so many, and the next round with others.
 
 
-@kernel
-def exchange_pairs(flat: FlatDiagram, allowed: Mask, capacity: Ints, side: int, target: float, stop: Flag) -> Ints:
-    """An allowed option for each layer. It lessens any overuse, then the loss down to `target`, and then the cost.
+class Gaps(NamedTuple):
+    """For each gap between two neighbours on a front, the design met on the way that fills the most of it."""
 
-    When it is stopped, it returns the design that it has reached.
+    front: Floats  # [point, side]: the losses, the low side's rising.
+    areas: Floats  # [gap]: what that design fills, or 0 if there is none.
+    designs: Ints  # [gap, layer]
+
+
+def exchange_pairs(view: ArchiveView, options: Sequence[LayerOptions], start: ArrayLike, scales: Floats) -> list[Ints]:
+    """The design that is reached from the options `start`, and then those met on the way that improve on a front.
+
+    The result has, for each subsystem, the `rows` of its option in each design. At a limit it is what has been reached.
+    The descent lessens any overuse first, then the sum of the sides' losses times their `scales`, though not below the
+    required loss, and then the cost.
     """
-    layers, levels, starts = len(flat.later_use), flat.weights.shape[1], flat.option_starts
-    design, used = starts[:-1].copy(), np.zeros(len(capacity))
-    for layer in range(layers):
-        for option in range(starts[layer + 1] - 1, starts[layer] - 1, -1):  # The smallest that can work, if any.
-            if allowed[option] and (flat.chances[option, side * levels, 1] > 0 or not allowed[design[layer]]):
-                design[layer] = option
-        for resource in range(len(used)):
-            used[resource] += flat.use[design[layer], resource]
-    outcomes, masses = np.empty((levels, 4, 2)), np.empty(flat.node_starts[-1])
+    problem, front = view.problem, np.ascontiguousarray(view.front(view.problem.sides))
+    flat = flat_diagram(problem.diagram, options, problem.demand[list(problem.sides)])
+    design, target = flat.option_starts[:-1] + start, float(scales[0] * (problem.greatest_loss or 0))
+    gaps = Gaps(front, np.zeros(len(front) - 1), np.empty((len(front) - 1, len(design)), np.int64))
+    view.limits.call(_exchange, flat, design, problem.capacity, scales, target, gaps, view.limits.flag)
+    picks = np.vstack([design, gaps.designs[gaps.areas > 0]]) - flat.option_starts[:-1]
+    return [options[layer].rows[picks[:, layer]] for layer in np.argsort(problem.diagram.order)]
+
+
+@kernel
+def _exchange(
+    flat: FlatDiagram, design: Ints, capacity: Ints, scales: Floats, target: float, gaps: Gaps, stop: Flag
+) -> None:
+    layers, starts, use, used = len(design), flat.option_starts, flat.use, np.zeros(len(capacity))
+    chances, weights, front, areas = flat.chances, flat.weights, gaps.front, gaps.areas
+    for option in design:
+        _add_use(used, use, option, 1)
+    outcomes, masses = np.empty((weights.size, 4, 2)), np.empty(flat.node_starts[-1])
     best = (np.inf, np.inf, np.inf)
     stride = 1 + layers // (2 * PARTNERS)
     for number in range(MOST_ROUNDS):
@@ -37,58 +62,85 @@ def exchange_pairs(flat: FlatDiagram, allowed: Mask, capacity: Ints, side: int, 
         for first in range(layers):
             for second in range(first + 1 + number % stride, layers, stride):
                 if must_stop(stop):
-                    return design
-                _condition(flat, design, side, first, second, masses, outcomes)
-                for resource in range(len(used)):
-                    used[resource] -= flat.use[design[first], resource] + flat.use[design[second], resource]
+                    return
+                for case in range(weights.size):
+                    _condition(flat, design, case, first, second, masses, outcomes)
+                _add_use(used, use, design[first], -1)
+                _add_use(used, use, design[second], -1)
                 for a in range(starts[first], starts[first + 1]):
-                    for b in range(starts[second], starts[second + 1] if allowed[a] else 0):
-                        if not allowed[b]:
-                            continue
+                    for b in range(starts[second], starts[second + 1]):
                         overuse = 0.0
                         for resource in range(len(used)):
-                            use = used[resource] + flat.use[a, resource] + flat.use[b, resource]
-                            overuse += (use - capacity[resource]) / use if use > capacity[resource] else 0.0
-                        if overuse <= best[0]:
-                            loss = max(_loss(flat, outcomes, side, a, b), target)
-                            score = (overuse, loss, used[0] + flat.use[a, 0] + flat.use[b, 0])
-                            if score < best:
-                                best, design[first], design[second] = score, a, b
-                for resource in range(len(used)):
-                    used[resource] += flat.use[design[first], resource] + flat.use[design[second], resource]
+                            total = used[resource] + use[a, resource] + use[b, resource]
+                            overuse += (total - capacity[resource]) / total if total > capacity[resource] else 0.0
+                        if overuse > best[0]:
+                            continue
+                        low, high = _loss(chances, weights, outcomes, 0, a, b), 0.0
+                        loss = low * scales[0]
+                        if len(scales) > 1:
+                            high = _loss(chances, weights, outcomes, 1, a, b)
+                            loss += high * scales[1]
+                        score = (overuse, max(loss, target), used[0] + use[a, 0] + use[b, 0])
+                        if score < best:
+                            best, design[first], design[second] = score, a, b
+                        gap = _filled_gap(front, areas, low, high) if len(areas) and not overuse else -1
+                        if gap >= 0:
+                            for layer in range(layers):
+                                gaps.designs[gap, layer] = (
+                                    a if layer == first else b if layer == second else design[layer]
+                                )
+                _add_use(used, use, design[first], 1)
+                _add_use(used, use, design[second], 1)
         if best[0] == before[0] and best[1] >= 0.999 * before[1] and best[2] == before[2]:
             break
-    return design
+
+
+@inlined
+def _add_use(used: Floats, use: Ints, option: int, sign: int) -> None:
+    for resource in range(len(used)):
+        used[resource] += sign * use[option, resource]
 
 
 @inlined
 def _condition(
-    flat: FlatDiagram, design: Ints, side: int, first: int, second: int, masses: Floats, out: Floats
+    flat: FlatDiagram, design: Ints, case: int, first: int, second: int, masses: Floats, out: Floats
 ) -> None:
-    """Fills `out`, [level, 2 · first works + second works, (failure, success)], with the system's chances."""
-    for level in range(len(out)):
-        case = side * len(out) + level
-        for states in range(4):
-            for node in range(len(masses)):
-                masses[node] = node == ROOT
-            for layer in range(len(design)):
-                fails, works = flat.chances[design[layer], case, 0], flat.chances[design[layer], case, 1]
-                if layer in (first, second):
-                    works = float(states >> (layer == first) & 1)
-                    fails = 1 - works
-                for node in range(flat.node_starts[layer], flat.node_starts[layer + 1]):
-                    masses[flat.children[node, 0]] += masses[node] * fails
-                    masses[flat.children[node, 1]] += masses[node] * works
-            out[level, states, 0], out[level, states, 1] = masses[-2], masses[-1]
+    """Fills `out`, [case, 2 · first works + second works, (failure, success)], with the system's chances."""
+    for states in range(4):
+        for node in range(len(masses)):
+            masses[node] = node == ROOT
+        for layer in range(len(design)):
+            fails, works = flat.chances[design[layer], case, 0], flat.chances[design[layer], case, 1]
+            if layer in (first, second):
+                works = float(states >> (layer == first) & 1)
+                fails = 1 - works
+            for node in range(flat.node_starts[layer], flat.node_starts[layer + 1]):
+                masses[flat.children[node, 0]] += masses[node] * fails
+                masses[flat.children[node, 1]] += masses[node] * works
+        out[case, states, 0], out[case, states, 1] = masses[-2], masses[-1]
 
 
 @inlined
-def _loss(flat: FlatDiagram, outcomes: Floats, side: int, a: int, b: int) -> float:
+def _loss(chances: Floats, weights: Floats, outcomes: Floats, side: int, a: int, b: int) -> float:
     failure = success = 0.0
-    for level in range(len(outcomes)):
-        case = side * len(outcomes) + level
+    for level in range(weights.shape[1]):
+        case = side * weights.shape[1] + level
         for states in range(4):
-            chance = flat.weights[side, level] * flat.chances[a, case, states >> 1] * flat.chances[b, case, states & 1]
-            failure += chance * outcomes[level, states, 0]
-            success += chance * outcomes[level, states, 1]
-    return failure / success
+            chance = weights[side, level] * chances[a, case, states >> 1] * chances[b, case, states & 1]
+            failure += chance * outcomes[case, states, 0]
+            success += chance * outcomes[case, states, 1]
+    return min(failure / success, MOST_LOSS)  # It stays finite, as a scale may be 0.
+
+
+@inlined
+def _filled_gap(front: Floats, areas: Floats, low: float, high: float) -> int:
+    """The gap of which these losses fill more than any so far, which is recorded, or else -1."""
+    gap = 0
+    while gap < len(areas) - 1 and front[gap + 1, 0] <= low and front[gap, 1] > high:
+        gap += 1
+    area = (1 - low / front[gap + 1, 0]) * (1 - high / front[gap, 1])
+    if front[gap, 1] > high and area > areas[gap]:
+        areas[gap] = area
+    else:
+        gap = -1
+    return gap

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmodels.core.arrays import Flag, Floats, Ints
+from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.kernels import kernel, must_stop
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.native import call_kernel
+from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
 
 class LayerOptions(NamedTuple):
@@ -22,32 +23,38 @@ class LayerOptions(NamedTuple):
     use: Ints  # [option, resource]
     chances: Floats  # [option, case, (failure, success)]
 
-    def only(self, options: Ints) -> "LayerOptions":
+    def only(self, options: Ints | Mask) -> "LayerOptions":
         return LayerOptions(self.subsystems, self.rows[options], self.use[options], self.chances[options])
+
+
+def by_case(problem: ScaledProblem, success: Floats, failure: Floats) -> Floats:
+    """[row, case, (failure, success)], from chances by row, side and demand level."""
+    sides = list(problem.sides)
+    chances = np.stack([failure[:, sides], success[:, sides]], axis=-1)
+    return chances.reshape(len(chances), len(sides) * problem.demand.shape[1], 2)
 
 
 def subsystem_options(catalogue: ConfigurationCatalogue, subsystem: int, view: ArchiveView) -> LayerOptions:
     """The subsystem's undominated configurations and stand-ins. Raises Stopped."""
-    listed, sides = catalogue.subsystems[subsystem], list(view.problem.sides)
-    chances = np.stack([listed.failure[:, sides], listed.success[:, sides]], axis=-1)
-    chances = chances.reshape(len(chances), view.problem.demand[sides].size, 2)
-    return undominated_options(LayerOptions((subsystem,), np.arange(len(chances))[:, None], listed.use, chances), view)
+    listed = catalogue.subsystems[subsystem]
+    chances = by_case(view.problem, listed.success, listed.failure)
+    rows = undominated_rows(listed.use, chances, view, view.archive.ties)
+    return LayerOptions((subsystem,), rows[:, None], listed.use[rows], chances[rows])
 
 
-def undominated_options(options: LayerOptions, view: ArchiveView) -> LayerOptions:
-    """Without those that use no less than another and are no more likely to work in any case; the smallest first.
+def undominated_rows(use: Ints, chances: Floats, view: ArchiveView, ties: bool) -> Ints:
+    """All but those that use no less than another and are no more likely to work in any case; the smallest first.
 
     A structure is monotone, so the other does at least as well. It may do no better, as when the rest of its path is
-    empty. So where ties are wanted, only a lower cost in a search for the least cost beats an option.
+    empty. So where `ties` are wanted, only a lower cost in a search for the least cost beats an option.
     """
     with np.errstate(divide="ignore", over="ignore"):
-        odds = options.chances[:, :, 0] / options.chances[:, :, 1]
-    order = np.lexsort((odds[:, 0], view.problem.sizes(options.use)))
-    if not view.archive.ties or view.least_cost:
-        use = options.use[order]
-        as_rival = use + (np.arange(use.shape[1]) == 0) * view.archive.ties
-        order = order[call_kernel(view.limits, len(use) ** 2 / 4, _unbeaten, use, as_rival, odds[order])]
-    return options.only(order)
+        odds = chances[:, :, 0] / chances[:, :, 1]
+    order = np.lexsort((odds[:, 0], view.problem.sizes(use)))
+    if ties and not view.least_cost:
+        return order
+    as_rival = use[order] + (np.arange(use.shape[1]) == 0) * ties
+    return order[call_kernel(view.limits, len(use) ** 2 / 4, _unbeaten, use[order], as_rival, odds[order])]
 
 
 @kernel

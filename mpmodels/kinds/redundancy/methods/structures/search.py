@@ -10,7 +10,8 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue, until_listed
 from mpmodels.kinds.redundancy.methods.structures.blocks import BlockSearch, splits_into_blocks
-from mpmodels.kinds.redundancy.methods.structures.first_designs import PairSearch, offer_unmixed
+from mpmodels.kinds.redundancy.methods.structures.first_designs import offer_first_designs, try_stand_ins
+from mpmodels.kinds.redundancy.methods.structures.local_search import improve
 from mpmodels.kinds.redundancy.methods.structures.options import subsystem_options
 from mpmodels.kinds.redundancy.methods.structures.tables import FlatDiagram, bound_tables, flat_diagram
 from mpmodels.kinds.redundancy.methods.structures.tree import StructureTree
@@ -19,7 +20,9 @@ from mpmodels.kinds.redundancy.scaled import ScaledProblem
 from mpmodels.search.runner import ExactRun
 
 FIRST_ROWS = 60  # Of each subsystem.
-UNMIXED_ATTEMPT = 2  # If the catalogue has twice been too short, good designs have many components.
+HARD_ATTEMPT = 8  # An instance is hard if its catalogue has so often been too short,
+EASY_TASKS = 5  # or if its tree takes more tasks than this.
+LONG_SECONDS = 10
 CELLS_A_LAYER = 64
 COARSE_CELLS_A_LAYER = 8  # For comparing prices.
 
@@ -27,20 +30,21 @@ COARSE_CELLS_A_LAYER = 8  # For comparing prices.
 def prove(problem: ScaledProblem, run: ExactRun) -> None:
     """Fills the run's archive with the optimum or the front. Raises Stopped."""
     view = ArchiveView(problem, run.archive, run.limits)
-    catalogue = ConfigurationCatalogue(view)
+    catalogue = ConfigurationCatalogue(view, improve=improve)
     catalogue.extend_to(FIRST_ROWS, view)
+    # Under a time limit `improve` takes a second or more. A long limit leaves time to see first whether it is needed.
+    leeway = 4 if (run.limits.time_limit or 0) > LONG_SECONDS else 1
 
     def search(attempt: int) -> None:
         options = [subsystem_options(catalogue, subsystem, view) for subsystem in problem.diagram.order]
         if not all(len(each.use) for each in options):
             return
-        flat = flat_diagram(problem.diagram, options, problem.demand[list(problem.sides)])
-        local = PairSearch(catalogue, view, options, flat)
         if not attempt & (attempt - 1):  # At the powers of two, so ever more rarely.
-            local.offer_designs()
-        if attempt == UNMIXED_ATTEMPT:
-            offer_unmixed(view)
-        local.try_stand_ins()
+            offer_first_designs(catalogue, view, options)
+        if attempt == HARD_ATTEMPT * leeway:
+            catalogue.improve_once(view)
+        try_stand_ins(catalogue, view, options)
+        flat = flat_diagram(problem.diagram, options, problem.demand[list(problem.sides)])
         capacity = catalogue.capacity(view)
         prices = _prices(flat, capacity, view)
         tables = bound_tables(flat, prices, float(capacity @ prices), CELLS_A_LAYER * len(options), run.limits)
@@ -48,10 +52,18 @@ def prove(problem: ScaledProblem, run: ExactRun) -> None:
         run.archive.raise_floors(tree.root_bounds)
         if splits_into_blocks(view):
             BlockSearch(catalogue, view).prove(run, f"attempt {attempt}")
-        else:
+        elif not _is_proven_quickly(tree, run, EASY_TASKS * leeway):
+            catalogue.improve_once(view)
             run.search(tree)
 
     until_listed(catalogue, view, search)
+
+
+def _is_proven_quickly(tree: StructureTree, run: ExactRun, tasks: int) -> bool:
+    subtrees = tree.roots()
+    for _ in range(tasks):
+        subtrees = tree.explore(subtrees, run.archive, run.limits)
+    return not subtrees
 
 
 def _prices(flat: FlatDiagram, capacity: Ints, view: ArchiveView) -> Floats:

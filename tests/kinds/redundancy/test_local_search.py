@@ -1,0 +1,55 @@
+"""The local search that gives a hard instance its designs. Its work is counted, so these results are not luck."""
+
+import numpy as np
+import pytest
+
+import mpmodels
+from mpmodels import kinds
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.redundancy.methods.catalogue import catalogue
+from mpmodels.kinds.redundancy.methods.structures import local_search
+from mpmodels.kinds.redundancy.methods.view import ArchiveView, new_archive
+from tests.kinds.redundancy.instances import assert_agrees, points, varied
+
+
+def found_in(steps, problem):
+    scaled = kinds.of(problem).scaled
+    search = local_search.LocalSearch(ArchiveView(scaled, archive := new_archive(scaled, False), Limits()))
+    for _ in range(steps):
+        search.step()
+    return archive.points[np.argsort(archive.points[:, 0])]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(30))
+def test_a_proof_that_calls_it_agrees_with_enumeration(seed, monkeypatch):
+    """On numbers of every magnitude, with standby and without mixing, and on instances that have no design."""
+    listed = catalogue.ConfigurationCatalogue.__init__
+
+    def improving(self, view, *arguments, **keywords):
+        listed(self, view, *arguments, **keywords)
+        self.improve_once(view)
+
+    monkeypatch.setattr(catalogue.ConfigurationCatalogue, "__init__", improving)
+    monkeypatch.setattr(local_search, "IDLE_SECONDS", 0.05)
+    assert_agrees(varied(seed), "branch-and-bound", all_ties=seed % 4 == 0)
+
+
+@pytest.mark.parametrize("changes", [{}, {"budget": None, "min_availability": 0.9999}])
+def test_it_reaches_the_optimum_of_a_multi_state_bridge(changes):
+    problem = mpmodels.generate("redundancy", subsystems=5, bridges=1, versions=4, widen=0).replace(**changes)
+    np.testing.assert_allclose(found_in(40, problem), points(problem, mpmodels.solve(problem)), rtol=1e-9)
+
+
+def test_it_reaches_the_whole_front_of_a_bridge():
+    problem = mpmodels.generate("redundancy", subsystems=5, bridges=1, versions=3, demands=0, widen=0.2)
+    front = points(problem, mpmodels.solve(problem))
+    assert len(front) > 2
+    np.testing.assert_allclose(found_in(80, problem), front, rtol=1e-9)
+
+
+def test_a_long_catalogue_calls_it_once(monkeypatch):
+    calls = []
+    monkeypatch.setattr(catalogue, "_LONG", 3)
+    monkeypatch.setattr(local_search, "improve", calls.append)
+    assert mpmodels.solve("lev-4a").status == "optimal" and len(calls) == 1
