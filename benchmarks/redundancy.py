@@ -34,10 +34,33 @@ def bridges(size: int, seed: int = 1, components: float = 2) -> mpmodels.Problem
     return mpmodels.generate("redundancy", seed=seed, subsystems=size, bridges=size // 5, **sizes)
 
 
+def multi_state_bridges(size: int, seed: int = 1, widen: float = 0) -> mpmodels.Problem:
+    return mpmodels.generate("redundancy", seed=seed, subsystems=size, bridges=size // 5, widen=widen)
+
+
+def bridges_front(size: int, seed: int = 1) -> mpmodels.Problem:
+    return multi_state_bridges(size, seed, widen=0.05)
+
+
+# Proofs of 12 to 20 s on one core, for the benchmark of workers.
+def long_front() -> mpmodels.Problem:
+    return front(70)
+
+
+def long_optimum() -> mpmodels.Problem:
+    return optimum(500)
+
+
+def long_structure() -> mpmodels.Problem:
+    return mpmodels.generate("redundancy", seed=2, subsystems=10, bridges=2, versions=4, demands=0, widen=0.1)
+
+
 LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {
     "Redundancy, the front of low and high availability": ("subsystems", front, (2, 3, 5, 15, 30, 40, 50, 60, 85)),
     "Redundancy, point probabilities": ("subsystems", optimum, (2, 3, 5, 25, 100, 200, 300, 400, 600, 1400)),
     "Redundancy, bridges in series": ("subsystems", bridges, (5, 10, 30, 60, 100, 150, 200, 400)),
+    "Redundancy, multi-state bridges": ("subsystems", multi_state_bridges, (5, 10, 15)),
+    "Redundancy, the front of multi-state bridges": ("subsystems", bridges_front, (5, 10, 15)),
 }
 
 
@@ -96,7 +119,7 @@ if __name__ == "__main__":
             ["instance", "status", "points", "seconds", "MB"],
             solves(problems | harness.instances(chosen.files, "redundancy")),
         ),
-        "A long front is split into ranges, which workers prove side by side. These are seconds of the call alone:",
+        "Workers share the passes and the ranges of a long front. These are seconds of the call alone:",
         harness.table(["instance", "1 worker", "2 workers", "same designs"], on_workers(5 if chosen.quick else 50)),
         "Random designs that `evaluate_many` evaluates in a second:",
         harness.table(["instance", "20 at a time", "all at once"], evaluations(200 if chosen.quick else 10_000)),

@@ -15,8 +15,8 @@ FAILED, WORKS = 0, 1
 _MOST_GREEDY_WORK = 100_000  # The number of sets times the square of the number of subsystems.
 _MOST_GREEDY_NEEDS = 500
 
-Step = Callable[[Any, int], tuple[Any, Any]]
-Candidate = tuple[Sequence[int], Hashable, Step]
+NeedStep = Callable[[Any, int], tuple[Any, Any]]
+Candidate = tuple[Sequence[int], Hashable, NeedStep]
 
 
 def set_needs(structure: Structure, ids: Sequence[str]) -> Iterator[Candidate]:
@@ -43,7 +43,7 @@ def set_needs(structure: Structure, ids: Sequence[str]) -> Iterator[Candidate]:
         yield _greedy_order(sorted(mentioned), first, step) + unused, first, step
 
 
-def _greedy_order(waiting: list[int], first: Hashable, step: Step) -> list[int]:
+def _greedy_order(waiting: list[int], first: Hashable, step: NeedStep) -> list[int]:
     """Always takes next the subsystem that leaves the fewest distinct needs."""
     order, needs = [], {first}
     while waiting and len(needs) <= _MOST_GREEDY_NEEDS:

@@ -1,18 +1,18 @@
 """The variables of a redundancy allocation, for heuristics: the count of each version."""
 
 import math
-from decimal import Decimal
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
-from mpmodels.core.numbers import common_unit, in_units
-from mpmodels.flow.structure.diagram import decision_diagram
 from mpmodels.kinds.encoding import Encoding, nearest_whole
-from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
+from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
+
+if TYPE_CHECKING:
+    from mpmodels.kinds.redundancy.kind import RedundancyKind
 
 
 class CountRules(NamedTuple):
@@ -28,10 +28,10 @@ class CountRules(NamedTuple):
 
 
 class RedundancyEncoding(Encoding):
-    def __init__(self, kind: DesignKind[RedundancyProblem]) -> None:
+    def __init__(self, kind: "RedundancyKind") -> None:
         problem = kind.problem
-        self._must_work = _must_work(problem)
-        self.rules = _rules(problem, self._must_work)
+        self._must_work = np.isin(np.arange(kind.scaled.subsystems), list(kind.scaled.diagram.in_series))
+        self.rules = _rules(kind.scaled, self._must_work)
         spans = map(slice, self.rules.starts[:-1], self.rules.starts[1:])
         self._unmixable = [span for span in spans if self.rules.alone[span].any()]
         super().__init__(self.rules.ceilings)
@@ -58,9 +58,8 @@ class RedundancyEncoding(Encoding):
         counts = np.add.reduceat(rows, starts[:-1], axis=1)
         excess = (np.maximum(used - budgets, 0) / np.maximum(budgets, 1)).sum(axis=1)
         # An empty subsystem counts even where it is allowed, if the system cannot work without it.
-        excess += (np.maximum(np.maximum(least, self._must_work) - counts, 0) + np.maximum(counts - most, 0)).mean(
-            axis=1
-        )
+        too_few, too_many = np.maximum(least, self._must_work) - counts, counts - most
+        excess += (np.maximum(too_few, 0) + np.maximum(too_many, 0)).mean(axis=1)
         if self._required is not None:
             names = self._lenient.value_names
             column = names.index("availability_low" if "availability_low" in names else "availability")
@@ -69,47 +68,18 @@ class RedundancyEncoding(Encoding):
         return np.asarray(excess)
 
 
-def _must_work(problem: RedundancyProblem) -> Mask:
-    """For each subsystem, whether the system fails without it."""
-    ids = tuple(subsystem.id for subsystem in problem.subsystems)
-    if problem.structure is None:
-        return np.ones(len(ids), dtype=bool)
-    return np.isin(np.arange(len(ids)), list(decision_diagram(problem.structure, ids).in_series))
-
-
-def _rules(problem: RedundancyProblem, must_work: Mask) -> CountRules:
-    subsystems = problem.subsystems
-    versions = [version for subsystem in subsystems for version in subsystem.versions]
-    resources = [([version.cost for version in versions], problem.budget)]
-    for name, limit in problem.limits.items():
-        resources.append(([version.resources.get(name, Decimal(0)) for version in versions], limit))
-    usage, budgets = np.empty((len(versions), len(resources))), np.empty(len(resources))
-    for index, (amounts, budget) in enumerate(resources):
-        unit = common_unit(amounts)
-        usage[:, index] = [in_units(amount, unit) for amount in amounts]
-        budgets[index] = math.inf if budget is None else in_units(budget, unit)
-    ceilings = np.array(
-        [
-            _tightest(
-                max(_plenty(problem, subsystem, version), subsystem.min_count), version.max_count, subsystem.max_count
-            )
-            for subsystem in subsystems
-            for version in subsystem.versions
-        ]
-    )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        affordable = np.where(usage > 0, np.floor(budgets / usage), np.inf).min(axis=1)
-    ceilings = np.minimum(ceilings, affordable).astype(np.int64)
-    starts = np.cumsum([0, *(len(subsystem.versions) for subsystem in subsystems)])
-    totals = np.add.reduceat(ceilings, starts[:-1]).tolist()
+def _rules(scaled: ScaledProblem, must_work: Mask) -> CountRules:
+    problem, subsystems = scaled.problem, scaled.problem.subsystems
+    plenty = [max(_plenty(problem, s, version), s.min_count) for s in subsystems for version in s.versions]
+    ceilings = np.minimum(plenty, scaled.allowed_counts)
     return CountRules(
-        starts=starts,
-        least=np.maximum([s.min_count for s in subsystems], must_work * [s.k or 0 for s in subsystems]),
-        most=np.array([_tightest(total, each.max_count) for total, each in zip(totals, subsystems, strict=True)]),
+        starts=scaled.starts,
+        least=np.maximum(scaled.min_counts, must_work * [s.k or 0 for s in subsystems]),
+        most=np.minimum(np.add.reduceat(ceilings, scaled.starts[:-1]), scaled.max_counts),
         ceilings=ceilings,
-        usage=usage,
-        budgets=budgets,
-        alone=np.array([not problem.may_mix(s, version) for s in subsystems for version in s.versions]),
+        usage=scaled.use.astype(float),
+        budgets=np.where(scaled.capacity < UNLIMITED, scaled.capacity, math.inf),
+        alone=~scaled.mixable,
     )
 
 
@@ -124,7 +94,3 @@ def _plenty(problem: RedundancyProblem, subsystem: Subsystem, version: Version) 
     demand = subsystem.k * levels.max() if subsystem.k else float(max(problem.effective_demand.levels))
     mean = float(levels @ performance.probabilities("low") or levels @ performance.probabilities("high"))
     return math.ceil(min((2 * demand + 160 * levels.max()) / mean, MOST_COMPONENTS)) if mean else 0
-
-
-def _tightest(*limits: int | None) -> int:
-    return min(limit for limit in limits if limit is not None)

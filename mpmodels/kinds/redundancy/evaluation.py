@@ -22,7 +22,7 @@ def chances_of(problem: ScaledProblem, counts: Ints, limits: Limits, subsystem: 
         return in_structure(problem, subsystem_chances(problem, counts, limits))
     starts = problem.starts if subsystem is None else problem.starts[subsystem : subsystem + 2]
     steps = counts.sum(dtype=float) * (problem.top_demand + 100.0)
-    counts = np.require(counts, requirements="CW")  # For a read-only array, Numba would compile a second kernel.
+    counts = np.array(counts, order="C")  # For a read-only array or a slice, Numba would compile a second kernel.
     return call_kernel(limits, steps, series_chances, problem.performances, starts, counts)
 
 

@@ -6,10 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmodels.core.answers import Assessment, Design, Drawing
-from mpmodels.core.arrays import Rows
+from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
@@ -103,7 +102,7 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         assert design is not None
         return assess(self.scaled, self.encode(design), self.value_names, limits, details)
 
-    def evaluate_rows(self, rows: Rows) -> NDArray[np.float64]:
+    def evaluate_rows(self, rows: Rows) -> Floats:
         from mpmodels.kinds.redundancy.evaluation import evaluate_rows
 
         values = evaluate_rows(self.scaled, rows)

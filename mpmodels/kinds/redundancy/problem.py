@@ -145,7 +145,7 @@ class RedundancyProblem(Problem):
         return self
 
     def performance_of(self, version: Version) -> Distribution:
-        """The distribution of one running component of that version, however it was given."""
+        """The distribution of one running component of `version`, however it was given."""
         if version.lifetime is not None:
             assert self.mission_time is not None
             phases = float(version.lifetime.rate * self.mission_time)
@@ -164,7 +164,7 @@ class RedundancyProblem(Problem):
         return Distribution.parse(min(filter(None, levels), default=1))
 
     def may_mix(self, subsystem: Subsystem, version: Version) -> bool:
-        """Whether components of that version may share the subsystem with those of another."""
+        """Whether components of `version` may share `subsystem` with those of another."""
         return version.standby is None and (self.mixing if subsystem.mixing is None else subsystem.mixing)
 
 

@@ -29,7 +29,8 @@ class ScaledProblem:
 
     `use[version, resource]` is held against `capacity[resource]`; resource 0 is the cost, in `cost_unit`. Quantities
     with too many digits for 64 bits are rounded down, which can only admit more designs, and `rounded` says so.
-    `count_limits` loses no optimal design. Probabilities have a *side*: the low and the high extreme, or the only one.
+    `allowed_counts` are the most of each version that the limits allow.
+    Probabilities have a *side*: the low and the high extreme, or the only one.
     With `worst_states`, every component is always in its worst state.
     """
 
@@ -62,7 +63,9 @@ class ScaledProblem:
             self.greatest_loss = Chance.of(Fraction(problem.min_availability)).loss * (1 + NOISE)
             self.sides = self.sides[:1] if problem.min_availability else self.sides[-1:]
         self._scale_resources()
-        self.count_limits = self._count_limits()
+        affordable = np.where(self.use > 0, self.capacity // np.maximum(self.use, 1), UNLIMITED).min(axis=1)
+        of_subsystem = np.repeat(self.max_counts, np.diff(self.starts))
+        self.allowed_counts = np.minimum.reduce([affordable, self.version_max_counts, of_subsystem])
 
     @cached_property
     def for_feasibility(self) -> "ScaledProblem":
@@ -115,14 +118,13 @@ class ScaledProblem:
         affordable_use = np.where(self.use <= self.capacity, self.use, 0)
         self._per_typical_use = 1 / np.maximum(affordable_use.mean(axis=0), 1 / len(self.use))
 
-    def _count_limits(self) -> Ints:
-        per_subsystem = np.diff(self.starts)
-        affordable = np.where(self.use > 0, self.capacity // np.maximum(self.use, 1), UNLIMITED).min(axis=1)
-        limits = np.minimum.reduce([affordable, self.version_max_counts, np.repeat(self.max_counts, per_subsystem)])
+    @cached_property
+    def count_limits(self) -> Ints:
+        """Of each version, the most that an optimal design can hold."""
         if self.problem.min_availability is None:
-            return limits
+            return self.allowed_counts
         useful = np.array([self._useful_count(version) for version in range(len(self.use))])
-        return np.minimum(limits, np.maximum(useful, np.repeat(self.min_counts, per_subsystem)))
+        return np.minimum(self.allowed_counts, np.maximum(useful, np.repeat(self.min_counts, np.diff(self.starts))))
 
     def _useful_count(self, version: int) -> int:
         """A count beyond which a version only adds cost: on its own it then fails less often than rounding shows."""

@@ -1,4 +1,4 @@
-"""The local search that gives a hard instance its designs. Its work is counted, so these results are not luck."""
+"""The local search that gives a hard instance its designs. Its work is counted, so each run is the same."""
 
 import numpy as np
 import pytest
@@ -42,7 +42,7 @@ def test_it_reaches_the_optimum_of_a_multi_state_bridge(changes):
 
 
 def test_it_reaches_the_whole_front_of_a_bridge():
-    problem = mpmodels.generate("redundancy", subsystems=5, bridges=1, versions=3, demands=0, widen=0.2)
+    problem = mpmodels.generate("redundancy", seed=5, subsystems=5, bridges=1, versions=4, demands=0, widen=0.2)
     front = points(problem, mpmodels.solve(problem))
     assert len(front) > 2
     np.testing.assert_allclose(found_in(80, problem), front, rtol=1e-9)

@@ -11,7 +11,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.catalogue.configurations import list_configurations
 from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
-from mpmodels.kinds.redundancy.methods.catalogue.goal import aim
+from mpmodels.kinds.redundancy.methods.catalogue.goal import goal_for
 from mpmodels.kinds.redundancy.methods.catalogue.shortlist import Shortlist
 from mpmodels.kinds.redundancy.methods.labels.bounds import WEIGHTINGS
 from mpmodels.kinds.redundancy.methods.labels.plan import make_plan
@@ -32,7 +32,7 @@ def test_a_dropped_row_is_matched_by_a_kept_one_wherever_it_reaches_the_floor(fl
         generator.integers(0, 3, (300, 2)),
     )
     demand = np.array([[0.2, 0.5, 0.3]] * 2)
-    goal = aim((0, 1), demand, np.full((1, 2), (1 - floor) / floor if floor else np.inf), False, False)
+    goal = goal_for((0, 1), demand, np.full((1, 2), (1 - floor) / floor if floor else np.inf), False, False)
     kept = undominated(use, goal.values(chances, 1 - chances), goal, Limits().flag)
     assert len(kept) < 150
     availability = np.einsum("rsk,tsk,sk->rts", chances, rests, demand)
@@ -45,7 +45,7 @@ def test_a_dropped_row_is_matched_by_a_kept_one_wherever_it_reaches_the_floor(fl
 @pytest.mark.parametrize(("seed", "loss", "cells"), list(itertools.product(range(3), [0.5, 5], [7, 5000])))
 def test_the_tables_bound_every_partial_and_weighted_sum(seed, loss, cells):
     problem = kinds.of(mpmodels.generate("redundancy", seed=seed, subsystems=4, versions=2, widen=0.3)).scaled
-    goal = aim((0, 1), problem.demand, np.array([[loss, loss / 2], [2 * loss, loss / 3]]), False, False)
+    goal = goal_for((0, 1), problem.demand, np.array([[loss, loss / 2], [2 * loss, loss / 3]]), False, False)
     listed = [list_configurations(problem, i, problem.capacity, 4.0, Limits()) for i in range(4)]
     options = [
         Shortlist(i, np.arange(len(c.use)), c.use, goal.values(c.success, c.failure)) for i, c in enumerate(listed)

@@ -16,11 +16,11 @@ from mpmodels.core.answers import Design
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, progress
 from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, smaller_side, to_beat, uncovered
-from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy.certificate.listing import Listing, ResourceLimits
 from mpmodels.kinds.redundancy.certificate.passes import Corners, PassResult, forward_pass
 from mpmodels.kinds.redundancy.certificate.tables import BoundTables
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
+from mpmodels.kinds.redundancy.kind import RedundancyKind
+from mpmodels.kinds.redundancy.problem import has_intervals
 
 _COARSE_CELLS, _FINE_CELLS = 1000, 6000
 _TRIAL_WIDTH = 100  # Partial designs kept in a pass that only looks for caps that are too low.
@@ -30,13 +30,14 @@ _ANY_VALUE = 2.0  # The threshold of a side without a condition: no design's val
 Corner = tuple[Chance | None, ...]  # What a design must beat on each side, or None where anything will do.
 
 
-def write_proof(kind: DesignKind[RedundancyProblem], designs: Sequence[Design], limits: Limits) -> dict[str, Any]:
+def write_proof(kind: RedundancyKind, designs: Sequence[Design], limits: Limits) -> dict[str, Any]:
+    """The proof that `designs` are the optimum or the front, or if there are none, that no design is feasible."""
     resources, corners = _goal(kind, designs)
-    listing = Listing(kind.problem, resources, designs, limits)
+    listing = Listing(kind.scaled, resources, designs, limits)
     proof: dict[str, Any] = {"order": [subsystem.id for subsystem in listing.subsystems], "passes": []}
     if not corners:
         return proof
-    groups = list(_grouped(corners, listing))
+    groups = list(_by_magnitude(corners, listing))
     _choose_prices(listing, groups[0], limits)
     for cells, width in ((_COARSE_CELLS * 3, _TRIAL_WIDTH), (_FINE_CELLS, math.inf)):
         while math.isinf(width) or listing.is_capped:
@@ -55,7 +56,7 @@ def write_proof(kind: DesignKind[RedundancyProblem], designs: Sequence[Design], 
     return proof | listing.data()
 
 
-def _goal(kind: DesignKind[RedundancyProblem], designs: Sequence[Design]) -> tuple[ResourceLimits, list[Corner]]:
+def _goal(kind: RedundancyKind, designs: Sequence[Design]) -> tuple[ResourceLimits, list[Corner]]:
     """The limits and the corners, in the checker's order."""
     problem = kind.problem
     resources: ResourceLimits = {name: Fraction(limit) for name, limit in problem.limits.items()}
@@ -80,7 +81,7 @@ def _goal(kind: DesignKind[RedundancyProblem], designs: Sequence[Design]) -> tup
     return resources, list(zip([*lows, None], [None, *highs], strict=True))
 
 
-def _grouped(corners: list[Corner], listing: Listing) -> Iterator[Corners]:
+def _by_magnitude(corners: list[Corner], listing: Listing) -> Iterator[Corners]:
     """Neighbouring corners of about the same magnitude share a pass, and with it their tables."""
 
     def magnitudes(index: int) -> list[Any]:

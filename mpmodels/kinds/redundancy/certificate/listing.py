@@ -9,16 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpmodels.core.answers import Design
-from mpmodels.core.arrays import Flag, Floats, Ints
-from mpmodels.core.distribution import Side
+from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.graphs import reachable
-from mpmodels.core.kernels import kernel, must_stop
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit
-from mpmodels.flow.structure.diagram import decision_diagram
 from mpmodels.kinds.certification import Uncertifiable
-from mpmodels.kinds.redundancy.lifetimes import standby_chances
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version, has_intervals
+from mpmodels.kinds.redundancy.evaluation import chances_of
+from mpmodels.kinds.redundancy.groups import group_under_best
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
+from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
 ResourceLimits = dict[str | None, Fraction]  # None stands for the cost.
 
@@ -37,21 +36,21 @@ class Groups(NamedTuple):
 
 
 class Listing:
-    """The subsystems in the diagram's order. One with a cap lists only configurations that use no more of the last
-    constraint, and has a last option that stands for all the others."""
+    """The subsystems in the diagram's order, each known by its *depth* in that order.
+
+    One with a *cap* lists only configurations that use no more of the last constraint, and has a last option that
+    stands for all the others.
+    """
 
     def __init__(
-        self, problem: RedundancyProblem, resources: ResourceLimits, designs: Sequence[Design], limits: Limits
+        self, scaled: ScaledProblem, resources: ResourceLimits, designs: Sequence[Design], limits: Limits
     ) -> None:
-        self.problem, self.resources, self._designs, self._limits = problem, resources, designs, limits
-        self.diagram = decision_diagram(problem.structure, tuple(each.id for each in problem.subsystems))
-        self.subsystems = [problem.subsystems[index] for index in self.diagram.order]
-        self._sides: tuple[Side, ...] = ("low", "high") if has_intervals(problem) else ("low",)
-        demand = problem.effective_demand
-        self.weights = np.array([demand.probabilities("high" if side == "low" else "low") for side in self._sides])
+        self.scaled, self.resources, self._designs, self._limits = scaled, resources, designs, limits
+        self.problem, self.diagram, self.weights = scaled.problem, scaled.diagram, scaled.demand
+        self.subsystems = [self.problem.subsystems[index] for index in self.diagram.order]
         self._caps: list[int | None] = [None] * len(self.subsystems)
         self._groups: dict[int, Groups] = {}
-        self._fillers = [_Filler(problem, subsystem, self._sides) for subsystem in self.subsystems]
+        self._listers = [_SubsystemLister(self.problem, each, len(self.weights)) for each in self.subsystems]
         self.set_prices({name: 1.0 for name, limit in resources.items() if limit})
 
     @property
@@ -81,7 +80,7 @@ class Listing:
     def options(self, depth: int) -> tuple[Ints, Floats, Floats]:
         """Each option's use of the constraints, and its chances of failing and of working."""
         if depth not in self._groups:
-            whole = self._fillers[depth].configurations(self._uses[depth], self.capacities, _FEW_NUMBERS)
+            whole = self._listers[depth].configurations(self._uses[depth], self.capacities, _FEW_NUMBERS)
             self._list(depth, self._first_cap(depth) if whole is None else None)
         _, counts, failure, success = self._groups[depth]
         use = counts @ self._uses[depth]
@@ -91,6 +90,7 @@ class Listing:
         return np.vstack([use, beyond]), np.vstack([failure, np.zeros(cases)]), np.vstack([success, np.ones(cases)])
 
     def is_beyond_cap(self, depth: int, options: Ints) -> Any:
+        """Which of these options are the one that stands for all beyond the cap."""
         return options == len(self._groups[depth].counts)
 
     def raise_caps(self, depths: Iterable[int]) -> None:
@@ -106,6 +106,7 @@ class Listing:
         return {subsystem.id: chosen[subsystem.id] for subsystem in self.problem.subsystems}
 
     def data(self) -> dict[str, Any]:
+        """The constraints and the groups, as the certificate holds them."""
         return {
             "constraints": [[[name, *w.as_integer_ratio()] for name, w in each.items()] for each in self._constraints],
             "subsystems": [{"cap": cap, "groups": self._groups[d].of.tolist()} for d, cap in enumerate(self._caps)],
@@ -122,72 +123,50 @@ class Listing:
         return int(max(spent, default=0) + amounts.min())
 
     def _list(self, depth: int, cap: int | None) -> None:
-        capacities, filler = self.capacities.copy(), self._fillers[depth]
+        capacities, lister = self.capacities.copy(), self._listers[depth]
         self._caps[depth] = cap = cap if cap is not None and cap < capacities[-1] else None
         capacities[-1] = capacities[-1] if cap is None else cap
         self._limits.check()
-        if (counts := filler.configurations(self._uses[depth], capacities, _MOST_NUMBERS)) is None:
+        if (counts := lister.configurations(self._uses[depth], capacities, _MOST_NUMBERS)) is None:
             raise Uncertifiable(f"subsystem {self.subsystems[depth].id} has too many configurations to list")
-        self._limits.reserve(len(counts) * 32 * len(filler.totals) * len(self._sides))
-        failure, success = filler.chances(counts)
+        self._limits.reserve(len(counts) * 64 * self.weights.size)
+        chances = chances_of(self.scaled, counts, self._limits, self.diagram.order[depth])
+        success, failure = (each.reshape(len(counts), self.weights.size) for each in chances)
         # The last of several constraints follows from the others, so the groups stay good when the prices change.
         use = (counts @ self._uses[depth])[:, : max(1, len(self.resources))]
-        of, leaders = group_under_best(use, failure, success, self._limits)
+        of, leaders = grouped(use, failure, success, self._limits)
         self._groups[depth] = Groups(of, counts[leaders], failure[leaders], success[leaders])
 
 
-def group_under_best(use: Ints, worse: Floats, better: Floats, limits: Limits) -> tuple[Ints, Ints]:
-    """Each row's group and each group's leader, which uses no more than its members and has no worse odds."""
+def grouped(use: Ints, worse: Floats, better: Floats, limits: Limits) -> tuple[Ints, Ints]:
+    """Each row's group and each group's leader, from the chances of the worse and the better outcome in each case."""
     with np.errstate(divide="ignore", over="ignore"):
-        keys = np.column_stack([use, worse / better])
-    order = np.lexsort(keys.T[::-1])  # Whatever beats a row sorts before it.
-    groups = np.empty(len(keys), np.int64)
-    groups[order], leaders = limits.call(_groups, keys[order], limits.flag)
-    limits.check()
-    return groups, order[leaders]
+        odds = worse / better
+    order = np.lexsort((*odds.T[::-1], *use.T[::-1]))  # Whatever beats a row sorts before it.
+    return group_under_best(use, odds, order, limits)
 
 
-@kernel
-def _groups(keys: Floats, stop: Flag) -> tuple[Ints, Ints]:
-    groups, leaders, count = np.zeros(len(keys), np.int64), np.zeros(len(keys), np.int64), 0
-    for row in range(len(keys)):
-        if must_stop(stop):
-            break
-        group = count - 1
-        while group >= 0:
-            column = keys.shape[1] - 1
-            while column >= 0 and keys[leaders[group], column] <= keys[row, column]:
-                column -= 1
-            if column < 0:
-                break
-            group -= 1
-        if group < 0:
-            group, leaders[count], count = count, row, count + 1
-        groups[row] = group
-    return groups, leaders[:count]
+class _SubsystemLister:
+    """The configurations of one subsystem. The checker holds `width` numbers for each, and so takes only so many."""
 
-
-class _Filler:
-    """The configurations of one subsystem, and their chances from the distribution of the total performance."""
-
-    def __init__(self, problem: RedundancyProblem, subsystem: Subsystem, sides: tuple[Side, ...]) -> None:
-        self.problem, self.subsystem, self.sides = problem, subsystem, sides
-        levels = problem.effective_demand.levels
-        self.demands = [Decimal(subsystem.k)] * len(levels) if subsystem.k else levels
-        steps = {self._gain(x) for version in subsystem.versions for x in problem.performance_of(version).levels}
-        found: set[Decimal] = set()
+    def __init__(self, problem: RedundancyProblem, subsystem: Subsystem, sides: int) -> None:
+        self.problem, self.subsystem = problem, subsystem
+        top = Decimal(subsystem.k) if subsystem.k else problem.effective_demand.levels[-1]
+        levels = {level for version in subsystem.versions for level in problem.performance_of(version).levels}
+        steps = {Decimal(level > 0) for level in levels} if subsystem.k else levels
+        totals: set[Decimal] = set()
 
         def after(total: Decimal) -> list[Decimal]:
-            found.add(total)
-            if len(found) > _MOST_TOTALS:
+            totals.add(total)
+            if len(totals) > _MOST_TOTALS:
                 raise Uncertifiable(f"subsystem {subsystem.id} has too many levels of total performance")
-            return [min(total + step, self.demands[-1]) for step in steps]
+            return [min(total + step, top) for step in steps]
 
-        self.totals = {total: index for index, total in enumerate(reachable([Decimal(0)], after))}
+        self.width = len(list(reachable([Decimal(0)], after))) * sides + len(subsystem.versions)
 
     def configurations(self, uses: Ints, capacities: Ints, most_numbers: int) -> Ints | None:
         """All that fit, in lexicographic order, or None if they are too many."""
-        subsystem, width = self.subsystem, len(self.totals) * len(self.sides) + len(uses)
+        subsystem, width = self.subsystem, self.width
         counts, is_open, blocks = np.zeros((1, 0), np.int64), np.ones(1, bool), 1
         for index, version in enumerate(subsystem.versions):
             total, mixes = counts.sum(axis=1), self.problem.may_mix(subsystem, version)
@@ -204,39 +183,6 @@ class _Filler:
             added = np.arange(len(parents)) - (np.cumsum(sizes) - sizes)[parents]
             counts, is_open = np.column_stack([counts[parents], added]), is_open[parents] & (mixes | (added == 0))
         return counts[counts.sum(axis=1) >= subsystem.min_count]
-
-    def chances(self, counts: Ints) -> tuple[Floats, Floats]:
-        met = np.array([[total >= demand for demand in self.demands] for total in self.totals], float)
-        failures, successes = [], []
-        for side in self.sides:
-            # Sorted rows that agree in their first columns are neighbours, and share a distribution so far.
-            masses, rows = np.eye(1, len(self.totals)), np.zeros(len(counts), np.int64)
-            for version, column in zip(self.subsystem.versions, counts.T, strict=True):
-                new = (np.diff(rows, prepend=-1) != 0) | (np.diff(column, prepend=-1) != 0)
-                masses, added, rows = masses[rows[new]], column[new], np.cumsum(new) - 1
-                for count in np.unique(added[added > 0]).tolist():
-                    masses[added == count] = masses[added == count] @ self._matrix(version, count, side)
-            failures.append(masses[rows] @ (1 - met))
-            successes.append(masses[rows] @ met)
-        return np.hstack(failures), np.hstack(successes)
-
-    def _matrix(self, version: Version, count: int, side: Side) -> Floats:
-        """The chance that `count` components of a version take one total to another."""
-        if version.standby and version.lifetime and self.problem.mission_time:
-            phases = float(version.lifetime.rate * self.problem.mission_time)
-            table = standby_chances(phases, version.lifetime.shape, version.standby.switch)
-            levels, masses, count = (Decimal(0), version.top_level), table[min(count, len(table)) - 1], 1
-        else:
-            performance = self.problem.performance_of(version)
-            levels, masses = performance.levels, performance.probabilities(side)  # type: ignore[assignment]
-        matrix = np.zeros((len(self.totals),) * 2)
-        for level, mass in zip(levels, masses, strict=True):
-            after = [self.totals[min(total + self._gain(level), self.demands[-1])] for total in self.totals]
-            matrix[np.arange(len(after)), after] += mass
-        return np.linalg.matrix_power(matrix, count)
-
-    def _gain(self, level: Decimal) -> Decimal:
-        return Decimal(level > 0) if self.subsystem.k else level
 
 
 def _use(version: Version, resource: str | None) -> Decimal:

@@ -9,7 +9,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.flow.structure.diagram import ROOT
 from mpmodels.flow.structure.needs import FAILED, WORKS
 from mpmodels.kinds.certification import Uncertifiable
-from mpmodels.kinds.redundancy.certificate.listing import Listing, group_under_best
+from mpmodels.kinds.redundancy.certificate.listing import Listing, grouped
 from mpmodels.kinds.redundancy.certificate.tables import BoundTables
 
 _NUMBERS_AT_ONCE = 2**20
@@ -70,7 +70,7 @@ def forward_pass(listing: Listing, corners: Corners, tables: BoundTables, width:
             worse, better = (
                 masses[:, node][:, cases] for node in ((FAILED, ROOT) if FAILED in ends else (ROOT, WORKS))
             )
-            groups, leaders = group_under_best(-left, worse, better, limits)
+            groups, leaders = grouped(-left, worse, better, limits)
             steps[-1]["groups"] = groups.tolist()
             left, masses, parents, options = left[leaders], masses[leaders], parents[leaders], options[leaders]
         history.append((parents, options))

@@ -64,7 +64,7 @@ def offsets_for(losses: Floats) -> Floats:
     return (losses <= 1).astype(float)
 
 
-def aim(sides: tuple[int, ...], demand: Floats, front: Floats, keep_ties: bool, least_cost: bool) -> Goal:
+def goal_for(sides: tuple[int, ...], demand: Floats, front: Floats, keep_ties: bool, least_cost: bool) -> Goal:
     """The goal of matching or beating a `front` of losses, [point, side], between its two ends."""
     best, worst = front.min(axis=0), front.max(axis=0)
     offsets = offsets_for(best)

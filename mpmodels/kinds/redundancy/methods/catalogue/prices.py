@@ -17,7 +17,7 @@ CLOSE = 0.15  # Choices are nearly equal within this share of a typical subsyste
 DISCOUNT = 2.0  # The catalogue grows until no stand-in would be bought even at the price divided by this.
 
 
-def survey(catalogue: ConfigurationCatalogue, view: ArchiveView) -> tuple[Floats, list[int]]:
+def find_prices(catalogue: ConfigurationCatalogue, view: ArchiveView) -> tuple[Floats, list[int]]:
     """Extends the catalogue of a series system to about what the optimum needs, and offers designs on the way.
 
     Returns the prices, and the order in which the label search should take the subsystems.

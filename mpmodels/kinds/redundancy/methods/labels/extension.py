@@ -7,6 +7,7 @@ far its bounds exceed the corner that they exceed the most. With a negative surp
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Flag, Floats, Ints
 from mpmodels.core.kernels import inlined, kernel, must_stop
@@ -47,14 +48,14 @@ class Parents(NamedTuple):
 class Offspring(NamedTuple):
     """The labels that they give."""
 
-    origins: Ints  # [child, (parent, row of the configurations)]
+    origins: NDArray[np.int32]  # [child, (parent, row of the configurations)]
     use: Ints
     values: Floats
     spare: Floats  # For the cells of the table.
     surplus: Floats
 
     def only(self, rows: Ints) -> "Offspring":
-        return Offspring(*(array.take(rows, axis=0) for array in self))
+        return Offspring(*(array.take(rows, axis=0) for array in self))  # type: ignore[arg-type]
 
 
 class Band(NamedTuple):

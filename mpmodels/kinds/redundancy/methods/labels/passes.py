@@ -33,7 +33,7 @@ class Labels(NamedTuple):
     complete: bool  # None was dropped for want of room, so nothing that matters is missing.
     use: Ints  # [label, resource]
     values: Floats  # [label, side, demand level]
-    steps: list[Ints]  # For each subsystem so far: [label, (its parent, its row of the configurations)].
+    steps: list[np.ndarray]  # For each subsystem so far: [label, (its parent, its row of the configurations)].
 
 
 class LabelPass:
@@ -112,7 +112,7 @@ class LabelPass:
             if not len(waiting) or not (fitted or self.beam):
                 return kept, fitted
             for array, rows in zip(children, kept, strict=True):  # The room was full, and dominance has made more.
-                array[:count] = rows
+                array[:count] = rows  # type: ignore[index]
 
     def _room(self, stage: LabelStage, width: int) -> Offspring:
         """Arrays for some times as many children as are to be kept."""

@@ -9,7 +9,7 @@ has no exact method.
 from mpmodels.core.arrays import Floats
 from mpmodels.core.fronts import Objective
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue, until_listed
-from mpmodels.kinds.redundancy.methods.catalogue.prices import survey
+from mpmodels.kinds.redundancy.methods.catalogue.prices import find_prices
 from mpmodels.kinds.redundancy.methods.catalogue.shortfall import has_many_components
 from mpmodels.kinds.redundancy.methods.labels.trees import FrontInterior, LabelTree, LeastCost, MostAvailable
 from mpmodels.kinds.redundancy.methods.view import ArchiveView, new_archive
@@ -37,13 +37,13 @@ def prove(problem: ScaledProblem, run: ExactRun) -> None:
 
 
 def first_catalogue(view: ArchiveView) -> tuple[ConfigurationCatalogue, Floats, list[int]]:
-    """A catalogue that is about long enough, with the results of its `survey`. Raises Stopped."""
+    """A catalogue that is about long enough, with the results of its `find_prices`. Raises Stopped."""
     problem = view.problem
     crowded = [index for index in range(problem.subsystems) if has_many_components(problem, index)]
     if crowded:
         _offer_best_unmixed(view)
     catalogue = ConfigurationCatalogue(view, crowded, _improve)
-    return catalogue, *survey(catalogue, view)
+    return catalogue, *find_prices(catalogue, view)
 
 
 def _improve(view: ArchiveView) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
-from mpmodels.kinds.redundancy.methods.catalogue.goal import aim, offsets_for
+from mpmodels.kinds.redundancy.methods.catalogue.goal import goal_for, offsets_for
 from mpmodels.kinds.redundancy.methods.catalogue.shortlist import shortlist
 from mpmodels.kinds.redundancy.methods.labels.passes import LabelPass, Labels
 from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan, make_plan
@@ -96,7 +96,7 @@ class LabelTree(Tree):
 
     def _plan(self, view: ArchiveView, front: Floats, width: int) -> LabelPlan | None:
         """For matching or beating `front`; None if no design can."""
-        goal = aim(self.sides, view.problem.demand, front, view.wants_ties(self.sides), view.least_cost)
+        goal = goal_for(self.sides, view.problem.demand, front, view.wants_ties(self.sides), view.least_cost)
         options = [shortlist(self.catalogue, index, goal, view.limits) for index in self.order]
         cells = int(CELLS * width**0.5)
         return make_plan(options, goal, self.prices, self.catalogue.capacity(view), cells, view.limits)

@@ -12,7 +12,7 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import NOISE, TOLERANCE, Chance
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
-from mpmodels.kinds.redundancy.methods.catalogue.goal import aim
+from mpmodels.kinds.redundancy.methods.catalogue.goal import goal_for
 from mpmodels.kinds.redundancy.methods.catalogue.shortlist import shortlist
 from mpmodels.kinds.redundancy.methods.labels.search import first_catalogue
 from mpmodels.kinds.redundancy.methods.programme.choices import SLACK
@@ -68,7 +68,7 @@ class PointProof:
         view = self.view
         ceilings = {self.side: self.ceiling()} if self.below is None else {0: self.below, 1: self.ceiling()}
         front = np.array([list(ceilings.values())])
-        goal = aim(tuple(ceilings), self.problem.demand, front, view.archive.ties, view.least_cost)
+        goal = goal_for(tuple(ceilings), self.problem.demand, front, view.archive.ties, view.least_cost)
         rows = [shortlist(self.catalogue, index, goal, view.limits).rows for index in range(self.problem.subsystems)]
         built = SeriesModel(self.catalogue, rows, self.catalogue.capacity(view))
         terms = {side: built.shortfall(side, loss, slack, self.breakpoints) for side, loss in ceilings.items()}

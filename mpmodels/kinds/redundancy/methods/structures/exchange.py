@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mpmodels.core.arrays import Flag, Floats, Ints
 from mpmodels.core.kernels import inlined, kernel, must_stop
@@ -30,7 +29,7 @@ class Gaps(NamedTuple):
     designs: Ints  # [gap, layer]
 
 
-def exchange_pairs(view: ArchiveView, options: Sequence[LayerOptions], start: ArrayLike, scales: Floats) -> list[Ints]:
+def exchange_pairs(view: ArchiveView, options: Sequence[LayerOptions], start: list[int], scales: Floats) -> list[Ints]:
     """The design that is reached from the options `start`, and then those met on the way that improve on a front.
 
     The result has, for each subsystem, the `rows` of its option in each design. At a limit it is what has been reached.

@@ -33,7 +33,7 @@ def _local_optima(catalogue: ConfigurationCatalogue, view: ArchiveView, options:
     problem, options, found = view.problem, [_best_for_their_size(each) for each in options], []
     for side, scales in enumerate(np.eye(len(problem.sides))):
         # The smallest options that can meet the lowest demand, where there are any.
-        start = [np.argmax(each.chances[:, side * problem.demand.shape[1], 1] > 0) for each in options]
+        start = [int(np.argmax(each.chances[:, side * problem.demand.shape[1], 1] > 0)) for each in options]
         found.append(np.hstack(exchange_pairs(view, options, start, scales)))
     choices = np.vstack(found)
     return choices[np.all(catalogue.use(choices) <= problem.capacity, axis=1)]

@@ -68,7 +68,7 @@ class LocalSearch:
             self._near(index, sizes[index], scales, None if index in shaken else design[problem.versions(index)])
             for index in problem.diagram.order
         ]
-        counts = exchange_pairs(self.view, options, 0, scales)
+        counts = exchange_pairs(self.view, options, [0] * len(options), scales)
         self.view.offer(np.hstack(counts))
         self.work += SUBSYSTEM_WORK * problem.subsystems
         components = np.array([each[0].sum() + 0.1 for each in counts])
@@ -125,8 +125,13 @@ class LocalSearch:
         problem = self.problem
         self.work += counts.sum() * (problem.top_demand + 100.0)
         chances = by_case(problem, *chances_of(problem, counts, self.view.limits, subsystem))
-        new = (counts, counts @ problem.use[problem.versions(subsystem)], chances)
-        return LayerOptions((subsystem,), *map(np.concatenate, zip(new, others[1:], strict=True)))
+        use = counts @ problem.use[problem.versions(subsystem)]
+        return LayerOptions(
+            (subsystem,),
+            np.vstack([counts, others.rows]),
+            np.vstack([use, others.use]),
+            np.vstack([chances, others.chances]),
+        )
 
     def _best(self, pool: LayerOptions) -> LayerOptions:
         """Those that no other beats in use and in availability by itself. By each demand level, too many would stay."""

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmodels.core.arrays import Flag, Floats, Ints, Mask
-from mpmodels.core.kernels import kernel, must_stop
+from mpmodels.core.arrays import Floats, Ints, Mask
+from mpmodels.kinds.redundancy.groups import group_under_best
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
-from mpmodels.kinds.redundancy.native import call_kernel
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
 
@@ -53,24 +52,4 @@ def undominated_rows(use: Ints, chances: Floats, view: ArchiveView, ties: bool) 
     order = np.lexsort((odds[:, 0], view.problem.sizes(use)))
     if ties and not view.least_cost:
         return order
-    as_rival = use[order] + (np.arange(use.shape[1]) == 0) * ties
-    return order[call_kernel(view.limits, len(use) ** 2 / 4, _unbeaten, use[order], as_rival, odds[order])]
-
-
-@kernel
-def _unbeaten(use: Ints, as_rival: Ints, odds: Floats, stop: Flag) -> Ints:
-    """The rows that no earlier row beats."""
-    kept, count = np.empty(len(use), np.int64), 0
-    for row in range(len(use)):
-        beaten = must_stop(stop)
-        place = count
-        while place and not beaten:
-            place -= 1
-            beaten = True
-            for resource in range(use.shape[1]):
-                beaten &= as_rival[kept[place], resource] <= use[row, resource]
-            for case in range(odds.shape[1]):
-                beaten &= odds[kept[place], case] <= odds[row, case]
-        kept[count] = row
-        count += not beaten
-    return kept[:count]
+    return group_under_best(use, odds, order, view.limits, cost_gain=int(ties))[1]
