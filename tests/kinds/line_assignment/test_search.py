@@ -126,7 +126,6 @@ def test_pruning_at_every_magnitude(seed, monkeypatch):
     monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 10**7 if seed % 5 else 2000)
     monkeypatch.setattr(reordering, "_MOST_NODES", 10**4 if seed % 2 else 0)
     monkeypatch.setattr(branch_and_bound, "FEW_DESIGNS", 10**7 if seed % 7 else 0)
-    monkeypatch.setattr(local_search, "_STEPS_WORTH_ESTIMATING", 0)
     monkeypatch.setattr(local_search, "MANY_EDGES", 0)
     assert_front_to_the_tolerance(extreme(seed), "branch-and-bound")
 

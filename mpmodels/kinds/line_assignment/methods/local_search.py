@@ -10,16 +10,14 @@ import math
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Rows
-from mpmodels.core.fronts import front_indices
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, odds_against
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.runner import ExactRun
 
-MANY_EDGES, _MANY_LINES = 10, 200
+MANY_EDGES, _MANY_LINES = 10, 200  # From either on, moves to neighbours take long to cross the front.
 _RANDOM_STARTS, _TRADE_OFF_STEPS = 30, 40
 _WORST_EFFECT = 1e6  # Of a line that leaves no chance.
-_STEPS_WORTH_ESTIMATING = 20_000  # A smaller diagram evaluates all neighbours in the time that it takes to choose some.
 
 
 class LineLocalSearch:
@@ -32,8 +30,7 @@ class LineLocalSearch:
         self._evaluator, self._run = evaluator, run
         self._lines = np.arange(len(evaluator.costs.prices)) if lines is None else lines
         self._generator = np.random.default_rng(0)
-        self._estimated: set[bytes] = set()
-        self._exhausted: set[bytes] = set()
+        self._tried: set[bytes] = set()
 
     def start(self, most_designs: float = math.inf) -> None:
         """Offer some first designs, and improve on them by trying about so many. Raises Stopped."""
@@ -50,15 +47,10 @@ class LineLocalSearch:
     def improve(self, most_designs: float = math.inf) -> None:
         """Return once the archive holds all its designs' good neighbours, or so many are tried. Raises Stopped."""
         evaluator = self._evaluator
-        neighbours_each = evaluator.network.edge_count * len(self._lines)
-        while most_designs > 0:
-            self._run.check()
-            if evaluator.steps > _STEPS_WORTH_ESTIMATING and len(rows := self._take(self._estimated, 1)):
-                candidates = self._promising_neighbours(rows[0])
-            elif len(rows := self._take(self._exhausted, 1 + evaluator.batch_size // (1 + neighbours_each))):
-                candidates = neighbours(rows, self._lines)
-            else:
-                return
+        at_once = 1 + evaluator.batch_size // (1 + evaluator.network.edge_count * len(self._lines))
+        self._run.check()
+        while most_designs > 0 and len(rows := self._untried(at_once)):
+            candidates = neighbours(rows, self._lines)
             most_designs -= len(candidates)
             for start in range(0, len(candidates), evaluator.batch_size):
                 self._run.check()
@@ -85,27 +77,12 @@ class LineLocalSearch:
             evaluator.offer(proposal, archive)
             row = proposal[0] if evaluator.meets_demands(proposal)[0] else row
 
-    def _take(self, done: set[bytes], count: int) -> Rows:
-        """Some of the archive's designs that are not yet done. A random draw advances the whole front."""
-        waiting = [row for row in self._run.archive.rows if row.tobytes() not in done]
+    def _untried(self, count: int) -> Rows:
+        """Some of the archive's designs whose neighbours are untried. A random draw advances the whole front."""
+        waiting = [row for row in self._run.archive.rows if row.tobytes() not in self._tried]
         taken = [waiting[index] for index in self._generator.permutation(len(waiting))[:count]]
-        done.update(row.tobytes() for row in taken)
+        self._tried.update(row.tobytes() for row in taken)
         return np.array(taken, dtype=np.int64)
-
-    def _promising_neighbours(self, row: Rows) -> Rows:
-        """Those that would be on the front if the effects of the two changed edges simply multiplied."""
-        evaluator = self._evaluator
-        candidates = neighbours(row[None], self._lines)
-        costs = evaluator.costs.of_rows(candidates)
-        feasible = evaluator.meets_demands(candidates) & ~np.isnan(costs)
-        candidates, edges = candidates[feasible], np.arange(len(row))
-        changed = self._odds_after_one_change(row)
-        own = changed[:, 0, row[0], None]
-        with np.errstate(all="ignore"):  # Where the design's own odds are 0 or infinite there is no estimate.
-            odds = np.nan_to_num(own * (changed[:, edges, candidates] / own[..., None]).prod(axis=2), nan=0.0)
-        estimates = np.column_stack([odds.T[:, evaluator.view_of_demand], costs[feasible]])
-        new = ~self._run.archive.excludes_each(estimates)
-        return candidates[new][front_indices(estimates[new])]
 
     def _odds_after_one_change(self, row: Rows) -> Floats:
         """[view, edge, line]: the odds against the design with that line on that edge, exactly."""
