@@ -66,10 +66,10 @@ if __name__ == "__main__":
     introduction = (
         f"Each instance gets {seconds:.0f} s of `solve` on one worker, and as long of the kind's default heuristic "
         "with seed 1. The generated instances are the largest of [the scaling benchmark](scaling.md), each from "
-        f"{len(seeds)} seeds, and two run at a time. With one objective, the advantage of `solve` compares losses: costs, "
-        "or the odds against a probability. With several it compares hypervolumes, with the losses scaled to the range "
-        "of both fronts and the reference point at 1.1. It is the difference as a share of the larger number, and "
-        "*alone* says that the heuristic found no design."
+        f"{len(seeds)} seeds, and two run at a time. With one objective, the advantage of `solve` compares losses: "
+        "costs, or the odds against a probability. With several it compares hypervolumes, with the losses scaled to "
+        "the range of both fronts and the reference point at 1.1. It is the difference as a share of the larger "
+        "number, and *alone* says that the heuristic found no design."
     )
     columns = ("instances", "heuristic", "solves stopped", "advantage of `solve`, by seed", "times that it lost")
     with ProcessPoolExecutor(2) as pool:

@@ -3,6 +3,7 @@
 A design is a row of integers, and is compared by its losses (see `core/fronts.py`), one for each objective.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -96,16 +97,15 @@ class Archive:
         waiting = np.flatnonzero(~np.isnan(points[:, 0]) & ~self._displaced(self.points, points))
         entered: list[int] = []
         while len(waiting):
-            if self._is_plain and len(waiting) > _FEW:
+            if self.ties or (self.prefer is None and len(waiting) > _FEW):
                 block, waiting = waiting[:_BLOCK], waiting[_BLOCK:]
-                entered += block[self._enter_block(designs[block], points[block])].tolist()
-                waiting = waiting[~_covered(self.points, points[waiting])]
-                continue
-            point = points[waiting[0]]
-            together = (points[waiting] == point).all(axis=1) if self.ties else waiting == waiting[0]
-            entered += [index for index in waiting[together].tolist() if self._enter(designs[index], point)]
-            waiting = waiting[~together]
-            waiting = waiting[~self._displaced(point[None], points[waiting])]
+                enter = self._enter_ties if self.ties else self._enter_block
+                entered += block[enter(designs[block], points[block])].tolist()
+            else:
+                block, waiting = waiting[:1], waiting[1:]
+                entered += block.tolist() if self._enter(designs[block[0]], points[block[0]]) else []
+            if len(waiting):
+                waiting = waiting[~self._displaced(points[block], points[waiting])]
         if entered and self._news is not None:
             self._news.append((designs[entered], points[entered]))
         return sorted(entered)
@@ -134,37 +134,53 @@ class Archive:
         return _beaten(points, others, MARGIN if self.ties else NOISE)
 
     def _enter(self, row: Rows, point: Floats) -> bool:
-        stale = np.zeros(len(self.points), bool)
-        if self.ties:
-            key, near = row.tobytes(), np.flatnonzero(same_point(self.points, point, MARGIN)).tolist()
-            # The same design may come again with losses that were rounded in another way.
-            if any(key in self._designs[index] for index in near):
-                return False
-            for index in near:
-                if (self.points[index] == point).all():
-                    self._designs[index][key] = None
-                    return True
-        elif self.prefer:
-            stale = same_point(self.points, point)
-            rivals = (np.frombuffer(next(iter(self._designs[index])), np.int64) for index in np.flatnonzero(stale))
+        stale = self._displaced(point[None], self.points)
+        if self.prefer:
+            same = same_point(self.points, point)
+            rivals = (np.frombuffer(next(iter(self._designs[index])), np.int64) for index in np.flatnonzero(same))
             if any(self.prefer(rival) <= self.prefer(row) for rival in rivals):
                 return False
-        self._replace(stale | self._displaced(point[None], self.points), row[None], point[None])
+            stale |= same
+        self._replace(stale, [{row.tobytes(): None}], point[None])
         return True
+
+    def _enter_ties(self, rows: Rows, points: Floats) -> Mask:
+        """With `ties`, for designs that no kept one beats. Returns which of them entered."""
+        groups: dict[tuple[float, ...], list[int]] = {}
+        for index in np.flatnonzero(~_beaten(points, points)).tolist():
+            groups.setdefault(tuple(points[index].tolist()), []).append(index)
+        distinct, enters = np.array(list(groups)), np.zeros(len(rows), bool)
+        # Each point gets a place at the end, which stays empty if an earlier place has the same point.
+        self._replace(_beaten(distinct, self.points), [{} for _ in groups], distinct)
+        pairs = zip(np.ascontiguousarray(self.points.T), distinct.T[:, :, None], strict=True)
+        are_near = np.logical_and.reduce([(a <= b * (1 + MARGIN)) & (b <= a * (1 + MARGIN)) for a, b in pairs])
+        for (point, indices), is_near in zip(groups.items(), are_near, strict=True):
+            near = np.flatnonzero(is_near).tolist()
+            home = next(self._designs[place] for place in near if tuple(self.points[place].tolist()) == point)
+            for index in indices:
+                # The same design may come again with losses that were rounded in another way.
+                key = rows[index].tobytes()
+                if not any(key in self._designs[place] for place in near):
+                    home[key], enters[index] = None, True
+        is_empty = np.zeros(len(self.points), bool)
+        is_empty[-len(groups) :] = [not designs for designs in self._designs[-len(groups) :]]
+        self._replace(is_empty, [], distinct[:0])
+        return enters
 
     def _enter_block(self, rows: Rows, points: Floats) -> Mask:
         """As `_enter` for each in turn, for designs that no kept one covers. Returns which of them entered."""
         covers = np.logical_and.reduce([column[:, None] <= column for column in points.T])
         enters = ~np.triu(covers, 1).any(axis=0)  # No earlier one covers it.
         stays = enters & ~np.tril(covers & enters[:, None], -1).any(axis=0)
-        self._replace(_covered(points[stays], self.points), rows[stays], points[stays])
+        self._replace(_covered(points[stays], self.points), [{r.tobytes(): None} for r in rows[stays]], points[stays])
         return enters
 
-    def _replace(self, stale: Mask, rows: Rows, points: Floats) -> None:
+    def _replace(self, stale: Mask, designs: list[dict[bytes, None]], points: Floats) -> None:
         if stale.any():
-            self._designs = [designs for designs, gone in zip(self._designs, stale.tolist(), strict=True) if not gone]
-        self._designs += [{row.tobytes(): None} for row in rows]
-        self.points = np.concatenate([self.points[~stale], points])
+            self._designs = list(itertools.compress(self._designs, (~stale).tolist()))
+            self.points = self.points[~stale]
+        self._designs += designs
+        self.points = np.concatenate([self.points, points])
 
 
 def _covered(points: Floats, others: Floats) -> Mask:

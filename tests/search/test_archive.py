@@ -55,3 +55,22 @@ def test_a_tie_that_comes_again_with_other_rounding_is_listed_once():
     archive = Archive(1, ties=True)
     archive.offer_many([[0], [1], [0]], [0.3, 0.1 + 0.2, 0.1 + 0.2])
     assert [row.tolist() for row in archive.rows] == [[0], [1]]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_many_ties_at_once_enter_as_they_would_one_by_one(seed):
+    """Designs come several times, each time rounded anew, and in more than one block."""
+    generator = np.random.default_rng(seed)
+    steps = generator.integers(1, 6, (300, 2))
+    points = np.column_stack([steps, 12 - steps.sum(axis=1) + (generator.random(300) < 0.3)])
+    points = points * 10.0 ** generator.integers(-200, 200, 3)
+    rows = generator.integers(0, 300, (900, 1))
+    losses = points[rows[:, 0]] * (1 + 2e-16 * generator.integers(0, 3, (900, 3)))
+    together, singly = Archive(3, ties=True), Archive(3, ties=True)
+    together.offer_many(rows, losses)
+    for row, loss in zip(rows, losses, strict=True):
+        singly.offer(row, loss)
+    offered = np.unique(rows)
+    expected = sorted(offered[front_indices(points[offered], ties=True)].tolist())
+    assert sorted(row[0] for row in together.rows) == sorted(row[0] for row in singly.rows) == expected
+    assert len(together.losses) == len(expected)
