@@ -15,7 +15,7 @@ from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, odds_against
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.runner import ExactRun
 
-MANY_EDGES, _MANY_LINES = 10, 200  # From either on, moves to neighbours take long to cross the front.
+MANY_EDGES, _MANY_LINES = 10, 50  # From either on, moves to neighbours take long to cross the front.
 _RANDOM_STARTS, _TRADE_OFF_STEPS = 30, 40
 _WORST_EFFECT = 1e6  # Of a line that leaves no chance.
 
