@@ -10,7 +10,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep.compilation import compile_diagram
 from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.kinds.component_allocation.data import AllocationData
-from mpmodels.kinds.component_allocation.series import SlotGroup, merge_series
+from mpmodels.kinds.component_allocation.series import merge_series
 
 
 class Chains(NamedTuple):
@@ -29,8 +29,8 @@ class Chains(NamedTuple):
 
 
 def compile_chains(data: AllocationData, limits: Limits, max_nodes: int | None = None, merge: bool = True) -> Chains:
-    """Without `merge`, chain c is slot c alone. Raises Stopped."""
-    singles: list[SlotGroup] = [(slot,) for slot in range(len(data.options))]
+    """Without `merge`, chain c is slot c alone. Raises Stopped at a limit, or past `max_nodes` of the diagram."""
+    singles: list[tuple[int, ...]] = [(slot,) for slot in range(len(data.options))]
     graph, members = merge_series(data.graph, limits) if merge else (data.graph, singles)
     diagram = compile_diagram(graph, limits, max_nodes)
     children = np.empty((len(diagram.children), len(data.grid)), dtype=np.int32)

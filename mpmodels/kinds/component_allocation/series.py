@@ -1,4 +1,4 @@
-"""SlotGroup in series. The flow sees only the least of their capacities, so one element can stand for them all."""
+"""Slots in series. The flow sees only the least of their capacities, so one element can stand for them all."""
 
 import dataclasses
 from collections import defaultdict
@@ -8,14 +8,12 @@ from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.flow.graph import FlowGraph
 
-SlotGroup = tuple[int, ...]
-
 
 class _Link(NamedTuple):
     tail: int
     head: int
     directed: bool
-    slots: SlotGroup
+    slots: tuple[int, ...]
 
     def leads(self, start: int) -> bool:
         return start == self.tail or not self.directed
@@ -24,9 +22,9 @@ class _Link(NamedTuple):
         return self.head if end == self.tail else self.tail
 
 
-def merge_series(graph: FlowGraph, limits: Limits) -> tuple[FlowGraph, list[SlotGroup]]:
+def merge_series(graph: FlowGraph, limits: Limits) -> tuple[FlowGraph, list[tuple[int, ...]]]:
     """A graph with the same maximum flow, and the slots that each of its elements stands for. Raises Stopped."""
-    own: dict[int, SlotGroup] = {node: (slot,) for slot, node in enumerate(graph.failing_nodes, len(graph.edges))}
+    own: dict[int, tuple[int, ...]] = {node: (slot,) for slot, node in enumerate(graph.failing_nodes, len(graph.edges))}
     touching = _merge_links(graph, own)
     # The whole flow crosses these, wherever they lie. They join at the source and leave perfect elements behind.
     crossed = _on_every_path(graph, touching, limits)
@@ -44,7 +42,7 @@ def merge_series(graph: FlowGraph, limits: Limits) -> tuple[FlowGraph, list[Slot
     return dataclasses.replace(graph, edges=edges, failing_nodes=tuple(nodes), levels=tuple(levels)), members
 
 
-def _merge_links(graph: FlowGraph, own: dict[int, SlotGroup]) -> dict[int, set[_Link]]:
+def _merge_links(graph: FlowGraph, own: dict[int, tuple[int, ...]]) -> dict[int, set[_Link]]:
     """The links at each node, once no inner node has fewer than three."""
     touching: dict[int, set[_Link]] = defaultdict(set)
 

@@ -13,7 +13,8 @@ from mpmodels.kinds.component_allocation.methods.branching import split
 from mpmodels.kinds.component_allocation.methods.chain_bound import Ascent, ChainArrays, bound_by_chains
 from mpmodels.kinds.component_allocation.methods.components import component_arrays
 from mpmodels.kinds.component_allocation.methods.matching import assign
-from mpmodels.kinds.component_allocation.methods.relaxation import Region, RelaxedSolution, bound_region
+from mpmodels.kinds.component_allocation.methods.regions import Region
+from mpmodels.kinds.component_allocation.methods.relaxation import RelaxedSolution, bound_region
 from tests.kinds.component_allocation.instances import awkward, every_design
 
 

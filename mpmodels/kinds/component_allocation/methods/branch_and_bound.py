@@ -7,22 +7,24 @@ a costlier bound for networks with long chains. Annealing supplies good designs,
 """
 
 from mpmodels.kinds.component_allocation.methods.annealing import anneal
-from mpmodels.kinds.component_allocation.methods.chain_tree import ChainTree
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
 from mpmodels.kinds.component_allocation.methods.components import component_arrays
 from mpmodels.kinds.component_allocation.methods.region_tree import RegionTree
 from mpmodels.search.runner import ExactRun
 
-_FIRST_COOLING = 200  # Steps for each slot.
+_FIRST_COOLING = 200  # Evaluations for each slot.
 _SLOTS_IN_SERIES = 20  # With so many more slots than chains, the bound over chains repays its cost.
 
 
 def prove(instance: CompiledAllocation, run: ExactRun) -> None:
+    """Offer the best designs of `instance` to the archive of `run`. Raises Stopped at a limit."""
     chains, archive, limits = instance.chains, run.archive, run.limits
     components = component_arrays(instance.data, chains, archive.ties, limits)
     anneal(instance, components, None, _FIRST_COOLING * len(components.allowed), archive, limits)
     # The bound over chains needs the order within them, which a search for all ties cannot impose.
     if len(chains.slots) - len(chains.members()) >= _SLOTS_IN_SERIES and not archive.ties:
-        run.search(ChainTree(instance, components, limits))
+        from mpmodels.kinds.component_allocation.methods.chain_tree import ChainTree
+
+        run.search(ChainTree(instance, components))
     else:
-        run.search(RegionTree(instance, components, limits))
+        run.search(RegionTree(instance, components))

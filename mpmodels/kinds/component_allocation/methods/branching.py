@@ -1,4 +1,8 @@
-"""Where to split a region: at the choice over which its bound loses most."""
+"""Where to split a region: at the choice over which its bound loses most.
+
+A split either divides one slot's components by their chance of not exceeding a level, or divides the designs by a
+chain's *top*, the highest level that it can reach. Each design falls in one half, so the choice affects only the speed.
+"""
 
 import math
 
@@ -7,7 +11,8 @@ import numpy as np
 from mpmodels.core.kernels import kernel
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.methods.components import ComponentArrays
-from mpmodels.kinds.component_allocation.methods.relaxation import Region, RelaxedSolution
+from mpmodels.kinds.component_allocation.methods.regions import Region
+from mpmodels.kinds.component_allocation.methods.relaxation import RelaxedSolution
 
 # A tangent is poorest across components of different top levels, so a chain's top is settled before its slots.
 _TOP_PRIORITY = 10.0

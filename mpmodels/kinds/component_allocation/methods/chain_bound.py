@@ -8,6 +8,8 @@ So the inequality of `jensen`, with chains in place of slots, bounds the log of 
 concave term of each hazard. A price on each component and a multiplier on the budget (Lagrangian relaxation) let each
 chain choose its components by itself. `fillings` bounds that choice.
 
+A chain's *top* is the highest level that it can reach, and only the levels below that have terms.
+
 The bound holds for any prices, multiplier and reference. Subgradient and Frank-Wolfe steps only make it tighter.
 """
 
@@ -46,9 +48,10 @@ _UNSETTLED = 0.7  # The share of the rounds that the mean leaves out.
 
 
 class ChainArrays(NamedTuple):
-    """`sequence` has the slots of each chain, at the places of `Chains.slots`, and after them those of no chain."""
+    """The slots in the order in which chains are filled. A slot's *place* is its index in that order."""
 
     sequence: Ints
+    """[place]: the slot. Each chain has the same places as in `Chains.slots`, and the slots of no chain come last."""
     orders: Ints
     """[place]: which of the components' orders the slot keeps to."""
     follows: Mask

@@ -37,7 +37,7 @@ class ComponentArrays(NamedTuple):
 
 
 def component_arrays(data: AllocationData, chains: Chains, all_ties: bool, limits: Limits) -> ComponentArrays:
-    """It holds an optimal design, or with `all_ties` every design that might be affordable. Raises Stopped."""
+    """The arrays, which allow an optimal design, or with `all_ties` every affordable one. Raises Stopped."""
     masses = data.exact_masses("low")
     at_most = [list(accumulate(row)) for row in masses]
     limits.reserve(80 * len(data.options) * len(masses))

@@ -19,6 +19,7 @@ from mpmodels.search.runner import ExactRun
 
 
 def prove(instance: CompiledAllocation, run: ExactRun) -> None:
+    """Offer the best designs of `instance` to the archive of `run`. Raises Stopped at a limit."""
     data, chains = instance.data, instance.chains
     # A free slot holds the ideal of its pool's unused components, so no completion is better.
     pools = list(dict.fromkeys(data.options))

@@ -1,8 +1,9 @@
 """The cheapest way to fill one chain with components, which is the subproblem of `chain_bound`.
 
-A *filling* pays a cost for each of its components, and a concave term of the chain's hazard at each level. With a
-straight line in place of each term its value is linear, and dynamic programming along the chain finds the least.
-Tangents lead from a filling to a better one. Secants lie below the terms, and so give a bound.
+A *filling* puts a component on each of a chain's slots, in the order that `components` asks for. It pays a cost for
+each component, and a concave term of the chain's hazard at each level. With a straight line in place of each term its
+value is linear, and dynamic programming along the chain finds the least. Tangents lead from a filling to a better one.
+Secants lie below the terms, and so give a bound.
 """
 
 import math
@@ -26,6 +27,7 @@ class PlaceOptions(NamedTuple):
     starts: Ints
     """Chain c has the places from `starts[c]` up to `starts[c + 1]`."""
     tops: Ints
+    """[chain]: the highest level that it can reach."""
     components: Ints
     counts: Ints
     before: Ints
@@ -61,9 +63,13 @@ class Charges(NamedTuple):
     terms: Floats
     """[chain, row, level]: the level's weight, that of the higher levels, the term's peak, and its value there."""
     slopes: Floats
+    """[level]: of the straight lines at hand."""
     linear: Floats
+    """[component]: its price, plus the slopes times its hazards."""
     least: Floats
+    """The table of the dynamic programme."""
     boxes: Floats
+    """[depth, row, level]: the stack of boxes that are still to be bounded."""
 
 
 @inlined

@@ -25,13 +25,14 @@ from mpmodels.search.solvers.proof import prove_minimum
 
 # HiGHS holds each row to 1e-6 at worst. This share of the greatest failure is taken off all that it claims.
 _SLACK = 1e-5
-_ANNEALING_STEPS = 1000  # For each slot.
+_COOLING = 1000  # Evaluations for each slot.
 
 
 def prove(instance: CompiledAllocation, run: ExactRun) -> None:
+    """Offer the best designs of `instance` to the archive of `run`. Raises Stopped at a limit."""
     data, chains, archive, limits = instance.data, instance.chains, run.archive, run.limits
     components = component_arrays(data, chains, archive.ties, limits)
-    anneal(instance, components, None, _ANNEALING_STEPS * len(data.options), archive, limits)
+    anneal(instance, components, None, _COOLING * len(data.options), archive, limits)
     components = components._replace(allowed=_promising(chains, components, archive, limits))
     if not components.allowed.any(axis=1).all():
         return

@@ -17,18 +17,12 @@ from mpmodels.kinds.component_allocation.chances import table_chance
 from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, propagate
 from mpmodels.kinds.component_allocation.methods.jensen import TINY, best_ratios, merge_slots, slot_conditionals
 from mpmodels.kinds.component_allocation.methods.matching import budgeted_bound
+from mpmodels.kinds.component_allocation.methods.regions import Region
 
+NO_MULTIPLIER = -1.0  # That of the root, which has no parent to take one from.
+_ROOT_ROUNDS = 20
 _FLOOR = 1e-280  # More than all the masses that TINY stands for.
 _NEGLIGIBLE = 1e-100  # A smaller weight moves no bound by a rounding, and dividing by it could overflow.
-
-
-class Region(NamedTuple):
-    """The designs that keep to `allowed` [slot, component], and in which no chain can exceed its level in `tops`."""
-
-    allowed: Mask
-    tops: Ints
-    reference: Floats
-    """[slot, level]: where the tangent is taken. Any masses give a bound; good ones give a tight one."""
 
 
 class RelaxedSolution(NamedTuple):
@@ -63,6 +57,10 @@ def bound_region(
     Each round bounds by a tangent, strikes out the components that would take the loss above `cutoff`, and moves the
     reference towards the relaxed solution (a Frank-Wolfe step). The bound is for the designs that are left.
     """
+    if (
+        multiplier == NO_MULTIPLIER
+    ):  # Every region starts from its parent's reference, so the root must find a good one.
+        multiplier, rounds = 0.0, _ROOT_ROUNDS
     allowed, reference, given = region.allowed, region.reference, relaxed.given
     ideal, weights = np.empty(reference.shape), np.empty(reference.shape)
     terms, extra, beyond = np.empty(allowed.shape), np.empty(allowed.shape), np.empty(len(allowed), np.int64)
