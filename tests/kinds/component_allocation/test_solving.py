@@ -30,6 +30,7 @@ def unaided(monkeypatch):
 def short_tasks(monkeypatch):
     """So that even a small search passes its regions from task to task."""
     monkeypatch.setattr(region_tree, "_MOST_REGIONS_A_TASK", 2)
+    monkeypatch.setattr(chain_tree, "_SUBTREES_A_TASK", 2)
 
 
 @pytest.fixture(params=["by slots", "by chains"])
@@ -58,6 +59,12 @@ def assert_solves(problem, method):
 def test_each_method_finds_the_best_of_all_designs(method, seeds, unaided):
     for seed in range(seeds):
         assert_solves(awkward(seed, most_edges=4 if method == "milp" else 5), method)
+
+
+@pytest.mark.parametrize("each_tree", ["by chains"], indirect=True)
+def test_the_search_by_chains_finds_the_best_of_all_designs(unaided, each_tree):
+    for seed in range(30, 130):
+        assert_solves(awkward(seed), "auto")
 
 
 @pytest.mark.parametrize(("method", "seeds"), [("branch-and-bound", 60), ("enumeration", 30), ("milp", 12)])

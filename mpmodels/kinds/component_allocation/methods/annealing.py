@@ -80,8 +80,9 @@ def anneal(
 @inlined
 def _draw(state: int, count: int) -> tuple[int, int]:
     """The next state of a linear congruential generator with Knuth's constants, and a random number below `count`."""
-    state = state * 6364136223846793005 + 1442695040888963407  # It wraps round in 64 bits.
-    return state, ((state >> 32) & 0xFFFFFFFF) * count >> 32
+    # Only unsigned numbers are sure to wrap round.
+    bits = np.uint64(state) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(bits)), int(np.int64(bits >> np.uint64(32))) * count >> 32
 
 
 @inlined

@@ -1,11 +1,12 @@
 """The search for networks with long chains. Once a region's tops are settled, it is bounded by `chain_bound` too.
 
 That bound loses only where it mixes several fillings of one chain, so a region is split where those differ most.
-Where the bound by slots is nearly enough, or nearly as good, the region is left to the plain search.
+Where the bound by slots is nearly enough, or nearly as good, the region is left to the *plain* search of `region_tree`.
 """
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,9 @@ from mpmodels.search.tree import Subtree
 _LEAST_GAP, _LEAST_GAIN = 0.05, 0.01  # As shares of the bound by slots.
 _PLAIN = len(Regions._fields)  # The arrays in the state of a plain subtree.
 _FILLINGS = 16  # Kept for each chain.
-_SLOT_ROUNDS = 3
+_SLOT_ROUNDS = 3  # Few, as the bound by slots mostly serves to settle the tops here.
+_SUBTREES_A_TASK = 8
+_BOUNDS = attrgetter("bounds")
 
 
 def _schedule(rounds: int, first_step: float, searches: int) -> Floats:
@@ -41,6 +44,10 @@ def _schedule(rounds: int, first_step: float, searches: int) -> Floats:
 _FROM_ZERO, _FROM_PARENT = _schedule(96, 0.005, 7), _schedule(48, 0.001, 3)
 
 
+def _is_plain(subtree: Subtree) -> bool:
+    return len(subtree.state) == _PLAIN
+
+
 class ChainTree(RegionTree):
     """Besides plain subtrees it has those that hold the two halves of a region, and then the Ascent that they share."""
 
@@ -48,7 +55,7 @@ class ChainTree(RegionTree):
 
     def __init__(self, instance: CompiledAllocation, components: ComponentArrays) -> None:
         super().__init__(instance, components)
-        self.arrays, self.batch = ChainArrays.of(instance.chains, components), 4
+        self.arrays, self.batch = ChainArrays.of(instance.chains, components), _SUBTREES_A_TASK // 2
 
     def roots(self) -> list[Subtree]:
         """The ascent is all zeros until a region is first bounded by chains."""
@@ -58,16 +65,21 @@ class ChainTree(RegionTree):
         return [root._replace(state=(*root.state, reference, np.zeros(components + 1), taken))]
 
     def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
-        left, relaxed = [], RelaxedSolution.empty(self.components)
-        if with_ascent := [each for each in subtrees if len(each.state) > _PLAIN]:
-            for subtree in with_ascent:
-                regions = Regions.unpacked([subtree], len(self.components.masses), spare=0)
-                for row in range(len(regions.bounds)):
-                    left += self._divided(regions.select([row, row]), subtree.state[_PLAIN:], relaxed, archive, limits)
-            self.improve(relaxed.choice, with_ascent[0], archive, limits)
-        if plain := [each for each in subtrees if len(each.state) == _PLAIN]:
-            left += super().explore(plain, archive, limits)
-        return sorted(left, key=lambda subtree: subtree.bounds)
+        """A task goes on with the best subtree that it has, as one that it returns must wait for many other tasks."""
+        waiting, relaxed = sorted(subtrees, key=_BOUNDS), RelaxedSolution.empty(self.components)
+        if _is_plain(waiting[0]):
+            left = super().explore([each for each in waiting if _is_plain(each)], archive, limits)
+            return sorted(left + [each for each in waiting if not _is_plain(each)], key=_BOUNDS)
+        for _ in range(_SUBTREES_A_TASK):
+            subtree = waiting.pop(0)
+            regions = Regions.unpacked([subtree], len(self.components.masses), spare=0)
+            for row in range(len(regions.bounds)):
+                waiting += self._divided(regions.select([row, row]), subtree.state[_PLAIN:], relaxed, archive, limits)
+            waiting.sort(key=_BOUNDS)
+            if not waiting or _is_plain(waiting[0]):
+                break
+        self.improve(relaxed.choice, subtree, archive, limits)
+        return waiting
 
     def _divided(
         self, halves: Regions, inherited: Sequence[Any], relaxed: RelaxedSolution, archive: Archive, limits: Limits

@@ -49,7 +49,7 @@ class Regions(NamedTuple):
 
     def select(self, rows: ArrayLike) -> Self:
         """A copy of these rows."""
-        return self._make(array[np.asarray(rows)] for array in self)
+        return type(self)(*[array[np.asarray(rows)] for array in self])
 
     def region(self, row: int) -> Region:
         return Region(self.allowed[row], self.tops[row], self.references[row])
