@@ -30,7 +30,7 @@ _MOVES_FOR_CONDITIONALS = 8  # They are worked out again after so many moves hav
 _ESTIMATE_WORK, _WORK_AT_ONCE = 30, 30_000_000  # Multiplications, of which the latter take some hundredths of a second.
 
 
-class _Walker(NamedTuple):
+class _WalkArrays(NamedTuple):
     choice: Ints
     best: Ints
     """The best affordable choice of the last call, if that met one."""
@@ -65,16 +65,16 @@ def anneal(
         if not assign(costs, components.options, start, np.empty(len(components.masses))):
             return
     chains, work, penalty = instance.chains, evaluation_work(instance.chains), _FIRST_PENALTY
-    walker = _Walker(start.copy(), start.copy(), np.full(len(start), -1))
-    walker.chain_of[chains.slots] = np.repeat(np.arange(len(chains.starts) - 1), np.diff(chains.starts))
+    walk = _WalkArrays(start.copy(), start.copy(), np.full(len(start), -1))
+    walk.chain_of[chains.slots] = np.repeat(np.arange(len(chains.starts) - 1), np.diff(chains.starts))
     calls = 1 + min(effort * work // _WORK_AT_ONCE, effort // _MOVES_FOR_CONDITIONALS)
     for call in range(calls):
         limits.check()
         hot, cold = (hottest * (_COLDEST / hottest) ** (done / calls) for done in (call, call + 1))
         penalty = _walk(
-            chains, components, walker, effort / calls, _ESTIMATE_WORK / work, hot, cold, penalty, seed + call
+            chains, components, walk, effort / calls, _ESTIMATE_WORK / work, hot, cold, penalty, seed + call
         )
-        instance.offer(walker.best, archive)
+        instance.offer(walk.best, archive)
 
 
 @inlined
@@ -107,7 +107,7 @@ def _log_odds(chains: Chains, masses: Floats, choice: Ints) -> float:
 def _walk(
     chains: Chains,
     components: ComponentArrays,
-    walker: _Walker,
+    walk: _WalkArrays,
     effort: float,
     estimate_effort: float,
     hot: float,
@@ -119,7 +119,7 @@ def _walk(
 
     A move puts a component on a slot. Another slot that held it takes an unused one, or else the first slot's old one.
     """
-    choice, masses, shares = walker.choice, components.masses, components.shares
+    choice, masses, shares = walk.choice, components.masses, components.shares
     holder, tops = np.full(len(masses), -1), np.full(len(chains.starts) - 1, masses.shape[1] - 1)
     own, given = np.zeros((len(choice), masses.shape[1])), np.zeros((len(choice), masses.shape[1]))
     energy, least, cost = _log_odds(chains, masses, choice), math.inf, 0.0
@@ -137,7 +137,7 @@ def _walk(
         if cost <= WHOLE_BUDGET and energy < least:
             least = energy
             for slot, component in enumerate(choice):
-                walker.best[slot] = component
+                walk.best[slot] = component
         penalty *= 1 + _ADAPTATION * (temperature if cost > WHOLE_BUDGET else -temperature)
         penalty, done = min(max(penalty, _LEAST_PENALTY), _GREATEST_PENALTY), done + estimate_effort
 
@@ -151,7 +151,7 @@ def _walk(
         if other >= 0:
             new_cost += shares[other, spare] - shares[other, new]
             ratio *= _failure_ratio(given, other, masses, new, spare)
-        is_neutral = other >= 0 and spare == old and walker.chain_of[slot] == walker.chain_of[other]
+        is_neutral = other >= 0 and spare == old and walk.chain_of[slot] == walk.chain_of[other]
         rise = 0.0 if is_neutral else (ratio - 1) / success
         room = penalty * (max(cost - WHOLE_BUDGET, 0.0) - max(new_cost - WHOLE_BUDGET, 0.0))
         if other == slot or rise > room + 10 * temperature:  # The next test would all but never pass it.

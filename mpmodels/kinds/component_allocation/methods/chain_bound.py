@@ -33,7 +33,7 @@ from mpmodels.kinds.component_allocation.methods.fillings import (
     PEAK,
     WEIGHT,
     Charges,
-    Fillings,
+    KnownFillings,
     PlaceOptions,
     adopt_fillings,
     best_filling,
@@ -147,9 +147,9 @@ def bound_by_chains(
 
 
 @kernel
-def _workspace(options: PlaceOptions, ascent: Ascent) -> tuple[Fillings, Charges]:
+def _workspace(options: PlaceOptions, ascent: Ascent) -> tuple[KnownFillings, Charges]:
     chains, rows, (levels, components) = len(options.tops), len(ascent.taken), options.hazards.shape
-    fillings = Fillings(
+    fillings = KnownFillings(
         ascent.taken,
         shares=np.zeros((chains, rows)),
         values=np.zeros((chains, rows)),

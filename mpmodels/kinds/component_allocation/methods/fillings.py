@@ -17,7 +17,7 @@ from mpmodels.core.kernels import borrowing, inlined
 DEEPEST, _MOST_BOXES = 100, 5000
 WEIGHT, HIGHER, PEAK, AT_PEAK = range(4)  # The rows of a chain's terms.
 LOW, HIGH, _AT_LOW, _AT_HIGH = range(4)  # The rows of a box: the ends of each level's hazard, and the term at each.
-# The last row of `Fillings` is for the filling at hand. A plain constant would have Numba compile a callee twice.
+# The last row of `KnownFillings` is for the filling at hand. A plain constant would have Numba compile a callee twice.
 _TRIAL = cast(int, np.int64(-1))
 
 
@@ -40,7 +40,7 @@ class PlaceOptions(NamedTuple):
     """[chain, LOW or HIGH, level]: the least and the greatest hazard."""
 
 
-class Fillings(NamedTuple):
+class KnownFillings(NamedTuple):
     """Some good fillings of each chain, a row to a filling."""
 
     taken: Ints
@@ -87,7 +87,7 @@ def _term(terms: Floats, level: int, hazard: float, log: float) -> float:
 
 
 @inlined
-def _revalue(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: int, row: int) -> float:
+def _revalue(options: PlaceOptions, fillings: KnownFillings, charges: Charges, chain: int, row: int) -> float:
     """Bring a filling's value up to date, and return it."""
     value = charges.prices[-1] * fillings.shares[chain, row]
     for place in range(options.starts[chain], options.starts[chain + 1]):
@@ -100,7 +100,7 @@ def _revalue(options: PlaceOptions, fillings: Fillings, charges: Charges, chain:
 
 
 @borrowing
-def adopt_fillings(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: int) -> bool:
+def adopt_fillings(options: PlaceOptions, fillings: KnownFillings, charges: Charges, chain: int) -> bool:
     """Turn the rows of `taken`, which may break the options, into fillings like them. False if the chain has none."""
     for row in range(len(fillings.taken) - 1):
         _weigh(options, fillings, charges, chain, row)
@@ -110,7 +110,7 @@ def adopt_fillings(options: PlaceOptions, fillings: Fillings, charges: Charges, 
 
 
 @borrowing
-def best_filling(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: int) -> int:
+def best_filling(options: PlaceOptions, fillings: KnownFillings, charges: Charges, chain: int) -> int:
     """Bring the values up to date, improve the best filling by one step, and return its row."""
     best = 0
     for row in range(len(fillings.taken) - 1):
@@ -121,7 +121,9 @@ def best_filling(options: PlaceOptions, fillings: Fillings, charges: Charges, ch
 
 
 @borrowing
-def bound_fillings(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: int, tolerance: float) -> float:
+def bound_fillings(
+    options: PlaceOptions, fillings: KnownFillings, charges: Charges, chain: int, tolerance: float
+) -> float:
     """A bound on the value of every filling of the chain, within `tolerance` of the best one, which `fillings` gains.
 
     It is a small branch and bound over boxes of hazards. In a box each term is at least its secant, so the least linear
@@ -168,7 +170,7 @@ def bound_fillings(options: PlaceOptions, fillings: Fillings, charges: Charges, 
 
 
 @borrowing
-def _follow_tangents(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: int, row: int) -> bool:
+def _follow_tangents(options: PlaceOptions, fillings: KnownFillings, charges: Charges, chain: int, row: int) -> bool:
     """Replace a filling by the best one under the tangents at its hazards. False if the chain has no filling."""
     terms = charges.terms[chain]
     for level in range(options.tops[chain]):
@@ -183,7 +185,7 @@ def _follow_tangents(options: PlaceOptions, fillings: Fillings, charges: Charges
 
 
 @borrowing
-def _least_linear(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: int) -> float:
+def _least_linear(options: PlaceOptions, fillings: KnownFillings, charges: Charges, chain: int) -> float:
     """The least of the costs plus the slopes times the hazards. The trial row gets the filling, if there is one.
 
     `least[place + 1, count]` is that of the places up to this one, where it takes one of its first `count` options.
@@ -217,7 +219,7 @@ def _least_linear(options: PlaceOptions, fillings: Fillings, charges: Charges, c
 
 
 @borrowing
-def _weigh(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: int, row: int) -> float:
+def _weigh(options: PlaceOptions, fillings: KnownFillings, charges: Charges, chain: int, row: int) -> float:
     """Work out a filling's hazards and its value, and return that."""
     for level in range(options.tops[chain]):
         hazard = 0.0
@@ -228,7 +230,7 @@ def _weigh(options: PlaceOptions, fillings: Fillings, charges: Charges, chain: i
 
 
 @borrowing
-def _keep_trial(options: PlaceOptions, fillings: Fillings, chain: int, row: int) -> None:
+def _keep_trial(options: PlaceOptions, fillings: KnownFillings, chain: int, row: int) -> None:
     for place in range(options.starts[chain], options.starts[chain + 1]):
         fillings.taken[row, place] = fillings.taken[_TRIAL, place]
     fillings.shares[chain, row] = fillings.shares[chain, _TRIAL]
