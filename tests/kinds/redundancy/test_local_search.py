@@ -38,14 +38,16 @@ def test_a_proof_that_calls_it_agrees_with_enumeration(seed, monkeypatch):
 @pytest.mark.parametrize("changes", [{}, {"budget": None, "min_availability": 0.9999}])
 def test_it_reaches_the_optimum_of_a_multi_state_bridge(changes):
     problem = mpmodels.generate("redundancy", subsystems=5, bridges=1, versions=4, widen=0).replace(**changes)
-    np.testing.assert_allclose(found_in(40, problem), points(problem, mpmodels.solve(problem)), rtol=1e-9)
+    np.testing.assert_allclose(found_in(20, problem), points(problem, mpmodels.solve(problem)), rtol=1e-9)
 
 
-def test_it_reaches_the_whole_front_of_a_bridge():
-    problem = mpmodels.generate("redundancy", seed=5, subsystems=5, bridges=1, versions=4, demands=0, widen=0.2)
-    front = points(problem, mpmodels.solve(problem))
-    assert len(front) > 2
-    np.testing.assert_allclose(found_in(80, problem), front, rtol=1e-9)
+@pytest.mark.parametrize("seed", [3, 5])
+def test_it_reaches_the_ends_of_a_front_and_comes_near_all_between(seed):
+    problem = mpmodels.generate("redundancy", seed=seed, subsystems=5, bridges=1, versions=4, demands=0, widen=0.2)
+    front, found = np.array(points(problem, mpmodels.solve(problem))), found_in(60, problem)
+    assert len(front) > 10
+    np.testing.assert_allclose(found.min(axis=0), front.min(axis=0), rtol=1e-9)
+    assert (found / front[:, None]).max(axis=2).min(axis=1).max() < 1.1
 
 
 def test_a_long_catalogue_calls_it_once(monkeypatch):

@@ -22,9 +22,10 @@ from mpmodels.kinds.redundancy.scaled import MOST_LOSS
 UNMIXED_ROWS = 400  # A first pool is the best of so many configurations.
 STEP_OPTIONS = 24  # A step takes so many of each pool.
 SHAKEN = 3
-VARIED, VARIATIONS = 3, 80  # It then varies so many subsystems, each in so many ways.
+DESCENTS = 2  # In a step, each with other options. After one, a shaken design is too rough to be judged.
+VARIED, VARIATIONS = 6, 80  # It then varies so many subsystems, each in so many ways.
 # Work is counted and never timed, so that every run is the same. A unit takes about a nanosecond.
-SUBSYSTEM_WORK = 6e5  # In one step.
+SUBSYSTEM_WORK = 4e5  # In one descent.
 IDLE_SECONDS = 1.0  # It ends after the work of so long without a better design, or of five times that in all.
 
 
@@ -56,25 +57,30 @@ class LocalSearch:
         ]
 
     def step(self) -> None:
+        """Shakes a design, offers what the descents from it reach, and adds variations of that to the pools."""
         problem, archive, generator = self.problem, self.view.archive, self.generator
         afresh, scales = not (self.work and len(archive)), self._scales()
         if len(archive):
             design = archive.rows[(archive.losses.clip(max=MOST_LOSS) @ scales).argmin()]
-            sizes = np.add.reduceat(problem.sizes(problem.use) * design, problem.starts[:-1])
+            sizes = self._sizes(design)
         else:
             sizes = np.full(problem.subsystems, problem.sizes(problem.capacity) / problem.subsystems)
         shaken = self._shake(sizes, afresh)
-        options = [
-            self._near(index, sizes[index], scales, None if index in shaken else design[problem.versions(index)])
-            for index in problem.diagram.order
-        ]
-        counts = exchange_pairs(self.view, options, [0] * len(options), scales)
-        self.view.offer(np.hstack(counts))
-        self.work += SUBSYSTEM_WORK * problem.subsystems
+        own = [None if i in shaken else design[problem.versions(i)] for i in range(problem.subsystems)]
+        for _ in range(DESCENTS):
+            options = [self._near(index, sizes[index], scales, own[index]) for index in problem.diagram.order]
+            counts = exchange_pairs(self.view, options, [0] * len(options), scales)
+            self.view.offer(np.hstack(counts))
+            self.work += SUBSYSTEM_WORK * problem.subsystems
+            own = [each[0] for each in counts]
+            sizes = self._sizes(np.concatenate(own))
         components = np.array([each[0].sum() + 0.1 for each in counts])
         for index in generator.choice(problem.subsystems, VARIED, p=components / components.sum()).tolist():
             variations = self._variations(index, counts[index][0])
             self.pools[index] = self._best(self._with(index, variations, self.pools[index]))
+
+    def _sizes(self, design: Ints) -> Floats:
+        return np.add.reduceat(self.problem.sizes(self.problem.use) * design, self.problem.starts[:-1])
 
     def _scales(self) -> Floats:
         """Weights for the sides' losses, which aim at an end of the front or at a random place between."""
@@ -97,8 +103,10 @@ class LocalSearch:
         for block in blocks:
             # Where components are few, the best design spreads them beyond one path.
             others = generator.random(len(block.order)) < generator.choice([0, 0, 0.5])
-            funded = _random_path(block, generator) | others
-            sizes[list(block.order)] = funded * sizes[list(block.order)].sum() / max(1, funded.sum())
+            held = sizes[list(block.order)]
+            lengths = generator.uniform(0.1, 1, len(held)) + held / max(held.max(), 1e-300)  # Away from its path.
+            funded = _shortest_path(block, lengths) | others
+            sizes[list(block.order)] = funded * held.sum() / max(1, funded.sum())
         return [index for block in blocks for index in block.order]
 
     def _near(self, subsystem: int, size: float, scales: Floats, counts: Ints | None) -> LayerOptions:
@@ -140,9 +148,8 @@ class LocalSearch:
         return pool.only(undominated_rows(pool.use[:listed], by_side, self.view, ties=False))
 
 
-def _random_path(diagram: StructureDiagram, generator: np.random.Generator) -> Mask:
-    """For each layer, whether its subsystem is on the shortest path when each has a random length."""
-    lengths = generator.uniform(0.1, 1, len(diagram.layers))
+def _shortest_path(diagram: StructureDiagram, lengths: Floats) -> Mask:
+    """For each layer, whether its subsystem is in the set of least total length that makes the system work."""
     needed = [np.array([np.inf, 0])]  # For each layer from the last, and each node: the length that must still work.
     for layer, length in zip(diagram.layers[::-1], lengths[::-1], strict=True):
         needed.append((needed[-1][layer] + [0, length]).min(axis=1))
