@@ -52,7 +52,8 @@ def long_optimum() -> mpmodels.Problem:
 
 
 def long_structure() -> mpmodels.Problem:
-    return mpmodels.generate("redundancy", seed=2, subsystems=10, bridges=2, versions=4, demands=0, widen=0.1)
+    sizes = {"subsystems": 10, "bridges": 2, "versions": 4, "demands": 0, "widen": 0.1}
+    return mpmodels.generate("redundancy", seed=2, **sizes).replace(budget=61)
 
 
 LADDERS: dict[str, tuple[str, Callable[[int, int], mpmodels.Problem], Sequence[int]]] = {

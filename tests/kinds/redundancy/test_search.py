@@ -1,3 +1,4 @@
+import collections
 import itertools
 from decimal import Decimal
 from pathlib import Path
@@ -52,6 +53,22 @@ def test_bands_keep_the_values_and_workers_keep_the_designs(problem, monkeypatch
     one, three = (mpmodels.solve(problem, workers=workers) for workers in (1, 3))
     assert one.solutions == three.solutions
     np.testing.assert_allclose(points(problem, one), undivided, rtol=1e-12)
+
+
+def test_the_bands_share_the_new_labels_evenly(monkeypatch):
+    """A sample that saw only the cheapest parents would leave most of the work to one thread."""
+    extend, made = passes.extend, collections.defaultdict(collections.Counter)
+
+    def counting(stage, parents, waiting, band, targets, children, before, stop):
+        count, done = extend(stage, parents, waiting, band, targets, children, before, stop)
+        if band[:2] != (0, np.inf):
+            made[stage.subsystem, len(parents.use)][band.start] += count - before
+        return count, done
+
+    monkeypatch.setattr(passes, "extend", counting)
+    monkeypatch.setattr(passes, "BAND_LABELS", 200)
+    mpmodels.solve(mpmodels.generate("redundancy", subsystems=100, widen=0), workers=1)
+    assert sum(max(each.values()) for each in made.values()) < 0.65 * sum(each.total() for each in made.values())
 
 
 @pytest.mark.parametrize("problem", SERIES.values(), ids=SERIES)

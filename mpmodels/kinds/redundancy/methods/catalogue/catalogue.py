@@ -17,6 +17,7 @@ from mpmodels.kinds.redundancy.scaled import too_many_digits
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.threads import Threads
 
+_SHORT = 100  # Configurations in one subsystem.
 _LONG = 5000  # Configurations in the mean subsystem. Listing further may take very long.
 _THREAD_VISITS = 3000  # Listings that were shorter than this last time are together not worth a thread.
 _IMPROVEMENT = 3  # With many components, a step lists up to a size at which the least failure falls by this factor.
@@ -53,6 +54,8 @@ class ConfigurationCatalogue:
             if index in self._crowded and old.size and np.isfinite(view.front(self.problem.sides)[0]).all():
                 self._list_under(index, *self._bounded_step(index, size, view, _IMPROVEMENT), view)
             else:
+                if old.visited < _SHORT:  # A short list takes no time beside the call that makes it.
+                    size = max(size, growth**3 * old.size)
                 plain.append((index, self._room(index, view), size, view.limits, 256 + 5 * old.visited))
 
         def list_each(calls: list[Any]) -> None:

@@ -23,12 +23,13 @@ def find_prices(catalogue: ConfigurationCatalogue, view: ArchiveView) -> tuple[F
     Returns the prices, and the order in which the label search should take the subsystems.
     """
     problem, sides = view.problem, list(view.problem.sides)
-    prices, weights = problem.sizes(np.eye(len(problem.capacity), dtype=np.int64)), problem.demand[sides] / len(sides)
+    prices, weights = problem.sizes(np.eye(len(problem.capacity), dtype=np.int64)), np.zeros(problem.demand.shape)
+    weights[sides] = problem.demand[sides] / len(sides)
     target = None if problem.greatest_loss is None else np.log1p(problem.greatest_loss)
     while all(len(each.use) for each in catalogue.subsystems):
         rows = catalogue.subsystems
-        success = np.einsum("rsk,sk->r", np.concatenate([each.success for each in rows])[:, sides], weights)
-        failure = np.einsum("rsk,sk->r", np.concatenate([each.failure for each in rows])[:, sides], weights)
+        success = np.einsum("rsk,sk->r", np.concatenate([each.success for each in rows]), weights)
+        failure = np.einsum("rsk,sk->r", np.concatenate([each.failure for each in rows]), weights)
         hazards = np.log1p(failure / np.maximum(success, 1e-300))
         market = Market([each.use for each in rows], hazards, catalogue.capacity(view), target)
         prices, rate = market.clear(prices, rounds=3)

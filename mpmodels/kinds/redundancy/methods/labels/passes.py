@@ -6,6 +6,7 @@ and loses nothing. The bands depend on the labels alone, so the number of worker
 """
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,8 @@ from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan, LabelStage
 from mpmodels.kinds.redundancy.native import side_by_side
 from mpmodels.search.threads import Threads
 
-BAND_LABELS = 1000  # A band of fewer parents is not worth a thread.
-MOST_BANDS = 32
-SAMPLE = 200  # The children of so many parents place the edges of the bands.
+BAND_LABELS = 500  # So many parents get two bands, and four times as many get twice as many bands.
+SAMPLE = 100  # The children of so many parents place the edges of the bands.
 UNEVEN = 3  # A band may hold this multiple of its share of the width.
 TASK_LABELS = 4e6  # A pass pauses after so many labels, which take a few seconds,
 MOST_PAUSES = 8  # but no more often than this, as its tables are built again each time.
@@ -88,10 +88,11 @@ class LabelPass:
 
     def _bands(self, stage: LabelStage, parents: Parents) -> list[Band]:
         """Bands with about equally many children, which together hold all."""
-        count = min(MOST_BANDS, len(parents.use) // BAND_LABELS // 2 * 2)
+        count = 2 * math.isqrt(len(parents.use) // BAND_LABELS)
         edges = [0.0, np.inf]
         if count:
-            sample, children = np.arange(0, len(parents.use), 1 + len(parents.use) // SAMPLE), self._room(stage, SAMPLE)
+            sample = np.arange(0, len(parents.use), 1 + len(parents.use) // SAMPLE)
+            children = self._room(len(sample) * len(stage.rows))
             found, _ = extend(stage, parents, sample, Band(*edges), self.targets, children, 0, self.limits.flag)
             left = np.sort(children.spare[:found])
             edges = sorted({*edges, *left[np.arange(1, count if found else 0) * found // count].tolist()})
@@ -100,7 +101,7 @@ class LabelPass:
     def _children(self, stage: LabelStage, parents: Parents, band: Band, width: int) -> tuple[Offspring, bool]:
         """At most `width` undominated children in one band, and whether those are all."""
         waiting, count, fitted = np.arange(len(parents.use)), 0, True
-        children = self._room(stage, width)
+        children = self._room(3 * width + len(stage.rows))
         while True:
             count, done = extend(stage, parents, waiting, band, self.targets, children, count, self.limits.flag)
             keep = undominated(children.use[:count], children.values[:count], self.plan.goal, self.limits.flag)
@@ -114,9 +115,9 @@ class LabelPass:
             for array, rows in zip(children, kept, strict=True):  # The room was full, and dominance has made more.
                 array[:count] = rows  # type: ignore[index]
 
-    def _room(self, stage: LabelStage, width: int) -> Offspring:
-        """Arrays for some times as many children as are to be kept."""
-        rows, shape = 3 * width + len(stage.rows), self.plan.goal.weights.shape
+    def _room(self, rows: int) -> Offspring:
+        """Empty arrays for that many children."""
+        shape = self.plan.goal.weights.shape
         if rows > 20_000:
             self.limits.reserve(rows * 8 * (3 * self.plan.goal.weights.size + 2 * len(self.capacity) + 8))
         origins, use = np.empty((rows, 2), np.int32), np.empty((rows, len(self.capacity)), np.int64)
@@ -131,5 +132,10 @@ class LabelPass:
 
 
 def _best(surplus: Floats, count: int) -> Ints:
-    """The rows of the `count` greatest, in their order."""
-    return np.sort(np.argsort(-surplus, kind="stable")[:count])
+    """The rows of the `count` greatest, in their order. Of equals it takes the first, on every machine."""
+    if count >= len(surplus):
+        return np.arange(len(surplus))
+    greatest_dropped = np.partition(surplus, -count - 1)[-count - 1]
+    kept = surplus > greatest_dropped
+    kept[np.flatnonzero(surplus == greatest_dropped)[: count - kept.sum()]] = True
+    return np.flatnonzero(kept)

@@ -72,8 +72,7 @@ class LocalSearch:
             counts = exchange_pairs(self.view, options, [0] * len(options), scales)
             self.view.offer(np.hstack(counts))
             self.work += SUBSYSTEM_WORK * problem.subsystems
-            own = [each[0] for each in counts]
-            sizes = self._sizes(np.concatenate(own))
+            own, sizes = [each[0] for each in counts], self._sizes(np.hstack(counts)[0])
         components = np.array([each[0].sum() + 0.1 for each in counts])
         for index in generator.choice(problem.subsystems, VARIED, p=components / components.sum()).tolist():
             variations = self._variations(index, counts[index][0])
