@@ -78,6 +78,7 @@ def test_the_three_forms_of_a_bridge_give_one_optimum():
 )
 def test_wherever_a_run_stops_its_bounds_hold(problem, monkeypatch):
     monkeypatch.setattr(tree, "TASK_WORK", 1000)
+    monkeypatch.setattr(search, "EASY_TASKS", 1)
     monkeypatch.setattr(local_search, "IDLE_SECONDS", 0.01)
     kind, best = kinds.of(problem), np.min(points(problem, mpmodels.solve(problem)), axis=0)
     bounds = []

@@ -20,7 +20,7 @@ from mpmodels.kinds.redundancy.scaled import ScaledProblem
 from mpmodels.search.runner import ExactRun
 
 FIRST_ROWS = 60  # Of each subsystem.
-HARD_ATTEMPT = 8  # An instance is hard if its catalogue has so often been too short,
+HARD_ATTEMPT = 6  # An instance is hard if its catalogue has so often been too short,
 EASY_TASKS = 5  # or if its tree takes more tasks than this.
 LONG_SECONDS = 10
 CELLS_A_LAYER = 64
