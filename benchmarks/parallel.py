@@ -9,10 +9,10 @@ from unittest import mock
 
 import component_allocation
 import harness
-import line_assignment
 import redundancy
 import reliability_redundancy
 import routing
+import sequencing
 from distributed import LocalCluster
 
 import mpmodels
@@ -22,13 +22,16 @@ MANY_WORKERS = (8, 32)
 
 
 def long_proofs() -> dict[str, mpmodels.Problem]:
-    """Instances of the kinds' own benchmarks that take some seconds on one thread."""
+    """Instances like those of the kinds' own benchmarks, which take ten seconds or more on one worker."""
     return {
-        "line assignment, a ladder of 9 edges": line_assignment.ladder(9),
-        "component allocation, 12 edges, seed 9": component_allocation.medium(9),
-        "routing, a 6×6 grid": routing.grid(6),
-        "redundancy, the front of 50 subsystems": redundancy.front(50),
-        "reliability-redundancy, 50 subsystems in series": reliability_redundancy.in_series(50),
+        "line assignment, 9 nodes and 20 lines": mpmodels.generate("line-assignment", seed=1, nodes=9, lines=20),
+        "component allocation, 11 nodes": component_allocation.mesh(11, 1),
+        "routing, a 6×6 grid with 5 commodities": routing.grid(6, 5),
+        "redundancy, a front in series": redundancy.long_front(),
+        "redundancy, an optimum in series": redundancy.long_optimum(),
+        "redundancy, a structure": redundancy.long_structure(),
+        "reliability-redundancy, 15 subsystems in bridges": reliability_redundancy.in_bridges(15),
+        "sequencing, 16 nodes with a cost limit": sequencing.expected(16, 2).replace(cost_limit=250),
     }
 
 
@@ -42,9 +45,9 @@ def recorded(problem: mpmodels.Problem) -> tuple[mpmodels.SolveResult, list[tupl
             tasks.append(entry := [0.0, len(merged)])
 
             def timed() -> tree.TaskResult:
-                start = time.thread_time()
+                start = time.perf_counter()
                 result = tree.run_task(self._tree, subtrees, archive, self._limits)
-                entry[0] = time.thread_time() - start
+                entry[0] = time.perf_counter() - start
                 return result
 
             return self.start(timed)

@@ -1,7 +1,7 @@
 """Sun, Li and Zio's co-SP-NSGA-II for redundancy allocation, and the binary NSGA-II that they compare it with."""
 
 import math
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +10,9 @@ from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Rat
 from heuristics.run import Run
 from mpmodels.core.arrays import Rows
 from mpmodels.kinds.redundancy.encoding import RedundancyEncoding
+
+if TYPE_CHECKING:
+    from mpmodels.kinds.redundancy.kind import RedundancyKind
 
 _PATIENCE = 20  # Generations at one trial budget, where the cost is minimised.
 
@@ -90,7 +93,7 @@ class _BinaryCounts(RedundancyEncoding):
     """Each count in binary, lowest bit first. A number above its version's ceiling stands for the ceiling."""
 
     def __init__(self, run: Run, bits: int) -> None:
-        super().__init__(run.kind)
+        super().__init__(cast("RedundancyKind", run.kind))
         widths = [min(bits, max(int(ceiling).bit_length(), 1)) for ceiling in self.highest]
         self._places = np.concatenate([np.arange(width) for width in widths])
         self._versions = np.repeat(np.arange(len(widths)), widths)

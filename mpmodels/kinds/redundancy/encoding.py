@@ -9,10 +9,10 @@ from mpmodels.core.arrays import Floats, Ints, Mask, Rows
 from mpmodels.kinds.encoding import Encoding, nearest_whole
 from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
-from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
 
 if TYPE_CHECKING:
     from mpmodels.kinds.redundancy.kind import RedundancyKind
+    from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
 
 class CountRules(NamedTuple):
@@ -68,7 +68,9 @@ class RedundancyEncoding(Encoding):
         return np.asarray(excess)
 
 
-def _rules(scaled: ScaledProblem, must_work: Mask) -> CountRules:
+def _rules(scaled: "ScaledProblem", must_work: Mask) -> CountRules:
+    from mpmodels.kinds.redundancy.scaled import UNLIMITED  # It loads Numba, which a list of heuristics does not need.
+
     problem, subsystems = scaled.problem, scaled.problem.subsystems
     plenty = [max(_plenty(problem, s, version), s.min_count) for s in subsystems for version in s.versions]
     ceilings = np.minimum(plenty, scaled.allowed_counts)

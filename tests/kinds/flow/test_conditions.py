@@ -103,7 +103,7 @@ def test_a_level_without_probability_counts_for_importance_and_in_a_claim():
     lists = [[2, 0], [1, 1], [0, 2]], [[2, 0], [0, 2]], [[2, 0], [1, 1]]
     declared, states, short = (validation.verify(problem, {"vectors": own}).claims[0] for own in lists)
     assert (declared.verdict, states.verdict, short.verdict) == ("correct", "correct", "wrong")
-    assert "probability 0" in VectorAudit(kinds.of(problem), lists[0], Limits()).conclusion
+    assert "probability 0" in VectorAudit(kinds.of(problem), lists[0], Limits(), cuts=False).conclusion
 
 
 def test_a_faulty_list_of_cuts_is_judged_as_one():

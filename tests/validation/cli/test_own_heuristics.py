@@ -22,6 +22,7 @@ def broken(evaluator):
 def module(command, monkeypatch):
     monkeypatch.setattr(sys, "path", [*sys.path])
     Path("my_search.py").write_text(MODULE)
+    sys.modules.pop("my_search", None)  # The manual's examples have a module of this name too.
     yield
     sys.modules.pop("my_search", None)
 
