@@ -1,4 +1,4 @@
-"""Branch and bound on one and two threads and on a cluster, and how evenly its tasks divide the work."""
+"""Branch and bound on one and two workers and on a cluster, and how evenly its tasks divide the work."""
 
 import heapq
 import time
@@ -22,10 +22,10 @@ MANY_WORKERS = (8, 32)
 
 
 def long_proofs() -> dict[str, mpmodels.Problem]:
-    """Instances like those of the kinds' own benchmarks, which take ten seconds or more on one worker."""
+    """Instances like those of the kinds' own benchmarks, which take over ten seconds on one worker."""
     return {
         "line assignment, 9 nodes and 20 lines": mpmodels.generate("line-assignment", seed=1, nodes=9, lines=20),
-        "component allocation, 11 nodes": component_allocation.mesh(11, 1),
+        "component allocation, 11 nodes": component_allocation.mesh(11, 4),
         "routing, a 6×6 grid with 5 commodities": routing.grid(6, 5),
         "redundancy, a front in series": redundancy.long_front(),
         "redundancy, an optimum in series": redundancy.long_optimum(),
@@ -100,10 +100,11 @@ if __name__ == "__main__":
     estimate = (
         "The last columns are estimates, not measurements. They replay the measured tasks, in order and with "
         f"at most {branching._MOST_TASKS_OUT} out at a time, on that many workers, and add the serial time. They leave "
-        "out the network, so a real cluster will do somewhat worse."
+        "out the network, so a real cluster will do somewhat worse. They also leave out that a task of redundancy in "
+        "series shares its own work among the threads of its machine."
     )
     columns = (
-        *("instance", "one thread, s", "speed-up, two threads", "speed-up, cluster"),
+        *("instance", "one worker, s", "speed-up, two workers", "speed-up, cluster"),
         *("tasks", "median task, ms", "longest task, ms", "serial"),
         *(f"estimated speed-up, {workers} workers" for workers in MANY_WORKERS),
     )

@@ -45,7 +45,8 @@ from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
 from mpmodels.search.tree import Subtree, Tree
 
-_STEPS_IN_A_TASK = 64
+# In series a step is quick, and long dives find the designs that prune. Elsewhere a step takes many tangents.
+_STEPS_IN_SERIES, _STEPS_ELSEWHERE = 64, 6
 
 
 def prove(allocation: Allocation, run: ExactRun) -> None:
@@ -66,9 +67,9 @@ class AllocationTree(Tree):
         return [Subtree((0.0,), (self.bounds.root, np.zeros(len(self.allocation.limits))))]
 
     def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
-        stack = subtrees[::-1]
+        stack, steps = subtrees[::-1], _STEPS_IN_SERIES if self.allocation.diagram.is_series else _STEPS_ELSEWHERE
         # Until there is a design, a task dives far enough to find one.
-        for _ in range(_STEPS_IN_A_TASK + (0 if len(archive) else 4 * self.allocation.size)):
+        for _ in range(steps + (0 if len(archive) else 4 * self.allocation.size)):
             if stack and not archive.excludes((subtree := stack.pop()).bounds):
                 limits.check()
                 stack += self._children(subtree, archive)[::-1]
