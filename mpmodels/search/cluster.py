@@ -1,9 +1,12 @@
 """Work on a Dask cluster that the user names."""
 
+import itertools
 import pickle
+import threading
 import traceback
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -42,7 +45,7 @@ class _Parcel:
     """Tasks that travel together and run one after another on one worker."""
 
     tasks: list[tuple[list[Subtree], Archive]] = field(default_factory=list)
-    future: Any = None
+    answer: Future[bytes] = field(default_factory=Future)
     results: list[TaskResult] | None = None
 
 
@@ -82,37 +85,35 @@ class TreeCluster:
     def result(self, task: tuple[_Parcel, int]) -> TaskResult:
         parcel, index = task
         if parcel.results is None:
-            if self._unsent.tasks and not (parcel.future and parcel.future.done()):
+            if self._unsent.tasks and not parcel.answer.done():
                 self._send(self._unsent)
             parcel.results = self._results(parcel)
         self._out -= 1
         return parcel.results[index]
 
     def _results(self, parcel: _Parcel) -> list[TaskResult]:
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
 
-        since, failures = self._limits.seconds, 0
-        while parcel.future.done() or not self._limits.reached():
-            try:
-                answer = parcel.future.result(timeout=POLL_SECONDS)
-            except TimeoutError:
+        for attempt in itertools.count(1):
+            since = self._limits.seconds
+            while not wait([parcel.answer], POLL_SECONDS).done and self._client.status == "running":
+                if self._limits.reached():
+                    return [TaskResult([], None)] * len(parcel.tasks)
                 if self._limits.seconds > since + _PATIENCE_SECONDS:
                     progress("waiting for the cluster's workers")
+            try:
+                results = pickle.loads(parcel.answer.result(timeout=0))
+                break
             except (KilledWorker, CancelledError, OSError) as error:
-                failures += 1
-                if failures == _MOST_ATTEMPTS or self._client.status != "running":
-                    cause = f"the cluster failed ({error or type(error).__name__}); a checkpoint keeps the work so far"
+                if attempt == _MOST_ATTEMPTS or self._client.status != "running":
+                    cause = f"the cluster failed ({str(error) or 'no answer'}); a checkpoint keeps the work so far"
                     raise InputError(cause, place="scheduler") from None
-                if self._tree.status in ("error", "cancelled"):
-                    self._tree = self._send_tree()
-                self._send(parcel)
-            else:
-                if isinstance(result := pickle.loads(answer), Exception):
-                    raise result
-                return result
-        return [TaskResult([], None)] * len(parcel.tasks)
+            if self._tree.status in ("error", "cancelled"):
+                self._tree = self._send_tree()
+            self._send(parcel)
+        if isinstance(results, Exception):
+            raise results
+        return results
 
     def _send_tree(self) -> Any:
         """As a task and not as scattered data, so that Dask can make it again when the workers that held it die."""
@@ -122,9 +123,18 @@ class TreeCluster:
         import cloudpickle
 
         work = cloudpickle.dumps((parcel.tasks, self._limits.time_left))
-        parcel.future = self._client.submit(_work, self._tree, work, pure=False)
+        parcel.answer, sent = Future(), self._client.submit(_work, self._tree, work, pure=False)
+        threading.Thread(target=_fetch, args=(sent, parcel.answer), name="mpmodels-fetch", daemon=True).start()
         if parcel is self._unsent:
             self._unsent = _Parcel()
+
+
+def _fetch(sent: Any, answer: Future[bytes]) -> None:
+    """On a thread of its own, as a timeout in Dask's `result` would also break off a transfer that is under way."""
+    try:
+        answer.set_result(sent.result())
+    except BaseException as error:
+        answer.set_exception(error)
 
 
 def _load_tree(pickled: bytes, version: str) -> Tree:

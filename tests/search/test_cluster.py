@@ -1,3 +1,4 @@
+import asyncio
 import os
 import threading
 from unittest import mock
@@ -6,7 +7,7 @@ import pytest
 from distributed import LocalCluster
 
 from mpmodels.core.errors import InputError
-from mpmodels.core.limits import Limits
+from mpmodels.core.limits import POLL_SECONDS, Limits
 from mpmodels.search.cluster import TreeCluster, connection
 from tests.search.knapsack import Knapsack
 
@@ -32,6 +33,28 @@ def test_short_tasks_travel_together_and_give_the_same_designs(client):
         outcome = tree.solve(Limits(), ties=True, cluster=client)
     assert max(len(call.args[1].tasks) for call in send.call_args_list) > 1
     assert outcome == tree.solve(Limits(workers=1), ties=True) and set(outcome.designs) == tree.enumerated()
+
+
+def test_results_arrive_over_a_slow_network(client, monkeypatch):
+    """Fetching each one takes longer than the search waits between two looks at its limits."""
+    gather = client._gather
+
+    async def slowly(*arguments, **keywords):
+        await asyncio.sleep(3 * POLL_SECONDS)
+        return await gather(*arguments, **keywords)
+
+    monkeypatch.setattr(client, "_gather", slowly)
+    assert Knapsack(1, items=6, steps=20).solve(Limits(30), cluster=client).proven
+
+
+def test_a_cluster_that_goes_away_is_an_error_and_no_proof():
+    settings = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
+    settings["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # The other cluster has the usual port.
+    with LocalCluster(**settings, silence_logs=50) as cluster, connection(cluster.scheduler_address) as client:
+        (closing := threading.Timer(0.3, cluster.close)).start()
+        with pytest.raises(InputError, match="the cluster failed"):
+            Knapsack(1).solve(Limits(30), cluster=client)
+        closing.join()
 
 
 def test_a_worker_that_dies_in_mid_proof_costs_no_design(client, tmp_path):
