@@ -28,7 +28,11 @@ MOST_TURNS, LEAST_TURNS, SECONDS_OF_TURNS = 12, 2, 10
 COMMANDS = (
     *(f"solve {name}" for name in ("lines-20", "lines-20 --all-ties", "lines-6 --method cpsat", "slz-15", "fyffe-191")),
     *(f"solve {name}" for name in ("allocation-8-edges", "allocation-6-edges --method milp", "routing-26")),
-    *("solve pipeline-10", "evaluate bridge", "evaluate grid-6x6", "verify lines-20 table-9", "reproduce"),
+    *("solve pipeline-10", "evaluate bridge", "evaluate grid-6x6", "verify lines-20 table-9"),
+    *(
+        f"reproduce {name}"
+        for name in ("line-assignment", "component-allocation", "routing", "redundancy", "sequencing")
+    ),
     *(f"search {name}" for name in ("lines-20", "allocation-8-edges", "pipeline-10", "slz-15 --generations 500")),
     "study pipeline-10 --algorithm genitor",
 )
