@@ -43,7 +43,7 @@ def row(name: str, problems: list[mpmodels.Problem], seconds: float) -> list[obj
     results = [(problem, *both(problem, seconds)) for problem in problems]
     shares = [advantage(losses(problem, exact), losses(problem, found)) for problem, exact, found in results]
     texts = [
-        "alone" if s == math.inf else "none" if s == -math.inf else f"{100 * s:+.2g}%" if s else "0" for s in shares
+        "alone" if s == math.inf else "none" if s == -math.inf else f"{100 * s:+.3g}%" if s else "0" for s in shares
     ]
     stopped = sum(exact.stop_reason is not None for _, exact, _ in results)
     return [

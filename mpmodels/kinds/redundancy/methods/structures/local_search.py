@@ -61,7 +61,10 @@ class LocalSearch:
         problem, archive, generator = self.problem, self.view.archive, self.generator
         afresh, scales = not (self.work and len(archive)), self._scales()
         if len(archive):
-            design = archive.rows[(archive.losses.clip(max=MOST_LOSS) @ scales).argmin()]
+            index = (archive.losses.clip(max=MOST_LOSS) @ scales).argmin()
+            if len(archive.points) > 1 and generator.random() < 0.5:  # No weights lead into a hollow of the front.
+                index = generator.integers(len(archive))
+            design = archive.rows[index]
             sizes = self._sizes(design)
         else:
             sizes = np.full(problem.subsystems, problem.sizes(problem.capacity) / problem.subsystems)
