@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from mpmodels.kinds.routing.problem import Commodity, RoutingProblem
     from mpmodels.kinds.sequencing.problem import Element, SequencingProblem, Station
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 
 _HOMES = {
     "api.evaluation": ("evaluate", "evaluate_many", "value_names"),
