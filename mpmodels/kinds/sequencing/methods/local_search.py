@@ -12,17 +12,18 @@ from mpmodels.core.kernels import kernel
 from mpmodels.kinds.sequencing.chain import MarkovChain
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.pipeline import Sequences
-from mpmodels.kinds.sequencing.walk import BATCH_WORK, advance, trail
+from mpmodels.kinds.sequencing.walk import BATCH_WORK, advance, trail, values
 from mpmodels.search.runner import ExactRun
 
 _FARTHEST = 50  # An element moves by at most this many nodes at a time.
+_NEARLY = 0.003  # A sequence within this share of the best value is nearly as good.
 _CALL_WORK = 200_000  # What a descent costs in Python, in a kernel's operations.
 _UNDERFLOW = 1e-300  # Below this, rounding errors are no longer relative, and could pass for gains without end.
 
 
-def descend(losses: SequenceLosses, run: ExactRun, start: Sequences) -> float:
-    """Make moves while they help, and offer the result. Returns the operations spent. Raises Stopped."""
-    chain, sequence = losses.suited_to(run.archive).chain, start.copy()
+def descend(losses: SequenceLosses, run: ExactRun, sequence: Sequences) -> float:
+    """Make moves in place while they help, and offer the result. Returns the operations spent. Raises Stopped."""
+    chain = losses.suited_to(run.archive).chain
     node, fruitless, steps = 0, 0, 0
     while fruitless < chain.size:
         node, fruitless, taken = _improve(chain, sequence, node, fruitless, int(BATCH_WORK / chain.step_work) + 1)
@@ -33,13 +34,19 @@ def descend(losses: SequenceLosses, run: ExactRun, start: Sequences) -> float:
 
 
 def shake_and_descend(losses: SequenceLosses, run: ExactRun, work: float, generator: np.random.Generator) -> None:
-    """Descend from shaken copies of the best sequence, for about this many operations. Raises Stopped."""
-    size = losses.chain.size
+    """Shake a sequence and descend, again and again, for about this many operations. Raises Stopped.
+
+    It starts from the best sequence, and goes on from any result that is nearly as good. Small shakes of the best
+    alone seldom lead to an optimum that is far from it.
+    """
+    current = losses.best(run.archive)
     while work > _CALL_WORK:
-        shaken = losses.best(run.archive)
-        nodes = generator.permutation(size)[: generator.integers(4, 9)]
+        shaken, nodes = current.copy(), generator.permutation(losses.chain.size)[: generator.integers(4, 9)]
         shaken[nodes] = shaken[np.roll(nodes, 1)]
         work -= descend(losses, run, shaken)
+        value, best = values(losses.suited_to(run.archive).chain, np.array([shaken, losses.best(run.archive)]))
+        if value <= best + _NEARLY * abs(best):
+            current = shaken
 
 
 @kernel
