@@ -62,7 +62,8 @@ class LocalSearch:
         afresh, scales = not (self.work and len(archive)), self._scales()
         if len(archive):
             index = (archive.losses.clip(max=MOST_LOSS) @ scales).argmin()
-            if len(archive.points) > 1 and generator.random() < 0.5:  # No weights lead into a hollow of the front.
+            # No weights lead into a hollow of the front, so half of the steps between its ends start anywhere.
+            if np.count_nonzero(scales) > 1 and generator.random() < 0.5:
                 index = generator.integers(len(archive))
             design = archive.rows[index]
             sizes = self._sizes(design)
