@@ -6,6 +6,7 @@ import numpy as np
 
 from mpmodels import kinds
 from mpmodels.core.errors import InputError, suggestion
+from mpmodels.core.generation import refuse_oversized
 from mpmodels.core.schema import Problem
 
 
@@ -26,6 +27,7 @@ def generate(kind: str, *, seed: int = 1, **sizes: float | str) -> Problem:
         is_word = isinstance(size, str) and name != "seed" and "str" in str(known[name].annotation)
         if not is_word and (isinstance(size, str) or not size >= 0):
             raise InputError(f"must be a number, and must not be negative, found {size}", place=name)
+    refuse_oversized({name: size.default for name, size in known.items()} | sizes)
     settings = "".join(f" --{name.replace('_', '-')} {size}" for name, size in sizes.items())
     description = f"Made by: mpmodels generate {kind} --seed {seed}{settings}"
     return generator(np.random.default_rng(seed), **sizes).replace(name=f"{kind}-{seed}", description=description)

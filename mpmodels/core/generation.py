@@ -1,13 +1,38 @@
 """Seeded random parts from which the kinds generate instances, as plain data in the form of a file."""
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from mpmodels.core.errors import InputError
+
+_MOST_RECORDS, _MOST_NUMBERS = 200_000, 2_000_000  # Either takes about half a minute to make and to check.
+_MOST_BACKBONE_NODES = 2000  # Every pair of nodes is a candidate for an edge.
+_WITHIN_A_RECORD = ("versions", "options", "levels", "resources")
+_AMOUNTS = ("demand", "reach")  # Their values do not make an instance larger.
+
+
+def refuse_oversized(sizes: Mapping[str, Any]) -> None:
+    """Refuse, before anything is built, sizes that would make an instance too large to hold.
+
+    The sizes mean the same in every kind. Each counts records, such as nodes or lines, unless it is an amount or counts
+    something within every record. So a new kind's generator is guarded without a word of its own.
+    """
+    counts = {name: size for name, size in sizes.items() if isinstance(size, int | float | np.number)}
+    within = {name: max(counts.pop(name), 1) for name in _WITHIN_A_RECORD if name in counts}
+    counts = {name: size for name, size in counts.items() if name not in _AMOUNTS}
+    if sides := [name for name in ("rows", "columns") if name in counts]:  # One side alone means a square.
+        counts[" and ".join(sides)] = 2 * counts[sides[0]] * counts[sides[-1]]
+    name, records = max(counts.items(), key=lambda item: item[1], default=("sizes", 1))
+    if records > _MOST_RECORDS:
+        raise InputError(f"too large: a generated instance has at most {_MOST_RECORDS:,} records", place=name)
+    if records * math.prod(within.values()) > _MOST_NUMBERS:
+        names = " × ".join([name, *(factor for factor, size in within.items() if size > 1)])
+        raise InputError(f"too large: a generated instance has at most {_MOST_NUMBERS:,} numbers", place=names)
 
 
 def random_distribution(
@@ -28,6 +53,8 @@ def random_edges(generator: np.random.Generator, nodes: int, edges: int) -> list
     """
     import networkx as nx
 
+    if nodes > _MOST_BACKBONE_NODES:
+        raise InputError(f"too large: a random network has at most {_MOST_BACKBONE_NODES:,} nodes", place="nodes")
     if nodes < 2 or not nodes - 1 <= edges <= nodes * (nodes - 1) // 2:
         most = max(1, nodes * (nodes - 1) // 2)
         raise InputError(f"a connected network has 2 nodes or more, and {nodes} take from {nodes - 1} to {most} edges")
