@@ -81,7 +81,7 @@ def anneal(
 def _draw(state: int, count: int) -> tuple[int, int]:
     """The next state of a linear congruential generator with Knuth's constants, and a random number below `count`."""
     # Only unsigned numbers are sure to wrap round.
-    bits = np.uint64(state) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    bits = np.uint64(np.int64(state)) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int(np.int64(bits)), int(np.int64(bits >> np.uint64(32))) * count >> 32
 
 
