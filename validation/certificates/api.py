@@ -17,7 +17,7 @@ from mpmodels.core.results import Result, Solution, design_cells, with_warnings
 from mpmodels.core.schema import Problem, instance_hash, validate
 from mpmodels.io.instances import dumps
 from mpmodels.io.text import read_bytes, reading
-from validation.certificates.checker.common import Rejected, TooLarge, require
+from validation.certificates.checker.common import Rejected, TooLarge, require, work_budget
 
 FORMAT = 1
 MOST_BYTES = 256 * 2**20
@@ -63,7 +63,8 @@ def check(certificate: str | PathLike[str]) -> CertificateCheck:
         raise InputError(error.cause, file=path, location=("instance", *error.location)) from None
     solutions, reason = [], None
     try:
-        solutions = _proven(checker, problem, data)
+        with work_budget():
+            solutions = _proven(checker, problem, data)
     except TooLarge as error:
         raise InputError(f"cannot be checked: {error}", file=path) from None
     except Rejected as error:

@@ -5,12 +5,19 @@ relative tolerance holds on whichever of success and failure is the smaller.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
 TOLERANCE = Fraction(1, 10**9)
 NEGLIGIBLE = Fraction(1, 10**300)  # A chance below this is beyond double precision, and counts as 0.
+
+# Work is counted in steps of roughly a nanosecond: one step is one operation on one number of an array.
+MOST_STEPS = 3 * 10**11
+PYTHON_STEPS = 100  # One plain operation of Python, such as adding to a set.
+CALL_STEPS = 2000  # One call of NumPy or Arb, or one operation on short fractions.
 
 Data = Mapping[str, Any]
 Loss = Fraction | float  # The only float is infinity: no chance of success.
@@ -35,6 +42,27 @@ def affordable(condition: object, reason: str) -> None:
         raise TooLarge(reason)
 
 
+_steps_left: ContextVar[list[float]] = ContextVar("steps left")
+
+
+@contextmanager
+def work_budget(steps: float = MOST_STEPS) -> Iterator[None]:
+    """All that one check does is counted against one budget, so that no file can keep the checker busy for good."""
+    token = _steps_left.set([steps])
+    try:
+        yield
+    finally:
+        _steps_left.reset(token)
+
+
+def spend(steps: float, what: str) -> None:
+    """Count work before doing it. Every loop whose length the file decides must do so. `what` names the work."""
+    left = _steps_left.get([MOST_STEPS])
+    left[0] -= steps
+    if left[0] < 0:
+        raise TooLarge(f"{what} would take too much work")
+
+
 def only_keys(record: Data, known: str) -> None:
     """A key that the checker does not know might change the problem, so it is never passed over."""
     unknown = set(record) - {"format", "kind", "name", "description", "normalized", "id", *known.split()}
@@ -52,6 +80,7 @@ def extremes(distribution: Any) -> tuple[Masses, Masses]:
     Every level starts at its lower bound, and the rest of the mass goes to the lowest levels first, or to the highest.
     """
     states = distribution.items() if isinstance(distribution, Mapping) else [(distribution, 1)]
+    spend(20 * CALL_STEPS * len(states), "reading the distributions")
     ranges = {Fraction(x): [Fraction(end) for end in (p if isinstance(p, list) else (p, p))] for x, p in states}
 
     def filled(levels: list[Fraction]) -> Masses:
@@ -92,6 +121,7 @@ def failure_to_beat(loss: Loss) -> Fraction:
 
 def require_none_beaten(losses: Sequence[Sequence[Loss]]) -> None:
     """The cover shows that no design is missing. This shows that none of those listed is out of place."""
+    spend(len(losses) * sum(map(len, losses)) * 5 * PYTHON_STEPS, "comparing the designs")
     points = [[float(min(loss, 10**305)) for loss in point] for point in losses]
     for number, point in enumerate(points, 1):
         for other in points:

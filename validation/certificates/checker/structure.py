@@ -5,7 +5,7 @@ A node is what the system still needs of the later subsystems: the set of what r
 
 from collections.abc import Iterable, Sequence
 
-from validation.certificates.checker.common import Data, affordable, only_keys, require
+from validation.certificates.checker.common import PYTHON_STEPS, Data, affordable, only_keys, require, spend
 
 Node = frozenset[frozenset[str]]
 FAILED: Node = frozenset()  # No path is left.
@@ -29,6 +29,7 @@ def diagram(structure: Data | None, order: Sequence[str]) -> list[Layer]:
 def _decided(node: Node, name: str) -> tuple[Node, Node]:
     without = frozenset(path for path in node if name not in path)
     shortened = [path - {name} for path in node - without]
+    _count(sum(map(len, shortened)) + len(node) + len(without) * len(shortened))
     return without, frozenset([*shortened, *(path for path in without if not any(map(path.issuperset, shortened)))])
 
 
@@ -41,6 +42,7 @@ def _paths(structure: Data | None, names: Sequence[str]) -> Iterable[frozenset[s
     if "cuts" in structure:  # The paths are the sets that meet every cut.
         paths = WORKS
         for cut in structure["cuts"]:
+            _count(len(cut) * (1 + sum(map(len, paths))))
             paths = _minimal(path | {name} for path in paths for name in path.intersection(cut) or cut)
         return paths
     routes = simple_paths(structure["network"], structure["source"], structure["sink"])
@@ -50,6 +52,7 @@ def _paths(structure: Data | None, names: Sequence[str]) -> Iterable[frozenset[s
 def _minimal(sets: Iterable[frozenset[str]]) -> Node:
     kept: list[frozenset[str]] = []
     for members in sorted(set(sets), key=len):
+        _count(len(kept))
         if not any(map(members.issuperset, kept)):
             kept.append(members)
             affordable(len(kept) <= MOST_SETS, "the structure is too large")
@@ -68,7 +71,12 @@ def simple_paths(network: Data, source: str, sink: str) -> list[tuple[list[str],
     for edges, nodes in walks:
         affordable(len(walks) <= 20 * MOST_SETS, "the network has too many paths")
         if nodes[-1] != sink:
+            _count(len(nodes) * len(leaving.get(nodes[-1], ())))
             walks += [
                 ([*edges, edge], [*nodes, head]) for edge, head in leaving.get(nodes[-1], ()) if head not in nodes
             ]
     return [(edges, nodes) for edges, nodes in walks if nodes[-1] == sink]
+
+
+def _count(operations: int) -> None:
+    spend(operations * PYTHON_STEPS, "finding the paths")
