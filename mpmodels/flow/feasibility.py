@@ -41,7 +41,7 @@ def is_feasible(system: FlowSystem, vector: Vector, limits: Limits) -> bool:
         return feasibility_test(system, limits)(vector)
     from mpmodels.flow.boxes import FlowSearch
 
-    return bool(FlowSearch(system).works(as_block([vector], len(vector)), limits)[0])
+    return bool(FlowSearch(system, limits).works(as_block([vector], len(vector)), limits)[0])
 
 
 def is_minimal(vector: Vector, works: Callable[[Vector], bool]) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.memory import MEGABYTE
 from mpmodels.flow.blocks import Block, as_block
 
 if TYPE_CHECKING:
@@ -94,6 +95,13 @@ class Requirement(ABC):
         # The states that no listed vector covers may be covered by one that was not reached.
         limits.stop(stopped.reason or "memory-limit")
         return [only_success(chance) for chance in chances]
+
+
+def with_a_moment(limits: Limits, seconds: float = 0.1) -> Limits:
+    """Limits for a step without which there is nothing to report. It may take a moment more than the run has left."""
+    if limits.seconds_left >= seconds and limits.reason is None:
+        return limits
+    return Limits(seconds, limits.memory_bytes / MEGABYTE, limits.workers)
 
 
 def only_success(chance: Chance) -> Chance:

@@ -1,19 +1,19 @@
 """One demand without side conditions, which a maximum flow decides."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import accumulate
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
-from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import INDEX, Block
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.model import vector_model
 from mpmodels.flow.requirement import Requirement, sharing_time
+from mpmodels.flow.solving import SOLVERS, refuse_many_solves
 from mpmodels.flow.translate import demand_of, system_of
 from mpmodels.flow.vectors import system_blocks
 from mpmodels.search.solvers.linear import LinearModel
@@ -21,8 +21,7 @@ from mpmodels.search.solvers.linear import LinearModel
 if TYPE_CHECKING:
     from mpmodels.flow.sweep.evaluation import Importance
 
-_MOST_SOLVES = {"cpsat": 10_000, "milp": 3_000}  # Each vector takes a solve, and each solve longer than the last.
-_SECONDS_TO_SIZE_UP = 2.0
+_COUNTS_TO_SIZE_UP = 100  # Each is a fixed amount of work, so that a refusal does not depend on the clock.
 
 
 class SingleDemand(Requirement):
@@ -77,15 +76,18 @@ class SingleDemand(Requirement):
         return blocks if len(self._own) == len(self.graph.levels) else (block[:, self._own] for block in blocks)
 
     def counts(self, cuts: bool, limits: Limits) -> Iterator[int]:
+        yield 0
+        counts = self._quick_counts(cuts, limits)
+        yield from counts or map(len, system_blocks(system_of(self.graph), "cpsat", limits, cuts))
+
+    def _quick_counts(self, cuts: bool, limits: Limits) -> Iterable[int] | None:
+        """Counts that need no solver. There are none for the cuts of a network too wide for a diagram."""
         from mpmodels.flow.listing import cut_family, partial_counts
 
-        yield 0
         if not cuts:
-            yield from partial_counts(self.graph, limits)
-        elif family := cut_family(self.graph, limits):
-            yield family.count(limits)
-        else:
-            yield from map(len, system_blocks(system_of(self.graph), "cpsat", limits, cuts))
+            return partial_counts(self.graph, limits)
+        family = cut_family(self.graph, limits)
+        return None if family is None else [family.count(limits)]
 
     def _graph_blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         from mpmodels.flow.listing import MOST_LISTED, cut_family, listed_blocks
@@ -97,8 +99,7 @@ class SingleDemand(Requirement):
             total = family.count(limits)
             limits.refuse_if_hopeless(total > MOST_LISTED, f"listing {total:,} vectors", "--count")
             return (np.array(system.top, INDEX) - block for block in family.blocks(limits))
-        if (most := _MOST_SOLVES.get(method)) and limits.time_limit is None:
-            with suppress(Stopped):
-                for count in accumulate(self.counts(cuts, limits.part(_SECONDS_TO_SIZE_UP))):
-                    limits.refuse_if_hopeless(count > most, f"{method} for more than {most:,} vectors", "auto")
+        if method in SOLVERS and limits.time_limit is None:
+            for count in accumulate(islice(self._quick_counts(cuts, limits) or (), _COUNTS_TO_SIZE_UP)):
+                refuse_many_solves(count, method, limits)
         return system_blocks(system, method, limits, cuts)

@@ -29,6 +29,13 @@ _HIGHS = {
 }
 # Presolve and the linear relaxation stay: without them, networks of 24 edges and more were four times slower.
 _CPSAT = {"num_workers": 1, "cp_model_probing_level": 0, "symmetry_level": 0, "use_sat_inprocessing": False}
+_MOST_SOLVES = {"cpsat": 10_000, "milp": 3_000}  # Each vector takes a solve, and each solve longer than the last.
+SOLVERS = tuple(_MOST_SOLVES)
+
+
+def refuse_many_solves(vectors: int, solver_name: str, limits: Limits) -> None:
+    most = _MOST_SOLVES[solver_name]
+    limits.refuse_if_hopeless(vectors > most, f"{solver_name} for more than {most:,} vectors", "auto")
 
 
 def solved_vectors(system: FlowSystem, solver_name: str, limits: Limits) -> Iterator[Vector]:

@@ -19,7 +19,7 @@ _BOXES_AT_ONCE = 2048
 
 def corner_blocks(system: FlowSystem, cuts: bool, limits: Limits) -> Iterator[Block]:
     """Every minimal vector, or with `cuts` every maximal failing one. Depth first, in little memory. Raises Stopped."""
-    search, top = FlowSearch(system), np.array(system.top, INDEX)
+    search, top = FlowSearch(system, limits), np.array(system.top, INDEX)
     guide = np.zeros((len(top), top.max(initial=0) + 1))
     stack = [np.stack([np.zeros_like(top), top])[None]]
     while stack:

@@ -11,18 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mpmodels.core.arrays import Floats
-from mpmodels.core.chance import Chance
-from mpmodels.core.limits import Limits, progress
+from mpmodels.core.chance import UNKNOWN, Chance
+from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.flow.blocks import INDEX
 from mpmodels.flow.boxes.search import Boxes, FlowSearch, Split, box_masses
 from mpmodels.flow.boxes.table import NEVER
+from mpmodels.flow.requirement import with_a_moment
 from mpmodels.flow.system import FlowSystem
 from mpmodels.search.threads import Threads
 
 _FIRST_BOXES = 200  # So many are split whatever the limits say: some bounds are better than none.
-_FIRST_SECONDS = 0.1  # For a task among those that needs exact fractions.
 _TASK_BOXES, _ROUND_BOXES = 2048, 16384
 _STEPS = 16384  # For the first search of a box. Each further search gets 8 times more, and waits accordingly.
+_STEPS_A_BOX = 200  # A box that is easy to decide takes about as long as so many steps.
 _MOST_BYTES = 1 << 30
 
 
@@ -46,7 +47,7 @@ class BoxQueue:
         self._piles: defaultdict[int, list[Pile]] = defaultdict(list)  # By the binary exponent of their priority.
         self._room = min(_MOST_BYTES, limits.bytes_left // 2)
         self._success, self._failure, self._given_up = np.zeros((3, len(tables)))
-        self.searched = 0
+        self.searched = self.effort = 0  # In boxes. To the effort, a search that runs out of steps adds its steps too.
         possible = self._guide > 0
         root = np.array([[possible.argmax(axis=1), possible.shape[1] - 1 - possible[:, ::-1].argmax(axis=1)]], INDEX)
         self._add(self._piled(root, 0))
@@ -71,11 +72,12 @@ class BoxQueue:
             while self._piles:
                 tasks = self._take(min(_ROUND_BOXES, 16 + self.searched // 8))
                 if self.searched < _FIRST_BOXES and not any(searches for _, searches in tasks):
-                    results = [self._run(*task, Limits(_FIRST_SECONDS)) for task in tasks]
+                    results = [self._run(*task, with_a_moment(self._limits)) for task in tasks]
                 else:
                     results = threads.map(self._run, [(*task, self._limits) for task in tasks])
                 self.searched += sum(len(boxes) for boxes, _ in tasks)
-                for _, piles, (success, failure) in results:
+                for (boxes, searches), (split, piles, (success, failure)) in zip(tasks, results, strict=True):
+                    self.effort += len(boxes) + (len(split.unfinished) * _STEPS << 3 * searches) // _STEPS_A_BOX
                     self._success += success
                     self._failure += failure
                     self._add(piles)
@@ -131,11 +133,16 @@ class BoxQueue:
 def system_chances(system: FlowSystem, tables: ArrayLike, limits: Limits, most_boxes: float = np.inf) -> list[Chance]:
     """The chance that the system works under each of the tables [table, element, level index], from one pass.
 
-    The demands list their paths. A limit, or searching about `most_boxes` boxes, leaves some mass undecided.
+    The demands list their paths. A limit, or the effort of about `most_boxes` boxes, leaves some mass undecided.
     """
-    queue = BoxQueue(FlowSearch(system), np.ascontiguousarray(tables, np.float64), limits)
+    tables, preparing = np.ascontiguousarray(tables, np.float64), with_a_moment(limits, 0.5)
+    try:
+        queue = BoxQueue(FlowSearch(system, preparing), tables, limits)
+    except Stopped:
+        limits.stop(preparing.reason or "time-limit")
+        return [UNKNOWN] * len(tables)
     for _ in queue.rounds():
-        if queue.searched >= most_boxes or queue.is_exact():
+        if queue.effort >= most_boxes or queue.is_exact():
             break
     if queue.is_empty and not queue.is_exact():
         limits.stop("memory-limit")

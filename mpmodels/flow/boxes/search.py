@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
-from mpmodels.core.kernels import borrowing, inlined, kernel
+from mpmodels.core.kernels import borrowing, inlined, kernel, must_stop
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import INDEX, Block
 from mpmodels.flow.boxes.flows import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, find_pivot, workspace
@@ -41,8 +41,8 @@ class Split(NamedTuple):
 class FlowSearch:
     """The compiled search for flows in one system, whose demands list their paths. Threads may share it."""
 
-    def __init__(self, system: FlowSystem) -> None:
-        self.system, self._table = system, path_table(system)
+    def __init__(self, system: FlowSystem, limits: Limits | None = None) -> None:
+        self.system, self._table = system, path_table(system, limits or Limits())
 
     def split(self, boxes: Boxes, guide: Floats, steps: int, limits: Limits) -> Split:
         """Search each box for about `steps` steps. Pivots avoid what is unlikely under the probabilities `guide`."""
@@ -96,6 +96,9 @@ def _split(
     lower, upper, pivot, price = work.lower, work.upper, work.pivot, work.price
     elements, count = len(lower), 0
     for box in range(len(boxes)):
+        if must_stop(flag):  # Even to gather a box's paths takes long where they are many.
+            outcomes[box] = UNFINISHED
+            continue
         for element in range(elements):
             lower[element], upper[element] = boxes[box, LOWER, element], boxes[box, UPPER, element]
             total = below = 0.0

@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Ints
 from mpmodels.core.errors import InputError
+from mpmodels.core.limits import Limits
 from mpmodels.flow.system import ArcDemand, FlowSystem, RoutedDemand, SplitDemand
 
 Indices = NDArray[np.uint32]  # Unsigned, which spares a kernel the test for an index from the end.
 DOWN, UP = 0, 1
 NEVER = 2**62  # More than any sum of times, loads or charges.
 _ROOM = 2**60
+_BYTES_AN_ENTRY = 40  # With the copies that building the table makes.
 
 
 class PathTable(NamedTuple):
@@ -42,14 +44,17 @@ class PathTable(NamedTuple):
     greatest: int  # No load is greater.
 
 
-def path_table(system: FlowSystem) -> PathTable:
-    """The arrays of a system without demands in arc form."""
+def path_table(system: FlowSystem, limits: Limits) -> PathTable:
+    """The arrays of a system without demands in arc form. Raises Stopped."""
     demands = [demand for demand in system.demands if not isinstance(demand, ArcDemand)]
     assert len(demands) == len(system.demands)
     elements = len(system.levels)
     greatest = sum(demand.pieces * max(demand.needs, default=0) for demand in demands)
     if greatest * elements > _ROOM:
         raise InputError("the amounts and the capacity levels span too many digits: round the finest", place="capacity")
+    by_level = elements * max(map(len, system.levels), default=1)
+    by_path = sum(len(path) + elements // 64 + len(system.budgets) for demand in demands for path in demand.paths)
+    limits.reserve(_BYTES_AN_ENTRY * (by_level + by_path))
     # Each row is a demand and one of its paths. Those of a demand without pieces may still be timed, and come last.
     order = sorted(range(len(demands)), key=lambda number: not demands[number].pieces)
     rows = [(n, path) for n in order for path in np.argsort(list(map(len, demands[n].paths)), kind="stable").tolist()]
@@ -64,7 +69,7 @@ def path_table(system: FlowSystem) -> PathTable:
     members = _whole(element for path in paths for element in path)
     bits = np.zeros((len(paths), elements // 64 + 1), np.int64)
     np.bitwise_or.at(bits, (np.repeat(np.arange(len(paths)), _whole(map(len, paths))), members >> 6), 1 << members % 64)
-    charges, allowed = _charges(system, rows, sum(demand.pieces for demand in demands))
+    charges, allowed = _charges(system, rows, sum(demand.pieces for demand in demands), limits)
     levels = np.zeros(pace.shape[1:], np.int64)
     for padded, own in zip(levels, system.levels, strict=True):
         padded[: len(own)] = [min(level, greatest) for level in own]
@@ -93,7 +98,9 @@ def _paces(system: FlowSystem) -> tuple[Ints, int]:
     """`PathTable.pace`, and how many of its ticks make one unit of time. No element takes more than that one unit."""
     timed = [e for e in range(len(system.levels)) if system.is_timed and e not in system.untimed]
     levels = {level for element in timed for level in system.levels[element] if level}
-    ticks = min(math.lcm(*levels), _ROOM // (len(timed) + 1))
+    ticks, most = 1, _ROOM // (len(timed) + 1)
+    for level in levels:  # The common multiple of thousands of levels would take long, only to be too large.
+        ticks = min(math.lcm(ticks, level), most)
     pace = np.zeros((2, len(system.levels), max(map(len, system.levels), default=1)), np.int64)
     for element in timed:
         for index, level in enumerate(system.levels[element]):
@@ -108,11 +115,12 @@ def _deadline(demand: SplitDemand | RoutedDemand, ticks: int) -> int:
     return min(math.floor(demand.time_limit * ticks), NEVER)  # Times are whole, so rounding down changes nothing.
 
 
-def _charges(system: FlowSystem, rows: Sequence[tuple[int, int]], pieces: int) -> tuple[Ints, Ints]:
+def _charges(system: FlowSystem, rows: Sequence[tuple[int, int]], pieces: int, limits: Limits) -> tuple[Ints, Ints]:
     charges = np.zeros((2, len(system.budgets), len(rows)), np.int64)
     allowed = np.zeros(len(system.budgets), np.int64)
     most = _ROOM // (pieces + 1)
     for number, budget in enumerate(system.budgets):
+        limits.check()
         own = [budget.charges[demand][path] for demand, path in rows]
         scale = Fraction(math.lcm(*(charge.denominator for charge in own if charge <= budget.limit)))
         if scale * budget.limit > most:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mpmodels.flow.sweep.diagram import Diagram
 
 _MOST_DIAGRAM_NODES = 3_000_000
-_SECONDS_BEFORE_DIAGRAM = 1.0
+_BLOCKS_BEFORE_DIAGRAM = 100  # Each is some milliseconds of the search.
 _LONG_LISTING = 100_000_000  # Entries.
 MOST_LISTED = 10**10
 
@@ -48,11 +48,10 @@ def partial_counts(graph: FlowGraph, limits: Limits) -> Iterator[int]:
     sizes, counted = map(len, searched_blocks(graph, limits)), 0
     yield 0
     if not _needs_rounding(graph):
-        deadline = limits.seconds + _SECONDS_BEFORE_DIAGRAM
-        for size in sizes:
+        for blocks, size in enumerate(sizes):
             yield size
             counted += size
-            if limits.seconds > deadline:
+            if blocks == _BLOCKS_BEFORE_DIAGRAM:
                 break
         else:
             return

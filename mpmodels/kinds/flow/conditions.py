@@ -4,7 +4,6 @@ Where the paths are too many, the shortest are taken. Flows on those still prove
 then proven by the sweep, for one demand at a time without its limits.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -19,7 +18,7 @@ from mpmodels.core.limits import Limits, Stopped, StopReason
 from mpmodels.flow.blocks import Block
 from mpmodels.flow.boxes import FlowSearch, system_chances
 from mpmodels.flow.model import vector_model
-from mpmodels.flow.requirement import Requirement, only_success, sharing_time
+from mpmodels.flow.requirement import Requirement, only_success, sharing_time, with_a_moment
 from mpmodels.flow.system import FlowSystem
 from mpmodels.flow.unions.states import by_testing_states
 from mpmodels.flow.vectors import suits_boxes, system_blocks
@@ -32,8 +31,7 @@ if TYPE_CHECKING:
     from mpmodels.flow.sweep.evaluation import Importance
 
 _MOST_PATHS = 20_000  # For each demand.
-_FIRST_SECONDS = 0.1  # For each demand's paths, whatever the limits say: some bounds are better than none.
-_TRIAL_SECONDS = 10.0
+_TRIAL_BOXES = 1_000_000  # Some seconds.
 _PATHS_SHARE, _RELAXATION_SHARE = 0.3, 0.2  # Of the time that is left.
 
 
@@ -73,7 +71,7 @@ class Conditions(Requirement):
 
     def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
         try:
-            search = FlowSearch(self.system(limits))
+            search = FlowSearch(self.system(limits), limits)
         except Stopped:
             return UNKNOWN
         return by_testing_states(lambda block: search.works(block, limits), rows, limits)
@@ -123,8 +121,7 @@ class Conditions(Requirement):
         routes: list[list[Route]] = []
         shortfall: StopReason | None = None
         for demand in self.demands:
-            seconds = max(_FIRST_SECONDS, _PATHS_SHARE * limits.seconds_left / len(self.demands))
-            share = limits.part(math.inf) if limits.time_limit is None else Limits(seconds)
+            share = with_a_moment(limits.part(_PATHS_SHARE * limits.seconds_left / len(self.demands)))
             routes.append([])
             with suppress(Stopped):
                 routes[-1].extend(islice(self._routes(demand, share), _MOST_PATHS + 1))
@@ -146,7 +143,7 @@ class Conditions(Requirement):
         """Boxes decide such a system only if flows are easy to find and cuts easy to see. Else a solver must."""
         from mpmodels.flow.sweep.narrowing import tightest
 
-        first = system_chances(system, tables, trial := limits.part(min(_TRIAL_SECONDS, limits.seconds_left / 3)))
+        first = system_chances(system, tables, trial := limits.part(limits.seconds_left / 3), _TRIAL_BOXES)
         if all(chance.exact for chance in first):
             return first
         if trial.reason == "interrupted":

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from mpmodels.core.limits import Limits
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import as_block
 from mpmodels.flow.boxes import FlowSearch, decomposition, system_chances
 from mpmodels.flow.feasibility import working_loads
@@ -40,7 +40,7 @@ def test_boxes_agree_with_trying_every_flow_in_every_state(seed):
     system = random_system(seed)
     states = list(itertools.product(*(range(len(own)) for own in system.levels)))
     works = [system_works(system, system.capacities(state)) for state in states]
-    assert FlowSearch(system).works(as_block(states, 4), Limits()).tolist() == works
+    assert FlowSearch(system, Limits()).works(as_block(states, 4), Limits()).tolist() == works
     tables = random_tables(system, seed)
     for table, chance in zip(tables, system_chances(system, tables, Limits()), strict=True):
         masses = np.array([math.prod(table[range(4), state]) for state in states])
@@ -58,7 +58,7 @@ def test_the_search_decides_states_with_more_paths_than_it_first_tries(limit, ti
     states[:40, :5] *= np.random.default_rng(2).random((40, 5)) < 0.4
     expected = [working_loads(system, tuple(state), Limits()) is not None for state in states.tolist()]
     assert 10 < sum(expected) < 110
-    assert FlowSearch(system).works(as_block(states, 15), Limits()).tolist() == expected
+    assert FlowSearch(system, Limits()).works(as_block(states, 15), Limits()).tolist() == expected
 
 
 @pytest.mark.parametrize(("miss", "success"), [(0, 0.25), (Fraction(1, 10**60), 0)])
@@ -83,3 +83,17 @@ def test_every_kind_of_stop_leaves_useful_bounds_that_hold(monkeypatch):
         assert 0 < chance.undecided < 0.05
         assert chance.success <= exact.success and chance.failure <= exact.failure
         assert chance.success + chance.failure + chance.undecided == pytest.approx(1, abs=1e-14)
+
+
+def test_a_stopped_search_looks_at_no_further_box():
+    """Even a box that fails at a glance is left: with 100,000 paths, those glances once took seconds in all."""
+    search, stopped = FlowSearch(mesh(4, None), Limits()), Limits()
+    stopped.stop("time-limit")
+    split = search.split(np.zeros((5, 2, 6), np.int16), np.zeros((6, 3)), 1000, stopped)
+    assert len(split.unfinished) == 5
+
+
+def test_a_table_that_does_not_fit_is_not_built():
+    """Its size is reserved beforehand, since polling would notice it too late."""
+    with pytest.raises(Stopped):
+        FlowSearch(mesh(4, None), Limits(memory_limit=1))

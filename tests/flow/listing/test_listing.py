@@ -48,7 +48,7 @@ def test_the_4_by_4_grid_has_as_many_vectors_as_relibmss_finds():
 
 @pytest.mark.parametrize("most_nodes", [1, 10**6])
 def test_a_count_that_changes_method_midway_is_right(most_nodes, monkeypatch):
-    monkeypatch.setattr(listing, "_SECONDS_BEFORE_DIAGRAM", 0)
+    monkeypatch.setattr(listing, "_BLOCKS_BEFORE_DIAGRAM", 0)
     monkeypatch.setattr(listing, "_MOST_DIAGRAM_NODES", most_nodes)
     monkeypatch.setattr(blocks, "_BLOCK_ENTRIES", 100)
     assert count_vectors(graph_of(mpmodels.load("grid-3x3")), Limits()) == 150

@@ -143,8 +143,7 @@ def test_a_mesh_with_too_many_paths_needs_a_time_limit_and_then_has_useful_bound
 
 
 def test_large_amounts_fall_back_on_a_solver(monkeypatch):
-    monkeypatch.setattr(conditions, "_TRIAL_SECONDS", 0)
-    monkeypatch.setattr(conditions, "system_chances", lambda system, tables, limits: [conditions.UNKNOWN])
+    monkeypatch.setattr(conditions, "_TRIAL_BOXES", 0)
     network = TRIANGLE | {"defaults": {"capacity": {0: 0.1, 100_000: 0.9}}}
     demands = [{**PAIR, "amount": 60_000}, {"source": "a", "sink": "t", "amount": 60_000}]
     assert mpmodels.evaluate(triangle(network, demands=demands)).values["reliability"] == pytest.approx(0.81)
@@ -262,3 +261,14 @@ def test_unused_and_missing_edge_fields_are_reported():
         problem = triangle(TRIANGLE | {"edges": edges}, **PAIR, demand=1, transmission_budget=0)
     missing, unused = mpmodels.evaluate(problem).warnings
     assert "unit_cost as 0" in missing and "lead_time" in unused
+
+
+@pytest.mark.parametrize("keys", [{}, {"time_limit": 99, "timed_paths": "used"}])
+def test_an_oversized_instance_stops_under_a_cap_with_bounds(keys):
+    """The process already holds more than the cap, so nothing large may be built, and nothing is called exact."""
+    problem = mpmodels.generate("flow", seed=1, rows=30, columns=30, demand=2).replace(**keys)
+    result = mpmodels.evaluate(problem, details=True, time_limit=5, memory_limit=1)
+    assert (result.status, result.stop_reason) == ("bounded", "memory-limit")
+    for options in ({}, {"cuts": True}, {"count": True}, {"method": "cpsat"}, {"method": "milp"}):
+        listed = mpmodels.minimal_vectors(problem, time_limit=5, memory_limit=1, **options)
+        assert (listed.complete, listed.stop_reason) == (False, "memory-limit")

@@ -1,3 +1,4 @@
+import itertools
 from decimal import Decimal
 
 import numpy as np
@@ -65,7 +66,10 @@ def test_a_hopeless_method_refuses_unless_it_has_a_time_limit(method, monkeypatc
 
 
 @pytest.mark.parametrize("method", VECTOR_METHODS[1:])
-def test_a_hopeless_listing_names_auto(method):
+def test_a_hopeless_listing_names_auto(method, monkeypatch):
+    """The refusal rests on counted work: it comes even if an hour passes whenever the clock is read."""
+    hours = itertools.count(step=3600)
+    monkeypatch.setattr(Limits, "seconds", property(lambda _: next(hours)))
     with pytest.raises(mpmodels.InputError, match="hopeless: use auto"):
         mpmodels.minimal_vectors("grid-6x6", method=method)
 
