@@ -20,7 +20,7 @@ from validation.reference.structure import system_chance
 
 MOST_DIGITS = 100_000  # In the subsystems' chances together.
 
-_OPERAND = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*")
+_OPERAND = re.compile(r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|[^\W\d][\w.]*")
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 _FUNCTIONS = {"exp": Decimal.exp, "ln": Decimal.ln, "sqrt": Decimal.sqrt}
 
@@ -43,7 +43,7 @@ def evaluate(problem: ReliabilityRedundancyProblem, design: Design, limits: Limi
             is_marginal |= error > 0 and _is_near(totals[name], problem.limits[name], error)
     chances = {name: 1 - (1 - Fraction(reliability)) ** count for name, (count, reliability) in chosen.items()}
     works = system_chance(problem.structure, chances, limits)
-    if not works:
+    if works < Fraction(1, 10**300):  # No double has the digits of a smaller chance.
         raise Infeasible("the system can never work")
     values = {"reliability": works, "unreliability": 1 - works}
     values |= {name: Fraction(total if total.adjusted() > -400 else 0) for name, total in totals.items()}
@@ -90,7 +90,7 @@ def _formula(text: str, names: Mapping[str, Decimal]) -> Decimal:
         """Python would read a number as a float, and a name such as `lambda` as its own word."""
         if match[0] in _FUNCTIONS:
             return match[0]
-        operands.append(names[match[0]] if match[0] in names else Decimal(match[0]))
+        operands.append(Decimal(match[0]) if match["number"] else names[match[0]])
         return str(len(operands) - 1)
 
     def value(node: ast.expr) -> Decimal:

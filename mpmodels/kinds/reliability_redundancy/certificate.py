@@ -12,11 +12,10 @@ import numpy as np
 
 from mpmodels.core.answers import Design
 from mpmodels.core.arrays import Floats, Mask
+from mpmodels.core.intervals import Interval, Undefined, precision
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.certification import SLACK, Uncertifiable, to_beat, uncovered
 from mpmodels.kinds.reliability_redundancy.evaluation import to_rows
-from mpmodels.kinds.reliability_redundancy.formulas import Undefined
-from mpmodels.kinds.reliability_redundancy.intervals import Interval, precision
 from mpmodels.kinds.reliability_redundancy.methods.bounds import PieceBounds, Relaxed
 from mpmodels.kinds.reliability_redundancy.methods.dividing import divided
 from mpmodels.kinds.reliability_redundancy.methods.pieces import LINES

@@ -11,11 +11,11 @@ import numpy as np
 
 from mpmodels.core.answers import Design, Rounding
 from mpmodels.core.errors import InputError, suggestion
+from mpmodels.core.intervals import ZERO, precision
 from mpmodels.core.numbers import to_count, to_decimal
 from mpmodels.core.schema import to_id
 from mpmodels.core.warnings import held_back
 from mpmodels.kinds.reliability_redundancy.evaluation import Allocation
-from mpmodels.kinds.reliability_redundancy.intervals import ZERO, precision
 from mpmodels.kinds.reliability_redundancy.problem import ParallelSubsystem, ReliabilityRedundancyProblem
 
 _LISTS = (list, tuple, np.ndarray)
@@ -157,7 +157,7 @@ def _choice(subsystem: ParallelSubsystem, entry: Mapping[str, Any]) -> dict[str,
         if digits > 1:
             raise ValueError(f"the probability {digits} is outside [0, 1]")
         # Zero has lost its printed digits on the way, and is read again.
-        return {"count": count, key: Printed(digits or abs(Decimal(str(entry[key]))))}
+        return {"count": count, key: Printed(digits or Decimal(str(entry[key])).copy_abs())}
     except ValueError as error:
         raise InputError(str(error), place=f"subsystem {subsystem.id}, {key}") from None
 

@@ -2,18 +2,19 @@
 
 import functools
 from collections.abc import Iterable
-from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 
 from mpmodels.core.answers import Assessment, Table
+from mpmodels.core.arithmetic import FLOATS
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
 from mpmodels.core.chance import Chance
 from mpmodels.core.errors import listed
+from mpmodels.core.formulas import parse
+from mpmodels.core.intervals import BITS, ZERO, Interval, precision
 from mpmodels.core.numbers import shortest
 from mpmodels.flow.structure.diagram import decision_diagram
-from mpmodels.kinds.reliability_redundancy.formulas import parse
-from mpmodels.kinds.reliability_redundancy.intervals import BITS, ZERO, Interval, precision
 from mpmodels.kinds.reliability_redundancy.problem import ReliabilityRedundancyProblem
 from mpmodels.search.archive import Archive
 
@@ -41,7 +42,7 @@ def subsystem_chances(counts: Ints, reliabilities: Floats) -> tuple[Floats, Floa
         # Near 1, a double and the decimal that it prints as differ enough to show in 1 - r.
         near_one = reliabilities > 0.99
         distinct, places = np.unique(reliabilities[near_one], return_inverse=True)
-        logs[near_one] = np.log([float(1 - Decimal(repr(value))) for value in distinct.tolist()])[places]
+        logs[near_one] = np.log([float(1 - Fraction(repr(value))) for value in distinct.tolist()])[places]
         logs = np.where(counts > 0, counts * logs, 0.0)
     return 0.0 - np.expm1(logs), np.exp(logs)
 
@@ -82,7 +83,7 @@ class Allocation:
             for use, name in zip(uses, names, strict=True):
                 for text, members, constants in self._groups[name]:
                     values = constants | {"n": counts[..., members].astype(float), "r": reliabilities[..., members]}
-                    use[..., members] = parse(text).compute(values, np.float64, _apply)
+                    use[..., members] = parse(text).compute(values, FLOATS)
         return uses
 
     def chances(self, counts: Ints, reliabilities: Floats) -> tuple[Floats, Floats]:
@@ -212,9 +213,3 @@ def _subsystem_table(allocation: Allocation, counts: Ints, reliabilities: Floats
             zip(allocation.problem.subsystems, counts.tolist(), reliabilities.tolist(), strict=True)
         )
     ]
-
-
-def _apply(function: str, values: Floats) -> Floats:
-    if function == "sqrt":
-        return np.sqrt(np.maximum(values, 0))  # Only rounding can make its argument negative.
-    return np.exp(values) if function == "exp" else np.log(values)

@@ -1,17 +1,18 @@
 """Subsystems of identical components in parallel, whose number and reliability are both to be chosen."""
 
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_validator
 
-from mpmodels.core.errors import InputError, Location, suggestion
+from mpmodels.core.errors import InputError, Location, listed, suggestion
+from mpmodels.core.formulas import FUNCTIONS, RESERVED, fault_at, parse
 from mpmodels.core.numbers import to_decimal
 from mpmodels.core.schema import Count, Id, Probability, Problem, Record, Records, Text
 from mpmodels.core.warnings import warn
 from mpmodels.flow.structure.data import Structure
-from mpmodels.kinds.reliability_redundancy.formulas import FUNCTIONS, fault_at, parse
-from mpmodels.kinds.reliability_redundancy.usage import Usage, require_defined
+from mpmodels.kinds.reliability_redundancy.usage import MOST_WORK, Usage, require_defined
 
 MOST_COMPONENTS = 10_000  # In one subsystem.
 VARIABLES = ("n", "r")
@@ -27,13 +28,17 @@ def _signed(value: object) -> Decimal:
 
 
 def _fits_a_double(value: Decimal) -> Decimal:
-    if abs(Decimal(repr(float(value))) - value) > Decimal("1e-9") * min(value, 1 - value):
+    exact = Fraction(value)
+    if abs(Fraction(repr(float(value))) - exact) * 10**9 > min(exact, 1 - exact):
         raise ValueError(f"{value} is too near 1 for double precision, in which a design holds its reliabilities")
     return value
 
 
 def _formula(text: str) -> str:
-    parse(text)
+    for action, character, _ in parse(text).steps:
+        if action in FUNCTIONS and action not in RESERVED:  # The bounds need two derivatives in r.
+            cause = f"this kind has only the functions {listed(RESERVED)}; `kind: system` has {action} too"
+            raise InputError(fault_at(text, character, cause))
     return text
 
 
@@ -125,17 +130,22 @@ class ReliabilityRedundancyProblem(Problem):
             if name not in resources:
                 cause = f"no formula in `usage` has this name{suggestion(name, resources)}"
                 raise InputError(cause, location=("limits", name))
+        work = 0
         for index, subsystem in enumerate(self.subsystems):
             for name in resources:
                 owner = ("subsystems", index) if name in subsystem.usage else ()
-                self._check_usage(subsystem, name, (*owner, "usage", name))
+                work += self._check_usage(subsystem, name, location := (*owner, "usage", name))
+                if work > MOST_WORK:
+                    cause = "showing that it has a value for every count takes too much work: lower max_count"
+                    raise InputError(cause, location=location)
         used = {name for usage in self._usages() for text in usage.values() for name in parse(text).names}
         self._check_names(self, used, ())
         for index, subsystem in enumerate(self.subsystems):
             self._check_names(subsystem, used, ("subsystems", index))
         return self
 
-    def _check_usage(self, subsystem: ParallelSubsystem, resource: str, location: Location) -> None:
+    def _check_usage(self, subsystem: ParallelSubsystem, resource: str, location: Location) -> int:
+        """Returns the work of showing that the formula is defined."""
         usage = self.usage_of(subsystem, resource)
         known = [*VARIABLES, *self.constants, *subsystem.constants]
         for action, character, name in parse(usage.text).steps:
@@ -143,7 +153,7 @@ class ReliabilityRedundancyProblem(Problem):
                 cause = f"subsystem {subsystem.id} has no constant {name!r}{suggestion(name, known)}"
                 raise InputError(fault_at(usage.text, character, cause), location=location)
         try:
-            require_defined(usage, subsystem.counts, *subsystem.reliabilities, resource in self.limits)
+            return require_defined(usage, subsystem.counts, *subsystem.reliabilities, resource in self.limits)
         except InputError as error:
             raise InputError(f"in subsystem {subsystem.id} it {error.cause}", location=location) from None
 
@@ -152,7 +162,7 @@ class ReliabilityRedundancyProblem(Problem):
     ) -> None:
         """A misspelt name would leave the instance's own formula or constant in force, unseen."""
         for name in owner.constants:
-            if name in (*VARIABLES, *FUNCTIONS):
+            if name in (*VARIABLES, *RESERVED):
                 raise InputError("this name has its own meaning in a formula", location=(*location, "constants", name))
             if name not in used:
                 warn("no formula uses this constant", location=(*location, "constants", name))

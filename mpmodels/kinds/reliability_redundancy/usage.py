@@ -10,12 +10,15 @@ from collections import deque
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from mpmodels.core.arithmetic import INTERVALS
 from mpmodels.core.errors import InputError
-from mpmodels.kinds.reliability_redundancy.formulas import Undefined, fault_at, parse
-from mpmodels.kinds.reliability_redundancy.intervals import BITS, HUGE, ONE, ZERO, Curve, Interval, precision
+from mpmodels.core.formulas import fault_at, parse
+from mpmodels.core.intervals import BITS, HUGE, ONE, ZERO, Interval, Undefined, precision
+from mpmodels.kinds.reliability_redundancy.curves import Curve
 
 _MOST_RANGES = 20_000  # How many ranges are tried to show that a formula is defined.
 _MOST_RANGES_FOR_ROOTS = 300  # And how many to find a negative number under a root.
+MOST_WORK = 3 * 10**7  # Steps of formulas that those checks take in a whole instance: some minutes.
 _HALVINGS = 5  # How often `extent` splits a range on which a formula may not be monotone.
 
 
@@ -37,7 +40,7 @@ class Usage(NamedTuple):
         """The formula in interval arithmetic, inside a `precision` block. Raises Undefined."""
         values = {name: Interval.of(constant) for name, constant in self.constants}
         variables = {"n": count if isinstance(count, Interval) else Interval.of(count), "r": reliability}
-        return parse(self.text).compute(values | variables, Interval.of, lambda name, value: getattr(value, name)())
+        return parse(self.text).compute(values | variables, INTERVALS)
 
     def curve(self, count: int, low: float, high: float) -> Curve | None:
         """The value and its derivatives in r from `low` to `high`, or None if it may not be smooth there."""
@@ -89,24 +92,28 @@ def _value(usage: Usage, count: int, reliability: float, bits: int) -> Interval:
 
 
 @functools.lru_cache(maxsize=4096)
-def require_defined(usage: Usage, counts: range, low: float, high: float, is_limited: bool) -> None:
+def require_defined(usage: Usage, counts: range, low: float, high: float, is_limited: bool) -> int:
     """Raise an InputError unless the formula has a value for all these counts and reliabilities.
 
-    A value may be as large as it likes if the resource `is_limited`, as no feasible design then reports it.
+    A value may be as large as it likes if the resource `is_limited`, as no feasible design then reports it. Returns
+    the steps taken, and gives up once they are over MOST_WORK.
     """
     with precision():
         try:
             value = usage.over(Interval.of(counts[0], counts[-1]), Interval.of(low, high))
             if not _checked_size(value, is_limited).clipped:
-                return
+                return 0
         except Undefined:
             pass
-        for count in counts if "n" in parse(usage.text).names else counts[:1]:
-            _require_defined_for(usage, count, low, high if usage.depends_on_reliability else low, is_limited)
+        formula, work, high = parse(usage.text), 0, high if usage.depends_on_reliability else low
+        for count in counts if "n" in formula.names else counts[:1]:
+            if work <= MOST_WORK:
+                work += _require_defined_for(usage, count, low, high, is_limited) * len(formula.steps)
+        return work
 
 
-def _require_defined_for(usage: Usage, count: int, low: float, high: float, is_limited: bool) -> None:
-    """Split every range on which interval arithmetic leaves a doubt, and try the formula at each new end."""
+def _require_defined_for(usage: Usage, count: int, low: float, high: float, is_limited: bool) -> int:
+    """Split every range on which interval arithmetic leaves a doubt, try each new end, and count the ranges."""
     ranges = deque([(low, low), (high, high), (low, high)])
     tried = 0
     while ranges:
@@ -126,6 +133,7 @@ def _require_defined_for(usage: Usage, count: int, low: float, high: float, is_l
         assert middle is not None
         ranges.appendleft((middle, middle))
         ranges.extend([(low, middle), (middle, high)])
+    return tried
 
 
 def _checked_size(value: Interval, is_limited: bool) -> Interval:

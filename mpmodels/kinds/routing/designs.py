@@ -47,7 +47,7 @@ def route_or_reason(problem: RoutingProblem, graph: RoutingGraph, index: int, ed
         return f"the edges of commodity {commodity.id} are no simple path from {commodity.source} to {commodity.sink}"
     if route := graph.route(shipment, path):
         return route
-    lead_time = sum(problem.network.edges[edge].lead_time or 0 for edge in edges)
+    lead_time = graph.lead_time(path) * common_unit(problem.network.lead_times)
     return (
         f"the path of commodity {commodity.id} has a lead time of {plain(lead_time)}, "
         f"which is not below its limit of {shortest(commodity.time_limit)}"

@@ -1,7 +1,5 @@
 """Seeded random sequencing instances, with costs and reaches like those of `pipeline-10`."""
 
-from decimal import Decimal
-
 import numpy as np
 
 from mpmodels.core.errors import InputError
@@ -23,7 +21,7 @@ def generate(
     return validate(SequencingProblem, {"nodes": stations, "elements": reaches})
 
 
-def _random_reach(generator: np.random.Generator, longest: int) -> dict[int, Decimal]:
+def _random_reach(generator: np.random.Generator, longest: int) -> dict[int, float]:
     levels = [0, *sorted((generator.choice(longest, min(2, longest), replace=False) + 1).tolist())]
     twentieths = generator.integers(1, 9, len(levels) - 1).tolist()
-    return {level: Decimal(n) / 20 for level, n in zip(levels, [*twentieths, 20 - sum(twentieths)], strict=True)}
+    return {level: n / 20 for level, n in zip(levels, [*twentieths, 20 - sum(twentieths)], strict=True)}

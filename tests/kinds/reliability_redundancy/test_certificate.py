@@ -3,6 +3,7 @@
 import copy
 import json
 import math
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.reliability_redundancy.certificate import write_proof
 from tests.kinds.reliability_redundancy.instances import one_subsystem, random_instance, samples
+from validation.certificates.checker.common import TooLarge, work_budget
+from validation.certificates.checker.reliability_redundancy import check as check_proof
 
 pytestmark = pytest.mark.filterwarnings("ignore::mpmodels.core.warnings.InputWarning")
 
@@ -100,6 +103,18 @@ def test_a_damaged_certificate_is_rejected(tmp_path, sample, damage, reason):
     damage(data := copy.deepcopy(sample))
     check = checked(data, tmp_path / "proof.json")
     assert not check.valid and reason in check.reason
+
+
+def test_all_of_the_checker_s_work_counts_against_the_budget(sample):
+    """Designs, pieces and steps that are merely repeated each use it up."""
+    data = json.loads(json.dumps(sample), parse_float=Decimal)
+    instance, proof, designs = data["instance"], data["proof"], [data["solutions"][0]["design"]]
+    idle = [{"by": "limits", "multipliers": [0, 0, 0], "drop": []}] * 1000
+    with work_budget(6e8):
+        check_proof(instance, designs, proof)
+    for more, changes in [(100, {}), (1, {"pieces": proof["pieces"] * 20}), (1, {"steps": idle * 5 + proof["steps"]})]:
+        with work_budget(6e8), pytest.raises(TooLarge):
+            check_proof(instance, designs * more, proof | changes)
 
 
 def test_certifying_a_design_that_can_be_beaten_is_a_loud_error():

@@ -11,9 +11,8 @@ from flint import arb, ctx
 
 import mpmodels
 from mpmodels import InputError
+from mpmodels.core.intervals import Interval, Undefined, precision
 from mpmodels.core.warnings import InputWarning
-from mpmodels.kinds.reliability_redundancy.formulas import Undefined
-from mpmodels.kinds.reliability_redundancy.intervals import Interval, precision
 from mpmodels.kinds.reliability_redundancy.methods.pieces import LINES, piece
 from mpmodels.kinds.reliability_redundancy.usage import Usage, require_defined
 from tests.kinds.reliability_redundancy.instances import one_subsystem
@@ -60,6 +59,8 @@ def test_operators_bind_as_in_print(formula, value):
         ("ln(0.99 - r)", "undefined for r = 0.99: at character 1"),
         ("sqrt((r - 0.7)^2 - 1e-20)", "the root of a negative number"),
         ("(r - n)^0.5", "a negative number is raised to a power"),
+        ("1 + max(n, 2)", "at character 5 ('max(n, 2)') of the formula: this kind has only the functions exp, ln and"),
+        ("sum(i, 1, n, i)", "`kind: system` has sum too"),
         ("9^9^9^9", "too large"),
     ],
 )

@@ -8,15 +8,29 @@ root, which is enclosed where its argument is not negative: elsewhere there is n
 import ast
 import functools
 import re
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
-from flint import arb
+import flint
+from flint import arb, ctx
+
+from validation.certificates.checker.common import CALL_STEPS, spend
 
 Span = tuple[arb, arb]
 Expansion = list[Span]  # A value alone, which is a constant, or a value with its first and second derivative.
 
-_OPERAND = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*")
+_OPERAND = re.compile(r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|[^\W\d][\w.]*")
+# Arb has one precision for the whole process. Whoever sets it, here or in the solver, holds this lock meanwhile.
+_lock = vars(flint).setdefault("_precision_lock", threading.RLock())
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    with _lock, ctx.workprec(bits):
+        yield
 
 
 def span(*numbers: Any) -> Span:
@@ -32,12 +46,14 @@ ZERO, ONE, TWO, MINUS_ONE, MINUS_TWO, HALF = map(span, (0, 1, 2, -1, -2, 0.5))
 
 def enclose(text: str, names: Mapping[str, Expansion]) -> Expansion:
     """The formula's value, and its derivatives if one of the names that it uses has any."""
+    spend((3 * len(text) * ctx.prec / 256 + len(names)) * CALL_STEPS, "evaluating the formulas")
     tree, operands = _parsed(text)
 
     def walk(node: ast.expr) -> Expansion:
         match node:
             case ast.Constant(int(index)):
-                return names[operands[index]] if operands[index] in names else [span(operands[index])]
+                leaf = operands[index]
+                return [span(leaf)] if isinstance(leaf, Decimal) else names[leaf]
             case ast.UnaryOp(sign, operand):
                 return _product([MINUS_ONE if isinstance(sign, ast.USub) else ONE], walk(operand))
             case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
@@ -60,12 +76,12 @@ def enclose(text: str, names: Mapping[str, Expansion]) -> Expansion:
 
 
 @functools.lru_cache(maxsize=1024)
-def _parsed(text: str) -> tuple[ast.expr, list[str]]:
+def _parsed(text: str) -> tuple[ast.expr, list[Decimal | str]]:
     """Python's parser gives the tree, which is never run. Each number and name stands in it as an index into a list."""
-    operands: list[str] = []
+    operands: list[Decimal | str] = []
 
     def index(match: re.Match[str]) -> str:
-        operands.append(match[0])
+        operands.append(Decimal(match[0]) if match["number"] else match[0])
         return match[0] if match[0] in ("exp", "ln", "sqrt") else str(len(operands) - 1)
 
     plain = _OPERAND.sub(index, text.translate(str.maketrans("−–×·", "--**"))).replace("^", "**")

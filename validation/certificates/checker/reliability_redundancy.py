@@ -10,12 +10,21 @@ from typing import Any, NamedTuple
 
 from flint import arb, ctx
 
-from validation.certificates.checker.common import NEGLIGIBLE, TOLERANCE, Data, affordable, only_keys, require, whole
-from validation.certificates.checker.formulas import ONE, ZERO, Expansion, enclose, span
+from validation.certificates.checker.common import (
+    CALL_STEPS,
+    NEGLIGIBLE,
+    PYTHON_STEPS,
+    TOLERANCE,
+    Data,
+    only_keys,
+    require,
+    spend,
+    whole,
+)
+from validation.certificates.checker.formulas import ONE, ZERO, Expansion, enclose, precision, span
 from validation.certificates.checker.structure import FAILED, WORKS, Node, diagram
 
 LOG_OF_ZERO = -1500  # A line for log q or log p may be this low even where the chance is lower, or 0.
-MOST_WORK = 2 * 10**8  # Vertices that all the steps price, times their lines.
 
 
 class Piece(NamedTuple):
@@ -30,7 +39,8 @@ class Piece(NamedTuple):
 
 def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str, float]]:
     system = CheckedSystem(instance, proof["order"], proof["resources"])
-    with ctx.workprec(4096):
+    spend(len(designs) ** 2 * 5 * CALL_STEPS, "comparing the designs")
+    with precision(4096):
         evaluated = [system.evaluate(design) for design in designs]
         # A design matters only if it fails less often than this. The last term makes up for LOG_OF_ZERO.
         failure, tolerance = arb(1), 1 + arb(TOLERANCE.numerator) / TOLERANCE.denominator
@@ -38,8 +48,7 @@ def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str
             require(all(not loss > other * tolerance + arb("1e-300") for _, other in evaluated), "a design is beaten")
             failure = failure.min(loss / (tolerance + loss))
         target = -(arb(NEGLIGIBLE.numerator) / NEGLIGIBLE.denominator - failure - arb("1e-600")).log1p()
-    with ctx.workprec(256):
-        _check_cover(system, [system.checked_piece(*entry) for entry in proof["pieces"]], proof, target)
+    _check_cover(system, [system.checked_piece(*entry) for entry in proof["pieces"]], proof, target)
     return [values for values, _ in evaluated]
 
 
@@ -52,11 +61,11 @@ def _check_cover(system: "CheckedSystem", pieces: list[Piece], proof: Data, targ
     for name in system.subsystems:
         for count in system.counts(name):
             _require_tiling(start.get((name, count), []), Piece(name, count, *system.reliabilities(name), []))
-    stack, work = [set(proof["start"])], 0
+    stack = [set(proof["start"])]
     for number, step in enumerate(proof["steps"], 1):
         require(stack, f"step {number} comes after the end of the proof")
         held = stack.pop()
-        affordable((work := work + len(held) * (2 + len(system.resources))) <= MOST_WORK, "the proof is too long")
+        spend(len(held) * 5 * PYTHON_STEPS, "following the steps")
         if "halve" in step:
             for parent, *halves in step["halve"]:
                 _require_tiling([pieces[whole(k, 0, len(pieces) - 1, "a piece")] for k in halves], pieces[parent])
@@ -111,6 +120,7 @@ class CheckedSystem:
 
     def masses(self, chances: dict[str, tuple[arb, arb]]) -> list[dict[Node, arb]]:
         """The chance of reaching each node of each layer. A subsystem without `chances` of q and p always works."""
+        spend(sum(map(len, self.layers)) * (4 + ctx.prec / 128) * CALL_STEPS, "the passes over the structure")
         masses = [{self.root: arb(1)}]
         for name, layer in zip(self.order, self.layers, strict=True):
             reached = {FAILED: arb(0), WORKS: arb(0)}
@@ -129,22 +139,27 @@ class CheckedSystem:
             low, high = self.reliabilities(name)
             whole(count, self.counts(name)[0], self.counts(name)[-1], f"the count of subsystem {name}")
             require(low <= reliability <= high, f"the reliability of subsystem {name} is out of its range")
+            # With more digits, the design that is reported would not be the one that was checked.
+            require(Decimal(repr(float(reliability))) == reliability, f"subsystem {name} has more digits than a double")
         failures = {name: (1 - arb(str(reliability))) ** count for name, (count, reliability) in chosen.items()}
         ends = self.masses({name: (q, 1 - q) for name, q in failures.items()})[-1]
-        require(ends[WORKS] > 0, "a design can never work")
+        require(ends[WORKS] > 0 and not ends[WORKS] < arb("1e-300"), "a design can never work")
         values = {"reliability": float(ends[WORKS]), "unreliability": float(ends[FAILED])}
         owners = (self.instance, *self.subsystems.values())
         for resource in dict.fromkeys(key for owner in owners for key in owner.get("usage", {})):
             uses = [self.use(name, resource, count, [span(r)])[0] for name, (count, r) in chosen.items()]
             total = sum((low.union(high) for low, high in uses), arb(0))
             if resource in self.limits:  # Balls cannot show that 3 times 0.1 is 0.3, only that they are very near.
-                is_within = total < arb(str(self.limits[resource])) + arb("1e-500")
+                excess = total - arb(str(self.limits[resource]))
+                is_within = excess < arb("1e-500") and not excess > 0
                 require(is_within, f"a design is over the limit on {resource}")
             values[resource] = float(total)
         return values, ends[FAILED] / ends[WORKS]
 
+    @precision(256)
     def checked_piece(self, name: str, count: int, low: Decimal, high: Decimal, lines: list[list[Any]]) -> Piece:
         """A piece whose lines lie below log q; log p, or in series -log p; and the use of each resource."""
+        spend((40 + 5 * len(lines)) * CALL_STEPS, "checking the pieces")
         least, most = self.reliabilities(name)
         whole(count, self.counts(name)[0], self.counts(name)[-1], "the count of a piece")
         require(least <= low <= high <= most, "a piece is out of its subsystem's range")
@@ -177,8 +192,10 @@ class CheckedSystem:
             return True
         return _is_below(line, [end - eighth * max(curvature[1], arb(0)) for end in ends])
 
+    @precision(256)
     def ruled_out(self, pieces: dict[int, Piece], step: Data, target: arb) -> set[int]:
         """The pieces of which the step shows that every design with them is infeasible or has at least this hazard."""
+        spend(len(pieces) * (4 + len(self.resources)) * CALL_STEPS, "checking the bounds")
         if step["by"] == "corner":
             return set(pieces) if self._corner(pieces.values()) >= target else set()
         require(all(multiplier >= 0 for multiplier in step["multipliers"]), "a multiplier is negative")

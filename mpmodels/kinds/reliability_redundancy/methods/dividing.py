@@ -6,8 +6,8 @@ Every choice keeps all the designs, so nothing here bears on the proof, only on 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
+from mpmodels.core.intervals import ZERO, precision
 from mpmodels.kinds.reliability_redundancy.evaluation import LEAST_CHANCE, Allocation, subsystem_chances
-from mpmodels.kinds.reliability_redundancy.intervals import ZERO, precision
 from mpmodels.kinds.reliability_redundancy.methods.bounds import USED, Mixture, PieceBounds
 from mpmodels.kinds.reliability_redundancy.methods.pieces import COUNT, LINES, LOG_OF_ZERO, RELIABILITY, SUBSYSTEM
 from mpmodels.kinds.reliability_redundancy.methods.relaxation import tangent

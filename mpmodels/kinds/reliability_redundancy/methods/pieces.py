@@ -20,7 +20,7 @@ import numpy as np
 from flint import arb
 
 from mpmodels.core.arrays import Floats
-from mpmodels.kinds.reliability_redundancy.intervals import HUGE, ONE, Interval, precision
+from mpmodels.core.intervals import HUGE, ONE, Interval, precision
 from mpmodels.kinds.reliability_redundancy.usage import Usage, between
 
 # The columns of a row. From LINES on come the lines' values at that end, and after them the functions' own values.

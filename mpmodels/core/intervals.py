@@ -9,20 +9,26 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+import flint
 from flint import arb, ctx
-
-from mpmodels.kinds.reliability_redundancy.formulas import Undefined
 
 BITS = 128
 HUGE = 1e100  # Doubles that stand for intervals are kept within this, so that their products cannot overflow.
 
 _ZERO, _ONE = arb(0), arb(1)
 _LARGEST_EXPONENT = arb(10**15)
-_lock = threading.RLock()
+# The lock is kept beside the precision that it guards, where the checker of certificates, which imports nothing of
+# ours, finds it too.
+_lock = vars(flint).setdefault("_precision_lock", threading.RLock())
+
+
+class Undefined(ArithmeticError):
+    """An operation has no value, or may have none. `character` says where it stands in its formula, from 1."""
+
+    character = 0
 
 
 @contextmanager
@@ -82,6 +88,15 @@ class Interval:
 
     def hull(self, other: "Interval") -> "Interval":
         return Interval(min(self.low, other.low), max(self.high, other.high), self.clipped or other.clipped)
+
+    def least(self, other: "Interval") -> "Interval":
+        return Interval(min(self.low, other.low), min(self.high, other.high), self.clipped or other.clipped)
+
+    def greatest(self, other: "Interval") -> "Interval":
+        return -(-self).least(-other)
+
+    def __abs__(self) -> "Interval":
+        return self.greatest(-self).greatest(ZERO)
 
     def __neg__(self) -> "Interval":
         return Interval(-self.high, -self.low, self.clipped)
@@ -155,75 +170,4 @@ class Interval:
         return Interval(max(self.low, _ZERO).sqrt(), self.high.sqrt(), self.clipped or self.low < _ZERO)
 
 
-ZERO, ONE, _HALF, _TWO = (Interval(arb(number), arb(number)) for number in (0, 1, 0.5, 2))
-
-
-@dataclass(slots=True)
-class Curve:
-    """A function of r over a range: intervals around its value and its first two derivatives.
-
-    The operators apply the rules of differentiation. A plain Interval beside a Curve is a constant. Undefined is raised
-    wherever a derivative may not exist, so a Curve that was computed proves the function smooth on its range.
-    """
-
-    value: Interval
-    slope: Interval
-    curvature: Interval
-
-    def __neg__(self) -> "Curve":
-        return Curve(-self.value, -self.slope, -self.curvature)
-
-    def __add__(self, other: "Curve | Interval") -> "Curve":
-        if isinstance(other, Interval):
-            return Curve(self.value + other, self.slope, self.curvature)
-        return Curve(self.value + other.value, self.slope + other.slope, self.curvature + other.curvature)
-
-    def __sub__(self, other: "Curve | Interval") -> "Curve":
-        return self + -other
-
-    def __mul__(self, other: "Curve | Interval") -> "Curve":
-        if isinstance(other, Interval):
-            return Curve(other * self.value, other * self.slope, other * self.curvature)
-        return Curve(
-            self.value * other.value,
-            self.slope * other.value + self.value * other.slope,
-            self.curvature * other.value + _TWO * self.slope * other.slope + self.value * other.curvature,
-        )
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def __truediv__(self, other: "Curve | Interval") -> "Curve":
-        return self * other.reciprocal()
-
-    def __pow__(self, other: "Curve | Interval") -> "Curve":
-        if isinstance(other, Curve):
-            return (other * self.ln()).exp()
-        if other.low == other.high and other.low in (_ZERO, _ONE):
-            return self if other.low == _ONE else Curve(ONE, ZERO, ZERO)
-        slope, curvature = other * self.value ** (other - ONE), other * (other - ONE) * self.value ** (other - _TWO)
-        if (value := self.value**other).clipped:
-            raise Undefined("a root may have no derivative")
-        return self._inside(value, slope, curvature)
-
-    def __rpow__(self, base: Interval) -> "Curve":
-        return (self * base.ln()).exp()
-
-    def reciprocal(self) -> "Curve":
-        inverse = self.value.reciprocal()
-        square = inverse * inverse
-        return self._inside(inverse, -square, _TWO * square * inverse)
-
-    def exp(self) -> "Curve":
-        value = self.value.exp()
-        return self._inside(value, value, value)
-
-    def ln(self) -> "Curve":
-        inverse = self.value.reciprocal()
-        return self._inside(self.value.ln(), inverse, -(inverse * inverse))
-
-    def sqrt(self) -> "Curve":
-        return self**_HALF
-
-    def _inside(self, value: Interval, slope: Interval, curvature: Interval) -> "Curve":
-        """The chain rule, given an outer function's value and derivatives over this curve's values."""
-        return Curve(value, slope * self.slope, curvature * self.slope**_TWO + slope * self.curvature)
+ZERO, ONE = Interval(_ZERO, _ZERO), Interval(_ONE, _ONE)
