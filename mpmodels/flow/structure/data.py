@@ -52,15 +52,23 @@ class Structure(Data):
         if network.failing_nodes:
             cause = "only edges fail in a structure: split a node that can fail into two, joined by a subsystem"
             raise InputError(cause, location=("network", "nodes"))
-        heads: dict[str, list[str]] = {node: [] for node in network.node_ids}
-        for edge in network.edges:
-            heads[edge.tail].append(edge.head)
-            if not edge.directed:
-                heads[edge.head].append(edge.tail)
-        if self.sink not in reachable([self.source], heads.__getitem__):
+        if self.shortest_path() is None:
             raise InputError(f"no path leads here from the source, {self.source!r}", location=("sink",))
         if any(edge.capacity for edge in network.edges):
             warn("the edges' capacities are not used: each edge is a subsystem", location=("structure", "network"))
+
+    def shortest_path(self) -> int | None:
+        """In a network, the fewest edges that lead from the source to the sink, if any do."""
+        assert self.network is not None
+        heads: dict[str | None, list[str]] = {node: [] for node in self.network.node_ids}
+        for edge in self.network.edges:
+            heads[edge.tail].append(edge.head)
+            if not edge.directed:
+                heads[edge.head].append(edge.tail)
+        edges: dict[str | None, int] = {}
+        for node, before in reachable([self.source], heads.__getitem__).items():
+            edges[node] = edges.get(before, -1) + 1
+        return edges.get(self.sink)
 
     def require_subsystems(self, ids: Sequence[str]) -> None:
         """For a problem's validator: every name must be one of the subsystems `ids`. One left out gets a warning."""

@@ -1,75 +1,59 @@
-"""A structure as a binary decision diagram, with one layer for each subsystem.
+"""A structure as a binary decision diagram, with one layer for each subsystem, and the blocks in series within it."""
 
-A node stands for what is still needed of the later subsystems once the earlier ones are known to work or fail. The
-diagram is built layer by layer from a description of that need, and equal nodes are then merged from the last layer
-back. Subsystems fail independently, so one pass over it gives the system's chances as sums of products, in which
-nothing is subtracted.
-"""
-
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections import deque
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mpmodels.core.arrays import Ints
 from mpmodels.core.errors import InputError
+from mpmodels.core.limits import Limits
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS, Diagram, DiagramTooLarge
 from mpmodels.flow.structure.data import Structure
-from mpmodels.flow.structure.needs import FAILED, WORKS, network_needs, set_needs
+from mpmodels.flow.structure.needs import network_diagram, set_diagram
 
-ROOT = 2
+ROOT = OPEN
 MOST_NODES = 200_000
 
+_recent: deque[tuple[tuple[Structure, tuple[str, ...]], "StructureDiagram"]] = deque(maxlen=32)
 
-@dataclass(frozen=True, eq=False)
-class StructureDiagram:
-    """Layer i asks whether subsystem `order[i]` works.
 
-    `layers[i][node]` holds two nodes of the next layer: where to go if it fails, and where if it works. In every layer
-    the nodes FAILED (0) and WORKS (1) are the decided outcomes, and only they are left after the last. The first layer
-    has one other node, ROOT (2).
-    """
+class StructureDiagram(Diagram):
+    """A diagram whose elements are subsystems, each with the levels "fails" and "works". Its root is OPEN."""
 
-    order: tuple[int, ...]
-    layers: tuple[Ints, ...]
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        return tuple(self.elements.tolist())
+
+    @cached_property
+    def layers(self) -> tuple[Ints, ...]:
+        return tuple(map(self.layer, range(len(self.elements))))
 
     def chances(self, success: Any, failure: Any) -> tuple[Any, Any]:
-        """The system's chances of working and of failing, from each subsystem's: `success[i]` and `failure[i]`.
-
-        These may be floats, arrays, fractions or intervals: only + and * are used.
-        """
-        masses: dict[int, Any] = {ROOT: 1}
-        for subsystem, layer in zip(self.order, self.layers, strict=True):
-            earlier, masses = masses, {node: masses[node] for node in (FAILED, WORKS) if node in masses}
-            for node, (down, up) in enumerate(layer[ROOT:].tolist(), ROOT):
-                shares = [(up, 1)] if down == up else [(down, failure[subsystem]), (up, success[subsystem])]
-                for child, share in shares:
-                    mass = earlier[node] * share
-                    masses[child] = masses[child] + mass if child in masses else mass
-        return masses.get(WORKS, 0), masses.get(FAILED, 0)
+        """`outcomes`, from each subsystem's chances of working and of failing: `success[i]` and `failure[i]`."""
+        return self.outcomes({index: (failure[index], success[index]) for index in self.order})
 
     @cached_property
     def blocks(self) -> tuple["StructureDiagram", ...]:
         """Runs of layers that are in series with each other: the system works when each of these diagrams does."""
-        starts = [0]
-        for index in range(1, len(self.layers)):
-            if WORKS in self.layers[index - 1][ROOT:]:
+        layers, starts = [layer[OPEN:] for layer in self.layers], [0]
+        for index in range(1, len(layers)):
+            if SUCCESS in layers[index - 1]:
                 break  # The system can now work whatever the later subsystems do.
-            if len(self.layers[index]) == ROOT + 1:
+            if len(layers[index]) == 1:
                 starts.append(index)
         return tuple(
-            StructureDiagram(
-                self.order[start:end], (*self.layers[start : end - 1], np.minimum(self.layers[end - 1], WORKS))
-            )
-            for start, end in zip(starts, [*starts[1:], len(self.layers)], strict=True)
+            self.of_layers(self.order[start:end], [*layers[start : end - 1], layers[end - 1].clip(max=SUCCESS)], OPEN)
+            for start, end in zip(starts, [*starts[1:], len(layers)], strict=True)
         )
 
     @cached_property
     def in_series(self) -> frozenset[int]:
         """Subsystems that are a block by themselves, and must work for the system to work."""
         alone = (block for block in self.blocks if len(block.order) == 1)
-        return frozenset(block.order[0] for block in alone if block.layers[0][ROOT, 0] == FAILED)
+        return frozenset(block.order[0] for block in alone if block.children[OPEN, 0] == FAILURE)
 
     @property
     def is_series(self) -> bool:
@@ -78,52 +62,38 @@ class StructureDiagram:
 
 def series_diagram(subsystems: int) -> StructureDiagram:
     """The diagram of that many subsystems in series."""
-    inner, last = (np.array([[FAILED, FAILED], [WORKS, WORKS], [FAILED, up]]) for up in (ROOT, WORKS))
-    return StructureDiagram(tuple(range(subsystems)), (*[inner] * (subsystems - 1), last))
+    layers = [np.array([[FAILURE, OPEN]])] * (subsystems - 1) + [np.array([[FAILURE, SUCCESS]])]
+    return StructureDiagram.of_layers(range(subsystems), layers, OPEN)
 
 
-@lru_cache(maxsize=32)
-def decision_diagram(structure: Structure | None, ids: tuple[str, ...]) -> StructureDiagram:
-    """The diagram of a structure over the subsystems `ids`, in the best of a few orders. None means series."""
+def is_series(structure: Structure | None, ids: Sequence[str]) -> bool:
+    """Whether every subsystem must work. It needs no diagram, and so takes no time."""
+    if structure is None:
+        return True
+    if structure.network is not None:
+        return structure.shortest_path() == len(ids)
+    if structure.paths:
+        return all(len(path) == len(ids) for path in structure.paths)
+    return len({cut for cut in structure.cuts or () if len(cut) == 1}) == len(ids)
+
+
+def decision_diagram(
+    structure: Structure | None, ids: tuple[str, ...], limits: Limits | None = None
+) -> StructureDiagram:
+    """The diagram over the subsystems `ids`, in the best of a few orders. None means series. Raises Stopped.
+
+    The last few are kept, and come back at once whatever the limits.
+    """
     if structure is None:
         return series_diagram(len(ids))
-    best, most = None, MOST_NODES
-    for order, first, step in (network_needs if structure.network else set_needs)(structure, ids):
-        if (layers := _unfolded(order, first, step, 4 * most if best else most)) is None:
-            continue
-        diagram = StructureDiagram(tuple(order), tuple(_merged(layers))[::-1])
-        if best is None or _nodes(diagram) < _nodes(best):
-            best, most = diagram, min(most, sum(map(len, layers)))
-    if best is None:
+    for key, diagram in tuple(_recent):
+        if key == (structure, ids):
+            return diagram
+    try:
+        build = network_diagram if structure.network else set_diagram
+        diagram = StructureDiagram(*build(structure, ids, limits or Limits(), MOST_NODES))
+    except DiagramTooLarge:
         cause = f"its decision diagram has over {MOST_NODES:,} nodes; listing related subsystems together may help"
-        raise InputError(cause, location=("structure",))
-    return best
-
-
-def _nodes(diagram: StructureDiagram) -> int:
-    return sum(map(len, diagram.layers))
-
-
-def _unfolded(
-    order: Sequence[int], first: Hashable, step: Callable[[Any, int], tuple[Any, Any]], most: int
-) -> list[Ints] | None:
-    """Layers with a node for each distinct need, or None past `most` nodes."""
-    layers, needs = [], [first]
-    for subsystem in order:
-        numbers: dict[Hashable, int] = {FAILED: FAILED, WORKS: WORKS}
-        rows = [[numbers.setdefault(child, len(numbers)) for child in step(need, subsystem)] for need in needs]
-        layers.append(np.array([[FAILED, FAILED], [WORKS, WORKS], *rows], np.int64))
-        needs = list(numbers)[ROOT:]
-        if (most := most - len(needs)) < 0:
-            return None
-    return layers
-
-
-def _merged(layers: list[Ints]) -> Iterator[Ints]:
-    """From the last layer back, nodes with the same two children become one."""
-    numbers = np.full(layers[-1].max() + 1, FAILED)  # What is still needed after the last subsystem never comes.
-    numbers[WORKS] = WORKS
-    for layer in reversed(layers):
-        distinct: dict[tuple[int, ...], int] = {}
-        numbers = np.array([distinct.setdefault(tuple(row), len(distinct)) for row in numbers[layer].tolist()])
-        yield np.array(list(distinct), np.int64)
+        raise InputError(cause, location=("structure",)) from None
+    _recent.append(((structure, ids), diagram))
+    return diagram

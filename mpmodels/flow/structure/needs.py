@@ -1,74 +1,68 @@
-"""What a structure still needs after some subsystems are decided, and good orders in which to decide them.
+"""The diagrams of paths, of cuts and of a network, from what each still needs after some subsystems are decided."""
 
-Each form gives candidates for building a diagram: an order of the subsystems, the first need, and a step. The step
-takes a need and a subsystem, and returns the need if that subsystem fails and the need if it works. A need may be
-FAILED or WORKS.
-"""
+from collections.abc import Hashable, Iterator, Sequence
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any
-
-from mpmodels.core.graphs import reachable
+from mpmodels.core.limits import Limits
+from mpmodels.diagrams.diagram import FAILURE, SUCCESS, Diagram
+from mpmodels.diagrams.functions import Functions
+from mpmodels.diagrams.orders import breadth_first_order, greedy_order, smallest
+from mpmodels.diagrams.unfolding import unfold
 from mpmodels.flow.structure.data import Structure
 
-FAILED, WORKS = 0, 1
+FAILED, WORKS = FAILURE, SUCCESS
 _MOST_GREEDY_WORK = 100_000  # The number of sets times the square of the number of subsystems.
-_MOST_GREEDY_NEEDS = 500
-
-NeedStep = Callable[[Any, int], tuple[Any, Any]]
-Candidate = tuple[Sequence[int], Hashable, NeedStep]
 
 
-def set_needs(structure: Structure, ids: Sequence[str]) -> Iterator[Candidate]:
-    """For paths, the need is what remains of the paths that are still whole, as bit masks. Cuts are their mirror."""
+def set_diagram(structure: Structure, ids: Sequence[str], limits: Limits, most_nodes: int) -> Diagram:
+    """Some path must be whole or, as the mirror of that, every cut must have a member that works."""
     number = {name: index for index, name in enumerate(ids)}
     sets = [[number[name] for name in members] for members in structure.paths or structure.cuts or ()]
-    completed, exhausted = (WORKS, FAILED) if structure.paths else (FAILED, WORKS)
 
-    def step(masks: frozenset[int], subsystem: int) -> tuple[Any, Any]:
-        bit = 1 << subsystem
-        shortened, others = [mask ^ bit for mask in masks if mask & bit], [mask for mask in masks if not mask & bit]
-        advanced: Hashable = completed
-        if 0 not in shortened:  # A set that holds a shortened one adds nothing.
-            advanced = frozenset(shortened + [m for m in others if all(short & ~m for short in shortened)])
-        broken = frozenset(others) or exhausted
-        return (broken, advanced) if structure.paths else (advanced, broken)
+    def build(order: list[int], most: int) -> Diagram:
+        functions, terms = Functions(order, [2] * len(ids), limits, most), []
+        for layers in sorted(sorted(functions.layer_of[member] for member in members) for members in sets):
+            term = SUCCESS if structure.paths else FAILURE
+            for layer in reversed(layers):
+                term = functions.by_level(order[layer], (FAILURE, term) if structure.paths else (term, SUCCESS))
+            terms.append(term)
+        return functions.diagram(functions.any_of(terms) if structure.paths else functions.all_of(terms))
 
-    first = frozenset(sum(1 << member for member in members) for members in sets)
+    unused = sorted(set(range(len(ids))).difference(*sets))
+    return smallest((order + unused for order in set_orders(sets, limits)), build, most_nodes)
+
+
+def set_orders(sets: Sequence[Sequence[int]], limits: Limits) -> Iterator[list[int]]:
+    """Orders for the members of paths or of cuts: by their numbers, as they are mentioned, and a greedy one."""
     mentioned = list(dict.fromkeys(member for members in sets for member in members))
-    unused = sorted(set(range(len(ids))).difference(mentioned))
-    yield sorted(mentioned) + unused, first, step
-    yield mentioned + unused, first, step
-    if len(first) * len(ids) ** 2 <= _MOST_GREEDY_WORK:
-        yield _greedy_order(sorted(mentioned), first, step) + unused, first, step
+    yield sorted(mentioned)
+    yield mentioned
+    if len(sets) * len(mentioned) ** 2 <= _MOST_GREEDY_WORK:
+        masks = frozenset(sum({1 << member for member in members}) for members in sets)
+        yield greedy_order(sorted(mentioned), masks, _shorten_paths, limits)
 
 
-def _greedy_order(waiting: list[int], first: Hashable, step: NeedStep) -> list[int]:
-    """Always takes next the subsystem that leaves the fewest distinct needs."""
-    order, needs = [], {first}
-    while waiting and len(needs) <= _MOST_GREEDY_NEEDS:
-        after = {each: {child for need in needs for child in step(need, each)} - {FAILED, WORKS} for each in waiting}
-        order.append(chosen := min(waiting, key=lambda each: len(after[each])))
-        waiting, needs = [each for each in waiting if each != chosen], after[chosen]
-    return order + waiting
+def _shorten_paths(masks: frozenset[int], subsystem: int) -> tuple[Hashable, Hashable]:
+    """The state is what remains of the paths that are still whole, as bit masks."""
+    bit = 1 << subsystem
+    shortened, others = [mask ^ bit for mask in masks if mask & bit], [mask for mask in masks if not mask & bit]
+    if 0 in shortened:
+        return frozenset(others) or FAILURE, SUCCESS
+    needed = [mask for mask in others if all(short & ~mask for short in shortened)]  # Else it holds a shortened one.
+    return frozenset(others) or FAILURE, frozenset(shortened + needed)
 
 
-def network_needs(structure: Structure, ids: Sequence[str]) -> Iterator[Candidate]:
-    """The need is which nodes reach which by working edges, among the terminals and the nodes with edges to come."""
+def network_diagram(structure: Structure, ids: Sequence[str], limits: Limits, most_nodes: int) -> Diagram:
+    """The state is which nodes reach which by working edges, among the terminals and the nodes with edges to come."""
     network, source, sink = structure.network, structure.source, structure.sink
     assert network is not None and source is not None and sink is not None
     number = {name: index for index, name in enumerate(ids)}
     edges = {number[edge.id]: edge for edge in network.edges}
     unused = [index for index in range(len(ids)) if index not in edges]
-    neighbours: dict[str, list[str]] = {node: [] for node in network.node_ids}
-    for edge in network.edges:
-        neighbours[edge.tail].append(edge.head)
-        neighbours[edge.head].append(edge.tail)
 
-    def candidate(order: list[int]) -> Candidate:
+    def build(order: list[int], most: int) -> Diagram:
         last_edge = {end: index for index in order for end in (edges[index].tail, edges[index].head)}
 
-        def step(pairs: frozenset[tuple[str, str]], subsystem: int) -> tuple[Any, Any]:
+        def step(pairs: frozenset[tuple[str, str]], subsystem: int) -> tuple[Hashable, Hashable]:
             if (edge := edges.get(subsystem)) is None:
                 return pairs, pairs
             joined = _with_arc(pairs, edge.tail, edge.head)
@@ -78,7 +72,7 @@ def network_needs(structure: Structure, ids: Sequence[str]) -> Iterator[Candidat
 
             def need(known: frozenset[tuple[str, str]]) -> Hashable:
                 if (source, sink) in known:
-                    return WORKS
+                    return SUCCESS
                 # No path needs to leave the sink, or to enter a node that the source reaches already.
                 reached = {source} | {head for tail, head in known if tail == source}
                 kept = (pair for pair in known if pair[0] == source or (pair[0] != sink and pair[1] not in reached))
@@ -86,13 +80,11 @@ def network_needs(structure: Structure, ids: Sequence[str]) -> Iterator[Candidat
 
             return need(pairs), need(joined)
 
-        return order + unused, frozenset(), step
+        return unfold(order + unused, frozenset(), step, limits, most)
 
-    for start in (source, sink):
-        rank = {node: index for index, node in enumerate(reachable([start], neighbours.__getitem__))}
-        ends = {index: [rank.get(end, len(rank)) for end in (edge.tail, edge.head)] for index, edge in edges.items()}
-        yield candidate(sorted(edges, key=lambda index: sorted(ends[index], reverse=True)))
-    yield candidate(sorted(edges))
+    listed, ends = list(edges), [(edge.tail, edge.head) for edge in network.edges]
+    orders = [[listed[place] for place in breadth_first_order(ends, start)] for start in (source, sink)]
+    return smallest([*orders, sorted(edges)], build, most_nodes)
 
 
 def _with_arc(pairs: frozenset[tuple[str, str]], tail: str, head: str) -> frozenset[tuple[str, str]]:

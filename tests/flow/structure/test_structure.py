@@ -7,10 +7,11 @@ import networkx as nx
 import pytest
 
 from mpmodels import InputError
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.schema import validate
 from mpmodels.core.warnings import InputWarning
 from mpmodels.flow.structure.data import Structure
-from mpmodels.flow.structure.diagram import decision_diagram
+from mpmodels.flow.structure.diagram import decision_diagram, is_series
 from mpmodels.flow.structure.drawing import structure_drawing
 
 IDS = tuple("abcdefg")
@@ -51,7 +52,7 @@ def test_the_diagram_and_its_blocks_give_the_chance_of_all_working_states(seed):
         for bits in itertools.product([0, 1], repeat=len(IDS))
         if works(data, set(itertools.compress(IDS, bits)))
     )
-    diagram = decision_diagram(validate(Structure, data), IDS)
+    diagram = decision_diagram(validate(Structure, data), IDS, Limits())
     assert diagram.chances(success, failure) == (expected, 1 - expected)
     assert math.prod(block.chances(success, failure)[0] for block in diagram.blocks) == expected
     assert not any(works(data, set(IDS) - {IDS[index]}) for index in diagram.in_series)
@@ -60,13 +61,31 @@ def test_the_diagram_and_its_blocks_give_the_chance_of_all_working_states(seed):
 def test_bridges_in_series_are_found_as_blocks_however_they_are_listed():
     cuts = [[f"{n}{name}" for name in cut] for n in range(3) for cut in ("ac", "bd", "aed", "ceb")]
     ids = tuple(f"{n}{name}" for name in "abcde" for n in range(3))
-    assert [len(block.order) for block in decision_diagram(Structure(cuts=cuts), ids).blocks] == [5, 5, 5]
+    assert [len(block.order) for block in decision_diagram(Structure(cuts=cuts), ids, Limits()).blocks] == [5, 5, 5]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_series_is_known_without_its_diagram(seed):
+    """The quick test agrees with the diagram, on structures so small that many are in series."""
+    ids = IDS[: 1 + seed % 3]
+    structure = validate(Structure, random_structure(random.Random(seed), ids))
+    assert is_series(structure, ids) == decision_diagram(structure, ids, Limits()).is_series
+
+
+def test_thousands_of_cuts_give_a_small_diagram_and_a_limit_stops_the_building():
+    """Five chains of five in parallel have 3,125 cuts. A stopped attempt leaves nothing behind."""
+    chains = [[f"{chain}{link}" for link in range(5)] for chain in "abcde"]
+    structure, ids = Structure(cuts=list(itertools.product(*chains))), tuple(itertools.chain(*chains))
+    with pytest.raises(Stopped):
+        decision_diagram(structure, ids, Limits(time_limit=0))
+    half = [Fraction(1, 2)] * len(ids)
+    assert decision_diagram(structure, ids, Limits()).chances(half, half)[1] == Fraction(31, 32) ** 5
 
 
 def test_one_path_is_a_series():
-    assert decision_diagram(None, IDS).is_series
-    assert decision_diagram(Structure(paths=[IDS[::-1]]), IDS).is_series
-    assert not decision_diagram(Structure(cuts=[IDS]), IDS).is_series
+    assert decision_diagram(None, IDS, Limits()).is_series
+    assert decision_diagram(Structure(paths=[IDS[::-1]]), IDS, Limits()).is_series
+    assert not decision_diagram(Structure(cuts=[IDS]), IDS, Limits()).is_series
 
 
 EDGES = {"edges": [{"id": "a", "from": 1, "to": 2, "directed": True}]}

@@ -1,0 +1,1 @@
+"""Layered decision diagrams: the container, ways to build one, orders for its layers, and passes over it."""
