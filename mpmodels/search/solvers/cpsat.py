@@ -11,7 +11,7 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import common_unit
 from mpmodels.search.solvers.linear import Constraint, LinearModel, Reply
 
-_LARGEST_SUM = 2**50  # Within this, sums fit CP-SAT's 64 bits and its bound, a double, is a whole number.
+_LARGEST_SUM = 2**50  # Within this, sums fit CP-SAT's 64 bits, and a double holds them exactly.
 # The presolve of ortools 9.15 has called feasible models infeasible when a row's coefficients passed 2**31. Rows stay
 # below that, and the step at fault, which merges rows that include one another, is switched off as well.
 _LARGEST_ROW = 2**30
@@ -54,7 +54,8 @@ class CpSatSolver:
             limits.stop("time-limit" if limits.time_limit is not None else "memory-limit")
         if status == cp_model.UNKNOWN:  # The bound of a search that never started is a meaningless zero.
             return Reply(finished=False)
-        bound = (solver.best_objective_bound + error) / scale + float(self.model.offset)
+        # Unlike `best_objective_bound`, this bound is a whole number that no float has rounded.
+        bound = (solver.response_proto.inner_objective_lower_bound + error) / scale + float(self.model.offset)
         return Reply(status == cp_model.OPTIMAL, np.array(list(solver.response_proto.solution), dtype=float), bound)
 
     def catch_up(self, limits: Limits) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from mpmodels.core.limits import Limits
 from mpmodels.search.solvers import open_solver
 from mpmodels.search.solvers.linear import LinearModel, Number
-from mpmodels.search.solvers.matrix import matrix_rows
+from mpmodels.search.solvers.matrix import written_rows
 
 SOLVER_OF_ENDING = {".lp": "milp", ".mps": "milp", ".pb": "cpsat", ".pbtxt": "cpsat", ".txt": "cpsat"}
 
@@ -24,7 +24,7 @@ def write_model(model: LinearModel, path: Path, ending: str) -> str:
     model = _scaled(model, SOLVER_OF_ENDING[ending])
     description = " ".join(model.description.split()).encode("ascii", "backslashreplace").decode()
     if SOLVER_OF_ENDING[ending] == "cpsat":
-        _write_proto(model, path, description)
+        _write_proto(model, path, ending, description)
     else:
         _write_matrix(model, path, ending, description)
     return model.description
@@ -98,13 +98,13 @@ def _pyomo_model(model: LinearModel) -> Any:
 
     block.rows = pyo.ConstraintList()
     for constraint in model.constraints:
-        for low, terms, high in matrix_rows(model, constraint):
+        for low, terms, high in written_rows(model, constraint):
             block.rows.add((None if low == -math.inf else low, total(terms), None if high == math.inf else high))
     block.objective = pyo.Objective(expr=total(model.objective) + float(model.offset))
     return block
 
 
-def _write_proto(model: LinearModel, path: Path, description: str) -> None:
+def _write_proto(model: LinearModel, path: Path, ending: str, description: str) -> None:
     from mpmodels.search.solvers.cpsat import CpSatSolver
 
     translation = CpSatSolver(model)
@@ -113,5 +113,7 @@ def _write_proto(model: LinearModel, path: Path, description: str) -> None:
     costs = {variable: number(cost) for variable, cost in model.objective.items()}
     translation.native.minimize(translation.weighted_sum(costs) + number(model.offset))
     translation.native.name = description
-    if not translation.native.export_to_file(str(path)):  # It writes text if the name ends in "txt".
+    if ending != ".pb":
+        path.write_text(str(translation.native.proto))
+    elif not translation.native.export_to_file(str(path)):
         raise OSError("CP-SAT could not write it")

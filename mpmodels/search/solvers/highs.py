@@ -14,13 +14,15 @@ import numpy as np
 from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.search.solvers.linear import LinearModel, Reply
-from mpmodels.search.solvers.matrix import matrix_rows
+from mpmodels.search.solvers.matrix import solver_range, solver_rows
 
 # HiGHS works to absolute tolerances of 1e-6 and finer. Its bound is weakened by a hundred times that, and the
 # objective is scaled so that the differences that matter are larger still.
 _SLACK = 1e-4
 _LARGEST_COST = 1e9
 _PATIENCE = 0.7  # HiGHS looks for an interrupt only between its LP solves, and one of those can take minutes.
+# One thread keeps within any number of workers, and finds the same solution on every machine.
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # Every variable is bounded.
 
@@ -83,14 +85,14 @@ class HighsSolver:
         """Load what the linear model has gained. Raises Stopped."""
         native, first = self._native, self._native.getNumCol()
         if new := self.model.variables[first - 1 :]:
-            lows, highs, integer = np.array([(each.low, each.high, each.integer) for each in new], float).T
+            lows, highs, integer = np.array([(*solver_range(each), each.integer) for each in new], float).T
             _accepted(native.addVars(len(new), lows, highs))
             columns = np.arange(first, first + len(new), dtype=np.int32)
             _accepted(native.changeColsIntegrality(len(new), columns, integer.astype(np.uint8)))
         rows = []
         for constraint in self.model.constraints[self._translated :]:
             limits.check()
-            rows += matrix_rows(self.model, constraint)
+            rows += solver_rows(self.model, constraint)
         if rows:
             starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
             columns = np.array([variable + 1 for row in rows for variable in row.terms], np.int32)
@@ -101,7 +103,9 @@ class HighsSolver:
         objective = np.zeros(native.getNumCol())
         objective[[variable + 1 for variable in costs]] = list(costs.values())
         _accepted(native.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective))
-        for name, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": float(limits.seconds_left)}.items():
+        # The clock of HiGHS starts afresh for each integer programme, but adds up over linear ones.
+        used = 0.0 if any(variable.integer for variable in self.model.variables) else native.getRunTime()
+        for name, value in (_OPTIONS | {"time_limit": used + limits.seconds_left}).items():
             _accepted(native.setOptionValue(name, value))
         for name, value in self.options.items():
             native.setOptionValue(name, value)

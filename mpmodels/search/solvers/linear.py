@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,8 +24,7 @@ class Variable:
     integer: bool
 
 
-@dataclass(frozen=True)
-class Constraint:
+class Constraint(NamedTuple):
     """low <= terms <= high, enforced only while the binary `only_if` is 1, if there is one."""
 
     terms: dict[int, Number]
