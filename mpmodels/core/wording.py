@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_PROBABILITY = re.compile(r"(network_)?(un)?((?:reliability|availability)(?:_.*?)??|within_limit)(_low|_high)?")
+_OTHER_END = {"": "", "_low": "_high", "_high": "_low"}
 
 
 def printable(text: str) -> str:
@@ -21,8 +23,26 @@ def number_text(value: float | None) -> str:
     return repr(float(value)) if 0 < 1 - value < 1e-6 else f"{value:.9g}"
 
 
+def probability_text(value: float | None, complement: float | None = None) -> str:
+    """A float holds a probability within 1e-16 of 1 as 1. So only a `complement` of 0 lets it be printed as 1."""
+    if value != 1 or complement == 0:
+        return number_text(value)
+    return "1 (to 16 digits)" if complement is None else f"1 - {number_text(complement)}"
+
+
+def value_text(name: str, values: Mapping[str, Any]) -> str:
+    """One of a design's values. A probability is known by its name, and so is its complement among the others."""
+    if not (match := _PROBABILITY.fullmatch(name)):
+        return number_text(values.get(name))
+    network, negated, stem, end = match.groups("")
+    return probability_text(values.get(name), values.get(f"{network}{'' if negated else 'un'}{stem}{_OTHER_END[end]}"))
+
+
 def percent_text(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.3g}%"
+    """Three significant digits. Only the whole is 100%."""
+    if share is None:
+        return "-"
+    return ">99.9%" if 0.9995 <= share < 1 else f"{100 * share:.3g}%" if share < 9 else f"{share:,.0%}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from mpmodels.core.results import Bounds, Evaluation, Solution, SolveResult, VectorsResult
-from mpmodels.core.wording import counted, design_text, number_text, percent_text
+from mpmodels.core.wording import counted, design_text, number_text, percent_text, probability_text, value_text
 from mpmodels.views.sheets import Sheet, cell_text, design_sheet, rounded, sheet, stop_text, values_text
 from mpmodels.views.view import View
 
@@ -20,10 +20,10 @@ def _evaluation_view(result: Evaluation) -> View:
         return View(f"Infeasible: {result.reason}.", sheets)
     if result.status == "bounded":
         name, (low, high) = next(iter(result.bounds.items()))
-        conclusion = f"{stop_text(result)}: {name} is from {number_text(low)} to {number_text(high)}."
+        conclusion = f"{stop_text(result)}: {name} is from {value_text(name, {name: low})} to {number_text(high)}."
         return View(conclusion, [_bounds_sheet("Bounds that hold", result.bounds), *sheets])
     unfinished = f" {stop_text(result)} before all the details were known." if result.stop_reason else ""
-    values = sheet("Values", ({"value": name, "exact": value} for name, value in result.values.items()))
+    values = sheet("Values", ({"value": name, "exact": value_text(name, result.values)} for name in result.values))
     return View(f"Exact: {values_text(result.values)}.{unfinished}", [values, *sheets])
 
 
@@ -79,9 +79,11 @@ def _reduction_view(result: "ReductionResult") -> View:
     if result.lower_bound is None:
         sentences = [f"After {steps}, no feasible routing is known."]
     else:
-        sentences = [f"After {steps}, the lower bound on the best reliability is {number_text(result.lower_bound)}."]
+        sentences = [
+            f"After {steps}, the lower bound on the best reliability is {probability_text(result.lower_bound)}."
+        ]
     if result.kept_optimum is not None:
-        optimum = "" if result.optimum is None else f", {number_text(result.optimum)}"
+        optimum = "" if result.optimum is None else f", {probability_text(result.optimum)}"
         sentences.append(f"The reduction {'kept' if result.kept_optimum else 'lost'} the optimum{optimum}.")
     if result.seconds_saved is not None:
         sentences.append(f"It {'saved' if result.seconds_saved > 0 else 'cost'} {abs(result.seconds_saved):.2g} s.")
@@ -121,7 +123,7 @@ def _values(solution: Solution) -> dict[str, float | str]:
 
 
 def _bounds_sheet(title: str, bounds: Bounds) -> Sheet:
-    rows = [(name, number_text(low), number_text(high)) for name, (low, high) in bounds.items()]
+    rows = [(name, value_text(name, {name: low}), number_text(high)) for name, (low, high) in bounds.items()]
     return Sheet(title, ("value", "at least", "at most"), rows)
 
 

@@ -6,7 +6,7 @@ from html import escape
 
 from mpmodels.views.sheets import Sheet
 
-_NUMBER = re.compile(r"-|-?[\d,./]+(?:e[-+]\d+)?%?")
+_NUMBER = re.compile(r"-|(?:1 - |[->])?[\d,./]+(?:e[-+]\d+)?%?")
 
 
 def summary(conclusion: str, sheets: Sequence[Sheet], most_rows: int) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mpmodels.core.results import Result
-from mpmodels.core.wording import choice_text, number_text
+from mpmodels.core.wording import choice_text, number_text, value_text
 
 _STOPS = {"time-limit": "The time limit", "memory-limit": "The memory limit", "interrupted": "An interrupt"}
 
@@ -40,7 +40,14 @@ def sheet(title: str, records: Iterable[Mapping[str, Any]], prose: tuple[str, ..
     records = list(records)
     names = dict.fromkeys(name for record in records for name in record)
     columns = [name for name in names if any(record.get(name) is not None for record in records)]
-    return Sheet(title, columns, [[cell_text(record.get(name)) for name in columns] for record in records], prose, keys)
+    rows = [
+        [
+            value_text(name, record) if isinstance(record.get(name), float) else cell_text(record.get(name))
+            for name in columns
+        ]
+        for record in records
+    ]
+    return Sheet(title, columns, rows, prose, keys)
 
 
 def cell_text(value: Any) -> str:
@@ -59,7 +66,7 @@ def design_sheet(design: Mapping[str, Any]) -> Sheet:
 
 
 def values_text(values: Mapping[str, float | None]) -> str:
-    return ", ".join(f"{name} {number_text(value)}" for name, value in values.items())
+    return ", ".join(f"{name} {value_text(name, values)}" for name in values)
 
 
 def rounded(value: float | None) -> float | None:

@@ -6,6 +6,7 @@ import pytest
 
 import mpmodels
 import validation
+from mpmodels.core.wording import percent_text, value_text
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 FILES = [*sorted((SAMPLES / "results").glob("*.json")), *sorted((SAMPLES / "instances").iterdir())]
@@ -53,3 +54,38 @@ def test_values_that_are_only_bounded_are_shown_as_ranges():
     solution = mpmodels.Solution(design={"a": "1"}, values=values, bounds=bounds)
     shown = result.model_copy(update={"status": "feasible", "solutions": [solution] * 2})
     assert "0.5 to 0.75" in repr(shown) and "too large to evaluate exactly" in " ".join(repr(shown).split())
+
+
+def test_only_a_certain_system_is_shown_with_a_probability_of_one():
+    """Three edges in parallel fail with probability 1e-18, so that the reliability is 1.0 as a float."""
+
+    def parallel(reliability):
+        edges = [{"id": name, "from": "s", "to": "t", "reliability": reliability} for name in "abc"]
+        return {"kind": "flow", "network": {"edges": edges}, "source": "s", "sink": "t", "demand": 1}
+
+    assert "reliability 1 - 1e-18," in repr(mpmodels.evaluate(parallel(0.999999)))
+    assert "reliability 1," in repr(mpmodels.evaluate(parallel(1)))
+    assert (
+        validation.verify(parallel(0.999999), {"reliability": 0.99})
+        .claims[0]
+        .reason.startswith("reliability is 1 - 1e-18")
+    )
+
+
+@pytest.mark.parametrize(
+    ("values", "text"),
+    [
+        ({"availability_low": 1.0, "unavailability_low": 0.0, "unavailability_high": 1e-20}, "1 - 1e-20"),
+        ({"unreliability": 1.0, "reliability": 1e-30}, "1 - 1e-30"),
+        ({"reliability_d1": 1.0, "cost": 0.0}, "1 (to 16 digits)"),
+        ({"cost": 1.0}, "1"),
+    ],
+)
+def test_a_probability_that_rounds_to_one_is_told_by_its_complement(values, text):
+    """The low end's complement is the other's high end. Without a complement, the rounding is said."""
+    assert value_text(next(iter(values)), values) == text
+
+
+def test_only_the_whole_is_a_hundred_per_cent():
+    """A coverage or a hit rate just under the whole must not read as the whole."""
+    assert [percent_text(share) for share in (0.9994, 0.99996, 1.0, 12.0)] == ["99.9%", ">99.9%", "100%", "1,200%"]

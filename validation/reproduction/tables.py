@@ -3,7 +3,7 @@
 from itertools import zip_longest
 from typing import Any
 
-from mpmodels.core.wording import design_text, number_text
+from mpmodels.core.wording import design_text, number_text, value_text
 from validation.reproduction.comparison import Rule, figure_text
 from validation.reproduction.results import ComparedTable
 from validation.verification.results import Verification
@@ -57,9 +57,9 @@ def claims_table(result: Verification) -> ComparedTable:
         if claim.verdict not in ("optimal", "correct"):
             differing.append((row, len(cells) - 1))
         for name in names:
-            cells.append(number_text(claim.stated.get(name, claim.values.get(name))))
+            cells.append(number_text(claim.stated[name]) if name in claim.stated else value_text(name, claim.values))
             if name in claim.misreported_values:
-                cells[-1] += f", truly {number_text(claim.values.get(name))}"
+                cells[-1] += f", truly {value_text(name, claim.values)}"
                 differing.append((row, len(cells) - 1))
         rows.append(cells)
     return ComparedTable(columns=["claim", "design", "verdict", *names], rows=rows, differing=differing)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mpmodels.core.errors import listed
-from mpmodels.core.wording import counted, design_text, number_text, percent_text
+from mpmodels.core.wording import counted, design_text, number_text, percent_text, value_text
 from mpmodels.views.sheets import Sheet, cell_text, sheet, stop_text
 from mpmodels.views.view import View
 from validation.verification.results import Judgement, Verification
@@ -35,7 +35,7 @@ def _verdict_row(claim: Judgement, has_front: bool) -> dict[str, Any]:
 
 def _misreported(result: Verification) -> Sheet:
     rows = [
-        (claim.place, name, number_text(claim.stated[name]), number_text(claim.values.get(name)))
+        (claim.place, name, number_text(claim.stated[name]), value_text(name, claim.values))
         for claim in result.claims
         for name in claim.misreported_values
     ]
@@ -56,7 +56,7 @@ def _beaten(result: Verification) -> Sheet:
         ):
             if claim.gap_in in names:
                 marked.add((len(rows), 2 + names.index(claim.gap_in)))
-            rows.append([claim.place, role, *(number_text(values.get(n)) for n in names), design_text(design or {})])
+            rows.append([claim.place, role, *(value_text(n, values) for n in names), design_text(design or {})])
     title = "Each beaten claim, and a design that beats it" + ". The gap is in the marked value" * bool(marked)
     return Sheet(title, ("claim", "which", *names, "design"), rows, ("design",), keys=2, marked=marked)
 
