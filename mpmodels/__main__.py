@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 _SIBLINGS = ("validation", "heuristics")
+_OUR_FAULT = 70  # As in validation.cli.status.
 
 
 def main() -> None:
@@ -25,7 +26,12 @@ def main() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # It would look for them in every installed package.
-    importlib.import_module("validation.cli").main()
+    try:
+        command = importlib.import_module("validation.cli")
+    except Exception as error:  # Python would exit with status 1, which is that of a refuted claim.
+        print(f"error: mpmodels is not installed whole: {type(error).__name__}: {error}", file=sys.stderr)
+        sys.exit(_OUR_FAULT)
+    command.main()
 
 
 if __name__ == "__main__":

@@ -106,6 +106,11 @@ def _run() -> None:
         try:
             with _printing_warnings():
                 _with_asked_command()(prog_name="mpmodels")
+        except SystemExit as stop:
+            # typer exits with 1 after an EOFError or a broken pipe, and so may a library or the user's heuristic.
+            if isinstance(stop, status.Verdict) or (isinstance(stop.code, int | None) and stop.code != status.REFUTED):
+                raise
+            raise RuntimeError(f"the command was ended from within, by exit({stop.code!r})") from stop
         finally:
             sys.stdout.flush()
     except OutputLost as error:

@@ -43,7 +43,7 @@ def run(
             show_result(result)
     if failure:
         raise failure
-    sys.exit(exit_status(result))
+    raise status.Verdict(exit_status(result))
 
 
 def load_input(instance: str, normalize: bool, outputs: list[Path] | None) -> Problem:
@@ -73,6 +73,8 @@ def exit_status(result: Result) -> int:
         return status.INTERRUPTED
     if result.refuted:
         return status.REFUTED
+    if getattr(result, "status", None) == "stopped":  # A study, by a limit or by the loss of its cluster.
+        return status.STOPPED
     # A heuristic has no proof to be stopped short of: a time limit is one of its normal ends.
     normal_end = result.command == "search" and result.stop_reason == "time-limit"
     return status.STOPPED if result.stop_reason and not normal_end else status.DONE

@@ -130,3 +130,10 @@ def test_an_output_never_replaces_an_input(command, tmp_path, line):
     done = command(line)
     assert (done.status, "this is an input" in done.err) == (2, True)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
+
+
+@pytest.mark.parametrize("ending", ["raise SystemExit(1)", "raise SystemExit('done')", "raise EOFError"])
+def test_status_one_is_only_ever_a_verdict(command, monkeypatch, ending):
+    """Python and typer would each turn these into the status of a refuted claim."""
+    monkeypatch.setattr("mpmodels.evaluate", lambda *_, **__: exec(ending))
+    assert command("evaluate bridge").status == 70

@@ -92,3 +92,10 @@ def test_a_study_runs_without_standard_error(tmp_path):
     line = "-m mpmodels study pipeline-10 --algorithm random --seeds 1 --evaluations 5 --store runs.jsonl --json"
     done = python(*line.split(), cwd=tmp_path, preexec_fn=lambda: os.close(2))
     assert (done.returncode, json.loads(done.stdout)["runs"][0]["status"]) == (0, "finished")
+
+
+def test_a_broken_installation_is_not_a_refuted_claim(tmp_path):
+    """A library that cannot be imported fails before any of the command's own handling."""
+    (tmp_path / "typer.py").write_text("raise ImportError('damaged')")
+    done = python("-m", "mpmodels", "--version", cwd=tmp_path)
+    assert (done.returncode, "Traceback" in done.stderr) == (70, False)
