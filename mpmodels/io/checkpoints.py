@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mpmodels.core.errors import InputError
 from mpmodels.core.results import versions
 from mpmodels.core.warnings import warn
-from mpmodels.io.output import check_not_output, check_writable, replacing
+from mpmodels.io.output import check_not_output, check_writable, write_text
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.search.archive import Archive
 from mpmodels.search.tree import Subtree
@@ -22,6 +22,7 @@ from mpmodels.search.tree import Subtree
 FORMAT = 1
 _LEAST_SECONDS, _MOST_SECONDS = 0.5, 60.0  # Between two saves, which grow apart as the run goes on.
 _SHARE_OF_TIME = 0.05  # The most that saving may take.
+_PAUSES = (0.0, 0.05, 0.2)  # Seconds before each attempt at one save.
 
 
 class CheckpointFile:
@@ -36,6 +37,7 @@ class CheckpointFile:
         self._designs: list[Any] = []
         self._trees: dict[str, list[Subtree]] = {}
         self._start = self._due = time.monotonic()
+        self._has_warned = False
         check_not_output(path)
         check_writable(path)
         if path.is_file() and path.stat().st_size:
@@ -66,11 +68,23 @@ class CheckpointFile:
             "designs": [self._kind.decode(row) for row in archive.rows],
             "trees": {key: [_subtree_data(subtree) for subtree in each] for key, each in self._trees.items()},
         }
-        with replacing(self._path) as temporary:
-            temporary.write_text(json.dumps(body | {"digest": _digest(body)}) + "\n", encoding="ascii")
+        self._write(json.dumps(body | {"digest": _digest(body)}) + "\n")
         end = time.monotonic()
         pause = min(max((end - self._start) / 10, _LEAST_SECONDS), _MOST_SECONDS)
         self._due = end + max(pause, (end - start) / _SHARE_OF_TIME)
+
+    def _write(self, text: str) -> None:
+        """Windows refuses to replace a file while a virus scanner or a backup reads it. That must not end the solve."""
+        for pause in _PAUSES:
+            time.sleep(pause)
+            try:
+                return write_text(self._path, text)
+            except InputError as error:
+                cause = error.cause
+        if not self._has_warned:
+            warn(f"{cause}. The solve goes on, and the file keeps its earlier work", file=self._path)
+        self._has_warned = True
+        return None
 
     def _take(self, data: dict[str, Any]) -> None:
         if data.get("instance_hash") != self._kind.instance_hash:
