@@ -5,7 +5,7 @@ import pickle
 import threading
 import traceback
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -38,6 +38,21 @@ def connection(address: str) -> Iterator[Any]:
         raise InputError(f"cannot connect to {address}: {error}", place="scheduler") from None
     with client:
         yield client
+
+
+def on_this_release(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function for a worker, which refuses it unless it has our release of mpmodels.
+
+    The check is a closure, which travels as code. So it also runs on a release that lacks it, or lacks the function.
+    """
+    version, pickled = versions()["mpmodels"], pickle.dumps(function)
+
+    def checked(*arguments: Any) -> Any:
+        if version != (own := versions()["mpmodels"]):
+            raise InputError(f"a worker has mpmodels {own}, and this is {version}", place="scheduler")
+        return pickle.loads(pickled)(*arguments)
+
+    return checked
 
 
 @dataclass
@@ -117,7 +132,7 @@ class TreeCluster:
 
     def _send_tree(self) -> Any:
         """As a task and not as scattered data, so that Dask can make it again when the workers that held it die."""
-        return self._client.submit(_load_tree, self._pickled, versions()["mpmodels"], key=f"tree-{uuid.uuid4().hex}")
+        return self._client.submit(on_this_release(pickle.loads), self._pickled, key=f"tree-{uuid.uuid4().hex}")
 
     def _send(self, parcel: _Parcel) -> None:
         import cloudpickle
@@ -135,12 +150,6 @@ def _fetch(sent: Any, answer: Future[bytes]) -> None:
         answer.set_result(sent.result())
     except BaseException as error:
         answer.set_exception(error)
-
-
-def _load_tree(pickled: bytes, version: str) -> Tree:
-    if version != (own := versions()["mpmodels"]):
-        raise InputError(f"a worker has mpmodels {own}, and this is {version}", place="scheduler")
-    return pickle.loads(pickled)
 
 
 def _work(tree: Tree, work: bytes) -> bytes:

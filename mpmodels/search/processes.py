@@ -1,5 +1,6 @@
 """Further processes on this machine, for work that holds Python's GIL and so gains nothing from threads."""
 
+import math
 import os
 import signal
 import threading
@@ -86,6 +87,10 @@ class TreeProcesses(TreeThreads):
 
 
 def _keep(tree: Tree) -> None:
+    """loky would replace a process that has grown by 300 MB with one that lacks the tree. Ours have a memory limit."""
+    from loky import process_executor
+
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
     _kept.append(tree)
 
 

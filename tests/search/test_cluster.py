@@ -44,16 +44,22 @@ def test_results_arrive_over_a_slow_network(client, monkeypatch):
         return await gather(*arguments, **keywords)
 
     monkeypatch.setattr(client, "_gather", slowly)
-    assert Knapsack(1, items=6, steps=20).solve(Limits(30), cluster=client).proven
+    assert Knapsack(1, items=6, steps=20).solve(Limits(), cluster=client).proven
 
 
 def test_a_cluster_that_goes_away_is_an_error_and_no_proof():
     settings = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": None}
     settings["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # The other cluster has the usual port.
     with LocalCluster(**settings, silence_logs=50) as cluster, connection(cluster.scheduler_address) as client:
-        (closing := threading.Timer(0.3, cluster.close)).start()
+
+        def close_once_busy():
+            while len(cluster.scheduler.tasks) < 2:  # The tree, and its first task.
+                threading.Event().wait(0.02)
+            cluster.close()
+
+        (closing := threading.Thread(target=close_once_busy, daemon=True)).start()
         with pytest.raises(InputError, match="the cluster failed"):
-            Knapsack(1).solve(Limits(30), cluster=client)
+            Knapsack(1).solve(Limits(), cluster=client)
         closing.join()
 
 

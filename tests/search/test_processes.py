@@ -71,3 +71,19 @@ def test_without_processes_the_threads_do_the_work(monkeypatch, tight):
     outcome = tree.solve(Limits(memory_limit=limit, workers=2), ties=True)
     assert outcome.proven and set(outcome.designs) == tree.enumerated()
     assert len(asked) == (0 if tight else 1)
+
+
+def test_a_process_that_grows_keeps_its_tree(tmp_path):
+    """loky replaces a process that it finds 300 MB larger than after its first call. Here it looks after every call."""
+
+    def grow():
+        from loky import process_executor
+
+        process_executor._MEMORY_LEAK_CHECK_DELAY = -1
+        process_executor._get_memory_usage = lambda *_, **__: 10**12
+        with (tmp_path / str(os.getpid())).open("a") as tasks:
+            tasks.write(".")
+
+    tree = Waiting(tmp_path, grow)
+    tree.helpers = lambda: [path for path in tmp_path.iterdir() if path.stat().st_size > 1]
+    assert tree.solve(Limits(workers=2), ties=True).proven and tree.helpers()

@@ -79,15 +79,16 @@ def study(
                 kind.prepare_rows(limits)
         missing = [task for task in tasks if task.key not in stored.runs or stored.runs[task.key].error is not None]
         missing.sort(key=lambda task: task.key.seed)  # A stopped study then has some runs of every algorithm.
-        for done, record in enumerate(stack.enter_context(closing(run(missing, limits))), 1):
+        done = len(tasks) - len(missing)
+        for record in stack.enter_context(closing(run(missing, limits))):
             stored.add(record)
-            progress(f"{len(tasks) - len(missing) + done} of {len(tasks)} runs")
+            progress(f"{(done := done + 1)} of {len(tasks)} runs")
         records = [(task, stored.runs[task.key]) for task in tasks if task.key in stored.runs]
         judged = [
             judge(kind, exact[label], [(task, record) for task, record in records if task.key.instance == label])
             for label, kind in named.items()
         ]
-        complete = len(records) == len(tasks)
+        complete = done == len(tasks)
         first, *others = named.values()
         about: dict[str, Any] = first.provenance(limits) if not others else {"seconds": limits.seconds}
         about["warnings"] = list(dict.fromkeys(text for kind in named.values() for text in kind.problem.warnings))
@@ -123,9 +124,11 @@ def _runner(scheduler: str | None, stack: ExitStack) -> Runner:
 
         return run_locally
     from mpmodels.search.cluster import connection
+
+    client = stack.enter_context(connection(scheduler))  # It says so if Dask is not installed.
     from validation.studies.cluster import run_on_cluster
 
-    return functools.partial(run_on_cluster, stack.enter_context(connection(scheduler)))
+    return functools.partial(run_on_cluster, client)
 
 
 def _exact(

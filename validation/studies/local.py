@@ -37,7 +37,7 @@ def run_locally(tasks: Sequence[Task], limits: Limits) -> Generator[RunRecord, N
                     worker.shutdown(kill_workers=True)
                 idle.append(worker if error is None else new_process())
                 if not isinstance(error, TerminatedWorkerError):
-                    yield future.result() if error is None else failure(task, error)
+                    yield future.result() if error is None else failure(task.key, error)
                     continue
                 deaths[task.key] += 1
                 if deaths[task.key] < _ATTEMPTS:

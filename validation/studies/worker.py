@@ -11,7 +11,7 @@ import heuristics
 from mpmodels import kinds
 from mpmodels.core.schema import Problem
 from validation.studies.plan import Task
-from validation.studies.store import RunRecord
+from validation.studies.store import RunKey, RunRecord
 
 POLL_SECONDS = 0.1  # How long a study waits for its workers between two looks at its limits.
 _SLOW_SECONDS = 0.01  # To evaluate one design.
@@ -39,7 +39,7 @@ def perform(task: Task) -> RunRecord:
             parameters=task.settings,
         )
     except (Exception, SystemExit) as error:
-        return failure(task, error)
+        return failure(key, error)
     if result.stop_reason in ("memory-limit", "interrupted"):  # It did not have the budget that its rivals had.
         return RunRecord(key=key, error=f"stopped early: {result.stop_reason}")
     return RunRecord(
@@ -55,10 +55,10 @@ def perform(task: Task) -> RunRecord:
     )
 
 
-def failure(task: Task, error: BaseException) -> RunRecord:
+def failure(key: RunKey, error: BaseException) -> RunRecord:
     """The record of a run that raised."""
     return RunRecord(
-        key=task.key, error=f"{type(error).__name__}: {error}", traceback="".join(traceback.format_exception(error))
+        key=key, error=f"{type(error).__name__}: {error}", traceback="".join(traceback.format_exception(error))
     )
 
 

@@ -22,8 +22,9 @@ def view(result: StudyResult) -> View:
         sentences.append("Where the exact solve was cut short, gaps are to its bound and overstate the true ones.")
     if failed := [run for run in result.runs if run.status == "failed"]:
         sentences.append(f"{counted(len(failed), 'run')} failed.")
-    if result.stop_reason:
-        sentences.append(f"{stop_text(result)}; with a store, the same command resumes it.")
+    if result.status == "stopped":
+        cause = stop_text(result) if result.stop_reason else "The cluster failed before the last run"
+        sentences.append(f"{cause}; with a store, the same command resumes it.")
     sheets = [sheet("Summary", map(_summary_row, result.summary), keys=2)]
     # Each pair is in the result both ways round, and is shown once, with the stronger first.
     pairs = [c for c in result.comparisons if (c.win_probability, c.rival) > (0.5, c.algorithm)]

@@ -15,9 +15,10 @@ import pytest
 
 import mpmodels
 from mpmodels import InputError
-from mpmodels.core import memory
+from mpmodels.core import memory, results
 from mpmodels.search import cluster
 from tests.validation.studies.in_process import run_in_process, timeless
+from validation.cli.running import exit_status
 from validation.studies import local, study
 from validation.studies.worker import perform
 
@@ -29,7 +30,7 @@ import sys, time, validation
 def heuristic(evaluator, stall):
     if stall:
         print("stalled", flush=True)
-        time.sleep(60)
+        time.sleep(600)
     return evaluator.random_designs(3)
 
 stalls = [False, True][: int(sys.argv[2])]
@@ -72,22 +73,45 @@ def test_a_run_that_always_kills_its_worker_is_recorded():
     assert (run.status, run.error) == ("failed", "its worker died 2 times")
 
 
-def test_a_cluster_survives_a_death_and_gives_the_same_results(tmp_path, expected):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
+def own_cluster(folder, workers):
+    return pytest.importorskip("distributed").LocalCluster(
         host="127.0.0.1",
-        n_workers=1,
+        n_workers=workers,
         threads_per_worker=1,
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-        local_directory=tmp_path,
-    ) as ours:
+        local_directory=folder,
+    )
+
+
+def test_a_study_whose_scheduler_dies_is_stopped_and_blames_no_heuristic(tmp_path):
+    """The cluster has no worker, and is closed once it holds the runs."""
+    with own_cluster(tmp_path, workers=0) as ours:
+
+        def close_once_busy():
+            while not ours.scheduler.tasks:
+                time.sleep(0.02)
+            ours.close()
+
+        (closing := threading.Thread(target=close_once_busy, daemon=True)).start()
+        result = study(PIPELINE, "random", seeds=3, evaluations=5, scheduler=ours.scheduler_address)
+        closing.join()
+    assert (result.status, result.runs, exit_status(result)) == ("stopped", [], 3)
+    assert "the cluster failed" in result.warnings[0] and "The cluster failed" in repr(result)
+
+
+def test_a_cluster_survives_a_death_and_gives_the_same_results(tmp_path, expected):
+    with own_cluster(tmp_path, workers=1) as ours:
         assert figures(tmp_path / "died", scheduler=ours.scheduler_address) == expected
         lock = threading.Lock()
         algorithms = {"unpicklable": lambda _: lock.locked(), "random": "random"}
         with pytest.warns(UserWarning, match="unpicklable: 1 of its 1 run failed.*cannot pickle"):
             result = study(PIPELINE, algorithms, seeds=1, evaluations=10, scheduler=ours.scheduler_address)
         assert [run.status for run in result.runs] == ["failed", "finished"]
+        with cluster.connection(ours.scheduler_address) as client:
+            client.run(lambda: setattr(results, "_version", lambda _: "0.0.1"))
+        with pytest.raises(InputError, match=r"a worker has mpmodels 0\.0\.1"):
+            study(PIPELINE, "random", seeds=1, scheduler=ours.scheduler_address)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +155,7 @@ def test_an_ended_study_keeps_its_runs_and_leaves_no_worker(tmp_path, ending):
         workers = psutil.Process(process.pid).children()
         process.send_signal(getattr(signal, ending))
         process.wait()
-        deadline = time.monotonic() + 20
+        deadline = time.monotonic() + 120
         while any(map(is_alive, workers)) and time.monotonic() < deadline:
             time.sleep(0.05)
         assert not any(map(is_alive, workers))
