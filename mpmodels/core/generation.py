@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import Any
 
 import numpy as np
@@ -43,7 +43,7 @@ def random_distribution(
     lower = generator.integers(1, most + 1, len(levels) - 1).tolist()
     total = 1000 if sum(lower) < 1000 else 100_000  # Over 999 levels do not fit in thousandths.
     shares = [*lower, total - sum(lower)]
-    return {int(level): Decimal(share) / total for level, share in zip(levels, shares, strict=True)}
+    return {int(level): Context(prec=28).divide(share, total) for level, share in zip(levels, shares, strict=True)}
 
 
 def random_edges(generator: np.random.Generator, nodes: int, edges: int) -> list[dict[str, Any]]:

@@ -11,8 +11,9 @@ from fractions import Fraction
 from types import ModuleType
 
 from mpmodels import kinds
+from mpmodels.core import memory
 from mpmodels.core.answers import Design
-from mpmodels.core.limits import Limits
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.schema import Problem
 
 
@@ -33,6 +34,24 @@ class Marginal(Exception):
 
 class Unaffordable(Exception):
     """The instance is too large for a plain evaluator, or its kind has none."""
+
+
+class Allowance(Limits):
+    """The reference evaluators' part of a run: so many `steps`, and a third of the time if the user has limited that.
+
+    The work is counted and not timed, so that the same claims get the same checks on a slow or a busy machine.
+    """
+
+    def __init__(self, limits: Limits, steps: int) -> None:
+        seconds = None if limits.time_limit is None else limits.seconds_left / 3
+        super().__init__(seconds, limits.memory_bytes / memory.MEGABYTE, limits.workers)
+        self._steps_left = steps
+
+    def check(self, steps: int = 1) -> None:
+        self._steps_left -= steps
+        if self._steps_left < 0:
+            raise Stopped
+        super().check()
 
 
 def evaluator_of(problem: Problem) -> ModuleType:

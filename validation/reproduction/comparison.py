@@ -59,7 +59,7 @@ class Rule:
             return type(published) is type(computed) and published == computed
         # A whole number is a count or an exact cost: half a unit would let 0.6 pass for 1.
         exponent = int(Decimal(published).as_tuple().exponent)
-        rounding = Decimal(5).scaleb(exponent - 1) if exponent else 0
+        rounding = float(f"5e{exponent - 1}") if exponent else 0
         allowed = float(rounding if self.tolerance is None else self.tolerance) + NOISE * abs(computed)
         excess = computed - float(published)
         return (excess <= allowed or self.compare == "at-least") and (-excess <= allowed or self.compare == "at-most")

@@ -1,11 +1,12 @@
 """Verdicts on claimed designs."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.errors import InputError
-from mpmodels.core.limits import Limits, progress
+from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.core.results import SolveResult
 from mpmodels.core.wording import design_text, percent_text
 from mpmodels.io.claims import Claim
@@ -21,6 +22,8 @@ def judge_designs(
 ) -> dict[str, Any]:
     """The fields of the Verification. Claims are evaluated first: their faults stand even if the solve is stopped."""
     evaluators = Evaluators(kind, limits)
+    with suppress(Stopped):  # The solve needs this anyway, and it makes each claim quick to evaluate.
+        kind.prepare_rows(limits.part(limits.seconds_left / 3))
     truths, feasible = [], []
     for claim in claims:
         if claim.design is None:

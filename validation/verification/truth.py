@@ -10,7 +10,7 @@ from mpmodels.core.answers import Assessment, Design
 from mpmodels.core.chance import NOISE, TOLERANCE, Chance
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.core.wording import number_text
+from mpmodels.core.wording import number_text, probability_text
 from mpmodels.io.claims import Claim
 from mpmodels.kinds.protocol import Kind
 from validation import reference
@@ -19,7 +19,7 @@ from validation.verification.results import EvaluatorName
 Range = tuple[Fraction, Fraction]
 
 NEGLIGIBLE = 1e-300  # A chance below this has lost digits to underflow, and counts as 0.
-_REFERENCE_SECONDS = 60.0  # For all claims together; the rest are left to the solver's evaluator.
+_REFERENCE_STEPS = 2_000_000  # About a minute's, for all claims together. The rest are left to the solver's evaluator.
 _LAST_BITS = Fraction(1, 2**51)  # Four steps between the doubles just below 1: no double there can be asked for more.
 
 
@@ -54,6 +54,8 @@ class Truth:
                 true = first if first == last else f"from {first} to {last}"
                 if first == last and len(stated.as_tuple().digits) > 9:  # The difference may lie in later digits.
                     true = repr(float(ends[high < least]))
+                if true in ("1", "1.0") and isinstance(chance := self.assessment.quantities[name], Chance):
+                    true = probability_text(1, chance.failure)
                 phrases[name] = f"{name} is {true}, not {stated}"
         return phrases
 
@@ -81,7 +83,7 @@ class Evaluators:
 
     def __init__(self, kind: Kind[Any], limits: Limits) -> None:
         self._kind, self._limits = kind, limits
-        self._reference_limits = limits.part(min(_REFERENCE_SECONDS, limits.seconds_left / 3))
+        self._reference_limits = reference.Allowance(limits, _REFERENCE_STEPS)
 
     def truth(self, design: Design | None) -> Truth:
         """The values of a design, exactly as it is given. Raises RuntimeError if the evaluators disagree."""

@@ -11,14 +11,14 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import Exact, plain
 from mpmodels.kinds.protocol import Kind
-from validation.reference import Unaffordable, evaluator_of
+from validation.reference import Allowance, Unaffordable, evaluator_of
 from validation.verification.results import VectorFaults
 
 FAULTS = ("missing", "not_minimal", "not_feasible", "not_a_state", "repeated")
 CUT_FAULTS = ("missing", "not_maximal", "not_failing", "not_a_state", "repeated")
 _EXAMPLES = 10
 _SAMPLE = 25  # So many vectors tell which sort a list is.
-_REFERENCE_SECONDS = 10.0
+_REFERENCE_STEPS, _STEPS_AN_ELEMENT = 5_000_000, 50  # About ten seconds' worth. Each element takes a maximum flow.
 
 State = tuple[int, ...]  # The index of each element's level.
 Test = Callable[[Sequence[Exact]], bool]
@@ -36,7 +36,7 @@ class VectorAudit:
     """
 
     def __init__(self, kind: Kind[Any], vectors: Sequence[Sequence[Any]], limits: Limits, cuts: bool | None) -> None:
-        reference_limits = limits.part(min(_REFERENCE_SECONDS, limits.seconds_left / 2))
+        reference_limits = Allowance(limits, _REFERENCE_STEPS)
         try:
             evaluator = evaluator_of(kind.problem)
             problem = evaluator.vector_problem(kind.problem, vectors)
@@ -46,7 +46,7 @@ class VectorAudit:
         declared, kind = problem is not kind.problem, kinds.of(problem)
         self._level_lists = [capacity.levels for capacity in problem.network.capacities]
         claimed, strange = self._indices(vectors)
-        self._cuts = self._are_cuts(list(claimed), hurried) if cuts is None else cuts
+        self._cuts = self._are_cuts(list(claimed)) if cuts is None else cuts
         names = CUT_FAULTS if self._cuts else FAULTS
         self.faults = VectorFaults(counts=dict.fromkeys(names, 0), examples={fault: [] for fault in names})
         for fault, levels in strange:
@@ -59,7 +59,7 @@ class VectorAudit:
         sound: dict[State, bool] = {}
         with suppress(Stopped):
             for vector in claimed:
-                reference_limits.check()
+                reference_limits.check(_STEPS_AN_ELEMENT * len(vector))
                 sound[vector] = self._check(vector, hurried)
         self.all_checked = len(sound) == len(claimed)
         try:
@@ -81,11 +81,11 @@ class VectorAudit:
                 claimed[indices] = None
         return claimed, strange
 
-    def _are_cuts(self, claimed: list[State], works: Test) -> bool:
+    def _are_cuts(self, claimed: list[State]) -> bool:
         votes = 0
         with suppress(Stopped):
             for vector in claimed[:: 1 + len(claimed) // _SAMPLE]:
-                votes += -1 if self._fault(vector, True, works) else 1
+                votes += -1 if self._fault(vector, True, self._works) else 1
         return votes > 0
 
     def _compare(

@@ -6,7 +6,7 @@ import pytest
 import mpmodels
 import validation
 from mpmodels import InputError
-from mpmodels.core.limits import Stopped
+from mpmodels.core.limits import Limits, Stopped
 from validation import reference
 
 ON_THE_FRONT = [2, 3, 1, 6, 5]
@@ -106,3 +106,11 @@ def test_a_design_whose_evaluation_was_stopped_is_not_called_misreported(monkeyp
     monkeypatch.setattr("mpmodels.kinds.line_assignment.compiled.CompiledLines.chances", stopped)
     report = validation.verify("lines-20", "table-9", time_limit=0)
     assert report.summary == {"optimal": 0, "suboptimal": 0, "infeasible": 17, "undecided": 58, "misreported": 0}
+
+
+def test_the_reference_evaluator_is_not_dropped_on_a_slow_machine(monkeypatch):
+    """Its share of the work is counted. Here every look at the clock finds that an hour has passed."""
+    hours = itertools.count(step=3600)
+    exact = mpmodels.solve("lines-6")
+    monkeypatch.setattr(Limits, "seconds", property(lambda _: next(hours)))
+    assert {claim.evaluator for claim in validation.verify("lines-6", "table-5", exact=exact).claims} == {"reference"}
