@@ -12,7 +12,7 @@ from mpmodels.core.warnings import warn
 from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
 from mpmodels.io.formats import format_of
 from mpmodels.io.plain import LocatedRecord
-from mpmodels.io.shapes import Form, Shape, singular
+from mpmodels.io.shapes import ITEM, Field, Form, Shape, singular
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.text import reading
 
@@ -67,25 +67,31 @@ class _Resolver:
     def read_files(self, data: dict[str, Any], shape: Shape, location: Location, owner: tuple[str, str] | None) -> None:
         topology = None
         for key, field in shape.items():
-            value, here = data.get(key), (*location, key)
-            if field.form is Form.NETWORK and isinstance(value, str):
-                raise InputError(f"expected a mapping; to name a file, write {{file: {value[:60]}}}", location=here)
-            if field.form is Form.NETWORK and isinstance(value, dict):
-                topology = self._read_network(value, field.shape, here)
-            elif field.form is Form.RECORD and isinstance(value, dict):
-                self.read_files(value, field.shape, here, None)
-            elif field.form is Form.RECORDS:
-                if isinstance(value, str) or (isinstance(value, dict) and "file" in value):
-                    value = data[key] = self._read_records(value, field.shape, here, owner)
-                if isinstance(value, list):
-                    check_count(len(value), MOST_RECORDS, key)
-                    if any(inner.form is Form.RECORDS for inner in field.shape.values()):
-                        for index, record in _mappings(value):
-                            name = str(record.get("id", index + 1))
-                            self.read_files(record, field.shape, (*here, index), (singular(key), name))
+            if field.form is Form.NETWORK and isinstance(value := data.get(key), dict):
+                topology = self._read_network(value, field.shape, (*location, key))
+            elif field.shape and key in data:
+                data[key] = self._completed(data[key], field, (*location, key), owner)
         if topology:
             _take_terminals(topology, data, shape, location)
             _name_nodes(topology, data, shape, location)
+
+    def _completed(self, value: Any, field: Field, location: Location, owner: tuple[str, str] | None) -> Any:
+        if field.form is Form.NETWORK and isinstance(value, str):
+            raise InputError(f"expected a mapping; to name a file, write {{file: {value[:60]}}}", location=location)
+        if field.form is Form.RECORD and isinstance(value, dict):
+            self.read_files(value, field.shape, location, None)
+        elif field.form is Form.GROUP and isinstance(value, dict | list):
+            for key in value if isinstance(value, dict) else range(len(value)):
+                value[key] = self._completed(value[key], field.shape[ITEM], (*location, key), None)
+        elif field.form is Form.RECORDS:
+            if isinstance(value, str) or (isinstance(value, dict) and "file" in value):
+                value = self._read_records(value, field.shape, location, owner)
+            if isinstance(value, list):
+                check_count(len(value), MOST_RECORDS, str(location[-1]))
+                for index, record in _mappings(value) if any(inner.shape for inner in field.shape.values()) else ():
+                    name = str(record.get("id", index + 1))
+                    self.read_files(record, field.shape, (*location, index), (singular(str(location[-1])), name))
+        return value
 
     def _path(self, name: object, location: Location) -> Path:
         if not isinstance(name, str) or not name.strip():
