@@ -103,10 +103,15 @@ class Terms(Headings):
         self._columns.clear()
 
     @property
+    def printed_values(self) -> tuple[str, ...]:
+        """The values that papers print beside a design. An unavailability is read only under its name."""
+        return tuple(name for name in self.values if not name.startswith("unavailability"))
+
+    @property
     def value_counts(self) -> list[int]:
         """How many numbers may follow a design: as many as there are headings, objectives or values."""
         headed = [len(order.after) for order in self.orders[-1:] if order.is_known and order.after]
-        return [*headed, len(self.objectives), len(self.values)]
+        return [*headed, len(self.objectives), len(self.printed_values)]
 
     def in_order(self, cells: list[Any]) -> dict[str, Any]:
         """Numbers without names, under the headings above them or else in the order that results give the values."""
@@ -116,7 +121,7 @@ class Terms(Headings):
 
     def _headings(self, count: int) -> Sequence[str | None]:
         """The heading of each of `count` unnamed numbers, or None for one that is no value. A guess is reported."""
-        usual = next((names for names in (self.values, self.objectives) if len(names) == count), None)
+        usual = next((names for names in (self.printed_values, self.objectives) if len(names) == count), None)
         for order in reversed(self.orders):
             roles = list(map(self.role, order.after))
             if len(roles) != count or not ({"value", "label"} & set(roles) or (order.has_words and not any(roles))):
@@ -135,7 +140,7 @@ class Terms(Headings):
                 )
             return [text if role == "value" else None for text, role in zip(order.after, roles, strict=True)]
         if usual is None:
-            raise InputError(f"expected the values {listed(self.values)}, found {count} numbers")
+            raise InputError(f"expected the values {listed(self.printed_values)}, found {count} numbers")
         for order in [order for order in self.orders if not order.is_title][-1:]:
             if [self.role(text) for text in order.after] != ["values"]:
                 cause = f"the headings {shorten(order.text)} do not name each value, so the numbers are read as "

@@ -273,7 +273,10 @@ def _read_bare(text: str, place: str, items: list[_Item], terms: Terms) -> None:
                     subject = _subject(entries(" ".join(words[start:split])), terms)
                     readings.append(_Item(place, subject, terms.in_order(words[split:]) if count else {}))
                 except InputError as fault:
-                    faults.append((abs(split - start - len(terms.slots)), fault))
+                    # A fault with a place was found in a design of the right length. Otherwise only a design with
+                    # parts, whose length is not that of its positions, is best judged with all its words.
+                    distance = count + start if terms.has_parts else abs(split - start - len(terms.slots))
+                    faults.append(((not fault.place, distance), fault))
         if readings and len(terms.value_counts) > 2 and count == terms.value_counts[0]:  # The headings settle it.
             break
     if len(readings) > 1:
