@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -56,7 +56,8 @@ class Distribution:
                 states[level] = to_interval(probability)
             except ValueError as error:
                 raise ValueError(f"level {key}: {error}") from None
-        states = _summing_to_one(states, normalize)
+        with localcontext(Context(prec=28)):  # The caller's own context might round the sum.
+            states = _summing_to_one(states, normalize)
         spare = 1 - sum(Fraction(low) for low, _ in states.values())
         # A level that no admissible distribution gives any mass is no state.
         levels = sorted(level for level, (low, high) in states.items() if low > 0 or (high > 0 and spare > 0))

@@ -2,10 +2,11 @@
 
 import functools
 import importlib.metadata
+import itertools
 import json
 import platform
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
@@ -101,7 +102,7 @@ class Evaluation(Result):
     vector_method: str | None = None  # Where a union method's vectors came from, if that was chosen.
 
     def _records(self) -> Table:
-        return [design_cells(self.design or {}) | self.values]
+        return [design_row(self.design, self.values)]
 
 
 class Solution(ResultRecord):
@@ -132,7 +133,7 @@ class SolveResult(Result):
     certificate: str | None = None  # The file that holds its proof, if one was asked for and written.
 
     def _records(self) -> Table:
-        return [design_cells(solution.design) | solution.values for solution in self.solutions]
+        return [design_row(solution.design, solution.values) for solution in self.solutions]
 
 
 class VectorsResult(Result):
@@ -161,7 +162,27 @@ class VectorsResult(Result):
     def _records(self) -> Table:
         if self.vectors is None:
             return [{"demand": demand, "count": count} for demand, count in self.counts.items()]
-        return [dict(zip(self.elements, vector, strict=True)) for vector in self.vectors.tolist()]
+        rows = [dict(zip(self.elements, vector, strict=True)) for vector in self.vectors.tolist()]
+        if len(self.counts) < 2:
+            return rows
+        demands = (demand for demand, count in self.counts.items() for _ in range(count))
+        headings = vector_headings(self.elements)
+        return [
+            dict(zip(headings, (demand, *row.values()), strict=True)) for demand, row in zip(demands, rows, strict=True)
+        ]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The vectors, with a column for each element; or their counts, if only those were asked for."""
+        import pandas as pd
+
+        return (
+            super().to_frame() if self.vectors is None else pd.DataFrame(self.vectors.tolist(), columns=self.elements)
+        )
+
+
+def vector_headings(elements: Sequence[str]) -> list[str]:
+    """The header of a table that holds the vectors of several demands."""
+    return list(design_row(dict.fromkeys(elements), {}, before={"demand": None}))
 
 
 def design_cells(design: Design) -> dict[str, Any]:
@@ -170,6 +191,25 @@ def design_cells(design: Design) -> dict[str, Any]:
         position: json.dumps(choice, ensure_ascii=False) if isinstance(choice, dict | list) else choice
         for position, choice in design.items()
     }
+
+
+def design_row(
+    design: Design | None, values: Mapping[str, Any], before: Mapping[str, Any] = {}, after: Mapping[str, Any] = {}
+) -> dict[str, Any]:
+    """A table's row: a design and its values, between the cells `before` and `after` them. None replaces another.
+
+    A position that is named like a value or one of those cells is headed `design.NAME`, and a value `values.NAME`.
+    """
+    cells, others = design_cells(design or {}), {*before, *after}
+    taken = {*cells, *values, *others}
+
+    def apart(own: Mapping[str, Any], word: str, rivals: set[str]) -> dict[str, Any]:
+        # Even `design.cost` can be somebody's id. Then it is `design2.cost`.
+        prefixes = (f"{word}{number if number > 1 else ''}." for number in itertools.count(1))
+        prefix = next(start for start in prefixes if not any(start + name in taken for name in own.keys() & rivals))
+        return {prefix + name if name in rivals else name: cell for name, cell in own.items()}
+
+    return {**before, **apart(cells, "design", {*values, *others}), **apart(values, "values", others), **after}
 
 
 def versions() -> dict[str, str]:

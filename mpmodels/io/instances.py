@@ -16,13 +16,13 @@ from mpmodels.io.output import write_text
 from mpmodels.io.plain import plain
 from mpmodels.io.references import locate, resolve_references
 from mpmodels.io.shapes import shape_of
-from mpmodels.io.sizes import MOST_RECORDS, check_count, without_collection
+from mpmodels.io.sizes import MOST_RECORDS, check_count, while_reading
 from mpmodels.io.text import read_text, reading
 
 _KEY = re.compile(r"""\b([a-z_]++)["']? ?[:=]""")
 
 
-@without_collection()
+@while_reading()
 def load(source: str | os.PathLike[str] | Mapping[str, Any] | Problem, *, normalize: bool = False) -> Problem:
     """The instance that `source` gives: a JSON, YAML or TOML file, a dict with the same keys, or an example's name.
 

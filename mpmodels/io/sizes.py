@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Context, localcontext
 
 from mpmodels.core.errors import InputError
 
@@ -32,12 +33,14 @@ def check_nesting(depth: int, place: str | None = None) -> None:
 
 
 @contextmanager
-def without_collection() -> Iterator[None]:
-    """Reading builds many objects and frees few, so collecting garbage meanwhile only makes large files slow."""
+def while_reading() -> Iterator[None]:
+    """The caller's decimal context must not round what is read. And reading builds many objects and frees few, so
+    collecting garbage meanwhile only makes large files slow."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
-        yield
+        with localcontext(Context(prec=28)):
+            yield
     finally:
         if was_enabled:
             gc.enable()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mpmodels.core.answers import VectorStream
 from mpmodels.core.numbers import shortest
-from mpmodels.core.results import VectorsResult
+from mpmodels.core.results import VectorsResult, vector_headings
 from mpmodels.io.output import protect
 
 Block = NDArray[np.integer[Any]]
@@ -28,7 +28,7 @@ class CsvVectors:
     def __init__(self, file: IO[bytes], stream: VectorStream) -> None:
         self._file, self._text, self._with_demand = file, _LevelText(stream), stream.by_demand
         header = io.StringIO()
-        headings = ["demand"] * stream.by_demand + list(map(protect, stream.elements))
+        headings = map(protect, vector_headings(stream.elements) if stream.by_demand else stream.elements)
         csv.writer(header, lineterminator="\n").writerow(headings)
         file.write(header.getvalue().encode())
 

@@ -1,6 +1,9 @@
+from decimal import Inexact, localcontext
+
 import pytest
 
-from mpmodels import InputError
+from mpmodels import InputError, load
+from mpmodels.core.distribution import Distribution
 from mpmodels.io.numbers import Notation
 
 
@@ -67,3 +70,14 @@ def test_a_currency_sign_is_no_part_of_the_number(printed, digits):
 def test_doubtful_amounts_are_refused(cells, cause):
     with pytest.raises(InputError, match=cause):
         Notation.of(cells).number(cells[0])
+
+
+def test_the_callers_decimal_context_changes_nothing(write):
+    """With four digits, 0.99999 would pass for a sum of 1, and a third would lose its digits."""
+    network = {"edges": write("e.csv", "from,to,0,1\ns,t,0.333,0.666\n")}
+    instance = {"kind": "flow", "network": network, "source": "s", "sink": "t", "demand": 1}
+    expected = load(instance, normalize=True)
+    with localcontext(prec=4, traps=[Inexact]):
+        assert load(instance, normalize=True) == expected
+        with pytest.raises(ValueError, match=r"sum to 0\.99999"):
+            Distribution.parse({0: "0.1", 1: "0.89999"})

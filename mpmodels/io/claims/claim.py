@@ -91,7 +91,8 @@ class Terms(Headings):
                 raise InputError(f"{name} is stated twice")
             if not is_blank(cell):
                 with at(name):
-                    number = self.number(cell, heading, notation)
+                    # A percent sign in the value's own name, as in `reliability_peak 95%`, is no unit.
+                    number = self.number(cell, heading.replace(name, ""), notation)
                     if name not in self.kind.signed_values:
                         # Papers negate a cost so that every objective is maximised.
                         number = number.copy_abs() if "cost" in name else _not_negative(number)
@@ -163,7 +164,9 @@ def _unchained(data: Any) -> Any:
 
 
 def _whole(data: Any) -> Any:
-    """NumPy, pandas and spreadsheets write option 3 as 3., 3.0 or 3.000e+00."""
+    """NumPy, pandas and spreadsheets write option 3 as 3., 3.0 or 3.000e+00, and papers have many dashes for none."""
+    if data and is_blank(data):
+        return "-"
     if isinstance(data, dict):
         return {key: _whole(value) for key, value in data.items()}
     if isinstance(data, list):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from mpmodels.core.errors import InputError, shorten, suggestion
+from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_number
 from mpmodels.io.tables.headings import REMARKS, heading_key, report_units, unit_of, without_unit
 from mpmodels.io.tables.rows import Cell
@@ -25,6 +26,8 @@ _LABELS = REMARKS | {
     *("name", "label", "claim", "status", "instance"),
     *("algorithm", "method", "verdict", "misreported", "reason", "evaluator", "better", "author", "reference", "mpi"),
 }
+_OWN_LABELS = {"claim", "verdict", "misreported", "gap", "reason", "evaluator", "better", "demand"}
+_SET_APART = re.compile(r"(design|values)\d*\.(.+)", re.DOTALL)  # See `design_row`.
 _EFFORT = (
     r"runs?|trials?|seed|generations?|iterations?|iters?|evaluations|evals|n?fes?|seconds|secs?|times?|cpu|elapsed"
     r"|duration|gap"
@@ -71,10 +74,39 @@ class Headings:
             }
         )
         self._slots = _Names({slot: slot for slot in self.slots})
-        self._names = (*names, *self.slots)
+        self._all_values = names
         self.has_parts = bool(self._parts)
         self._value_names: dict[str, str | None] = {}
         self._roles: dict[str, Role | None] = {}
+
+    def take_exactly(self, headings: Sequence[str]) -> bool:
+        """Whether the headings are spelled as in our own tables. If so, each means that, whatever else it resembles.
+
+        Ids are free text, so no rule of thumb can be trusted with them: an edge may be called `R`, `notes` or `cost`.
+        """
+        names = {"design": set(self.slots), "values": set(self._all_values)}
+        meanings: dict[str, tuple[str, str]] = {}
+        for heading in set(headings) - names["design"] - names["values"]:
+            if (apart := _SET_APART.fullmatch(heading)) and apart[2] in names[apart[1]]:
+                meanings[heading] = apart[1], apart[2]
+        set_apart = set(meanings.values())
+        has_design = names["design"] <= {*headings, *(name for word, name in set_apart if word == "design")}
+        for heading in headings:
+            for word in ("design", "values") if has_design else ("values",):
+                if heading in names[word] and (word, heading) not in set_apart:
+                    meanings.setdefault(heading, (word, heading))
+        if not meanings or not set(headings) - meanings.keys() <= _OWN_LABELS:
+            return False
+        for heading in headings:
+            word, name = meanings.get(heading, ("", ""))
+            self._roles[heading] = "position" if word == "design" else "value" if word else "label"
+            self._value_names[heading] = name if word == "values" else None
+            if word == "design":
+                self._slots.exact[heading] = name
+        if any(word == "values" for word, _ in meanings.values()):
+            for name in [name for name in self._all_values if meanings.get(name) == ("design", name)]:
+                warn(f"the column {shorten(name)} is read as part of the design, though a value has that name too")
+        return True
 
     def slot(self, heading: object) -> str | None:
         """The position of a design, or the element of a vector, that a heading names."""
@@ -117,6 +149,8 @@ class Headings:
         return self._roles[text]
 
     def _role(self, heading: str) -> Role | None:
+        if heading in self._all_values and heading not in self.slots:
+            return "value"
         if self.part(heading):
             return "part"
         if self.slot(heading):
@@ -148,7 +182,7 @@ class Headings:
         return []
 
     def unknown(self, what: str, heading: object) -> InputError:
-        hint = suggestion(heading, self._names)
+        hint = suggestion(heading, (*self._all_values, *self.slots))
         return InputError(f"unknown {what} {shorten(heading)}{hint} (one named 'notes' would be ignored)")
 
 

@@ -35,7 +35,13 @@ def data_claims(data: Any, terms: Terms) -> list[Claim]:
 
 def _key_of_list(data: dict[str, Any], keys: tuple[str, ...], terms: Terms) -> str | None:
     """The first of `keys` that holds a list, and is not also the name of a position."""
-    return next((key for key in keys if isinstance(data.get(key), list) and not terms.slot(key)), None)
+    return next((key for key in keys if isinstance(data.get(key), list) and _is_own_key(key, data, terms)), None)
+
+
+def _is_own_key(key: str, item: dict[str, Any], terms: Terms) -> bool:
+    """Whether `item` has this key of a claim or a result, and does not mean a position or a value of that name."""
+    is_result = "command" in item and isinstance(item.get("versions"), dict)
+    return key in item and (is_result or terms.role(key) not in ("position", "value"))
 
 
 def _listed_claim(data: dict[str, Any], word: str, terms: Terms) -> Claim:
@@ -66,8 +72,8 @@ def _one_or_many(data: list[Any], terms: Terms) -> list[Claim]:
 
 
 def _check_result(data: dict[str, Any], terms: Terms) -> None:
-    if "command" not in data or "versions" not in data:
-        if "kind" in data and not terms.slot("kind"):
+    if "command" not in data or not isinstance(data.get("versions"), dict):
+        if _is_own_key("kind", data, terms):
             raise InputError("this is an instance, not a design or a claim")
         return
     if data.get("kind") not in (None, terms.kind.problem.kind):
@@ -95,7 +101,7 @@ def _claim(item: Any, place: str, terms: Terms) -> Claim:
             values = terms.in_order(values if isinstance(values, list) else fields(str(values)))
         stated = terms.stated(values, _NOTATION)
         # A verdict of ours has this key too, for what was wrong with the vectors.
-        if isinstance(item, dict) and "vectors" in item and "verdict" not in item and not terms.slot("vectors"):
+        if isinstance(item, dict) and "verdict" not in item and _is_own_key("vectors", item, terms):
             return Claim(place, stated=stated, vectors=_vectors(item, terms), cuts=_says_cuts(item))
         if design is None:
             if terms.kind.needs_design or not stated:
@@ -115,7 +121,13 @@ def _design_and_values(item: Any, terms: Terms) -> tuple[Any, Any]:
     if not isinstance(item, dict):
         return (item, {}) if terms.has_designs else (None, item)
     is_ours = "versions" in item or "verdict" in item
+    # A solution with bounds was not evaluated exactly, so its values state nothing.
+    together = {} if item.get("bounds") and not is_ours else item.get("values") or {}
+    is_whole = isinstance(item.get("design"), dict) and item["design"].keys() == set(terms.slots)
+    if isinstance(item.get("values"), dict) and (is_ours or (is_whole and item.keys() <= set(_OWN_KEYS))):
+        return item.get("design"), together
     keys = list(item)
+    terms.take_exactly(keys)
     numbered = [keys[index] for index in terms.numbered(keys)] if terms.has_designs else []
     design: Any = {}
     values = {}
@@ -123,7 +135,7 @@ def _design_and_values(item: Any, terms: Terms) -> tuple[Any, Any]:
         role = terms.role(key)
         if role == "position":
             design[terms.slot(key)] = value
-        elif key in _OWN_KEYS or key in numbered or (is_ours and key not in terms.values):
+        elif role != "value" and (key in _OWN_KEYS or key in numbered or is_ours):
             continue
         elif role == "part" and (part := terms.part(key)) and isinstance(design.setdefault(part[0], {}), dict):
             design[part[0]] |= {} if value is None else {part[1]: value}
@@ -137,10 +149,9 @@ def _design_and_values(item: Any, terms: Terms) -> tuple[Any, Any]:
     if numbered and design:
         raise terms.unknown("key", numbered[0])
     design = [item[key] for key in numbered] or design
-    if design and "design" in item and not terms.slot("design"):
+    if design and _is_own_key("design", item, terms):
         raise InputError("gives its design twice")
-    # A solution with bounds was not evaluated exactly, so its values state nothing.
-    together = {} if item.get("bounds") and not is_ours else item.get("values") or {}
+    together = together if _is_own_key("values", item, terms) else {}
     return design or item.get("design"), together | values if isinstance(together, dict) else together
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,15 +19,16 @@ from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
 from mpmodels.io.instances import find_file
 from mpmodels.io.numbers import is_number
 from mpmodels.io.plain import plain
-from mpmodels.io.sizes import without_collection
-from mpmodels.io.tables.delimited import rows_of, separators
+from mpmodels.io.sizes import while_reading
+from mpmodels.io.tables.cells import text as cell_text
+from mpmodels.io.tables.delimited import delimited_rows, rows_of, separators
 from mpmodels.io.tables.rows import Cell, Percentage, Row
 from mpmodels.io.tables.table import Table, find_table, read_sheet
 from mpmodels.io.text import reading
 from mpmodels.kinds.protocol import DesignKind, Kind
 
 
-@without_collection()
+@while_reading()
 def read_claims(source: Any, kind: Kind[Any]) -> list[Claim]:
     """The claims about the instance of `kind` that `source` makes.
 
@@ -68,8 +70,11 @@ def _claims(source: Any, path: Path | None, terms: Terms) -> list[Claim]:
     else:
         sheet = source if path is None else read_sheet(path, "claims", partial(header_score, terms=terms))
         ending = "" if path is None else path.suffix.lower()
+        is_table = ending in (".csv", ".tsv") or not isinstance(sheet, str)
+        if is_table and (table := _exactly_headed(sheet, terms)):
+            return ClaimColumns(table, terms).claims()
         if not isinstance(sheet, str) or not (parse := _parser_of_data(sheet, ending)):
-            return _sheet_claims(sheet, terms, is_table=ending in (".csv", ".tsv") or not isinstance(sheet, str))
+            return _sheet_claims(sheet, terms, is_table=is_table)
         data = parse(sheet)
     from mpmodels.io.claims.objects import data_claims
 
@@ -122,7 +127,7 @@ def _table_or_pasted(
     if sideways := _sideways(sheet, table, terms):
         table = sideways
     elif table is None or not _is_header(table, terms):
-        table = _under_numbered_positions(sheet, terms) if is_table else None
+        table = None
     if table is not None:
         return ClaimColumns(table, terms).claims()
     from mpmodels.io.claims.pasted import pasted_claims, without_frame_labels
@@ -170,12 +175,17 @@ def _is_header(table: Table, terms: Terms) -> bool:
     return is_aligned and all(terms.value_name(cell) for cell in cells)
 
 
-def _under_numbered_positions(sheet: str | list[Row], terms: Terms) -> Table | None:
-    """A first row that is 1, 2, 3 ... like the positions could be a design; in a table it is the header."""
+def _exactly_headed(sheet: str | list[Row], terms: Terms) -> Table | None:
+    """The table under a first row that is spelled as we write it. That includes 1, 2, 3 ... over numbered positions."""
     for separator in separators(sheet):
-        rows = [] if separator == " " else rows_of(sheet, separator)
-        if len(rows) > 1 and tuple(str(cell) for cell in rows[0].cells if cell != "") == terms.slots:
-            return Table(rows[0], rows[1:], separator)
+        with suppress(InputError):
+            first = next(iter(delimited_rows(sheet, separator) if isinstance(sheet, str) else sheet), Row(1, []))
+            headings = [cell_text(cell) for cell in first.cells if cell != ""]
+            # Numbered positions in another order are a design.
+            is_design = all(map(is_number, headings)) and tuple(headings) != terms.slots
+            if separator != " " and not is_design and terms.take_exactly(headings):
+                rows = rows_of(sheet, separator)[1:]
+                return Table(first, rows, separator) if rows or not all(map(is_number, headings)) else None
     return None
 
 

@@ -194,10 +194,10 @@ class ClaimColumns:
                         choices[position][part] = self.terms.number(cell, heading, notation)
             return choices
         if self.numbered:
-            return [row.cell(index) if self.terms.has_parts else _choice(row.cell(index)) for index in self.numbered]
+            return [row.cell(index) if self.terms.has_parts else cells.text(row.cell(index)) for index in self.numbered]
         if not self.slots:
             return entries(str(row.cell(self.others["design"])))
-        return {position: _choice(row.cell(index)) for position, index in self.slots.items()}
+        return {position: cells.text(row.cell(index)) for position, index in self.slots.items()}
 
     def _vector(self, row: Row) -> list[Any]:
         if self.numbered:
@@ -207,7 +207,3 @@ class ClaimColumns:
         if missing := [element for element in self.terms.slots if element not in self.slots]:
             raise InputError(f"no column holds the level of {missing[0]}")
         return [row.cell(self.slots[element]) for element in self.terms.slots]
-
-
-def _choice(cell: Cell) -> str:
-    return "-" if cell != "" and is_blank(cell) else cells.text(cell)
