@@ -9,7 +9,7 @@ from mpmodels.core.errors import InputError, suggestion
 from mpmodels.io.instances import load
 from mpmodels.io.output import replacing
 from mpmodels.kinds.protocol import DesignKind
-from mpmodels.search.solvers.export import SOLVER_OF_ENDING, write_model
+from mpmodels.models.export import SOLVER_OF_ENDING, write_model
 
 
 def export(problem: Instance, path: str | PathLike[str], *, design: object = None, objective: str | None = None) -> str:

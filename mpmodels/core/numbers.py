@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterable
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
 
 Exact = int | Decimal | Fraction
@@ -19,7 +19,11 @@ def to_decimal(value: object) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, Decimal | str | numbers.Real):
         raise ValueError(f"expected a number, found {_shown(value)}")
     try:
-        number = Decimal(value.numerator) / value.denominator if isinstance(value, Fraction) else Decimal(str(value))
+        number = (
+            Context(prec=28, traps=[]).divide(*value.as_integer_ratio())
+            if isinstance(value, Fraction)
+            else Decimal(str(value))
+        )
     except InvalidOperation:
         raise ValueError(f"expected a number, found {_shown(value)}") from None
     if not number.is_finite():

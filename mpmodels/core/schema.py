@@ -19,6 +19,7 @@ from pydantic import (
     model_validator,
 )
 
+from mpmodels.core.constraints import Comparison, Vocabulary, check_constraints, parse
 from mpmodels.core.display import Displayed
 from mpmodels.core.distribution import to_interval
 from mpmodels.core.errors import InputError, suggestion
@@ -133,13 +134,25 @@ Records = Annotated[tuple[R, ...], AfterValidator(_numbered), AfterValidator(_no
 
 
 class Problem(Displayed, Data):
-    """An instance of any kind. `normalized` records that its probabilities were rescaled when it was read."""
+    """An instance of any kind. `normalized` records that its probabilities were rescaled when it was read.
+
+    `constraints` are linear comparisons that a design, or a flow, must keep besides the kind's own conditions.
+    """
 
     format: Literal[1] = 1
     kind: str
     name: Text | None = None
     description: Text | None = None
     normalized: bool = False
+    constraints: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_constraints(self) -> Self:
+        if self.constraints:
+            if (vocabulary := self.vocabulary()) is None:
+                raise InputError(f"a {self.kind} instance takes none", location=("constraints",))
+            check_constraints(self.constraints, vocabulary)
+        return self
 
     @field_validator("format", mode="before")
     @classmethod
@@ -147,6 +160,14 @@ class Problem(Displayed, Data):
         if to_count(value) != FORMAT:
             raise ValueError(f"this release reads format {FORMAT}, found {value}; a newer mpmodels may read it")
         return FORMAT
+
+    def vocabulary(self) -> Vocabulary | None:
+        """The terms that its constraints may use. A kind that honours constraints overrides this."""
+        return None
+
+    @property
+    def comparisons(self) -> tuple[Comparison, ...]:
+        return tuple(map(parse, self.constraints))
 
     @property
     def warnings(self) -> tuple[str, ...]:

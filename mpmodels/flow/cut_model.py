@@ -6,7 +6,7 @@ from itertools import pairwise
 from mpmodels.flow.model import Sum, add_at_most, add_levels
 from mpmodels.flow.paths import split_nodes
 from mpmodels.flow.system import FlowSystem, Vector
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.models.linear import LinearModel
 
 Lowered = list[list[int]]  # [element][k - 1] is 1 if the element is k or more levels below its top.
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from mpmodels.flow.paths import split_nodes
 from mpmodels.flow.system import ArcDemand, Budget, Demand, FlowSystem, RoutedDemand, SplitDemand
-from mpmodels.search.solvers.linear import LinearModel, Number
+from mpmodels.models.linear import LinearModel, Number
 
 Sum = list[tuple[int, Number]]  # Variables with their coefficients.
 LARGEST_SAFE_LOAD = 10_000  # HiGHS works to 1e-6, and was seen to lose vectors that tie within 1 in 100,000.
@@ -177,7 +177,7 @@ def _add_time_limits(model: LinearModel, system: FlowSystem, variables: SystemVa
                     times[element] = _add_time(model, element, system.levels[element], variables)
             used = None
             if demand.timed_paths == "used":
-                used = model.binary(f"uses_{model.variables[flow].name}")
+                used = model.binary(f"uses_{model.variables[flow].name[0]}")
                 model.add({flow: 1, used: -demand.pieces}, high=0)
             model.add([term for element in path for term in times[element]], high=demand.time_limit, only_if=used)
 

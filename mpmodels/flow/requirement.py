@@ -15,7 +15,7 @@ from mpmodels.flow.blocks import Block, as_block
 
 if TYPE_CHECKING:
     from mpmodels.flow.sweep.evaluation import Importance
-    from mpmodels.search.solvers.linear import LinearModel
+    from mpmodels.models.linear import LinearModel
 
 T = TypeVar("T")
 UNION_METHODS = ("rsdp", "decomposition", "inclusion-exclusion")

@@ -16,7 +16,7 @@ from mpmodels.flow.requirement import Requirement, sharing_time
 from mpmodels.flow.solving import SOLVERS, refuse_many_solves
 from mpmodels.flow.translate import demand_of, system_of
 from mpmodels.flow.vectors import system_blocks
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.models.linear import LinearModel
 
 if TYPE_CHECKING:
     from mpmodels.flow.sweep.evaluation import Importance

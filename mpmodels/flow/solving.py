@@ -12,7 +12,7 @@ from mpmodels.flow.cut_model import avoiding_model, cut_model
 from mpmodels.flow.feasibility import feasibility_test, flows_prove, is_minimal
 from mpmodels.flow.model import LARGEST_SAFE_LOAD, vector_model_and_variables
 from mpmodels.flow.system import FlowSystem, Vector, mirrored, moved
-from mpmodels.search.solvers import LinearModel, open_solver
+from mpmodels.models import LinearModel, open_solver
 
 # A search is hundreds of small solves, so whatever a solver does to prepare for a hard one is paid again each time.
 _HIGHS = {

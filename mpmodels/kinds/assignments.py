@@ -2,7 +2,7 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,8 +11,11 @@ import numpy as np
 
 from mpmodels.core.answers import Design
 from mpmodels.core.arrays import Rows
+from mpmodels.core.constraints import Term
 from mpmodels.core.errors import InputError, listed, suggestion
 from mpmodels.core.lookup import NOT_FOUND, Lookup
+from mpmodels.core.numbers import Exact
+from mpmodels.core.resources import Amounts, Resources
 from mpmodels.core.schema import to_id
 from mpmodels.kinds.protocol import DesignKind, P
 
@@ -110,6 +113,38 @@ class AssignmentKind(DesignKind[P]):
             supply[len(pool.options) :] = EMPTY if pool.may_be_empty else 0
             parts.append(generator.permuted(np.tile(supply, (count, 1)), axis=1)[:, : len(pool.positions)])
         return np.hstack(parts)
+
+    def neighbours(self, row: Rows, generator: np.random.Generator, count: int) -> Rows:
+        """One position takes another option, and the position that had that one takes its option in exchange."""
+        rows = np.tile(row, (count, 1))
+        for index, (pool, columns) in enumerate(self._columns):
+            part = rows[index :: len(self._columns), columns]
+            designs, positions = np.arange(len(part)), generator.integers(len(pool.positions), size=len(part))
+            old, new = part[designs, positions], generator.integers(len(pool.options), size=len(part))
+            part[:] = np.where(part == new[:, None], old[:, None], part)
+            part[designs, positions] = new
+        return rows
+
+    @cached_property
+    def resources(self) -> Resources:
+        """Each position has a column for EMPTY, and then one for each option."""
+        ends = np.cumsum([len(pool.options) + 1 for pool in self._pool_of.values()])
+        starts = {
+            key: int(end) - len(pool.options) for (key, pool), end in zip(self._pool_of.items(), ends, strict=True)
+        }
+
+        def amounts(term: Term) -> Amounts:
+            if term.option is None and term.attribute is None:
+                by_position = zip(starts.values(), self.value_amounts(term.name), strict=True)
+                return {start + option: each for start, own in by_position for option, each in enumerate(own)}
+            options = enumerate(self._pool_of[term.name].options)
+            return {starts[term.name] + index: 1 for index, option in options if term.option in (option, None)}
+
+        return Resources(self.problem.comparisons, amounts, int(ends[-1]), np.array(list(starts.values())))
+
+    def value_amounts(self, name: str) -> Sequence[Sequence[Exact]]:
+        """What each option adds, at each position, to a value that constraints may name, such as the cost."""
+        raise NotImplementedError
 
     def repetition(self, row: Rows) -> str | None:
         """The reason, if the design uses an option twice: "line 3 is used on a1 and a2"."""

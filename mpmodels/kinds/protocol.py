@@ -13,12 +13,14 @@ from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, uninterrupted
+from mpmodels.core.resources import Resources
 from mpmodels.core.schema import Problem, instance_hash
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import Checkpoint, ExactRun, Method, choose, run_method
 
 if TYPE_CHECKING:
-    from mpmodels.search.solvers.linear import LinearModel
+    from mpmodels.models.extension import Extension
+    from mpmodels.models.linear import LinearModel
 
 P = TypeVar("P", bound=Problem)
 
@@ -32,6 +34,11 @@ class Kind(ABC, Generic[P]):
     evaluation_methods: ClassVar[tuple[str, ...]] = ("auto",)
     vector_methods: ClassVar[tuple[str, ...]] = ()
     needs_design: ClassVar[bool] = False
+
+    # What a user added to a model of the instance, beyond what became its constraints. It is set only on a kind
+    # that `takes_extension`, before any work; for the other kinds with designs, the API honours it.
+    extension: "Extension | None" = None
+    takes_extension: ClassVar[bool] = False
 
     def __init__(self, problem: P) -> None:
         self.problem = problem
@@ -85,8 +92,9 @@ class Kind(ABC, Generic[P]):
 
     @abstractmethod
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
-        """The model for `solver` ("milp" or "cpsat"); its description says which of a sequence of solves it is.
+        """The complete model, with the instance's constraints, for `solver` ("milp" or "cpsat").
 
+        Where that would be too large it is a smaller one that is not `complete`, and its description says what it is.
         `design` selects that design's vector model, and `objective` one objective of a front.
         """
 
@@ -149,6 +157,23 @@ class DesignKind(Kind[P]):
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
         """Well-formed designs at random. They should often be feasible, and need not always be."""
 
+    @property
+    def resources(self) -> Resources:
+        """The instance's constraints on the rows. A kind with a vocabulary of terms overrides this."""
+        raise NotImplementedError
+
+    def constraint_excess(self, rows: Rows) -> Floats:
+        """How far each design is from keeping the constraints: zero or more. It only guides a heuristic."""
+        return self.resources.excess(rows) if self.problem.constraints else np.zeros(len(rows))
+
+    def neighbours(self, row: Rows, generator: np.random.Generator, count: int) -> Rows:
+        """Well-formed designs near one, about `count` at random or all there are. They test a solver's "optimal".
+
+        By default a row holds counts, one of which rises, falls, or rises while another falls.
+        """
+        rising, falling = generator.integers(-1, len(row), (2, count, 1))
+        return np.maximum(row + (np.arange(len(row)) == rising) - (np.arange(len(row)) == falling), 0)
+
     @abstractmethod
     def methods(self) -> Sequence[Method]:
         """The exact methods for this instance. Their archive holds rows as `decode` takes them."""
@@ -159,7 +184,9 @@ class DesignKind(Kind[P]):
 
     def new_archive(self, all_ties: bool) -> Archive:
         """A kind overrides this to prefer some designs among those that tie."""
-        return Archive(len(self.objectives), all_ties)
+        return Archive(
+            len(self.objectives), all_ties, admits=self.resources.keeps if self.problem.constraints else None
+        )
 
     def solve(
         self,
@@ -170,7 +197,7 @@ class DesignKind(Kind[P]):
         checkpoint: Checkpoint | None = None,
     ) -> Outcome:
         """Never raises Stopped: a limit gives an outcome that is not proven. `cluster` is a Dask client."""
-        chosen = choose(self.methods(), method, limits, branching=bool(cluster or checkpoint))
+        chosen = choose(self.methods(), method, limits, bool(cluster or checkpoint), bool(self.problem.constraints))
         run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds, cluster, checkpoint)
         return run_method(chosen, run, self.decode)
 

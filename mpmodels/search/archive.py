@@ -29,10 +29,18 @@ class Archive:
     Without `ties` it keeps the first design at each point or, given `prefer`, the one with the least such key. With
     `ties` it keeps every design within the margin of a best one. Points that only noise separates are merged later,
     in the result. `points` has a row of losses for each distinct point, which a kernel may copy and prune against.
+
+    `admits` says which of some rows keep the instance's constraints, and no other enters. Clusters pickle it.
     """
 
-    def __init__(self, objectives: int, ties: bool = False, prefer: Callable[[Rows], Any] | None = None) -> None:
-        self.ties, self.prefer = ties, prefer
+    def __init__(
+        self,
+        objectives: int,
+        ties: bool = False,
+        prefer: Callable[[Rows], Any] | None = None,
+        admits: Callable[[Rows], Mask] | None = None,
+    ) -> None:
+        self.ties, self.prefer, self.admits = ties, prefer, admits
         self.points: Floats = np.empty((0, objectives))
         self.floors: Floats = np.zeros(objectives)
         self._designs: list[dict[bytes, None]] = []  # For each point, its rows in the order that they came.
@@ -95,6 +103,8 @@ class Archive:
         designs = np.asarray(rows, np.int64)
         points = np.asarray(losses, float).reshape(len(designs), self.points.shape[1])
         waiting = np.flatnonzero(~np.isnan(points[:, 0]) & ~self._displaced(self.points, points))
+        if self.admits and len(waiting):
+            waiting = waiting[self.admits(designs[waiting])]
         entered: list[int] = []
         while len(waiting):
             if self.ties or (self.prefer is None and len(waiting) > _FEW):
@@ -112,7 +122,7 @@ class Archive:
 
     def copy(self) -> "Archive":
         """An archive for one task, with one design of each point. `news` gives what enters it from now on."""
-        other = Archive(self.points.shape[1], self.ties, self.prefer)
+        other = Archive(self.points.shape[1], self.ties, self.prefer, self.admits)
         other.points, other.floors = self.points, self.floors  # Neither array is ever changed in place.
         other._news = []
         # Only a tie is ever added to a point's designs, so without ties the copy can share them.

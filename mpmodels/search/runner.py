@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -35,7 +35,8 @@ class Method:
     is refused past HOPELESS_SECONDS unless the run has a time limit, in a message that calls it `work`. `unfit` says
     why the method cannot take this instance at all. `branches` says that its long work is in `ExactRun.search`, and so
     can be spread over a cluster and resumed. A method without `proves` only tries some designs: its outcome is never
-    proven, and it runs only when it is asked for by name.
+    proven, and it runs only when it is asked for by name. A method runs on an instance with constraints only if it
+    `honours_constraints`: that is, if each of its pruning rules holds under them.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Method:
     unfit: str | None = None
     branches: bool = False
     proves: bool = True
+    honours_constraints: bool = False
 
 
 class Checkpoint(Protocol):
@@ -143,15 +145,23 @@ class ExactRun:
             progress(f"{self.objectives[0].name} {best:.9g}, bound {bound:.9g}{more}")
 
 
-def choose(methods: Sequence[Method], name: str, limits: Limits, branching: bool = False) -> Method:
+def choose(
+    methods: Sequence[Method], name: str, limits: Limits, branching: bool = False, constrained: bool = False
+) -> Method:
     """The method of that name, or for `auto` the one with the least estimate. Raises InputError to refuse it.
 
-    `branching` admits only methods that a cluster and a checkpoint work with.
+    `branching` admits only methods that a cluster and a checkpoint work with, and `constrained` only those that honour
+    constraints.
     """
+    if constrained:
+        methods = [
+            m if m.honours_constraints else replace(m, unfit=f"{m.name} cannot honour constraints") for m in methods
+        ]
     fit = [each for each in methods if each.proves and each.unfit is None and (each.branches or not branching)]
     asked = next((method for method in methods if method.name == name), None)
     if not fit:
-        raise InputError("no method for this instance can use a cluster or a checkpoint", place="method")
+        lack = "use a cluster or a checkpoint" if branching else "honour constraints"
+        raise InputError(f"no method for this instance can {lack}", place="method")
     if asked is not None and branching and not asked.branches:
         raise InputError(f"{name} can use neither a cluster nor a checkpoint: use {fit[0].name}", place="method")
     if asked is not None and asked.unfit is not None:

@@ -24,8 +24,8 @@ from mpmodels.flow.vectors import VECTOR_METHODS
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
+from mpmodels.models.linear import LinearModel
 from mpmodels.search.runner import HOPELESS_SECONDS, ExactRun, Method
-from mpmodels.search.solvers.linear import LinearModel
 
 if TYPE_CHECKING:
     from mpmodels.kinds.component_allocation.evaluation import AllocationEvaluator

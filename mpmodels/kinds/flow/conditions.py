@@ -25,7 +25,7 @@ from mpmodels.flow.vectors import suits_boxes, system_blocks
 from mpmodels.kinds.flow.network import CertainDemand, single_demand
 from mpmodels.kinds.flow.paths import PathNetwork, Route
 from mpmodels.kinds.flow.problem import limits_given
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.models.linear import LinearModel
 
 if TYPE_CHECKING:
     from mpmodels.flow.sweep.evaluation import Importance

@@ -20,7 +20,7 @@ from mpmodels.kinds.flow.network import certain_demands, single_demand, with_dec
 from mpmodels.kinds.flow.paths import PathNetwork
 from mpmodels.kinds.flow.problem import FlowProblem, demand_levels, limits_given, terminals_of
 from mpmodels.kinds.protocol import Kind
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.models.linear import LinearModel
 
 
 class FlowKind(Kind[FlowProblem]):

@@ -25,7 +25,7 @@ from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
-    from mpmodels.search.solvers import LinearModel
+    from mpmodels.models import LinearModel
 
 _SECONDS_TO_EXPLAIN = 2
 _SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.

@@ -22,7 +22,7 @@ from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
     from mpmodels.kinds.redundancy.scaled import ScaledProblem
-    from mpmodels.search.solvers.linear import LinearModel
+    from mpmodels.models.linear import LinearModel
 
 
 class RedundancyKind(DesignKind[RedundancyProblem]):

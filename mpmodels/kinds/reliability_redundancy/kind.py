@@ -22,7 +22,7 @@ from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
-    from mpmodels.search.solvers.linear import LinearModel
+    from mpmodels.models.linear import LinearModel
 
 _MOST_TO_BRANCH = 100  # With more subsystems the programme, where there is one, is the quicker.
 _SHRINKINGS = 12  # How often a random design that breaks a limit is moved towards the least one.

@@ -23,8 +23,8 @@ from mpmodels.kinds.routing.methods.rerouting import random_paths
 from mpmodels.kinds.routing.methods.selection import RoutingMethods
 from mpmodels.kinds.routing.problem import RoutingProblem
 from mpmodels.kinds.routing.vectors import network_chances, routing_vectors, system_of, vector_of
+from mpmodels.models import LinearModel
 from mpmodels.search.runner import Method
-from mpmodels.search.solvers import LinearModel
 
 _ROUTES_REMEMBERED = 100_000
 _STEPS_EXPORTED = 1000

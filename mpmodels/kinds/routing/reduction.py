@@ -15,8 +15,8 @@ from mpmodels.kinds.routing.currents import Reduction, reductions
 from mpmodels.kinds.routing.kind import RoutingKind
 from mpmodels.kinds.routing.methods.enumeration import listed_routes
 from mpmodels.kinds.routing.problem import RoutingProblem
+from mpmodels.models import LinearModel, open_solver
 from mpmodels.search.runner import choose
-from mpmodels.search.solvers import LinearModel, open_solver
 
 _FEW_ROUTINGS = 100_000  # Up to here, routes are counted and the network's reliability is computed too.
 

@@ -19,7 +19,7 @@ from mpmodels.kinds.sequencing.problem import SequencingProblem
 from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
-    from mpmodels.search.solvers.linear import LinearModel
+    from mpmodels.models.linear import LinearModel
 
 _SEQUENCES_A_SECOND = 1e7
 _SECONDS_A_NODE = 1e-4  # To evaluate a design for a result.

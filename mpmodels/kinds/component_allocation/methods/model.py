@@ -13,7 +13,7 @@ from mpmodels.flow.sweep.states import FAILURE, OPEN
 from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, component_arrays
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.models.linear import LinearModel
 
 _MOST_ENTRIES = 500_000  # A larger model gets the rows of a component only once a design has used it.
 _MOST_UNITS = 20_000

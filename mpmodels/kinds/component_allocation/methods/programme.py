@@ -18,10 +18,10 @@ from mpmodels.kinds.component_allocation.methods.annealing import anneal
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation, is_hopeless
 from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, component_arrays, exact_ranks
 from mpmodels.kinds.component_allocation.methods.model import AllocationModel
+from mpmodels.models import open_solver
+from mpmodels.models.proof import prove_minimum
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
-from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.proof import prove_minimum
 
 # HiGHS holds each row to 1e-6 at worst. This share of the greatest failure is taken off all that it claims.
 _SLACK = 1e-5

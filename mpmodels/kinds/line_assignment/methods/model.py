@@ -11,7 +11,7 @@ from mpmodels.core.chance import NOISE
 from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep.states import FAILURE, SUCCESS
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
-from mpmodels.search.solvers import LinearModel
+from mpmodels.models import LinearModel
 
 # Rows to be solved are rounded, in the design's favour, to so many steps. HiGHS has lost solutions on finer ones.
 STEPS = 2**14

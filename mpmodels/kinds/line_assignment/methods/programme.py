@@ -15,8 +15,8 @@ from mpmodels.kinds.line_assignment.methods.local_search import LineLocalSearch
 from mpmodels.kinds.line_assignment.methods.model import LineModel
 from mpmodels.kinds.line_assignment.methods.sums import SumOverEdges
 from mpmodels.kinds.line_assignment.methods.thresholds import Thresholds
+from mpmodels.models import LinearModel, open_solver
 from mpmodels.search.runner import ExactRun
-from mpmodels.search.solvers import LinearModel, open_solver
 
 _WEIGHT_OF_NO_CHANCE = 1000.0  # In an exported objective. No positive float has a logarithm this large.
 _EXPORTED_STEPS = 2**15  # CP-SAT's rows then keep as many digits for their coefficients.

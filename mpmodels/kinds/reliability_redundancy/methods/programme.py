@@ -13,9 +13,9 @@ from mpmodels.core.fronts import loss_of_log
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, subsystem_chances, to_rows
 from mpmodels.kinds.reliability_redundancy.methods.pricing import offer_priced_design
+from mpmodels.models import LinearModel, open_solver
+from mpmodels.models.proof import prove_minimum
 from mpmodels.search.runner import ExactRun
-from mpmodels.search.solvers import LinearModel, open_solver
-from mpmodels.search.solvers.proof import prove_minimum
 
 # HiGHS holds a row to an absolute 1e-6. Large uses are rounded by more than that, and it then loses designs that meet a
 # limit exactly. So a proof counts in shares of what the limit leaves, and allows this much more.

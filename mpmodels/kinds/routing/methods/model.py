@@ -17,7 +17,7 @@ from mpmodels.flow.system import Path
 from mpmodels.kinds.routing.graph import RoutingGraph, Shipment
 from mpmodels.kinds.routing.needs import longest_lead_time, need_bands
 from mpmodels.kinds.routing.paths import traced, useful_arcs
-from mpmodels.search.solvers import LinearModel
+from mpmodels.models import LinearModel
 
 _BANDS = 2
 _STEPS_AT_FIRST = 32

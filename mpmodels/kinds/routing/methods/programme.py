@@ -12,9 +12,9 @@ from mpmodels.kinds.routing.evaluation import NO_CHANCE, loss_of, offer
 from mpmodels.kinds.routing.graph import RoutingGraph
 from mpmodels.kinds.routing.methods.model import RoutingModel
 from mpmodels.kinds.routing.methods.rerouting import start
+from mpmodels.models import open_solver
+from mpmodels.models.proof import prove_minimum
 from mpmodels.search.runner import ExactRun
-from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.proof import prove_minimum
 
 
 def prove(graph: RoutingGraph, solver_name: str, run: ExactRun) -> None:

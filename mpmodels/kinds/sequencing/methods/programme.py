@@ -13,10 +13,10 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.sequencing.methods.local_search import descend
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences
+from mpmodels.models import open_solver
+from mpmodels.models.linear import LinearModel
+from mpmodels.models.proof import prove_minimum
 from mpmodels.search.runner import ExactRun
-from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.linear import LinearModel
-from mpmodels.search.solvers.proof import prove_minimum
 
 Terms = dict[int, float]
 

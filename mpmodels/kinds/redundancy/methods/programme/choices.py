@@ -6,7 +6,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
-from mpmodels.search.solvers.linear import LinearModel
+from mpmodels.models.linear import LinearModel
 
 ROW_SCALE = 1e3  # Rows are scaled to about this, so that the solver's absolute tolerances are small beside them.
 SLACK = 1e-6  # Ceilings are raised by this much, so that the solver's rounding cuts off nothing that meets them.

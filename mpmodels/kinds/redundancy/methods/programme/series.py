@@ -19,9 +19,9 @@ from mpmodels.kinds.redundancy.methods.programme.choices import SLACK
 from mpmodels.kinds.redundancy.methods.programme.series_model import SeriesModel, hazards_of
 from mpmodels.kinds.redundancy.methods.view import ArchiveView, new_archive
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
+from mpmodels.models import open_solver
+from mpmodels.models.linear import LinearModel, Reply
 from mpmodels.search.runner import ExactRun
-from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.linear import LinearModel, Reply
 
 EXPORTED_ROWS = 20_000
 

@@ -22,9 +22,9 @@ from mpmodels.kinds.redundancy.methods.programme.choices import ROW_SCALE, SLACK
 from mpmodels.kinds.redundancy.methods.structures.options import subsystem_options
 from mpmodels.kinds.redundancy.methods.view import ArchiveView, new_archive
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
+from mpmodels.models import open_solver
+from mpmodels.models.linear import LinearModel
 from mpmodels.search.runner import ExactRun
-from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.linear import LinearModel
 
 FIRST_ROWS = 20  # Of each subsystem.
 EXPORTED_ROWS = 1000

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mpmodels.core.numbers import common_unit
-from mpmodels.search.solvers.linear import Constraint, LinearModel, Number, Variable
+from mpmodels.models.linear import Constraint, LinearModel, Number, Variable
 
 LARGEST_WHOLE = 2**14  # Whole entries up to this are told apart with a wide margin.
 ROOM = 1e-5  # As shares of a row's largest entry: the least entry that is kept, and how far the row is loosened.

@@ -13,13 +13,10 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.search.solvers.linear import LinearModel, Reply
-from mpmodels.search.solvers.matrix import solver_range, solver_rows
+from mpmodels.models.floating import FloatingPointSolver
+from mpmodels.models.linear import LinearModel, Reply
+from mpmodels.models.matrix import solver_range, solver_rows
 
-# HiGHS works to absolute tolerances of 1e-6 and finer. Its bound is weakened by a hundred times that, and the
-# objective is scaled so that the differences that matter are larger still.
-_SLACK = 1e-4
-_LARGEST_COST = 1e9
 _PATIENCE = 0.7  # HiGHS looks for an interrupt only between its LP solves, and one of those can take minutes.
 # One thread keeps within any number of workers, and finds the same solution on every machine.
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
@@ -27,26 +24,21 @@ _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # Every variable is bounded.
 
 
-class HighsSolver:
-    """`options` tune HiGHS. One that the installed release lacks is passed over, so no proof may rest on one."""
+class HighsSolver(FloatingPointSolver):
+    """One of the `options` that the installed release lacks is passed over."""
 
     def __init__(self, model: LinearModel) -> None:
-        self.model = model
-        self.options: dict[str, Any] = {}
+        super().__init__(model)
         self._unload()
 
-    def solve(self, limits: Limits, resolution: float | None = None, ceiling: float = math.inf) -> Reply:
-        whole = self.model.has_whole_objective()
-        costs = self.model.capped_objective(math.inf if whole else ceiling)
-        largest = max(map(abs, costs.values()), default=1.0)
-        scale = 1.0 if whole else min(_LARGEST_COST / largest, 5 * _SLACK / resolution if resolution else 1e7 / largest)
+    def _minimise(self, costs: dict[int, float], limits: Limits) -> Reply:
         native, incumbents = self._native, self._incumbents
         incumbents.clear()
         try:
-            self._catch_up(limits, {variable: cost * scale for variable, cost in costs.items()})
+            self._catch_up(limits, costs)
             limits.call(native.run, on_stop=native.cancelSolve, patience=_PATIENCE)
         except Stopped:
-            return Reply(False, self._values(incumbents[-1]) if incumbents else None)
+            return Reply(False, _values(incumbents[-1]) if incumbents else None)
         finally:
             if limits.reason is not None:  # A cancelled instance stays cancelled, and may even be running still.
                 self._unload()
@@ -59,13 +51,12 @@ class HighsSolver:
         if not finished and limits.reason is None:
             raise RuntimeError(f"HiGHS failed on a model that it should solve: {status}")
         if info.mip_node_count >= 0:
-            bound = info.mip_dual_bound - _SLACK
+            bound = info.mip_dual_bound
         else:  # It was a linear programme, or the search never began.
-            bound = info.objective_function_value - _SLACK if finished else -math.inf
-        bound = math.ceil(bound) if whole and math.isfinite(bound) else bound / scale
+            bound = info.objective_function_value if finished else -math.inf
         found = finished or info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        values = self._values(native.getSolution().col_value) if found else None
-        return Reply(finished, values, bound + float(self.model.offset))
+        values = _values(native.getSolution().col_value) if found else None
+        return Reply(finished, values, bound)
 
     def _unload(self) -> None:
         """Start again from an empty HiGHS instance."""
@@ -111,9 +102,9 @@ class HighsSolver:
             native.setOptionValue(name, value)
         limits.check()
 
-    def _values(self, solution: Sequence[float]) -> Floats:
-        values = np.array(solution[1:], float)
-        return np.where([variable.integer for variable in self.model.variables], values.round(), values)
+
+def _values(solution: Sequence[float]) -> Floats:
+    return np.array(solution[1:], float)
 
 
 def _accepted(status: Any) -> None:

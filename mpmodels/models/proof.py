@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.limits import Limits, Stopped, progress
-from mpmodels.search.solvers.linear import Solver
+from mpmodels.models.linear import Solver
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Proof:
 
 
 def prove_minimum(
-    solver: Solver,
+    solver: Solver | Callable[[], Solver],
     judge: Callable[[Floats], float],
     limits: Limits,
     *,
@@ -31,10 +31,12 @@ def prove_minimum(
 
     `judge` gets each proposal. It evaluates the design without the solver, keeps it, and returns its true objective
     (infinity if it is infeasible). It must also change the model so that this design does not come back, or comes
-    back only at its true value, and must cut off no other design that could be better.
+    back only at its true value, and must cut off no other design that could be better. For a front, it cuts off all
+    that the design beats and always returns infinity; the proof then ends when the solver has nothing left to propose.
 
-    `best` is the objective of a design already known; it sets the scale, which saves a solve. `logarithmic` says that
-    the objective is -log(probability). With `ties`, solving goes on until all that remains is clearly worse.
+    A function in place of the solver builds the model anew for each solve, with the same objective. `best` is the
+    objective of a design already known; it sets the scale, which saves a solve. `logarithmic` says that the objective
+    is -log(probability). With `ties`, solving goes on until all that remains is clearly worse.
     """
     bound = 0.0  # Of the designs not yet judged.
 
@@ -45,15 +47,16 @@ def prove_minimum(
     def closed() -> bool:
         return bound == math.inf or (bound > best + resolution() if ties else bound >= best - resolution())
 
-    while not closed():
-        reply = solver.solve(limits, resolution() or None, best)
-        try:
+    try:
+        while not closed():
+            reply = (solver() if callable(solver) else solver).solve(limits, resolution() or None, best)
+            # The bound holds for the proposal too, so it stands even if judging that is stopped.
+            bound = max(bound, reply.bound)
             if reply.values is not None:
                 best = min(best, judge(reply.values))
-        except Stopped:
-            return Proof(min(max(bound, reply.bound), best), False)
-        bound = max(bound, reply.bound)
-        progress(f"best {best:.6g}, bound {min(bound, best):.6g}")
-        if not reply.finished:
-            break
+            progress(f"best {best:.6g}, bound {min(bound, best):.6g}")
+            if not reply.finished:
+                break
+    except Stopped:
+        return Proof(min(bound, best), False)
     return Proof(min(bound, best), closed())

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from mpmodels.core.limits import Limits
-from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.export import write_model
-from mpmodels.search.solvers.linear import LinearModel
-from mpmodels.search.solvers.proof import prove_minimum
+from mpmodels.models import open_solver
+from mpmodels.models.export import write_model
+from mpmodels.models.linear import LinearModel
+from mpmodels.models.proof import prove_minimum
 
 both = pytest.mark.parametrize("name", ["milp", "cpsat"])
 

@@ -1,27 +1,25 @@
 """Writes a linear model for other solvers: LP or MPS through Pyomo, or a CP-SAT proto."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mpmodels.core.limits import Limits
-from mpmodels.search.solvers import open_solver
-from mpmodels.search.solvers.linear import LinearModel, Number
-from mpmodels.search.solvers.matrix import written_rows
+from mpmodels.models import open_solver
+from mpmodels.models.linear import LinearModel, Number, labels
 
 SOLVER_OF_ENDING = {".lp": "milp", ".mps": "milp", ".pb": "cpsat", ".pbtxt": "cpsat", ".txt": "cpsat"}
 
 # Solvers take differences under about 1e-6 for nothing, so an optimum below this is scaled up to the hundreds.
 _LEAST_OPTIMUM = 1e-3
-_SECONDS_TO_SIZE = 2.0  # To find a solution that tells how large the optimum is.
+_SECONDS_TO_SIZE = 2.0  # To find a solution that tells how large the optimum is. No optimal solution depends on it.
 _LARGEST_COST = 1e7  # After scaling, and so over ten thousand times the optimum.
 
 
 def write_model(model: LinearModel, path: Path, ending: str) -> str:
     """Write the model, and return the description that heads the file: one line of ASCII, which no id can end."""
-    model = _scaled(model, SOLVER_OF_ENDING[ending])
+    model = scaled(model, SOLVER_OF_ENDING[ending])
     description = " ".join(model.description.split()).encode("ascii", "backslashreplace").decode()
     if SOLVER_OF_ENDING[ending] == "cpsat":
         _write_proto(model, path, ending, description)
@@ -30,7 +28,7 @@ def write_model(model: LinearModel, path: Path, ending: str) -> str:
     return model.description
 
 
-def _scaled(model: LinearModel, solver: str) -> LinearModel:
+def scaled(model: LinearModel, solver: str) -> LinearModel:
     """The model with an objective large enough for a solver's default tolerances, and the same optimal solutions."""
     sizes = [abs(float(cost)) for cost in model.objective.values()]
     if model.has_whole_objective() or not sizes:
@@ -62,58 +60,42 @@ def _known_value(model: LinearModel, name: str) -> float:
 
 
 def _write_matrix(model: LinearModel, path: Path, ending: str, description: str) -> None:
+    from pyomo.environ import Constraint, Objective, Var
     from pyomo.opt import ProblemFormat
 
-    block = _pyomo_model(model)
-    names = {id(variable): model.label(index) for index, variable in block.x.items()}
+    from mpmodels.models.pyomo_model import PyomoModel
 
-    def label(component: Any) -> str:
-        return names.get(id(component)) or component.name.replace("[", "_").rstrip("]")
+    native = PyomoModel(replace(model, nonlinear=None)).native
+    parts = list(native.component_data_objects((Var, Constraint, Objective)))
+    names = dict(zip(map(id, parts), labels(map(_name, parts)), strict=True))
+
+    def label(part: Any) -> str:
+        return names.get(id(part)) or part.name
 
     if ending == ".mps":  # GLPK does not know the OBJSENSE section, and without one every reader minimises.
         options = {"labeler": label, "skip_objective_sense": True}
-        block.write(str(path), format=ProblemFormat.mps, io_options=options, int_marker=True)
+        native.write(str(path), format=ProblemFormat.mps, io_options=options, int_marker=True)
     else:
-        block.write(str(path), format=ProblemFormat.cpxlp, io_options={"labeler": label})
+        native.write(str(path), format=ProblemFormat.cpxlp, io_options={"labeler": label})
     comment = "*" if ending == ".mps" else "\\"
     lines = (description[start : start + 200] for start in range(0, len(description), 200))  # Readers limit lines.
     path.write_text("".join(f"{comment} {line}\n" for line in lines) + path.read_text())
 
 
-def _pyomo_model(model: LinearModel) -> Any:
-    import pyomo.environ as pyo
-    from pyomo.core.expr import LinearExpression, MonomialTermExpression
-
-    block = pyo.ConcreteModel(name="mpmodels")
-    block.x = pyo.Var(range(len(model.variables)))
-    for index, variable in enumerate(model.variables):
-        block.x[index].domain = pyo.Integers if variable.integer else pyo.Reals
-        block.x[index].bounds = (variable.low, variable.high)
-    # Pyomo takes no row or objective without a variable, so those are written on one that is held at zero.
-    block.zero = pyo.Var(bounds=(0, 0))
-
-    def total(terms: Mapping[int, Number]) -> Any:
-        monomials = [MonomialTermExpression((float(c), block.x[v])) for v, c in terms.items() if c]
-        return LinearExpression(monomials or [MonomialTermExpression((1.0, block.zero))])
-
-    block.rows = pyo.ConstraintList()
-    for constraint in model.constraints:
-        for low, terms, high in written_rows(model, constraint):
-            block.rows.add((None if low == -math.inf else low, total(terms), None if high == math.inf else high))
-    block.objective = pyo.Objective(expr=total(model.objective) + float(model.offset))
-    return block
+def _name(part: Any) -> tuple[Any, ...]:
+    index = part.index()
+    return (
+        part.parent_component().local_name,
+        *(index if isinstance(index, tuple) else [] if index is None else [index]),
+    )
 
 
 def _write_proto(model: LinearModel, path: Path, ending: str, description: str) -> None:
-    from mpmodels.search.solvers.cpsat import CpSatSolver
+    from mpmodels.models.cpsat import CpSatSolver
 
-    translation = CpSatSolver(model)
-    translation.catch_up(Limits())
-    number = int if model.has_whole_objective() and model.offset == int(model.offset) else float
-    costs = {variable: number(cost) for variable, cost in model.objective.items()}
-    translation.native.minimize(translation.weighted_sum(costs) + number(model.offset))
-    translation.native.name = description
+    native = CpSatSolver(model).named()
+    native.name = description
     if ending != ".pb":
-        path.write_text(str(translation.native.proto))
-    elif not translation.native.export_to_file(str(path)):
+        path.write_text(str(native.proto))
+    elif not native.export_to_file(str(path)):
         raise OSError("CP-SAT could not write it")

@@ -1,0 +1,142 @@
+"""What a user added to one of our models, read back from Pyomo or CP-SAT as exact rows."""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+from mpmodels.core.errors import InputError
+from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.numbers import Exact
+from mpmodels.models import open_solver
+from mpmodels.models.linear import LinearModel, Name
+
+Key = Name | int  # One of the model's defined terms, or the index of a variable of the user's own.
+_MOST_ROWS = 20_000  # That eliminating continuous variables may leave.
+
+
+class Row(NamedTuple):
+    """low <= terms <= high."""
+
+    terms: dict[Key, Fraction]
+    low: Fraction | None
+    high: Fraction | None
+
+
+class NativeConstraint(Protocol):
+    """A constraint that only CP-SAT can state, on the variables `keys`. Its repr says all that it means."""
+
+    keys: Sequence[Key]
+
+    def copy_to(self, native: Any, variables: Sequence[int]) -> None:
+        """Add it to a CpModel, in which its keys are these variables."""
+
+
+@dataclass(frozen=True)
+class Extension:
+    """Conditions on a design or a flow, which holds them if some values of the user's own variables meet them all.
+
+    Those are integers, and `ranges` has their bounds.
+    """
+
+    ranges: tuple[tuple[int, int], ...]
+    rows: tuple[Row, ...]
+    natives: tuple[NativeConstraint, ...] = ()
+
+    @cached_property
+    def names(self) -> tuple[Name, ...]:
+        """The terms of the model that it depends on, such as ("load", "e3")."""
+        keys = itertools.chain(*(row.terms for row in self.rows), *(each.keys for each in self.natives))
+        return tuple(dict.fromkeys(key for key in keys if not isinstance(key, int)))
+
+    @property
+    def solvers(self) -> tuple[str, ...]:
+        """The methods that can hold it."""
+        return ("cpsat",) if self.natives else ("cpsat", "milp")
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(repr((self.ranges, self.rows, self.natives)).encode()).hexdigest()
+
+    def attach(self, model: LinearModel) -> list[int]:
+        """Add it to a model that defines its `names`, and return the user's own variables there.
+
+        They are free, so that one design or flow may be many solutions.
+        """
+        own = [model.integer(("own", index + 1), *ends) for index, ends in enumerate(self.ranges)]
+        for number, (terms, low, high) in enumerate(self.rows, 1):
+            placed = {own[key] if isinstance(key, int) else key: factor for key, factor in terms.items()}
+            model.add_exactly(placed, low, high, ("added", number))
+        for each in self.natives:
+            variables = [own[key] if isinstance(key, int) else model.variable_of(key) for key in each.keys]
+            model.cpsat_only.append((each, variables))
+        return own
+
+    def admits(self, values: Mapping[Name, Exact], limits: Limits) -> bool:
+        """Whether it holds with these values of its `names`, each row checked exactly. Raises Stopped."""
+        return self.admits_within({name: (values[name],) * 2 for name in self.names}, limits)
+
+    def admits_within(self, ranges: Mapping[Name, tuple[Exact, Exact]], limits: Limits) -> bool:
+        """Whether it holds for some values in these ranges, which are whole unless their two ends are one."""
+        model = LinearModel("")
+        for name, (low, high) in ranges.items():
+            if low == high:
+                model.define(name, {}, low)
+            else:
+                model.define(name, {model.integer(name, int(low), int(high)): 1})
+        self.attach(model)
+        rows, solver = list(model.constraints), open_solver("cpsat", model)
+        solver.options["num_workers"] = 1
+        while (reply := solver.solve(limits)).values is not None:
+            found = [int(value) for value in reply.values]
+            totals = ((sum(c * found[v] for v, c in row.terms.items()), row) for row in rows)
+            broken = next((row for total, row in totals if not _is_between(total, row.low, row.high)), None)
+            if broken is None:
+                return True
+            # Only rounding let these values pass, so one of this row's variables must take another.
+            ways = []
+            for variable in broken.terms:
+                for low, high in ((found[variable] + 1, None), (None, found[variable] - 1)):
+                    ways.append(model.binary("differs"))
+                    model.add({variable: 1}, low, high, only_if=ways[-1])
+            model.add(dict.fromkeys(ways, 1), low=1)
+        if not reply.finished:
+            raise Stopped
+        return False
+
+
+def without_continuous(rows: Sequence[Row], variables: Collection[int], name: Callable[[int], str]) -> list[Row]:
+    """Rows that hold exactly if some values of these continuous variables meet `rows`, by Fourier-Motzkin elimination.
+
+    No solver decides such a row exactly, and this leaves none.
+    """
+    rows = list(rows)
+    for variable in variables:
+        # Each is a sum, with its constant under None, that bounds the variable from below or from above.
+        below: list[dict[Any, Fraction]] = []
+        above: list[dict[Any, Fraction]] = []
+        for terms, low, high in (row for row in rows if variable in row.terms):
+            factor = terms[variable]
+            rest: dict[Any, Fraction] = {key: -c / factor for key, c in terms.items() if key != variable}
+            for side, is_low in ((low, True), (high, False)):
+                if side is not None:
+                    (below if is_low == (factor > 0) else above).append(rest | {None: side / factor})
+        rows = [row for row in rows if variable not in row.terms]
+        if len(rows) + len(below) * len(above) > _MOST_ROWS:
+            raise InputError(
+                "this continuous variable is in too many constraints: make it an integer", place=name(variable)
+            )
+        for lower, upper in itertools.product(below, above):
+            total = {key: c for key in {**lower, **upper} if (c := lower.get(key, 0) - upper.get(key, 0))}
+            constant = Fraction(total.pop(None, 0))
+            if total or constant > 0:
+                rows.append(Row({key: Fraction(c) for key, c in total.items()}, None, -constant))
+    return rows
+
+
+def _is_between(total: Any, low: Any, high: Any) -> bool:
+    return (-math.inf if low is None else low) <= total <= (math.inf if high is None else high)
