@@ -4,7 +4,7 @@ For each component a mass is drawn uniformly, and may belong to its worst level 
 distribution stays admissible, and is the best that the intervals allow. Demands and other settings stay as they are.
 """
 
-from decimal import MAX_PREC, Decimal, localcontext
+from decimal import MAX_PREC, Context, Decimal, localcontext
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ def widen(problem: Instance, by: float = 0.2, *, seed: int = 1) -> Problem:
     if seed < 0:
         raise InputError(f"must not be negative, found {seed}", place="seed")
     try:
-        with localcontext(prec=MAX_PREC):  # A sum that rounded would lose a rare failure.
+        with localcontext(Context(prec=MAX_PREC)):  # A sum that rounded would lose a rare failure.
             widened = _widened(original, np.random.default_rng(seed), by)
     except InputError as error:
         raise InputError(f"this {original.kind} instance cannot take intervals: {error}") from None
