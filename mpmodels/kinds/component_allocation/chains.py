@@ -33,9 +33,11 @@ def compile_chains(data: AllocationData, limits: Limits, max_nodes: int | None =
     singles: list[tuple[int, ...]] = [(slot,) for slot in range(len(data.options))]
     graph, members = merge_series(data.graph, limits) if merge else (data.graph, singles)
     diagram = compile_diagram(graph, limits, max_nodes)
+    limits.reserve(4 * len(diagram.children) * len(data.grid))
     children = np.empty((len(diagram.children), len(data.grid)), dtype=np.int32)
     children[:2] = diagram.children[:2, :1]
     for element, start, end in zip(diagram.elements, diagram.starts, diagram.starts[1:], strict=False):
+        limits.check()
         columns = [max(bisect.bisect_right(graph.levels[element], level) - 1, 0) for level in data.grid]
         children[start:end] = diagram.children[start:end, columns]
         if (children[start:end, 0] == children[start:end, -1]).all():

@@ -3,15 +3,18 @@
 import bisect
 import dataclasses
 import operator
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from mpmodels.core.arrays import Ints, Rows
+from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.distribution import Distribution, Side, sided_names
+from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
@@ -27,9 +30,10 @@ class AllocationData:
     def __init__(self, problem: ComponentAllocationProblem) -> None:
         self.problem = problem
         network = problem.network
-        inner = [node for node in network.node_ids if node not in (problem.source, problem.sink)]
+        terminals = (problem.source, problem.sink)
+        inner = [node for node in network.node_ids if node not in terminals]
         hosts = inner if problem.facilities else []
-        own = {node: capacity for node, capacity in network.failing_nodes.items() if node not in hosts}
+        own = {node: capacity for node, capacity in network.failing_nodes.items() if node in terminals or not hosts}
         self.nodes = [*hosts, *own]
         self.names = network.element_names(self.nodes)
         self.position_count = len(network.edges) + len(hosts)
@@ -40,6 +44,7 @@ class AllocationData:
         lines, facilities = range(len(problem.lines)), range(len(problem.lines), len(catalogue))
         singles = [range(index, index + 1) for index in range(len(catalogue), len(self.capacities))]
         self.options = (*[lines] * len(network.edges), *[facilities] * len(hosts), *singles)
+        self.pools = Counter(self.options)  # How many slots draw on each.
         self._first_options = np.array([options.start for options in self.options], dtype=np.int64)
         self._set_costs([*(component.cost for component in catalogue), *[Decimal(0)] * len(own)])
         self._set_levels()
@@ -58,12 +63,12 @@ class AllocationData:
 
     def _set_levels(self) -> None:
         """One ascending grid of levels serves every component. More than the demand is worth no more than it."""
-        levels = {options: sorted({x for j in options for x in self.capacities[j].levels}) for options in self.options}
+        levels = {pool: tuple(sorted({x for j in pool for x in self.capacities[j].levels})) for pool in self.pools}
         graph = self.graph_of([levels[options] for options in self.options])
         # A pool without slots has no say in the unit, so its levels round down. No slot ever takes them.
         self.levels = [[min(in_units(x, graph.unit), graph.demand) for x in c.levels] for c in self.capacities]
-        capped = [tuple(sorted({min(level, graph.demand) for level in levels})) for levels in graph.levels]
-        self.graph = dataclasses.replace(graph, levels=tuple(capped))
+        capped = {own: tuple(sorted({min(level, graph.demand) for level in own})) for own in set(graph.levels)}
+        self.graph = dataclasses.replace(graph, levels=tuple(capped[own] for own in graph.levels))
         self.grid = sorted({level for levels in self.levels for level in levels})
 
     def graph_of(self, levels: Sequence[Sequence[Decimal]]) -> FlowGraph:
@@ -71,13 +76,37 @@ class AllocationData:
         problem = self.problem
         return FlowGraph.of(problem.network, problem.source, problem.sink, problem.demand, levels, self.nodes)
 
-    def exact_masses(self, side: Side) -> list[list[Fraction]]:
-        """[component, grid level]: the probability of each level."""
-        table = [[Fraction(0)] * len(self.grid) for _ in self.capacities]
+    def masses(self, side: Side, limits: Limits) -> Floats:
+        """[component, grid level]: the probability of each level. Raises Stopped."""
+        limits.reserve(8 * len(self.capacities) * len(self.grid))
+        table = np.zeros((len(self.capacities), len(self.grid)))
         for row, levels, capacity in zip(table, self.levels, self.capacities, strict=True):
+            limits.check()
+            exact = dict.fromkeys(levels, Fraction(0))
             for level, mass in zip(levels, capacity.exact(side), strict=True):
-                row[bisect.bisect_left(self.grid, level)] += mass
+                exact[level] += mass
+            row[[bisect.bisect_left(self.grid, level) for level in exact]] = list(exact.values())
         return table
+
+    def tails(self, limits: Limits) -> tuple[Floats, Floats, Ints]:
+        """[component, grid level]: the low chances of at most that level and of more, and the ranks of the former.
+
+        Each chance is rounded once. The ranks compare as the exact chances do, which floats may not. Raises Stopped.
+        """
+        limits.reserve(64 * len(self.capacities) * len(self.grid))
+        sums = [[*accumulate(capacity.exact("low"), initial=Fraction(0))] for capacity in self.capacities]
+        rank = {chance: index for index, chance in enumerate(sorted(set().union(*sums)))}
+        tables = np.empty((3, len(sums), len(self.grid)))
+        for component, (own, levels) in enumerate(zip(sums, self.levels, strict=True)):
+            limits.check()
+            passed = [bisect.bisect_right(levels, level) for level in self.grid]
+            tables[:, component] = np.array([(chance, 1 - chance, rank[chance]) for chance in own], float)[passed].T
+        return tables[0], tables[1], tables[2].astype(np.int64)
+
+    def weakness(self, component: int) -> Fraction:
+        """The mean number of the grid's levels that the component does not exceed."""
+        states = zip(self.levels[component], self.capacities[component].exact("low"), strict=True)
+        return sum((mass * (len(self.grid) - bisect.bisect_left(self.grid, x)) for x, mass in states), Fraction(0))
 
     def choices(self, rows: Rows) -> Ints:
         """The choice of each row, or of a single one. A row counts each position's option within its pool."""
@@ -95,7 +124,7 @@ class AllocationData:
     def least_cost(self) -> int:
         """Of any choice, if each pool has enough components: the cheapest goes on the longest slot."""
         cost = 0
-        for pool in set(self.options):
+        for pool in self.pools:
             lengths = [length for length, options in zip(self.lengths, self.options, strict=True) if options == pool]
             cost += sum(map(operator.mul, sorted(lengths, reverse=True), sorted(self.prices[pool.start : pool.stop])))
         return cost

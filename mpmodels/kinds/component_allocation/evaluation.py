@@ -23,13 +23,15 @@ class AllocationEvaluator:
 
     def __init__(self, data: AllocationData) -> None:
         self.data = data
-        self.masses = [np.array(data.exact_masses(side), dtype=float) for side in data.reliability_names]
+        self.masses: list[Floats] = []  # For each extreme distribution, once there is a diagram.
+        self._sides = len(data.reliability_names)
         self._chains: Chains | None = None
         self._given_up_at = 0
 
     def required(self, limits: Limits, max_nodes: int | None = None) -> Chains:
         """Raises Stopped, and leaves the limits without a reason if the diagram is only too large."""
         if self._chains is None:
+            self.masses = [self.data.masses(side, limits) for side in self.data.reliability_names]
             self._chains = compile_chains(self.data, limits, max_nodes)
         return self._chains
 
@@ -54,7 +56,7 @@ class AllocationEvaluator:
             chains = self.required(limits)
         except Stopped:
             limits.stop("memory-limit")  # Unless they have a reason already.
-            return method, [UNKNOWN] * len(self.masses)
+            return method, [UNKNOWN] * self._sides
         return method, [Chance(*choice_chance(chains, masses, choice)) for masses in self.masses]
 
     def reliabilities(self, choices: Ints) -> Floats:
@@ -63,7 +65,7 @@ class AllocationEvaluator:
             swept = [self._flow_chances(choice, "sweep", Limits()) for choice in choices]
             if not all(chance.exact for sides in swept for chance in sides):
                 raise MemoryError("the designs cannot be evaluated exactly in the memory of this machine")
-            return np.array([[chance.value for chance in sides] for sides in swept]).reshape(-1, len(self.masses))
+            return np.array([[chance.value for chance in sides] for sides in swept]).reshape(-1, self._sides)
         sides = (chances(chains, masses, choices) for masses in self.masses)
         return np.column_stack([np.where(success > 0.999, 1 - failure, success) for success, failure in sides])
 
@@ -82,5 +84,5 @@ class AllocationEvaluator:
 
     def _network(self, capacities: list[Distribution]) -> tuple[FlowGraph, Sides]:
         graph = self.data.graph_of([capacity.levels for capacity in capacities])
-        endings = sided_names("", len(self.masses) > 1)
+        endings = sided_names("", self._sides > 1)
         return graph, {ending: probability_table(capacities, side) for side, ending in endings.items()}

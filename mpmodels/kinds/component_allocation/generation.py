@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,7 @@ def _supply(name: str, count: int | None, positions: int) -> int:
 
 def _component(generator: np.random.Generator, name: str, levels: Sequence[int], base: int) -> dict[str, Any]:
     capacity: dict[int, Decimal] = random_distribution(generator, levels, generator.choice(_GRADES))
-    quality = -math.log((1 - capacity[levels[-1]]) / (len(levels) - 1))
+    quality = -math.log((1 - Fraction(capacity[levels[-1]])) / (len(levels) - 1))
     return {"id": name, "cost": round(base * quality * generator.uniform(0.8, 1.2)), "capacity": capacity}
 
 

@@ -2,7 +2,6 @@
 
 import importlib
 import math
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, partial
@@ -108,7 +107,7 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         return values
 
     def methods(self) -> Sequence[Method]:
-        count = math.prod(math.perm(len(pool), slots) for pool, slots in Counter(self.data.options).items())
+        count = math.prod(math.perm(len(pool), slots) for pool, slots in self.data.pools.items())
         seconds = math.inf if count > _MOST_DESIGNS and not self._shortage() else HOPELESS_SECONDS
         designs = f"about 10^{round(math.log10(max(count, 1)))} designs"
         return (

@@ -36,8 +36,10 @@ def merge_series(graph: FlowGraph, limits: Limits) -> tuple[FlowGraph, list[tupl
     members = [*(() if link in crossed else link.slots for link in links), *nodes.values()]
     levels = []
     for slots in members:
-        top = min((graph.levels[slot][-1] for slot in slots), default=graph.demand)
-        levels.append(tuple(sorted({top, *(level for slot in slots for level in graph.levels[slot] if level < top)})))
+        limits.check()
+        distinct = {graph.levels[slot] for slot in slots}
+        top = min((each[-1] for each in distinct), default=graph.demand)
+        levels.append(tuple(sorted({top, *(level for each in distinct for level in each if level < top)})))
     edges = tuple((link.tail, link.head, link.directed) for link in links)
     return dataclasses.replace(graph, edges=edges, failing_nodes=tuple(nodes), levels=tuple(levels)), members
 

@@ -17,7 +17,7 @@ from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 from mpmodels.kinds.line_assignment.kind import LineAssignmentKind
 
 INFEASIBLE, OPEN = -1, -2
-_MOST_WORK = 3_000_000  # The checker's limit on the splits of the demands times the states of the network.
+_MOST_WORK = 3_000_000  # The splits of the demands times the states of the network, which the checker can afford.
 _MOST_BRANCHES = 5_000_000
 _AT_ONCE = 2000
 
@@ -81,7 +81,7 @@ class _LeafFinder:
         least_costs = costs.of_rows(rows)
 
         components = evaluator.components(rows)
-        tops, tables = evaluator.tops[components], evaluator.masses()[:, components]
+        tops, tables = evaluator.tops[components], evaluator.masses["low"][:, components]
         if depth < len(edges):
             tables[:, :, edges[depth:]] = evaluator.ideal_masses(unused)[:, :, None]
             tops[:, edges[depth:]] = np.where(unused, evaluator.tops[:lines], 0).max(axis=1)[:, None]

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 
 STEPS_TO_TRY = 6 * 10**7  # For the diagram, before designs are evaluated one by one: a few seconds.
-_SECONDS_TO_TRY = 30  # A listing of minimal vectors does not count its steps.
 MOST_BOXES = 4_000_000  # A design that needs more has no exact values within a minute.
 BOXES_FOR_BOUNDS = 30_000
 _TO_LIST_PATHS = 0.15  # The share of the time left.
@@ -71,14 +70,13 @@ class CompiledLines:
         return self.evaluator
 
     def try_to_compile(self, limits: Limits) -> "LineEvaluator | None":
-        """The evaluator, if the diagram takes only a few seconds and a small part of the time. Raises Stopped."""
+        """The evaluator, if the diagram takes few steps and a small part of any time limit. Raises Stopped."""
         if not (network := self.network_for_bounds(limits)).has_all_paths:
             return None
         # With many flows on few paths, evaluating one by one would be no quicker than finishing the diagram.
-        left = limits.seconds_left
-        seconds = 0.9 * left if network.has_many_flows_on_few_paths else min(0.1 * left, _SECONDS_TO_TRY)
+        share, steps = (0.9, math.inf) if network.has_many_flows_on_few_paths else (0.1, STEPS_TO_TRY)
         with suppress(Stopped):
-            self._build(with_a_moment(limits.part(seconds)), STEPS_TO_TRY)
+            self._build(with_a_moment(limits.part(share * limits.seconds_left)), steps)
         return self.evaluator
 
     def chances(self, row: Rows, limits: Limits, most_boxes: float = math.inf) -> tuple[str, Chances]:
@@ -134,10 +132,10 @@ class CompiledLines:
         if self.evaluator is None:
             network = self.network(limits)
             # A call on another thread must not go on with the same half-built diagram.
-            builder, self._builder = self._builder or DiagramBuilder(network), None
+            builder, self._builder = self._builder or DiagramBuilder(network, limits), None
             try:
                 builder.build(limits, most_steps)
+                if builder.complete:
+                    self.evaluator = LineEvaluator(network, self.costs, *builder.diagram(), limits)
             finally:
-                self._builder = None if builder.complete else builder
-            if builder.complete:
-                self.evaluator = LineEvaluator(network, self.costs, *builder.diagram())
+                self._builder = None if self.evaluator else builder

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Sequence
-from decimal import MAX_PREC, Decimal, localcontext
+from decimal import MAX_PREC, Context, Decimal, localcontext
 
 import numpy as np
 
@@ -44,5 +44,5 @@ class LineCosts:
 
 
 def _total(prices: Iterable[Decimal], lengths: Iterable[Decimal]) -> Decimal:
-    with localcontext(prec=MAX_PREC):  # Sums and products are then exact.
+    with localcontext(Context(prec=MAX_PREC)):  # Sums and products are then exact.
         return sum(map(operator.mul, prices, lengths), Decimal(0))

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,14 +13,17 @@ from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.distribution import Side
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.core.memory import MEGABYTE
 from mpmodels.core.numbers import shortest
+from mpmodels.flow import requirement
 from mpmodels.flow.feasibility import is_feasible
 from mpmodels.flow.system import FlowSystem, SplitDemand
 from mpmodels.kinds.line_assignment.network import LineNetwork
 
+if TYPE_CHECKING:
+    from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
+
 Chances = dict[Side, list[Chance]]  # For each demand. It is empty if the design cannot meet the demands.
-_MOMENT_SECONDS = 0.5
+_MOMENT_SECONDS, _SECONDS_TO_EXPLAIN = 0.5, 2
 
 
 class FeasibilityUnknown(Stopped):
@@ -35,10 +39,7 @@ def is_exact(chances: Chances) -> bool:
 
 
 def with_a_moment(limits: Limits) -> Limits:
-    """Limits for a step without which there is nothing to report. It may take a moment more than the run has left."""
-    if limits.seconds_left >= _MOMENT_SECONDS and limits.reason is None:
-        return limits
-    return Limits(_MOMENT_SECONDS, limits.memory_bytes / MEGABYTE, limits.workers)
+    return requirement.with_a_moment(limits, _MOMENT_SECONDS)
 
 
 def by_boxes(
@@ -59,7 +60,13 @@ def ideal_chances(network: LineNetwork, limits: Limits, most_boxes: float) -> li
     """Each demand's chance if every edge reached each level as often as any line does. No design does better."""
     system, lines = network.system_of_all_lines(), network.capacities[: len(network.problem.lines)]
     levels = sorted({level for line in lines for level in line.levels})
-    survival = [max(line.survival(level) for line in lines) for level in levels] + [Fraction(0)]
+    reached = dict.fromkeys(levels, Fraction(0))  # The best chance of each level, among the lines that have it.
+    moment = with_a_moment(limits)
+    for line in lines:
+        moment.check()
+        for level, chance in zip(line.levels[::-1], accumulate(line.exact()[::-1]), strict=True):
+            reached[level] = max(reached[level], chance)
+    survival = [*accumulate(reversed(reached.values()), max, initial=Fraction(0))][::-1]
     best = np.array([float(this - higher) for this, higher in pairwise(survival)])
     masses = [best] * network.edge_count + [network.capacities[c].probabilities() for c in network.node_components]
     return _chances_of_demands(network, system, [masses], limits, most_boxes)[0]
@@ -96,7 +103,9 @@ def _chances_in_views(
     from mpmodels.flow.boxes import system_chances
 
     views = list(dict.fromkeys(random))
-    tables = np.zeros((len(cases), len(views), len(system.levels), max(map(len, system.levels))))
+    shape = (len(cases), len(views), len(system.levels), max(map(len, system.levels)))
+    limits.reserve(8 * math.prod(shape))
+    tables = np.zeros(shape)
     for case, view, element in np.ndindex(tables.shape[:3]):
         masses = cases[case][element]
         if element in views[view]:
@@ -155,12 +164,11 @@ def shortfall(network: LineNetwork, row: Sequence[int], limits: Limits) -> str:
     return "the demands cannot all be met, even at full capacity"
 
 
-def obstacle_to_all(network: LineNetwork, limits: Limits) -> str | None:
-    """Why the demands cannot be met even if every edge could have the largest line, if so. Raises Stopped."""
-    largest = max(range(len(network.problem.lines)), key=lambda line: network.levels[line][-1])
-    row = [largest] * network.edge_count
-    system = network.system_of(row)
-    if is_feasible(system, system.top, limits):
+def obstacle_to_all(evaluator: "LineEvaluator") -> str | None:
+    """Why the demands cannot be met even if every edge could have the largest line, if so."""
+    network = evaluator.network
+    row = [max(range(len(network.problem.lines)), key=lambda line: network.levels[line][-1])] * network.edge_count
+    if evaluator.meets_demands(np.array([row]))[0]:
         return None
-    cause = shortfall(network, row, limits)
+    cause = shortfall(network, row, Limits(_SECONDS_TO_EXPLAIN))
     return f"with the largest line on every edge, {cause}" if all(network.paths) else cause

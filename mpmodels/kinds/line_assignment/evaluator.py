@@ -6,14 +6,16 @@ a demand's paths is the same as holding all other elements at full capacity, so 
 """
 
 import bisect
+import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
 from mpmodels.core.distribution import Side
+from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.flow.sweep.states import SUCCESS
 from mpmodels.kinds.line_assignment.costs import LineCosts
@@ -33,17 +35,43 @@ class LineEvaluator:
     cover the same elements share a view, and so have the same reliability in every design.
     """
 
-    def __init__(self, network: LineNetwork, costs: LineCosts, diagram: Diagram, thresholds: Sequence[int]) -> None:
+    def __init__(
+        self, network: LineNetwork, costs: LineCosts, diagram: Diagram, thresholds: Sequence[int], limits: Limits
+    ) -> None:
+        """Raises Stopped."""
         self.network, self.costs, self.diagram = network, costs, diagram
-        self._grades = [[bisect.bisect_right(thresholds, level) - 1 for level in own] for own in network.levels]
-        self.tops: Ints = np.array([grades[-1] for grades in self._grades])  # Each component's grade at full capacity.
         distinct = list(dict.fromkeys(network.on_paths))
         elements = range(len(diagram.elements))
         self.views: Ints = np.array([[element in view for element in elements] for view in distinct], dtype=np.int64)
         self.view_of_demand = [distinct.index(view) for view in network.on_paths]
         # The columns of `losses` that differ: the first demand of each view, and the cost.
         self.distinct_losses = [*map(network.on_paths.index, distinct), len(network.on_paths)]
-        self._masses: dict[Side, Floats] = {}
+        self._tabulate(thresholds, limits)
+
+    def _tabulate(self, thresholds: Sequence[int], limits: Limits) -> None:
+        """Each table is indexed by [AT_TOP or RANDOM, component, grade], and rounded once from exact values.
+
+        So each tail is summed from its own end, and neither a rare failure nor a rare success is rounded away.
+        """
+        shape = (2, len(self.network.levels), len(thresholds))
+        limits.reserve(3 * 32 * math.prod(shape))  # The searches copy them.
+        self.masses: dict[Side, Floats] = {"low": np.zeros(shape), "high": np.zeros(shape)}
+        self.at_most, self.at_least = np.zeros(shape), np.zeros(shape)
+        self.tops: Ints = np.zeros(shape[1], np.int64)  # Each component's grade at full capacity.
+        for component, (capacity, levels) in enumerate(zip(self.network.capacities, self.network.levels, strict=True)):
+            limits.check()
+            grades = [bisect.bisect_right(thresholds, level) - 1 for level in levels]
+            top = self.tops[component] = grades[-1]
+            for side in ("high", "low"):
+                below = [*accumulate(capacity.exact(side), initial=0)]  # The chance of a lower level than each.
+                self.masses[side][AT_TOP, component, top] = 1
+                for grade in set(grades):
+                    first, end = bisect.bisect_left(grades, grade), bisect.bisect_right(grades, grade)
+                    self.masses[side][RANDOM, component, grade] = below[end] - below[first]
+            cuts = np.searchsorted(grades, np.arange(shape[2] + 1))
+            self.at_most[AT_TOP, component, top:] = self.at_least[AT_TOP, component, : top + 1] = 1
+            self.at_most[RANDOM, component] = np.array(below, float)[cuts[1:]]
+            self.at_least[RANDOM, component] = np.array([1 - chance for chance in below], float)[cuts[:-1]]
 
     @property
     def steps(self) -> int:
@@ -55,35 +83,17 @@ class LineEvaluator:
         """So many designs are evaluated in a fraction of a second."""
         return min(2**14, 1 + _STEPS_IN_A_BATCH // self.steps)
 
-    def masses(self, side: Side = "low") -> Floats:
-        """The probability of each [AT_TOP or RANDOM, component, grade]."""
-        if side not in self._masses:
-            self._masses[side] = self._exact_masses(side).astype(float)
-        return self._masses[side]
-
     @cached_property
-    def tails(self) -> tuple[Floats, Floats]:
-        """The chances of at most and of at least each grade, indexed as `masses`.
-
-        Each tail is summed exactly from its own end, so that neither a rare failure nor a rare success is rounded away.
-        """
-        masses = self._exact_masses("low")
-        return masses.cumsum(axis=2).astype(float), masses[..., ::-1].cumsum(axis=2)[..., ::-1].astype(float)
-
-    def at_least_as_good(self, how: int) -> Mask:
-        """[b, a]: whether line a reaches every grade at least as often as line b, both AT_TOP or both RANDOM."""
-        lines = len(self.costs.prices)
-        as_good = np.ones((lines, lines), bool)
-        for merit in np.hstack([-self.tails[0][how, :lines], self.tails[1][how, :lines]]).T.copy():
-            as_good &= merit >= merit[:, None]
-        return as_good
+    def defects(self) -> Floats:
+        """[AT_TOP or RANDOM, line, tail]: a line reaches each grade as often as another if none of these is greater."""
+        return np.concatenate([self.at_most, -self.at_least], axis=2)[:, : len(self.costs.prices)]
 
     def ideal_masses(self, among: Mask) -> Floats:
         """[AT_TOP or RANDOM, set, grade]: the ideal line of each set, whose members `among[set, line]` marks.
 
         An *ideal line* reaches each grade as often as the member that reaches it most often, so none does better.
         """
-        at_most, at_least = (tail[:, None, : among.shape[1]] for tail in self.tails)
+        at_most, at_least = (tail[:, None, : among.shape[1]] for tail in (self.at_most, self.at_least))
         at_most = np.where(among[..., None], at_most, 1).min(axis=2)
         at_least = np.where(among[..., None], at_least, 0).max(axis=2)
         # Each mass is a difference within the smaller tail, which has the digits.
@@ -97,7 +107,7 @@ class LineEvaluator:
 
     def chances(self, rows: Rows, side: Side = "low") -> tuple[Floats, Floats]:
         """The chances of success and of failure, each as [design, demand]."""
-        components, masses = self.components(rows), self.masses(side)
+        components, masses = self.components(rows), self.masses[side]
         chances = np.empty((2, len(rows), len(self.views)))
         size = 1 + _CELLS_AT_ONCE // (1 + self.views.size * masses.shape[2])
         for start in range(0, len(rows), size):
@@ -137,17 +147,9 @@ class LineEvaluator:
         """No design's losses are below these: the ideal of all lines on every edge, and the least cost."""
         lines = len(self.costs.prices)
         best = self.ideal_masses(np.ones((1, lines), bool))[:, 0]
-        tables = np.hstack([np.repeat(best[:, None], self.network.edge_count, axis=1), self.masses()[:, lines:]])
+        tables = np.hstack([np.repeat(best[:, None], self.network.edge_count, axis=1), self.masses["low"][:, lines:]])
         odds = odds_against(*self.diagram.evaluate(tables[self.views, np.arange(tables.shape[1])]))
         return as_bounds(np.append(odds[self.view_of_demand], float(self.costs.least)))
-
-    def _exact_masses(self, side: Side) -> np.ndarray:
-        masses = np.zeros((2, len(self._grades), self.diagram.children.shape[1]), dtype=object)
-        for component, (capacity, grades) in enumerate(zip(self.network.capacities, self._grades, strict=True)):
-            masses[AT_TOP, component, grades[-1]] = 1
-            for grade, probability in zip(grades, capacity.exact(side), strict=True):
-                masses[RANDOM, component, grade] += Fraction(probability)
-        return masses
 
 
 def odds_against(success: Floats, failure: Floats) -> Floats:

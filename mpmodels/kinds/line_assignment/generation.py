@@ -1,7 +1,6 @@
 """Seeded random line-assignment instances."""
 
 import math
-from decimal import Decimal
 
 import numpy as np
 
@@ -32,8 +31,8 @@ def generate(
     graph = nx.Graph((link["from"], link["to"]) for link in links)
     # The farthest pairs come first, so that few edges are idle.
     pairs = [(str(a), str(b)) for a in range(1, nodes // 2 + 1) for b in range(nodes // 2 + 1, nodes + 1)]
-    hops = {pair: nx.shortest_path_length(graph, *pair) for pair in pairs}
-    pairs.sort(key=lambda pair: -hops[pair] - 2 * generator.random())
+    hops = dict(nx.all_pairs_shortest_path_length(graph))
+    pairs.sort(key=lambda pair: -hops[pair[0]][pair[1]] - 2 * generator.random())
     chosen = [pairs[index % len(pairs)] for index in range(demands)]
     data = {
         "network": {"edges": [link | {"length": int(generator.integers(10, 91))} for link in links]},
@@ -42,7 +41,7 @@ def generate(
                 "source": source,
                 "sink": sink,
                 "amount": 1,
-                "time_limit": Decimal("0.85") * hops[source, sink] + Decimal("0.15"),
+                "time_limit": (85 * hops[source][sink] + 15) / 100,
             }
             for source, sink in chosen
         ],

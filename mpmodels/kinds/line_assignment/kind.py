@@ -27,7 +27,6 @@ from mpmodels.search.runner import ExactRun, Method
 if TYPE_CHECKING:
     from mpmodels.models import LinearModel
 
-_SECONDS_TO_EXPLAIN = 2
 _SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.
 
 
@@ -153,10 +152,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def why_infeasible(self) -> str | None:
         if cause := self._plain_obstacle():
             return cause
-        try:
-            cause = obstacle_to_all(self.compiled.network(limits := Limits(_SECONDS_TO_EXPLAIN)), limits)
-        except Stopped:
-            return None
+        cause = obstacle_to_all(self.compiled.compile(Limits()))  # The proof has built the diagram.
         if cause or self.problem.budget is None:
             return cause or "too few of the lines are large enough to meet the demands, even at full capacity"
         return f"no design within the budget of {plain(self.problem.budget)} has lines large enough to meet the demands"

@@ -47,8 +47,10 @@ class LineNetwork:
         if not has_all_paths:
             on_paths = (frozenset(range(len(network.element_names()))),) * len(paths)
         capacities = (*(line.capacity for line in problem.lines), *network.failing_nodes.values())
-        step = common_unit([1, *(level for capacity in capacities for level in capacity.levels)])
-        levels = tuple(tuple(in_units(level, step) for level in capacity.levels) for capacity in capacities)
+        distinct = {level for capacity in capacities for level in capacity.levels}
+        step = common_unit([1, *distinct])
+        in_steps = {level: in_units(level, step) for level in distinct}
+        levels = tuple(tuple(map(in_steps.__getitem__, capacity.levels)) for capacity in capacities)
         return cls(problem, paths, on_paths, capacities, levels, step.denominator, has_all_paths)
 
     @property

@@ -97,7 +97,7 @@ def every_design(problem):
     choices = data.choices(np.array([sum(part, ()) for part in itertools.product(*parts)]))
     costs = np.array(data.prices, dtype=object)[choices] @ data.lengths
     choices = choices[costs <= Fraction(problem.budget) // data.cost_unit]
-    masses = np.array(data.exact_masses("low"), dtype=float)
+    masses = data.masses("low", Limits())
     success, failure = chances(compile_chains(data, Limits(), merge=False), masses, choices)
     with np.errstate(divide="ignore"):
         return choices, failure / success

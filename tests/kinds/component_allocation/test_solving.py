@@ -9,6 +9,7 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
+from mpmodels.core.memory import MEGABYTE, resident_bytes
 from mpmodels.kinds.component_allocation.methods import branch_and_bound, chain_tree, model, programme, region_tree
 from mpmodels.search import branching
 from mpmodels.search.runner import ExactRun
@@ -127,7 +128,7 @@ def test_a_stopped_run_encloses_the_optimum(method, unaided, short_tasks):
     informative = 0
     for problem in (mpmodels.generate("component-allocation", seed=seed, nodes=4, lines=8) for seed in range(2)):
         least = loss_of(problem, mpmodels.solve(problem).solutions[0].design)
-        for questions in (0, 20, 28, 32, 40, 60, 100, 400) if method == "milp" else range(0, 100, 3):
+        for questions in range(0, 500, 50) if method == "milp" else range(0, 150, 3):
             limits = StopAfter(questions)
             outcome = kinds.of(problem).solve(method, limits)
             losses = [loss_of(problem, design) for design in outcome.designs]
@@ -137,7 +138,7 @@ def test_a_stopped_run_encloses_the_optimum(method, unaided, short_tasks):
                 assert limits.reason == "time-limit"
                 assert outcome.bounds[0] <= least <= min(losses, default=math.inf) * (1 + 1e-9)
                 informative += outcome.bounds[0] > 0
-    assert informative or method == "milp"
+    assert informative
 
 
 @pytest.mark.parametrize("method", METHODS[:2])
@@ -147,7 +148,7 @@ def test_bounds_hold_in_mid_search_on_numbers_of_every_magnitude(method, unaided
         least = every_design(problem)[1].min(initial=math.inf)
         kind = kinds.of(problem)
         kind.prepare_rows(Limits())
-        for questions in range(5, 60, 4):
+        for questions in range(5, 120, 4):
             if (outcome := kind.solve(method, StopAfter(questions))).proven:
                 break
             assert outcome.bounds[0] <= least
@@ -205,6 +206,16 @@ def test_the_programme_closes_when_its_rows_come_only_as_needed(monkeypatch, una
     monkeypatch.setattr(model, "_MOST_ENTRIES", 0)
     for seed in range(12, 20):
         assert_solves(awkward(seed, most_edges=4), "milp")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_oversized_instance_is_stopped_before_it_fills_the_memory(method):
+    """Each of 2,000 lines has a level of its own, so one table of their chances takes 32 MB."""
+    problem = instance([("s", "t", 1)], [(n, {0: 0.5, n + 1: 0.5}) for n in range(2000)], demand=2000)
+    limits = Limits(memory_limit=resident_bytes() / MEGABYTE + 25)
+    assert not kinds.of(problem).solve(method, limits).proven
+    assert limits.reason == "memory-limit"
+    assert limits.bytes_left
 
 
 @pytest.mark.parametrize("method", ["enumeration", "milp"])

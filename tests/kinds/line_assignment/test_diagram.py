@@ -32,7 +32,7 @@ def test_the_diagram_accepts_what_lies_above_a_minimal_vector(seed, monkeypatch)
     for vector in minimal_vectors(system, "enumeration", Limits()).vectors:
         works |= (states >= system.capacities(vector)).all(axis=1)
 
-    building, polls = DiagramBuilder(network), 1
+    building, polls = DiagramBuilder(network, Limits()), 1
     while not building.complete:
         assert not (accepted(*building.diagram(), states) & ~works).any()
         try:

@@ -48,6 +48,14 @@ def test_a_diagram_that_is_finished_after_the_search_of_the_mesh_proves_the_fron
     assert_same_front(awkward(seed), "auto", exact)
 
 
+def test_a_finished_proof_does_not_depend_on_whether_the_mesh_was_searched_first(monkeypatch):
+    """That is up to the clock where there is a time limit. Of the many designs that tie, the same ones come back."""
+    direct = mpmodels.solve(mpmodels.load("lines-20").replace())
+    monkeypatch.setattr(compiled, "STEPS_TO_TRY", 0)
+    monkeypatch.setattr(mesh, "_spread", lambda rows, _: rows[:40])
+    assert mpmodels.solve(mpmodels.load("lines-20").replace()).solutions == direct.solutions
+
+
 def test_designs_whose_exact_values_are_out_of_reach_come_with_bounds(monkeypatch):
     problem = bridge(0)
     mpmodels.solve(problem)

@@ -1,5 +1,6 @@
 import itertools
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from mpmodels import kinds
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.fronts import front_indices, no_worse, same_point
 from mpmodels.core.limits import Limits
+from mpmodels.core.memory import MEGABYTE, resident_bytes
 from mpmodels.kinds.line_assignment.diagram import reordering
 from mpmodels.kinds.line_assignment.methods import branch_and_bound, local_search, model, sums
 from mpmodels.kinds.line_assignment.methods.exchanges import required_lines
@@ -75,7 +77,9 @@ def test_a_line_is_usable_until_as_many_lines_as_edges_are_better(all_ties):
     network = {"edges": [{"from": "s", "to": "m"}, {"from": "m", "to": "t"}], "defaults": {"length": 1}}
     data = {"network": network, "lines": lines, "demands": [{"source": "s", "sink": "t", "amount": 1}]}
     evaluator = kinds.with_designs(mpmodels.load({"kind": "line-assignment", **data})).compiled.compile(Limits())
-    assert required_lines(evaluator, all_ties) == {3: [3], 1: [1, 3], 4: [4]} | ({2: [2, 3]} if all_ties else {})
+    assert required_lines(evaluator, all_ties, Limits()) == {3: [3], 1: [1, 3], 4: [4]} | (
+        {2: [2, 3]} if all_ties else {}
+    )
 
 
 @pytest.mark.parametrize("ties", [False, True])
@@ -167,7 +171,7 @@ def test_after_every_task_each_design_is_matched_or_within_the_bounds_of_an_open
     problem = extreme(seed) if seed > 2 else bridge(seed)
     kind, points = kinds.with_designs(problem), np.array(list(all_losses(problem).values()))
     evaluator, archive = kind.compiled.compile(Limits()), Archive(len(kind.objectives))
-    tree = branch_and_bound.LineTree(evaluator, required_lines(evaluator, False), False, Limits())
+    tree = branch_and_bound.LineTree(evaluator, required_lines(evaluator, False, Limits()), False, Limits())
     waiting = tree.roots()
     while waiting:
         waiting[:2] = tree.explore(waiting[:2], archive, Limits())
@@ -277,11 +281,26 @@ def test_a_run_stopped_in_mid_course_has_designs_and_bounds_every_objective(meth
     monkeypatch.setattr(branch_and_bound, "STEPS_IN_A_TASK", 20_000)
     problem = mpmodels.load("lines-20")
     best = mpmodels.solve(problem).bounds
-    monkeypatch.setattr("mpmodels.api.solving.Limits", lambda *_: StopAfter(20))
+    monkeypatch.setattr("mpmodels.api.solving.Limits", lambda *_: StopAfter(60))
     result = mpmodels.solve(problem, method=method)
     assert (result.status, result.stop_reason) == ("feasible", "time-limit")
     assert 0 < result.bounds["cost"][0] <= best["cost"][0]
     assert all(best[name][1] <= result.bounds[name][1] < 1 for name in best if name != "cost")
+
+
+@pytest.mark.parametrize(("edges", "levels", "method"), [(2, 2000, "auto"), (150, 1, "milp")])
+def test_an_oversized_instance_stays_under_a_cap_on_the_memory(edges, levels, method):
+    """The tables of 2,000 lines with levels of their own, or their model on 150 edges, would take far more."""
+    network = {"edges": [{"from": n, "to": n + 1, "length": 1} for n in range(edges)]}
+    lines = [{"cost": n, "capacity": {0: 0.5, 1 + n % levels: 0.5}} for n in range(2000)]
+    demands = [{"source": 0, "sink": edges, "amount": 1}]
+    problem = mpmodels.load({"kind": "line-assignment", "network": network, "lines": lines, "demands": demands})
+    tracemalloc.start()
+    result = mpmodels.solve(problem, method=method, time_limit=1, memory_limit=resident_bytes() / MEGABYTE + 100)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.stop_reason
+    assert peak < 100 * MEGABYTE
 
 
 def test_hopeless_enumeration_is_refused():

@@ -1,3 +1,4 @@
+import itertools
 import random
 
 import pytest
@@ -8,6 +9,8 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.line_assignment.certificate import write_proof
 from tests.kinds.line_assignment.instances import awkward, extreme
 from tests.validation.certificates.mutations import assert_no_false_claim_is_accepted, places
+from validation.certificates.checker.common import Rejected
+from validation.certificates.checker.line_assignment import CheckedNetwork
 
 
 @pytest.fixture
@@ -21,6 +24,45 @@ def test_whatever_solve_proves_is_certified_and_no_change_proves_a_false_claim(s
     result, data = certify(make(seed))
     assert [solution.design for solution in checked(data).solutions] == [s.design for s in result.solutions]
     assert_no_false_claim_is_accepted(data, checked, random.Random(seed), trials=6)
+
+
+def with_odd_names(problem, draw):
+    """Edges, nodes, lines and demands all draw on the same few names, which look like numbers and like values."""
+    names = ["0", "1", "2", "01", "1e3", "cost", "node", "node:1", "a b", "1_low", "é%", "-"]
+    network = problem.network
+    node = dict(zip(network.node_ids, draw.sample(names, len(names)), strict=False))
+
+    def renamed(records):
+        return [each.replace(id=name) for each, name in zip(records, draw.sample(names, len(names)), strict=False)]
+
+    edges = [edge.replace(tail=node[edge.tail], head=node[edge.head]) for edge in renamed(network.edges)]
+    return problem.replace(
+        network=network.replace(edges=edges, nodes=[each.replace(id=node[each.id]) for each in network.nodes]),
+        demands=[each.replace(source=node[each.source], sink=node[each.sink]) for each in renamed(problem.demands)],
+        lines=renamed(problem.lines),
+    )
+
+
+@pytest.mark.parametrize("make", [awkward, extreme])
+def test_the_checker_and_the_solver_read_every_design_alike(make, certify):
+    """They agree on feasibility and on every value, with odd names and with numbers of every magnitude."""
+    verdicts = []
+    for seed in range(12):
+        problem = with_odd_names(make(seed), random.Random(seed))
+        data = certify(problem)[1]
+        order = data["proof"]["order"]
+        network = CheckedNetwork(data["instance"], order)
+        for lines in itertools.islice(itertools.permutations([line.id for line in problem.lines], len(order)), 60):
+            design = dict(zip(order, lines, strict=True))
+            result = mpmodels.evaluate(problem, design)
+            verdicts.append(result.status)
+            if result.status == "infeasible":
+                with pytest.raises(Rejected):
+                    network.assess(design, "it")
+            else:
+                values = {name: float(value) for name, value in network.assess(design, "it")[0].items()}
+                assert values == pytest.approx(result.values, rel=1e-12, abs=1e-305)
+    assert set(verdicts) == {"exact", "infeasible"}
 
 
 def test_a_dropped_front_point_is_noticed(front, checked):

@@ -16,11 +16,21 @@ from functools import lru_cache
 from typing import Any
 
 from validation.certificates.checker import common
-from validation.certificates.checker.common import Data, Masses, affordable, only_keys, require, whole
+from validation.certificates.checker.common import (
+    CALL_STEPS,
+    PYTHON_STEPS,
+    Data,
+    Masses,
+    affordable,
+    only_keys,
+    require,
+    spend,
+    whole,
+)
 from validation.certificates.checker.structure import simple_paths
 
 WORKS, FAILS = 0, 1
-MOST_WORK = 3_000_000  # The splits of the demands over their paths, times the states of the network.
+MOST_SPLITS = 3_000_000  # Of the demands over their paths. All are held in memory.
 
 # A split of the demands: each element's load, and the edges of each timed path with its time limit.
 Flow = tuple[Counter[int], list[tuple[list[int], Fraction]]]
@@ -38,6 +48,7 @@ class CheckedNetwork:
         nodes = [node for node in instance["network"].get("nodes", ()) if "capacity" in node]
         for part in (*instance["lines"], *nodes):
             only_keys(part, "cost capacity unit_cost error_rate")
+        self.demands = [demand["id"] for demand in instance["demands"]]
         self.order, self.ids = order, [line["id"] for line in instance["lines"]]
         self.lengths = [Fraction(edges[name]["length"]) for name in order]
         self.prices = [Fraction(line["cost"]) for line in instance["lines"]]
@@ -48,6 +59,7 @@ class CheckedNetwork:
         self.intervals = any(map(common.has_intervals, capacities))
         self.levels = sorted({level for low, _ in parts for level in low})
         self.one = math.lcm(*(mass.denominator for part in parts for side in part for mass in side.values()))
+        spend(len(parts) * len(self.levels) * CALL_STEPS, "reading the lines")
         self.below = [[self._below(part[side]) for part in parts] for side in (0, 1)]
         self.tops = [self._below({common.top_level(capacity): Fraction(1)}) for capacity in capacities]
         self.nodes = list(range(len(self.ids), len(parts)))
@@ -63,16 +75,34 @@ class CheckedNetwork:
         self.views = [{element for path in own for element in path} for own in paths] + [set()]
         demands = zip(instance["demands"], paths, strict=True)
         splits = math.prod(math.comb(len(own) + d["amount"] - 1, d["amount"]) for d, own in demands)
-        work = max(splits, *(d["amount"] for d in instance["demands"])) * len(self.levels) ** len(number)
-        affordable(work <= MOST_WORK, "the network is too large")
-        self.size = len(number)
+        self.size, units = len(number), sum(demand["amount"] for demand in instance["demands"])
+        affordable(max(splits, units) <= MOST_SPLITS, "the network is too large")
+        spend(splits * (units + len(self.levels) ** self.size) * self.size * CALL_STEPS, "listing the working states")
         # A decision diagram of the states: a node has a child for each level of the next element.
         self._numbers: dict[tuple[int, ...], int] = {(-1,): WORKS, (-2,): FAILS}
         self.root = self._diagram(list(self._flows(instance, paths)), ())
         self.children = list(self._numbers)
 
+    def assess(self, design: Data, name: str) -> tuple[dict[str, Fraction], list[common.Loss]]:
+        """The values and the losses of a design, which must be feasible."""
+        require(set(design) == set(self.order), f"{name} must give every edge a line")
+        lines = [self.ids.index(design[edge]) for edge in self.order]
+        require(len(set(lines)) == len(lines), f"{name} uses a line twice")
+        require((cost := self.least_cost(lines)) <= self.budget, f"{name} is over the budget")
+        *failures, fails_at_top = self.failures(lines)
+        require(not fails_at_top, f"{name} cannot meet the demands")
+        values = {
+            f"reliability_{demand}{ending}": 1 - failure
+            for side, ending in enumerate(["_low", "_high"] if self.intervals else [""])
+            for demand, failure in zip(self.demands, self.failures(lines, side), strict=False)
+        }
+        return values | {"cost": cost}, [*(common.odds(failure, 1 - failure) for failure in failures), cost]
+
     def failures(self, lines: Sequence[int], side: int = 0) -> list[Fraction]:
         """Each view's chance of failure with these lines on the first edges, and the ideal line on the others."""
+        digits = 1 + (self.size * self.one.bit_length() // 2000) ** 2  # Long products take longer.
+        steps = (len(self.ids) + len(self.views) * (self.size + len(self.children))) * len(self.levels)
+        spend(steps * digits * PYTHON_STEPS, "checking the tree")
         unused = [line for line in range(len(self.ids)) if line not in lines]
         at_top, at_random = ([table[line] for line in lines] for table in (self.tops, self.below[side]))
         for chosen, table in ((at_top, self.tops), (at_random, self.below[side])):
@@ -90,6 +120,7 @@ class CheckedNetwork:
         return failures
 
     def least_cost(self, lines: Sequence[int]) -> Fraction:
+        spend((len(self.ids) + len(self.order)) * CALL_STEPS, "checking the tree")
         cheapest = sorted(price for line, price in enumerate(self.prices) if line not in lines)
         prices = [*(self.prices[line] for line in lines), *cheapest]
         lengths = [*self.lengths[: len(lines)], *sorted(self.lengths[len(lines) :], reverse=True)]
@@ -132,23 +163,8 @@ def _steps(below: Below) -> list[tuple[int, int]]:
 
 def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str, Fraction]]:
     network = CheckedNetwork(instance, proof["order"])
-    values, losses = [], []
-    for number, design in enumerate(designs, 1):
-        require(set(design) == set(network.order), f"design {number} must give every edge a line")
-        lines = [network.ids.index(design[edge]) for edge in network.order]
-        require(len(set(lines)) == len(lines), f"design {number} uses a line twice")
-        require((cost := network.least_cost(lines)) <= network.budget, f"design {number} is over the budget")
-        *failures, fails_at_top = network.failures(lines)
-        require(not fails_at_top, f"design {number} cannot meet the demands")
-        values.append(
-            {
-                f"reliability_{demand['id']}{ending}": 1 - failure
-                for side, ending in enumerate(["_low", "_high"] if network.intervals else [""])
-                for demand, failure in zip(instance["demands"], network.failures(lines, side), strict=False)
-            }
-            | {"cost": cost}
-        )
-        losses.append([*(common.odds(failure, 1 - failure) for failure in failures), cost])
+    assessed = [network.assess(design, f"design {number}") for number, design in enumerate(designs, 1)]
+    losses = [own for _, own in assessed]
     common.require_none_beaten(losses)
     to_beat = [([common.failure_to_beat(loss) for loss in each[:-1]], each[-1]) for each in losses]
 
@@ -170,4 +186,4 @@ def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str
 
     if len(network.ids) >= len(network.order):  # Otherwise there is no design at all.
         check_tree(proof["tree"], [])
-    return values
+    return [values for values, _ in assessed]

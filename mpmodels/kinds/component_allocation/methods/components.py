@@ -1,7 +1,6 @@
 """The designs that a search must cover, once dominated components and mirror images are left out."""
 
-from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,8 +37,7 @@ class ComponentArrays(NamedTuple):
 
 def component_arrays(data: AllocationData, chains: Chains, all_ties: bool, limits: Limits) -> ComponentArrays:
     """The arrays, which allow an optimal design, or with `all_ties` every affordable one. Raises Stopped."""
-    masses = data.exact_masses("low")
-    at_most = [list(accumulate(row)) for row in masses]
+    masses, (at_most, above, ranks) = data.masses("low", limits), data.tails(limits)
     limits.reserve(80 * len(data.options) * len(masses))
     shares = np.full((len(data.options), len(masses)), 2.0)
     allowed = np.zeros(shares.shape, dtype=bool)
@@ -49,12 +47,12 @@ def component_arrays(data: AllocationData, chains: Chains, all_ties: bool, limit
             if (cost := data.lengths[slot] * data.prices[component]) <= data.budget:
                 shares[slot, component], allowed[slot, component] = cost / max(data.budget, 1), True
     if not all_ties:
-        allowed[:, _dominated(data, at_most, limits)] = False
-    keys: list[list[Any]] = [data.prices, [sum(row) for row in at_most]]
+        allowed[:, _dominated(data, ranks, limits)] = False
+    keys: list[list[Any]] = [data.prices, list(map(data.weakness, range(len(masses))))]
     return ComponentArrays(
-        masses=np.array(masses, dtype=float),
-        at_most=np.array(at_most, dtype=float),
-        above=np.array([[1 - p for p in row] for row in at_most], dtype=float),
+        masses=masses,
+        at_most=at_most,
+        above=above,
         options=np.array([(options.start, options.stop) for options in data.options], dtype=np.int64),
         shares=shares,
         allowed=allowed,
@@ -63,18 +61,12 @@ def component_arrays(data: AllocationData, chains: Chains, all_ties: bool, limit
     )
 
 
-def exact_ranks(table: list[list[Fraction]]) -> Ints:
-    """Integers that compare as the fractions do, which their floats may not."""
-    rank = {value: index for index, value in enumerate(sorted({value for row in table for value in row}))}
-    return np.array([[rank[value] for value in row] for row in table], dtype=np.int64)
-
-
-def _dominated(data: AllocationData, at_most: list[list[Fraction]], limits: Limits) -> list[int]:
+def _dominated(data: AllocationData, ranks: Ints, limits: Limits) -> list[int]:
     """A design that uses one of these leaves a component unused that is no dearer and no weaker, and can take that."""
-    traits = exact_ranks([[Fraction(price), *row] for price, row in zip(data.prices, at_most, strict=True)])
+    traits = np.column_stack([np.unique(np.array(data.prices, object), return_inverse=True)[1], ranks])
     dominated = []
-    for options in set(data.options):
-        pool, slot_count = traits[options.start : options.stop], data.options.count(options)
+    for options, slot_count in data.pools.items():
+        pool = traits[options.start : options.stop]
         for index, own in enumerate(pool):
             limits.check()
             # Of identical components the earlier one wins, so that exchanges cannot go round in a circle.

@@ -22,9 +22,10 @@ def prove(instance: CompiledAllocation, run: ExactRun) -> None:
     """Offer the best designs of `instance` to the archive of `run`. Raises Stopped at a limit."""
     data, chains = instance.data, instance.chains
     # A free slot holds the ideal of its pool's unused components, so no completion is better.
-    pools = list(dict.fromkeys(data.options))
+    pools = list(data.pools)
     masses = np.vstack([instance.masses, *(ideal_masses(instance.masses[pool]) for pool in pools)])
     start = np.array([len(data.prices) + pools.index(options) for options in data.options], dtype=np.int64)
+    run.limits.reserve(24 * len(start) * max(len(start), len(masses)))
     order = _by_importance(chains, masses, start)
     stack: list[tuple[float, int, Ints]] = [(0.0, 0, start)]
     while stack:

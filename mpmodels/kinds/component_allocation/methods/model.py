@@ -48,10 +48,12 @@ class AllocationModel:
         self.loosened = loosened
         self.components, self.children, self.limits = components, chains.diagram.children, limits
         self.model = LinearModel("")
-        self.takes = [
-            {j: self.model.binary(f"{name}_takes_{data.component_names[j]}") for j in np.flatnonzero(row).tolist()}
-            for name, row in zip(data.names, components.allowed, strict=True)
-        ]
+        limits.reserve(2000 * components.allowed.sum())
+        self.takes: list[dict[int, int]] = []
+        for name, row in zip(data.names, components.allowed, strict=True):
+            limits.check()
+            own = np.flatnonzero(row).tolist()
+            self.takes.append({j: self.model.binary(f"{name}_takes_{data.component_names[j]}") for j in own})
         self._add_assignment(data)
         self._add_budget(data, loosened)
         layers = zip(chains.diagram.elements.tolist(), pairwise(chains.diagram.starts.tolist()), strict=True)

@@ -5,7 +5,6 @@ proposes is evaluated without it, and is cut off together with those that cannot
 """
 
 import math
-from itertools import accumulate
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
 from mpmodels.kinds.component_allocation.chances import chances, choice_chance, ideal_masses
 from mpmodels.kinds.component_allocation.methods.annealing import anneal
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation, is_hopeless
-from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, component_arrays, exact_ranks
+from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, component_arrays
 from mpmodels.kinds.component_allocation.methods.model import AllocationModel
 from mpmodels.models import open_solver
 from mpmodels.models.proof import prove_minimum
@@ -37,7 +36,7 @@ def prove(instance: CompiledAllocation, run: ExactRun) -> None:
     if not components.allowed.any(axis=1).all():
         return
     programme = AllocationModel(data, compile_chains(data, limits, merge=False), components, limits, loosened=True)
-    at_most = exact_ranks([list(accumulate(row)) for row in data.exact_masses("low")])
+    at_most = data.tails(limits)[2]
     matters = np.isin(np.arange(len(data.options)), chains.slots)[:, np.newaxis]
     tops = (components.above > 0).sum(axis=1)
     at_top = np.eye(len(data.grid))[tops]
@@ -80,6 +79,7 @@ def _promising(chains: Chains, components: ComponentArrays, archive: Archive, li
         limits.check()
         trials = np.tile(count + np.arange(len(allowed)), (row.sum(), 1))
         trials[:, slot] = np.flatnonzero(row)
-        pairs = zip(*chances(chains, masses, trials), strict=True)
-        row[trials[:, slot]] = [not is_hopeless(Chance(*pair).loss * (1 - NOISE), archive) for pair in pairs]
+        bounds = [Chance(*pair).loss * (1 - NOISE) for pair in zip(*chances(chains, masses, trials), strict=True)]
+        archive.raise_floors(min(bounds, default=0))
+        row[trials[:, slot]] = [not is_hopeless(bound, archive) for bound in bounds]
     return allowed

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate, chain
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Ints
 from mpmodels.core.limits import Limits
+from mpmodels.core.memory import MEGABYTE
 from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.flow.sweep.states import OPEN
 from mpmodels.kinds.line_assignment.diagram.flows import UNPLACED, UNTIMED, UnitPaths, add_round
@@ -18,8 +20,32 @@ from mpmodels.kinds.line_assignment.diagram.union import FLOWS, STEPS, FlowWalk,
 from mpmodels.kinds.line_assignment.network import MOST_UNITS, LineNetwork
 
 FIRST_ROOM = 2**12
+_STEPS_FOR_A_CHECK, _STEPS_FOR_A_VECTOR = 30, 10_000
 _MOST_TICKS = 2**62
 _MOST_ROOM = 2**30  # Nodes are numbered in 32 bits.
+
+
+class _OutOfSteps(Exception):
+    pass
+
+
+class _CountedLimits(Limits):
+    """A run's limits, for a listing that does not count its steps: each time that it asks to go on stands for some."""
+
+    def __init__(self, limits: Limits, steps: float) -> None:
+        super().__init__(limits.time_left, limits.memory_bytes / MEGABYTE, limits.workers)
+        self._limits, self.steps_left = limits, steps
+
+    def reached(self) -> bool:
+        if self._limits.reached():
+            self.stop(self._limits.reason or "time-limit")
+        return self.reason is not None
+
+    def check(self) -> None:
+        super().check()
+        self.steps_left -= _STEPS_FOR_A_CHECK
+        if self.steps_left < 0:
+            raise _OutOfSteps
 
 
 class DiagramBuilder:
@@ -28,10 +54,12 @@ class DiagramBuilder:
     If it is `relaxed`, a load takes no longer on any edge than on the largest line, whatever the edge's capacity.
     """
 
-    def __init__(self, network: LineNetwork, relaxed: bool = False) -> None:
+    def __init__(self, network: LineNetwork, limits: Limits, relaxed: bool = False) -> None:
+        """Raises Stopped."""
         self._network, self.complete = network, False
-        self._order = narrow_order(network)
+        self._order = narrow_order(network, limits)
         self._thresholds = sorted({0}.union(*network.levels))
+        limits.reserve(len(self._order) * (2 * sum(map(len, network.paths)) + 8 * len(self._thresholds)))
         self._store = NodeStore.empty(FIRST_ROOM, len(self._thresholds))
         problem, step = network.problem, network.steps_in_unit
         self._units = network.units
@@ -45,7 +73,7 @@ class DiagramBuilder:
         pace, most_timed = [0] * len(self._thresholds), 0
         if self._units <= MOST_UNITS and self._ticks * len(self._order) < _MOST_TICKS and all(network.paths):
             pace = [self._ticks * step // level if level >= step else 0 for level in speeds]
-            self._paths = self._unit_paths()
+            self._paths = self._unit_paths(limits)
             self._total = int(self._paths.shortest_rest[0])
             most_timed = len(self._paths.always_timed) or self._units
         self._walk = FlowWalk.empty(len(self._order), np.array(pace), most_timed)
@@ -53,7 +81,7 @@ class DiagramBuilder:
     def build(self, limits: Limits, most_steps: float = math.inf) -> None:
         """Go on until the diagram is complete, or has taken so many steps in all. Raises Stopped."""
         if self._paths is None:
-            self._add_vectors(limits)
+            self._add_vectors(limits, most_steps)
             return
         steps = int(min(most_steps, 2**62))
         while self._total <= self._paths.longest_rest[0]:
@@ -80,18 +108,21 @@ class DiagramBuilder:
         diagram = Diagram(np.array(self._order), np.array(starts), table.take(distinct, axis=1), min(root, OPEN))
         return diagram, [self._thresholds[grade] for grade in distinct]
 
-    def _add_vectors(self, limits: Limits) -> None:
-        """A minimal vector is a flow without timed paths."""
+    def _add_vectors(self, limits: Limits, most_steps: float) -> None:
+        """A minimal vector is a flow without timed paths. Their listing begins afresh in every call."""
         from mpmodels.flow.vectors import iterate_vectors
 
-        system = self._network.system_of_all_lines()
-        for vector in () if self.complete else iterate_vectors(system, "auto", limits):
-            capacities = system.capacities(vector)
-            self._walk.least_grade[:-1] = [self._thresholds.index(capacities[element]) for element in self._order]
-            while not add_flow(self._store, self._walk, 0, limits.flag):
-                limits.check()
-                self._make_room(limits)
-        self.complete = True
+        system, listing = self._network.system_of_all_lines(), _CountedLimits(limits, most_steps)
+        with suppress(_OutOfSteps):
+            for vector in () if self.complete else iterate_vectors(system, "auto", listing):
+                listing.steps_left -= _STEPS_FOR_A_VECTOR
+                capacities = system.capacities(vector)
+                self._walk.least_grade[:-1] = [self._thresholds.index(capacities[element]) for element in self._order]
+                while not add_flow(self._store, self._walk, 0, limits.flag):
+                    limits.check()
+                    self._make_room(limits)
+                listing.check()
+            self.complete = True
 
     def _make_room(self, limits: Limits) -> None:
         """If the store is full, drop the nodes that are no longer in the diagram. It grows if that frees too few."""
@@ -105,18 +136,19 @@ class DiagramBuilder:
             copy_live_nodes(old, self._store)
             self._live, self._flows_at_clearing = self._store.state[SIZE], self._walk.counts[FLOWS]
 
-    def _unit_paths(self) -> UnitPaths:
+    def _unit_paths(self, limits: Limits) -> UnitPaths:
         network, demands, step = self._network, self._network.problem.demands, self._network.steps_in_unit
         paths = [sorted(own, key=len) for own in network.paths]
         ends = list(accumulate(map(len, paths), initial=0))
         on_path = np.zeros((ends[-1], len(self._order)), bool)
         for row, path in zip(on_path, chain(*paths), strict=True):
+            limits.check()
             row[list(path)] = True
-        limits = [
+        ticks = [
             UNTIMED if d.time_limit is None else min(math.floor(Fraction(d.time_limit) * self._ticks), _MOST_TICKS)
             for d in demands
         ]
-        deadlines = np.repeat(limits, np.diff(ends))
+        deadlines = np.repeat(ticks, np.diff(ends))
         demand_of_unit = np.repeat(np.arange(len(demands)), [demand.amount for demand in demands])
         holds = [min(level // step, self._units) for level in self._thresholds]
         tops = [self._largest] * network.edge_count

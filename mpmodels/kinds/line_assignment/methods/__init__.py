@@ -1,19 +1,35 @@
 """The exact methods for the front, and the searches that give them a start."""
 
+from mpmodels.core.limits import Stopped
 from mpmodels.kinds.line_assignment.compiled import CompiledLines
+from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
 
 _SECONDS_A_STEP = 2e-9  # Of evaluating one design by the diagram.
 
 
 def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
-    """All methods need the diagram. If it is slow to build, good designs are found first, in case it never is built."""
-    run.archive.raise_floors([*(0.0 for _ in compiled.problem.demands), float(compiled.costs.least)])
-    if compiled.try_to_compile(run.limits) is None:
-        from mpmodels.kinds.line_assignment.methods.mesh import search_mesh
+    """All methods need the diagram. If it is slow to build, good designs are found first, in case it never is built.
 
-        run.report_seconds = 0.0  # A design's values are known by the time that it enters the archive.
-        search_mesh(compiled, run)
+    Which those are depends on the clock. So they are held in reserve, and a finished proof owes nothing to them.
+    """
+    run.archive.raise_floors([*(0.0 for _ in compiled.problem.demands), float(compiled.costs.least)])
+    reserve = Archive(len(run.objectives), run.archive.ties)
+    try:
+        if compiled.try_to_compile(run.limits) is None:
+            from mpmodels.kinds.line_assignment.methods.mesh import search_mesh
+
+            run.report_seconds = 0.0  # A design's values are known by the time that it enters the reserve.
+            search_mesh(compiled, ExactRun(run.objectives, reserve, run.limits))
+        _prove_by_diagram(method, compiled, run)
+    except Stopped:
+        run.limits.reached()  # A phase with limits of its own leaves the run without a reason.
+        run.archive.offer_many(reserve.rows, reserve.losses)
+        run.archive.raise_floors(reserve.floors)
+        raise
+
+
+def _prove_by_diagram(method: str, compiled: CompiledLines, run: ExactRun) -> None:
     evaluator = compiled.compile(run.limits)
     run.report_seconds = 2e-4 + evaluator.steps * len(compiled.sides) * _SECONDS_A_STEP
     run.archive.raise_floors(evaluator.least_losses)

@@ -40,7 +40,7 @@ _FEW_EDGES, _SHORT_LOCAL_SEARCH = 6, 30_000
 
 def search_front(evaluator: LineEvaluator, run: ExactRun) -> None:
     """Offer the run's archive the whole front. Raises Stopped."""
-    edges, required = evaluator.network.edge_count, required_lines(evaluator, run.archive.ties)
+    edges, required = evaluator.network.edge_count, required_lines(evaluator, run.archive.ties, run.limits)
     if math.perm(len(evaluator.costs.prices), edges) > FEW_DESIGNS:
         local_search = LineLocalSearch(evaluator, run, np.array(list(required)))
         local_search.start(_SHORT_LOCAL_SEARCH if edges <= _FEW_EDGES else math.inf)
@@ -95,7 +95,7 @@ def _tables(evaluator: LineEvaluator, required: dict[int, list[int]], all_ties: 
     nodes = range(network.edge_count, len(evaluator.diagram.elements))
     diagram = reordered(evaluator.diagram, [*nodes, *costs.longest_edges], limits)
     elements, twins = diagram.elements.copy(), np.full(len(diagram.elements), NONE)
-    for group in [] if all_ties else interchangeable_edges(evaluator):
+    for group in [] if all_ties else interchangeable_edges(evaluator, limits):
         # The diagram is symmetric in these edges, so any of their layers may stand for any of them.
         layers = np.flatnonzero(np.isin(elements, group))
         elements[layers] = group
@@ -121,9 +121,9 @@ def _tables(evaluator: LineEvaluator, required: dict[int, list[int]], all_ties: 
         views=np.ascontiguousarray(evaluator.views[:, elements]),
         prices=np.append(costs.prices, np.zeros(len(nodes)))[by_price],
         tops=evaluator.tops[by_price],
-        masses=renumbered(evaluator.masses()),
-        at_most=renumbered(evaluator.tails[0]),
-        at_least=renumbered(evaluator.tails[1]),
+        masses=renumbered(evaluator.masses["low"]),
+        at_most=renumbered(evaluator.at_most),
+        at_least=renumbered(evaluator.at_least),
         required=required_rows,
         budget=np.inf if costs.budget is None else float(costs.budget),
     )

@@ -5,35 +5,38 @@ from collections import Counter
 import numpy as np
 
 from mpmodels.core.chance import TOLERANCE
+from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import SMALLEST
 from mpmodels.flow.system import Path
-from mpmodels.kinds.line_assignment.evaluator import AT_TOP, RANDOM, LineEvaluator
+from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 
 
-def required_lines(evaluator: LineEvaluator, all_ties: bool) -> dict[int, list[int]]:
+def required_lines(evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> dict[int, list[int]]:
     """For each usable line, cheapest first, the lines that a design with it must use, itself among them.
 
     If line a costs no more than b and is at least as likely to reach every grade, putting an unused a in b's place
     worsens nothing, so b requires a. Such exchanges come to an end, since lines that are equal are ranked by their
     numbers. A line is not usable if it requires more lines than there are edges.
     """
-    costs = evaluator.costs
-    requires = evaluator.at_least_as_good(AT_TOP) & evaluator.at_least_as_good(RANDOM)  # [b, a]
-    if all_ties:  # Then the exchange has to improve the design, by a saving that no cost can round away.
-        on_shortest_edge = costs.prices * costs.lengths.min()
-        least_saving = TOLERANCE * costs.prices.max() * costs.lengths.sum() + float(SMALLEST)
-        requires &= on_shortest_edge + least_saving < on_shortest_edge[:, None]
-    else:
-        ranks = np.unique(np.array([line.cost for line in evaluator.network.problem.lines]), return_inverse=True)[1]
-        requires &= ranks <= ranks[:, None]
-        requires &= ~requires.T | np.tri(len(ranks), dtype=bool)
-    np.fill_diagonal(requires, True)
-    is_usable = requires.sum(axis=1) <= len(costs.lengths)
-    # What a usable line requires is usable too: whatever that requires in turn, the first line requires as well.
-    return {line: np.flatnonzero(requires[line]).tolist() for line in costs.cheapest_lines if is_usable[line]}
+    costs, defects = evaluator.costs, np.hstack(list(evaluator.defects))
+    ranks = np.unique(np.array([line.cost for line in evaluator.network.problem.lines]), return_inverse=True)[1]
+    on_shortest_edge = costs.prices * costs.lengths.min()
+    least_saving = TOLERANCE * costs.prices.max() * costs.lengths.sum() + float(SMALLEST)
+    required: dict[int, list[int]] = {}
+    usable = np.zeros(0, np.int64)
+    # In this order a line comes after all that it requires. It need only be compared with the usable ones: if it
+    # requires another, it requires all that this one does, and so as many usable lines as there are edges.
+    for line in np.lexsort([*defects.T, ranks]).tolist():
+        limits.check()
+        better = usable[(defects[usable] <= defects[line]).all(axis=1)]
+        if all_ties:  # Then the exchange has to improve the design, by a saving that no cost can round away.
+            better = better[on_shortest_edge[better] + least_saving < on_shortest_edge[line]]
+        if len(better) < len(costs.lengths):
+            required[line], usable = sorted([*better.tolist(), line]), np.append(usable, line)
+    return {line: required[line] for line in costs.cheapest_lines if line in required}
 
 
-def interchangeable_edges(evaluator: LineEvaluator) -> list[list[int]]:
+def interchangeable_edges(evaluator: LineEvaluator, limits: Limits) -> list[list[int]]:
     """Groups of edges, longest first, that can exchange their lines without a change in any reliability.
 
     Two edges can if exchanging them maps each demand's paths onto themselves, as it does for edges in series or side by
@@ -44,6 +47,7 @@ def interchangeable_edges(evaluator: LineEvaluator) -> list[list[int]]:
     groups: list[list[int]] = []
     for edge in evaluator.costs.longest_edges:
         for group in groups:
+            limits.check()
             if all(_beside(own, edge, group[0]) == _beside(own, group[0], edge) for own in paths):
                 group.append(edge)
                 break

@@ -6,10 +6,12 @@ It never looks at the clock, so a run that finishes repeats exactly.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Rows
+from mpmodels.core.limits import Limits
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, odds_against
 from mpmodels.kinds.line_assignment.network import LineNetwork
@@ -37,7 +39,7 @@ class LineLocalSearch:
         evaluator, archive = self._evaluator, self._run.archive
         evaluator.offer(rows := first_designs(evaluator.network, evaluator.costs), archive)
         if not len(archive):  # Under a tight budget, the cheapest design may need just one larger line.
-            evaluator.offer(neighbours(rows[:2], self._lines), archive)
+            self._try_neighbours(rows[:2])
         if len(archive) and (evaluator.network.edge_count >= MANY_EDGES or len(evaluator.costs.prices) >= _MANY_LINES):
             views = len(evaluator.views)
             for emphasis in (np.ones(views), *(np.eye(views) + 0.01 if views > 1 else ())):
@@ -50,11 +52,15 @@ class LineLocalSearch:
         at_once = 1 + evaluator.batch_size // (1 + evaluator.network.edge_count * len(self._lines))
         self._run.check()
         while most_designs > 0 and len(rows := self._untried(at_once)):
-            candidates = neighbours(rows, self._lines)
-            most_designs -= len(candidates)
-            for start in range(0, len(candidates), evaluator.batch_size):
-                self._run.check()
-                evaluator.offer(candidates[start : start + evaluator.batch_size], self._run.archive)
+            most_designs -= self._try_neighbours(rows)
+
+    def _try_neighbours(self, rows: Rows) -> int:
+        tried = 0
+        for candidates in neighbours(rows, self._lines, self._evaluator.batch_size, self._run.limits):
+            self._run.check()
+            self._evaluator.offer(candidates, self._run.archive)
+            tried += len(candidates)
+        return tried
 
     def _follow_trade_off(self, emphasis: Floats) -> None:
         """Cross the front in long steps, from cheap to reliable, where moves to neighbours would take thousands.
@@ -63,7 +69,8 @@ class LineLocalSearch:
         last design, by their `emphasis`, and on its cost. Earlier weights are mixed in, since edges that stand in for
         each other would otherwise all give up their good lines at once.
         """
-        evaluator, archive = self._evaluator, self._run.archive
+        evaluator, archive, limits = self._evaluator, self._run.archive, self._run.limits
+        limits.reserve(64 * evaluator.views.size * len(evaluator.costs.prices))
         costs = np.outer(evaluator.costs.lengths, evaluator.costs.prices)
         row, effects = archive.best, None
         for weight_of_cost in np.geomspace(300, 0.03, _TRADE_OFF_STEPS):
@@ -73,7 +80,8 @@ class LineLocalSearch:
                 relative = np.nan_to_num(hazards / hazards[:, :1, row[:1]], nan=1.0).clip(max=_WORST_EFFECT)
             latest = np.tensordot(emphasis, relative, axes=1)
             effects = latest if effects is None else (effects + latest) / 2
-            proposal = _lightest_nearby(row, effects + weight_of_cost * costs / (costs.mean() * len(row) or 1))[None]
+            weights = effects + weight_of_cost * costs / (costs.mean() * len(row) or 1)
+            proposal = _lightest_nearby(row, weights, limits)[None]
             evaluator.offer(proposal, archive)
             row = proposal[0] if evaluator.meets_demands(proposal)[0] else row
 
@@ -87,7 +95,7 @@ class LineLocalSearch:
     def _odds_after_one_change(self, row: Rows) -> Floats:
         """[view, edge, line]: the odds against the design with that line on that edge, exactly."""
         evaluator = self._evaluator
-        masses, components = evaluator.masses(), evaluator.components(row[None])[0]
+        masses, components = evaluator.masses["low"], evaluator.components(row[None])[0]
         lines, edges, odds = masses[:, : len(evaluator.costs.prices)], np.arange(len(row)), []
         for view in evaluator.views:
             given = evaluator.diagram.conditionals(masses[view, components])
@@ -108,18 +116,19 @@ def first_designs(network: LineNetwork, costs: LineCosts) -> Rows:
             use[list(path)] += 1 / len(paths)
     rows = np.random.default_rng(0).permuted(np.tile(largest, (3 + _RANDOM_STARTS, 1)), axis=1)
     rows[0, costs.longest_edges] = costs.cheapest_lines[:count]
-    rows[1, costs.longest_edges] = sorted(largest, key=costs.cheapest_lines.index)
+    rows[1, costs.longest_edges] = np.array(costs.cheapest_lines)[np.isin(costs.cheapest_lines, largest)]
     rows[2, np.argsort(-use[:count], kind="stable")] = largest
     return rows
 
 
-def _lightest_nearby(row: Rows, weights: Floats) -> Rows:
+def _lightest_nearby(row: Rows, weights: Floats, limits: Limits) -> Rows:
     """Move to the neighbour with the least sum of `weights[edge, line]`, for as long as the sum falls.
 
     Solving the assignment problem would gain little, and SciPy's solver takes longer to import than all of this to run.
     """
     row, edges = row.copy(), np.arange(len(row))
     for _ in range(len(row) ** 2):
+        limits.check()
         changes = weights - weights[edges, row, None]
         changes[:, row] += changes[:, row].T  # The edge that had the line takes the one set free.
         edge, line = np.unravel_index(changes.argmin(), changes.shape)
@@ -130,13 +139,16 @@ def _lightest_nearby(row: Rows, weights: Floats) -> Rows:
     return row
 
 
-def neighbours(rows: Rows, lines: Ints) -> Rows:
-    """The neighbours of each of the designs that move one of these lines. No exchange of two edges is listed twice."""
+def neighbours(rows: Rows, lines: Ints, at_once: int, limits: Limits) -> Iterator[Rows]:
+    """In batches, the neighbours of the designs that move one of these lines. No exchange of two edges comes twice."""
     edge_count = rows.shape[1]
+    limits.reserve(32 * rows.size * len(lines))
     holds = rows[:, :, None] == lines
     holders = np.where(holds.any(axis=1), holds.argmax(axis=1), edge_count)  # A spare column holds the unused lines.
-    design, edge, line = np.nonzero(holders[:, None, :] > np.arange(edge_count)[:, None])
-    changed, each = np.pad(rows, ((0, 0), (0, 1)))[design], np.arange(len(design))
-    changed[each, holders[design, line]] = rows[design, edge]
-    changed[each, edge] = lines[line]
-    return changed[:, :-1]
+    moves = np.argwhere(holders[:, None, :] > np.arange(edge_count)[:, None])
+    for start in range(0, len(moves), at_once):
+        design, edge, line = moves[start : start + at_once].T
+        changed, each = np.pad(rows, ((0, 0), (0, 1)))[design], np.arange(len(design))
+        changed[each, holders[design, line]] = rows[design, edge]
+        changed[each, edge] = lines[line]
+        yield changed[:, :-1]

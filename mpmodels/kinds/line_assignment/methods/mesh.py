@@ -64,11 +64,11 @@ class _Estimator(LineEvaluator):
     """The relaxed diagram, as far as its limits let it be built. Feasibility is still decided exactly."""
 
     def __init__(self, network: LineNetwork, costs: LineCosts, building: Limits, limits: Limits) -> None:
-        builder = DiagramBuilder(network, relaxed=True)
+        builder = DiagramBuilder(network, with_a_moment(limits), relaxed=True)
         with suppress(Stopped):
             builder.build(building, STEPS_TO_TRY)
-        super().__init__(network, costs, *builder.diagram())
-        self._flows, self._limits = FlowSearch(network.system_of_all_lines()), limits
+        super().__init__(network, costs, *builder.diagram(), with_a_moment(limits))
+        self._flows, self._limits = FlowSearch(network.system_of_all_lines(), with_a_moment(limits)), limits
         levels, lines = self._flows.system.levels[0], len(costs.prices)
         self._top_indices = np.array(
             [levels.index(own[-1]) if n < lines else len(own) - 1 for n, own in enumerate(network.levels)]

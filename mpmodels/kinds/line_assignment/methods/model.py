@@ -27,12 +27,16 @@ class LineModel:
 
     def __init__(self, evaluator: LineEvaluator, solver: str, limits: Limits, *, exact_budget: bool) -> None:
         """Raises Stopped."""
-        self.evaluator, self._solver, self._limits = evaluator, solver, limits
+        self.evaluator, self._solver, self.limits = evaluator, solver, limits
         self.model = LinearModel(
             "Distinct lines on the edges, within the budget, that meet the demands at full capacity."
         )
         edges, lines = evaluator.network.problem.network.edges, evaluator.network.problem.lines
-        self.placed: Ints = np.array([[self.model.binary(f"{e.id}_has_{line.id}") for line in lines] for e in edges])
+        limits.reserve(len(edges) * len(lines) * (2000 + 32 * evaluator.views.shape[0] * evaluator.at_most.shape[2]))
+        self.placed: Ints = np.zeros((len(edges), len(lines)), np.int64)
+        for variables, edge in zip(self.placed, edges, strict=True):
+            limits.check()
+            variables[:] = [self.model.binary(f"{edge.id}_has_{line.id}") for line in lines]
         for variables in self.placed:
             self.model.add(dict.fromkeys(variables, 1), 1, 1)
         for variables in self.placed.T:
@@ -76,7 +80,7 @@ class LineModel:
             masses = self._options(view, element)
             switches = self.placed[element].tolist() if element < len(self.placed) else [None]
             for node in nodes:
-                self._limits.check()
+                self.limits.check()
                 for own, switch in zip(masses, switches, strict=True) if most[node] else ():
                     weights = own * most[children[node]] / most[node]
                     weights[weights < NOISE] = 0  # No solver sees these, and without them the row is only looser.
@@ -107,7 +111,7 @@ class LineModel:
         for element, nodes in self._layers():
             is_edge = element < edges
             for top in np.unique(tops[:lines]) if is_edge else [tops[lines + element - edges]]:
-                self._limits.check()
+                self.limits.check()
                 larger = dict.fromkeys(self.placed[element, tops[:lines] > top], 1) if is_edge else {}
                 for node in nodes:
                     if (child := children[node, top]) != SUCCESS:
@@ -127,7 +131,7 @@ class LineModel:
     def _options(self, view: int, element: int) -> Floats:
         """The masses of each component that the element can have."""
         edges, lines = self.placed.shape
-        masses = self.evaluator.masses()[self.evaluator.views[view, element]]
+        masses = self.evaluator.masses["low"][self.evaluator.views[view, element]]
         return masses[:lines] if element < edges else masses[[lines + element - edges]]
 
     def _layers(self) -> Iterator[tuple[int, range]]:

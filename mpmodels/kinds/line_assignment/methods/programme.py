@@ -58,7 +58,7 @@ def first_model(evaluator: LineEvaluator, objective: int, name: str, solver: str
         lines.model.description += " It minimises the cost: the first of the solves that give the front."
         return lines.model
     view = evaluator.view_of_demand[objective]
-    if (total := SumOverEdges.of_view(evaluator, view)).exact or not lines.follows_diagram:
+    if (total := SumOverEdges.of_view(evaluator, view, lines.limits)).exact or not lines.follows_diagram:
         _minimise(lines, total)
         minimised = f"-log({name}): one end of the front" if total.exact else f"a lower bound on -log({name})"
     else:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
+from mpmodels.core.limits import Limits
 from mpmodels.kinds.line_assignment.evaluator import RANDOM, LineEvaluator
 
 _MOST_SUMS = 10**6
@@ -27,14 +28,15 @@ class SumOverEdges:
         return cls(np.outer(evaluator.costs.lengths, evaluator.costs.prices), 0.0, logarithmic=False, exact=True)
 
     @classmethod
-    def of_view(cls, evaluator: LineEvaluator, view: int) -> Self:
+    def of_view(cls, evaluator: LineEvaluator, view: int, limits: Limits) -> Self:
         """Each element must reach the least grade that any minimal vector asks of it, so the product of those chances
         bounds the reliability. They are equal if no line has any mass between the grades that the vectors ask for.
         """
         edges, lines = evaluator.network.edge_count, len(evaluator.costs.prices)
-        masses, exact = evaluator.masses()[RANDOM], True
+        masses, exact = evaluator.masses["low"][RANDOM], True
         terms = np.zeros((evaluator.views.shape[1], len(masses)))
         for element, asked in enumerate(_asked_grades(evaluator)):
+            limits.check()
             components = range(lines) if element < edges else [lines + element - edges]
             for component in components if evaluator.views[view, element] else ():
                 if len(met := asked[asked <= evaluator.tops[component]]):  # Otherwise no such design is feasible.

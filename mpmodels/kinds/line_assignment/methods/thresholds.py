@@ -8,7 +8,6 @@ import numpy as np
 
 from mpmodels.core.arrays import Mask, Rows
 from mpmodels.core.chance import NOISE, Chance
-from mpmodels.kinds.line_assignment.evaluator import AT_TOP, RANDOM
 from mpmodels.kinds.line_assignment.methods.model import STEPS, LineModel
 from mpmodels.kinds.line_assignment.methods.sums import SumOverEdges
 
@@ -20,13 +19,14 @@ class Thresholds:
         """The objective is a view's reliability or, for None, the cost. Raises Stopped."""
         evaluator = lines.evaluator
         self.model, self.placed = lines.model, lines.placed
-        self.sum = SumOverEdges.of_cost(evaluator) if view is None else SumOverEdges.of_view(evaluator, view)
+        self.sum = (
+            SumOverEdges.of_cost(evaluator) if view is None else SumOverEdges.of_view(evaluator, view, lines.limits)
+        )
         self.possible = self.sum.possible_losses()
         self.failure: tuple[int, float] | None = None
         if view is not None and not self.sum.exact:
             self.failure = lines.failure(view, STEPS) if lines.follows_diagram else None
-            self._as_good = np.array([evaluator.at_least_as_good(how) for how in (AT_TOP, RANDOM)])
-            self._view = evaluator.views[view, : len(self.placed)]
+            self._defects = evaluator.defects[evaluator.views[view, : len(self.placed)]]  # [edge, line, tail]
         self.losses: list[float] = []
         self.switches: list[int] = []
         self.cuts: set[bytes] = set()
@@ -67,7 +67,7 @@ class Thresholds:
         """[edge, line]: whether that line there does no more for this objective than the design's own."""
         if self.sum.exact:
             return self.sum.weights >= self.sum.weights[np.arange(len(row)), row, None]
-        return np.asarray(self._as_good[self._view, :, row])
+        return np.asarray((self._defects >= self._defects[np.arange(len(row)), row, None]).all(axis=2))
 
     def _insert(self, index: int, loss: float) -> None:
         switch = self.model.binary("beats")
