@@ -9,6 +9,7 @@ from pydantic import Field
 from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters
 from heuristics.run import Run
 from mpmodels import kinds
+from mpmodels.core.limits import Stopped
 
 
 class DeliveryCurrentParameters(Parameters):
@@ -23,10 +24,12 @@ def delivery_current(run: Run, parameters: DeliveryCurrentParameters) -> None:
     from mpmodels.kinds.routing.currents import reductions
 
     problems = [run.kind.problem]
-    for reduction in itertools.islice(reductions(run.kind.problem), parameters.removals):
-        if run.limits.reached():
-            return
-        problems.append(reduction.problem)
+    try:
+        problems += [
+            each.problem for each in itertools.islice(reductions(problems[0], run.limits), parameters.removals)
+        ]
+    except Stopped:
+        return
     for problem in reversed(problems):
         outcome = kinds.with_designs(problem).solve("auto", run.limits)
         if outcome.designs or not outcome.proven:

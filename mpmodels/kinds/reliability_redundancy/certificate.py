@@ -37,14 +37,14 @@ def write_proof(kind: "ReliabilityRedundancyKind", designs: Sequence[Design], li
     while stack:
         limits.check()
         stack += writer.step(stack.pop())[::-1]
-    order = [kind.positions[index] for index in kind.allocation.diagram.order]
+    order = [kind.positions[index] for index in kind.allocation.diagram.elements]
     resources = list(kind.allocation.limited)
     return {"order": order, "resources": resources, "pieces": writer.table, "start": start, "steps": writer.steps}
 
 
 class _PieceWriter:
     def __init__(self, kind: "ReliabilityRedundancyKind", designs: Sequence[Design], limits: Limits) -> None:
-        self.kind, self.designs, self.allocation = kind, designs, kind.allocation
+        self.kind, self.designs, self.allocation = kind, designs, kind.allocation.prepare(limits)
         self.bounds = PieceBounds(self.allocation, limits)
         self.loss = min((kind.assess(design).losses(kind.objectives)[0] for design in designs), default=math.inf)
         chance = to_beat(self.loss)

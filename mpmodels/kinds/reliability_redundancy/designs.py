@@ -177,7 +177,7 @@ def rounding(allocation: Allocation, design: Design) -> Rounding | None:
         box = Allocation(problem.replace(subsystems=narrowed))
     # The system gets no worse with a better component, so its extremes lie at two corners.
     (worst, most_failure), (best, least_failure) = (
-        _exact_sides(*map(float, box.chances(box.min_counts, corner))) for corner in (box.lowest, box.highest)
+        _exact_sides(*map(float, allocation.chances(box.min_counts, corner))) for corner in (box.lowest, box.highest)
     )
     values = {"reliability": (worst, best), "unreliability": (least_failure, most_failure)}
     for name, usages in box.usages.items():

@@ -1,25 +1,31 @@
 """The values of designs: quickly in floating point, and by interval arithmetic wherever a limit is in question."""
 
+import contextlib
 import functools
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Self
 
 import numpy as np
 
 from mpmodels.core.answers import Assessment, Table
 from mpmodels.core.arithmetic import FLOATS
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
-from mpmodels.core.chance import Chance
+from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.errors import listed
 from mpmodels.core.formulas import parse
-from mpmodels.core.intervals import BITS, ZERO, Interval, precision
+from mpmodels.core.intervals import BITS, ZERO, Interval, Undefined, precision
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import shortest
+from mpmodels.diagrams.diagram import FAILURE, SUCCESS, Diagram
 from mpmodels.flow.structure.diagram import decision_diagram
 from mpmodels.kinds.reliability_redundancy.problem import ReliabilityRedundancyProblem
+from mpmodels.kinds.reliability_redundancy.usage import Usage
 from mpmodels.search.archive import Archive
 
 METHOD = "decision-diagram"
 LEAST_CHANCE = 1e-300  # A design that is less likely to work cannot succeed.
+_COUNTS_ONE_BY_ONE = 100
 _MOST_BITS = 4096  # A total that still cannot be told from its limit, such as sqrt(2)^2 from 2, meets that limit.
 
 
@@ -49,19 +55,33 @@ def subsystem_chances(counts: Ints, reliabilities: Floats) -> tuple[Floats, Floa
 
 class Allocation:
     """An instance as arrays. `usages[resource]` has a formula for each subsystem, and `limited` names the resources
-    that have limits, in the order of `limits`."""
+    that have limits, in the order of `limits`. Whatever concerns the system's chances needs `prepare` first."""
+
+    diagram: Diagram
+    in_series: Mask  # The subsystems that fail the system by themselves.
 
     def __init__(self, problem: ReliabilityRedundancyProblem) -> None:
         self.problem = problem
         subsystems = problem.subsystems
         self.size = len(subsystems)
-        self.diagram = decision_diagram(problem.structure, tuple(subsystem.id for subsystem in subsystems))
         self.min_counts, self.max_counts = np.array([(s.min_count, s.max_count) for s in subsystems]).T
         self.lowest, self.highest = np.array([subsystem.reliabilities for subsystem in subsystems]).T
         self.is_continuous = bool((self.lowest < self.highest).any())
         self.usages = {name: [problem.usage_of(s, name) for s in subsystems] for name in problem.resources}
         self.limited = tuple(name for name in problem.resources if name in problem.limits)
         self.limits = np.array([float(problem.limits[name]) for name in self.limited])
+
+    def prepare(self, limits: Limits) -> Self:
+        """Build the diagram of the structure, unless that is done. Raises Stopped."""
+        if not hasattr(self, "diagram"):
+            diagram = decision_diagram(self.problem.structure, tuple(s.id for s in self.problem.subsystems), limits)
+            self.in_series = np.zeros(self.size, bool)
+            for subsystem, layer in zip(diagram.elements, np.split(diagram.children, diagram.starts)[1:], strict=False):
+                self.in_series[subsystem] = (layer[:, 0] == FAILURE).all()
+                if SUCCESS in layer:
+                    break  # The system can now work whatever the later subsystems do.
+            self.diagram = diagram
+        return self
 
     @functools.cached_property
     def _groups(self) -> dict[str, list[tuple[str, list[int], dict[str, Floats]]]]:
@@ -89,7 +109,7 @@ class Allocation:
     def chances(self, counts: Ints, reliabilities: Floats) -> tuple[Floats, Floats]:
         """The chances that the system works and that it fails, for one design or for each of many."""
         success, failure = subsystem_chances(counts, reliabilities)
-        works, fails = self.diagram.chances(success.T, failure.T)
+        works, fails = self.diagram.outcomes(np.stack([failure.T, success.T], axis=1))
         return works + np.zeros(counts.shape[:-1]), fails + np.zeros(counts.shape[:-1])
 
     def losses(self, counts: Ints, reliabilities: Floats) -> Floats:
@@ -138,7 +158,7 @@ class Allocation:
         return allowed & (self.lowest <= reliabilities) & (reliabilities <= self.highest)
 
 
-def assess(allocation: Allocation, row: Rows, details: bool) -> Assessment:
+def assess(allocation: Allocation, row: Rows, limits: Limits, details: bool) -> Assessment:
     """The values of one design, or the reason why it is infeasible."""
     counts, reliabilities = from_rows(row)
     for index in np.flatnonzero(~allocation.in_range(counts, reliabilities)):
@@ -152,8 +172,12 @@ def assess(allocation: Allocation, row: Rows, details: bool) -> Assessment:
     totals = {name: allocation.total(name, counts, reliabilities) for name in allocation.usages}
     if broken := [name for name, total in totals.items() if allocation.breaks(name, total)]:
         return Assessment(method=METHOD, reason=listed(f"its {allocation.excess_text(n, totals[n])}" for n in broken))
-    chance = Chance(*map(float, allocation.chances(counts, reliabilities)))
-    if chance.success < LEAST_CHANCE:
+    try:
+        chance = Chance(*map(float, allocation.prepare(limits).chances(counts, reliabilities)))
+    except Stopped:
+        limits.stop(limits.reason or "memory-limit")
+        chance = UNKNOWN
+    if chance.success + chance.undecided < LEAST_CHANCE:
         return Assessment(method=METHOD, reason="the system can never work")
     amounts = {name: total.middle for name, total in totals.items()}
     tables = {"subsystems": _subsystem_table(allocation, counts, reliabilities)} if details else {}
@@ -187,10 +211,19 @@ def total_range(allocation: Allocation, resource: str) -> Interval:
     """An interval around a resource's total in every design. Its lower end is close to the least."""
     total = ZERO
     for subsystem, usage in zip(allocation.problem.subsystems, allocation.usages[resource], strict=True):
-        extents = [usage.extent(count, *subsystem.reliabilities) for count in subsystem.counts]
+        extent = _extent(usage, subsystem.counts, *subsystem.reliabilities)
         with precision():
-            total += functools.reduce(Interval.hull, extents)
+            total += extent
     return total
+
+
+def _extent(usage: Usage, counts: range, low: float, high: float) -> Interval:
+    """Very many counts are taken in one interval, where that is defined, as this work has no limits."""
+    with precision():
+        if len(counts) > _COUNTS_ONE_BY_ONE:
+            with contextlib.suppress(Undefined):
+                return usage.over(Interval.of(counts[0], counts[-1]), Interval.of(low, high))
+        return functools.reduce(Interval.hull, (usage.extent(count, low, high) for count in counts))
 
 
 def why_infeasible(allocation: Allocation) -> str | None:

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
+from mpmodels.flow.structure.diagram import is_series
 from mpmodels.flow.structure.drawing import structure_drawing
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.reliability_redundancy import designs, evaluation
@@ -86,7 +87,7 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
         return {position: {"count": count, "reliability": reliability} for position, count, reliability in choices}
 
     def rounding(self, design: Design) -> Rounding | None:
-        return designs.rounding(self.allocation, design)
+        return designs.rounding(self.allocation.prepare(Limits()), design)
 
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
         """Uniform designs, moved towards the least counts and reliabilities while they break a limit."""
@@ -104,10 +105,13 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None
-        return evaluation.assess(self.allocation, self.encode(design), details)
+        return evaluation.assess(self.allocation, self.encode(design), limits, details)
+
+    def prepare_rows(self, limits: Limits) -> None:
+        self.allocation.prepare(limits)
 
     def evaluate_rows(self, rows: Rows) -> Floats:
-        return evaluation.evaluate_rows(self.allocation, rows)
+        return evaluation.evaluate_rows(self.allocation.prepare(Limits(workers=1)), rows)
 
     def why_infeasible(self) -> str | None:
         return evaluation.why_infeasible(self.allocation)
@@ -129,7 +133,7 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
             # With fixed reliabilities the grid is every design.
             Method("grid", self._method("enumeration"), seconds, "listing every design")
             if unfit is None
-            else Method("grid", partial(enumeration.search_grid, self.allocation), proves=False),
+            else Method("grid", self._method("enumeration", "search_grid"), proves=False),
         ]
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
@@ -144,11 +148,11 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
         return CountProgramme(self.allocation, Limits()).model
 
     def _why_no_programme(self) -> str | None:
-        if self.allocation.is_continuous or not self.allocation.diagram.is_series:
+        if self.allocation.is_continuous or not is_series(self.problem.structure, self.positions):
             return "only fixed reliabilities in series have a linear programme"
         return None
 
-    def _method(self, module: str) -> Callable[[ExactRun], None]:
+    def _method(self, module: str, function: str = "prove") -> Callable[[ExactRun], None]:
         """A method's module is imported when it runs, as it may load Numba or a solver."""
         name = f"{__package__}.methods.{module}"
-        return lambda run: importlib.import_module(name).prove(self.allocation, run)
+        return lambda run: getattr(importlib.import_module(name), function)(self.allocation.prepare(run.limits), run)

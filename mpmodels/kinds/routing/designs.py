@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mpmodels.core.errors import InputError, listed, suggestion
+from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, plain, shortest
 from mpmodels.core.schema import to_id
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
@@ -68,7 +69,7 @@ def routing_or_reason(problem: RoutingProblem, graph: RoutingGraph, edges: Seque
     return f"{name} must carry {loads[element]} for {users}, but carries at most {shortest(top)}"
 
 
-def why_no_routing(problem: RoutingProblem, graph: RoutingGraph) -> str:
+def why_no_routing(problem: RoutingProblem, graph: RoutingGraph, limits: Limits) -> str:
     """For an instance without a feasible routing: a commodity that has no route even alone, if there is one."""
     for commodity, shipment in zip(problem.commodities, graph.shipments, strict=True):
         name, quickest = f"commodity {commodity.id}", lead_times_to(graph, shipment.sink)[shipment.source]
@@ -77,7 +78,7 @@ def why_no_routing(problem: RoutingProblem, graph: RoutingGraph) -> str:
         if quickest >= shipment.deadline:
             time, limit = plain(int(quickest) * common_unit(problem.network.lead_times)), shortest(commodity.time_limit)
             return f"the quickest path of {name} has a lead time of {time}, which is not below its limit of {limit}"
-        if least_need(graph, shipment) is None:
+        if least_need(graph, shipment, limits) is None:
             return f"no path has the capacity to deliver {name} within its time limit"
     return "each commodity has a route of its own, but no routes for them all fit the capacities together"
 

@@ -1,5 +1,6 @@
 """Routing behind the protocol of all kinds."""
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
@@ -11,7 +12,7 @@ from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.distribution import Side, sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
-from mpmodels.core.limits import Limits
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.model import vector_model
 from mpmodels.kinds.protocol import DesignKind
@@ -27,6 +28,7 @@ from mpmodels.models import LinearModel
 from mpmodels.search.runner import Method
 
 _ROUTES_REMEMBERED = 100_000
+_ROWS_HELD = 200  # A usual population, and its offspring.
 _STEPS_EXPORTED = 1000
 
 
@@ -81,7 +83,8 @@ class RoutingKind(DesignKind[RoutingProblem]):
         if details:
             from mpmodels.kinds.routing.currents import circuit_tables
 
-            tables = circuit_tables(self.problem)
+            with contextlib.suppress(Stopped):
+                tables = circuit_tables(self.problem, limits)
         if design is None:
             method = "decomposition" if method == "auto" else method
             found = network_chances(self.graph, list(self.names), method, limits)
@@ -90,6 +93,9 @@ class RoutingKind(DesignKind[RoutingProblem]):
         if isinstance(routing, str):
             return Assessment(method="product", reason=routing, details=tables)
         return Assessment(chances(self.graph, self.graph.loads(routing), self.names), "product", None, tables)
+
+    def prepare_rows(self, limits: Limits) -> None:
+        limits.reserve(8 * _ROWS_HELD * len(self.positions) * len(self.problem.network.edges))
 
     def evaluate_rows(self, rows: Rows) -> Floats:
         values = np.full((len(rows), len(self.names)), np.nan)
@@ -110,7 +116,7 @@ class RoutingKind(DesignKind[RoutingProblem]):
         return RoutingMethods(self.graph).declared()
 
     def why_infeasible(self) -> str | None:
-        return why_no_routing(self.problem, self.graph)
+        return why_no_routing(self.problem, self.graph, Limits())
 
     def vectors(
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool

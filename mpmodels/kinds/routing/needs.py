@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from mpmodels.core.limits import Limits
 from mpmodels.kinds.routing.graph import RoutingGraph, Shipment
 from mpmodels.kinds.routing.paths import distances, useful_arcs
 
@@ -12,11 +13,12 @@ def longest_lead_time(graph: RoutingGraph, shipment: Shipment) -> int:
     return min(shipment.longest(min([graph.widest, *ends])), sum(element.lead_time for element in graph.elements))
 
 
-def least_need(graph: RoutingGraph, shipment: Shipment) -> int | None:
-    """The need of the quickest route, or None if there is no route."""
+def least_need(graph: RoutingGraph, shipment: Shipment, limits: Limits) -> int | None:
+    """The need of the quickest route, or None if there is no route. Raises Stopped."""
     need, longest = 1, longest_lead_time(graph, shipment)
     # Narrow arcs drop out as the need grows, and then the quickest path that is left may need more still.
     while arcs := useful_arcs(graph, shipment, need, longest):
+        limits.check()
         quickest = shipment.need(int(distances(graph, arcs, shipment.source)[shipment.sink]))
         if quickest <= need:
             return need
@@ -24,12 +26,14 @@ def least_need(graph: RoutingGraph, shipment: Shipment) -> int | None:
     return None
 
 
-def need_bands(graph: RoutingGraph, shipment: Shipment, most: int | None = None) -> Iterator[tuple[int, int]]:
+def need_bands(
+    graph: RoutingGraph, shipment: Shipment, limits: Limits, most: int | None = None
+) -> Iterator[tuple[int, int]]:
     """Ascending ranges, as least and greatest need, that hold the need of every route.
 
     Without `most` each holds one need. Otherwise each but the last of that many spans a fifth of its least need.
     """
-    least, longest = least_need(graph, shipment), longest_lead_time(graph, shipment)
+    least, longest = least_need(graph, shipment, limits), longest_lead_time(graph, shipment)
     count = 0
     while least is not None:
         count += 1

@@ -55,8 +55,9 @@ def reducible(problem: Problem) -> RoutingKind:
 
 def reduction_steps(original: RoutingKind, steps: int, method: str, limits: Limits) -> tuple[str, list[ReductionStep]]:
     """The method that solved the original, and a step for it and for each of up to `steps` removals."""
-    in_time = itertools.takewhile(lambda _: not limits.reached(), reductions(original.problem))
-    taken = list(itertools.islice(in_time, steps))
+    taken: list[Reduction] = []
+    with contextlib.suppress(Stopped):
+        taken.extend(itertools.islice(reductions(original.problem, limits), steps))
     kinds = [original, *(RoutingKind(reduction.problem) for reduction in taken)]
     _load(original, method, limits)
     # The lower bound comes first and the original next, in case the time runs out.

@@ -10,9 +10,11 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.sequencing.evaluation import safe_costs, start, successors
-from mpmodels.kinds.sequencing.pipeline import Pipeline
+from mpmodels.kinds.sequencing.pipeline import Pipeline, afford
 
 Layers = list[Ints]
+
+_FEW_MOVES = 10**6  # So many are tabulated even with no time left, so that such a run still finds a fair design.
 
 
 class MarkovChain(NamedTuple):
@@ -43,11 +45,20 @@ class MarkovChain(NamedTuple):
         return self.successor[states], self.charge[states]
 
 
-def cost_chain(pipeline: Pipeline) -> MarkovChain:
-    """The states are the covers, and the charge is the bypass cost."""
-    layers, costs = map(list, zip(*map(pipeline.moves, range(pipeline.size)), strict=True))
-    layers[0], costs[0] = layers[0][1:2], costs[0][1:2]
-    return _chain(pipeline, layers, pipeline.real(np.concatenate(costs)), pipeline.covers, False)
+def cost_chain(pipeline: Pipeline, limits: Limits) -> MarkovChain:
+    """The states are the covers, and the charge is the bypass cost. Raises Stopped."""
+    starts = np.append(0, 1 + pipeline.covers * np.arange(pipeline.size + 1))
+    shape = (int(starts[-2]), len(pipeline.reaches))
+    afford(limits, 16 * shape[0] * shape[1])
+    successor, charge = np.empty(shape, np.int64), np.empty(shape)
+    for node in range(pipeline.size):
+        if node * pipeline.covers * shape[1] > _FEW_MOVES:
+            limits.check()
+        states = slice(starts[node], starts[node + 1])
+        covers = np.arange(pipeline.covers) if node else np.array([1])
+        successor[states], cost = pipeline.moves(node, covers, pipeline.reaches)
+        charge[states] = pipeline.real(cost)
+    return MarkovChain(starts, successor, charge, pipeline.probabilities(limits), pipeline.counts, False)
 
 
 def limit_chains(pipeline: Pipeline, limits: Limits) -> tuple[MarkovChain, MarkovChain]:
@@ -72,7 +83,8 @@ def limit_chains(pipeline: Pipeline, limits: Limits) -> tuple[MarkovChain, Marko
             exceeding[-1][0] = fitting[-1][-1] = False  # These were charged when they were entered.
         layers[node], last = moves, len(moves) - 1
     limits.reserve(24 * sum(layer.size for layer in layers))
-    failure = _chain(pipeline, layers, np.concatenate(exceeding[::-1]).astype(float), 2, True)
+    starts, charge = np.cumsum([0, *map(len, layers), 2]), np.concatenate(exceeding[::-1]).astype(float)
+    failure = MarkovChain(starts, np.concatenate(layers), charge, pipeline.probabilities(limits), pipeline.counts, True)
     return failure, failure._replace(charge=0.0 - np.concatenate(fitting[::-1]))
 
 
@@ -81,7 +93,7 @@ def _reachable(pipeline: Pipeline, limits: Limits) -> tuple[Layers, Mask]:
     assert pipeline.limit is not None
     states, layers, covers = start(pipeline), [], pipeline.covers
     for node, safe in enumerate(safe_costs(pipeline)):
-        following = successors(pipeline, node, states, limits)
+        following = successors(pipeline, node, states, pipeline.reaches, limits)
         # All costs past the limit are alike, and so are all that are sure to stay within it.
         spent = np.clip(following // covers, max(safe, 0), pipeline.limit + 1)
         states, positions = np.unique(spent * covers + following % covers, return_inverse=True)
@@ -97,8 +109,3 @@ def _distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     positions = np.empty(len(rows), dtype=np.int64)
     positions[order] = first.cumsum() - 1
     return rows[first], positions
-
-
-def _chain(pipeline: Pipeline, layers: Layers, charge: Floats, last_width: int, remembers_cost: bool) -> MarkovChain:
-    starts = np.cumsum([0, *map(len, layers), last_width])
-    return MarkovChain(starts, np.concatenate(layers), charge, pipeline.probabilities, pipeline.counts, remembers_cost)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from mpmodels.core.answers import Table
-from mpmodels.core.arrays import Floats
+from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
-from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences, Units
+from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences, Units, afford
 
 _QUICK_TERMS = 400_000  # Over all nodes.
 _BYTES_A_TERM = 100  # While terms are sorted and collected.
@@ -22,11 +22,13 @@ _SECONDS_A_ROW = 1e-5
 def expected_cost(pipeline: Pipeline, sequence: Sequences) -> float:
     """The distribution of the cover is enough for this. No term is negative, so rare failures keep their digits."""
     mass, total = np.eye(1, pipeline.covers, 1)[0], 0.0
-    for node, element in enumerate(sequence):
-        leaving, cost = pipeline.moves(node)
-        joint = np.outer(mass, pipeline.probabilities[element])
-        total += np.vdot(joint, pipeline.real(cost))
-        mass = np.bincount(leaving.ravel(), joint.ravel(), pipeline.covers)
+    for element, (load, transport, unload) in zip(sequence, pipeline.real(pipeline.costs).tolist(), strict=True):
+        reach = np.bincount(*pipeline.laws[element], pipeline.covers)
+        total += reach[0] * (mass[0] * transport + mass[1] * (load + transport)) + mass[0] * reach[1:].sum() * unload
+        # The next cover is the greater of the reach and of what is left of this cover.
+        left = np.concatenate([[mass[0] + mass[1]], mass[2:], [0]])
+        mass = left * reach.cumsum()
+        mass[1:] += reach[1:] * left.cumsum()[:-1]
     return float(total)
 
 
@@ -75,13 +77,14 @@ def start(pipeline: Pipeline) -> Units:
     return np.ones(1, dtype=pipeline.costs.dtype)
 
 
-def successors(pipeline: Pipeline, node: int, states: Units, limits: Limits) -> Units:
+def successors(pipeline: Pipeline, node: int, states: Units, reaches: Ints, limits: Limits) -> Units:
     """The state after the node, for each state before it and each reach. Raises Stopped."""
-    terms = len(states) * len(pipeline.reaches) * (10 if states.dtype == object else 1)
+    limits.check()
+    terms = len(states) * len(reaches) * (10 if states.dtype == object else 1)
     afford(limits, terms * _BYTES_A_TERM, terms * _SECONDS_A_TERM)
-    leaving, cost = pipeline.moves(node)
     cover = (states % pipeline.covers).astype(np.int64)
-    return (states - cover)[:, None] + cost[cover] * pipeline.covers + leaving[cover]
+    leaving, cost = pipeline.moves(node, cover, reaches)
+    return (states - cover)[:, None] + cost * pipeline.covers + leaving
 
 
 def safe_costs(pipeline: Pipeline) -> Iterator[int]:
@@ -94,22 +97,12 @@ def safe_costs(pipeline: Pipeline) -> Iterator[int]:
         yield pipeline.limit - ahead
 
 
-def afford(limits: Limits, size: float, seconds: float) -> None:
-    """Raise Stopped before a step that cannot be interrupted, if it would pass a limit by much."""
-    limits.check()
-    if size > 2**20:  # Asking for the memory in use costs more than a small step does.
-        limits.reserve(size)
-    if seconds > limits.seconds_left + 0.5:
-        limits.stop("time-limit")
-        raise Stopped
-
-
 def _multiply(
     pipeline: Pipeline, node: int, element: int, states: Units, mass: Floats, limits: Limits
 ) -> tuple[Units, Floats]:
-    possible = np.flatnonzero(pipeline.probabilities[element])
-    following = successors(pipeline, node, states, limits)[:, possible]
-    return _collect(following.ravel(), np.outer(mass, pipeline.probabilities[element, possible]).ravel())
+    reaches, probabilities = pipeline.laws[element]
+    following = successors(pipeline, node, states, reaches, limits)
+    return _collect(following.ravel(), np.outer(mass, probabilities).ravel())
 
 
 def _collect(terms: Units, mass: Floats) -> tuple[Units, Floats]:

@@ -31,7 +31,7 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         super().__init__(problem)
         self.pipeline = Pipeline(problem)
         self._limited = problem.cost_limit is not None
-        self._limit_chains: tuple[MarkovChain, MarkovChain] | None = None
+        self._chains: dict[bool, tuple[MarkovChain, ...]] = {}
 
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
@@ -68,13 +68,16 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         return Assessment(quantities, method, details=tables)
 
     def prepare_rows(self, limits: Limits) -> None:
-        if self._limited:
-            self._chains_of_limit(limits)
+        self._value_chains(limits)
 
     def evaluate_rows(self, rows: Rows) -> Floats:
         from mpmodels.kinds.sequencing.batch import evaluate_rows
 
-        return evaluate_rows(rows, self.pipeline.type_of, len(self.problem.elements), self._value_chains)
+        try:
+            chains = self._value_chains(Limits(workers=1))
+        except Stopped:
+            raise MemoryError("the tables of this pipeline are too large for the memory of this machine") from None
+        return evaluate_rows(rows, self.pipeline.type_of, len(self.problem.elements), chains)
 
     @property
     def report_seconds(self) -> float:
@@ -113,8 +116,13 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         else:
             from mpmodels.kinds.sequencing.methods.enumeration import enumerate_sequences as prove
 
-        chains = self._chains_of_limit(run.limits) if self._limited else (self._cost_chain,)
-        losses = SequenceLosses(self.pipeline, chains)
+        try:
+            losses = SequenceLosses(self.pipeline, self._chains_of(self._limited, run.limits))
+        except Stopped:
+            if not self._limited:  # An expected cost needs no table, so the run still has a design to return.
+                first = self.pipeline.type_of
+                run.archive.offer(self.pipeline.rows(first), evaluation.expected_cost(self.pipeline, first))
+            raise
         losses.offer_now(self.pipeline.type_of[None], run.archive)
         prove(losses, run)
 
@@ -123,21 +131,12 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         missing = set(range(len(self.problem.elements))) - set(row.tolist()) if EMPTY in row else None
         return f"element {self.problem.elements[min(missing)].id} is on no node" if missing else None
 
-    @cached_property
-    def _cost_chain(self) -> MarkovChain:
-        return cost_chain(self.pipeline)
+    def _chains_of(self, limit: bool, limits: Limits) -> tuple[MarkovChain, ...]:
+        """The two chains of the cost limit, or else that of the expected cost. Raises Stopped."""
+        if limit not in self._chains:
+            self._chains[limit] = limit_chains(self.pipeline, limits) if limit else (cost_chain(self.pipeline, limits),)
+        return self._chains[limit]
 
-    def _chains_of_limit(self, limits: Limits) -> tuple[MarkovChain, MarkovChain]:
-        if self._limit_chains is None:
-            self._limit_chains = limit_chains(self.pipeline, limits)
-        return self._limit_chains
-
-    @cached_property
-    def _value_chains(self) -> tuple[MarkovChain, ...]:
-        """A chain for each of `value_names`."""
-        if not self._limited:
-            return (self._cost_chain,)
-        try:
-            return self._chains_of_limit(Limits())[1], self._cost_chain
-        except Stopped:
-            raise MemoryError("too many distinct costs lie below cost_limit for the memory of this machine") from None
+    def _value_chains(self, limits: Limits) -> tuple[MarkovChain, ...]:
+        """A chain for each of `value_names`. Raises Stopped."""
+        return (self._chains_of(True, limits)[1:] if self._limited else ()) + self._chains_of(False, limits)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.distribution import Distribution
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.kinds.assignments import EMPTY
 from mpmodels.kinds.sequencing.problem import SequencingProblem
@@ -45,9 +46,16 @@ class Pipeline:
         self._members = np.array(members)[np.argsort(self.type_of, kind="stable")]
         self.reaches = np.array(sorted({reach for law in types for reach, _ in law}))
         self.covers = max(2, int(self.reaches[-1]) + 1)
-        self.probabilities = np.zeros((len(types), len(self.reaches)))  # By type and by index into `reaches`.
-        for row, law in zip(self.probabilities, types, strict=True):
-            row[np.searchsorted(self.reaches, [reach for reach, _ in law])] = [float(p) for _, p in law]
+        # By type: its own reaches, and their probabilities.
+        self.laws = [(np.array([r for r, _ in law]), np.array([float(p) for _, p in law])) for law in types]
+
+    def probabilities(self, limits: Limits) -> Floats:
+        """By type and by index into `reaches`. Raises Stopped."""
+        afford(limits, 8 * len(self.laws) * len(self.reaches))
+        table = np.zeros((len(self.laws), len(self.reaches)))
+        for row, (reaches, probabilities) in zip(table, self.laws, strict=True):
+            row[np.searchsorted(self.reaches, reaches)] = probabilities
+        return table
 
     def _law(self, reach: Distribution) -> tuple[tuple[int, Fraction], ...]:
         """Each reach with its probability. Reaching past the destination is the same as reaching it."""
@@ -64,11 +72,11 @@ class Pipeline:
         """The design with these types in this order, for each sequence. Identical elements keep their order."""
         return self._members[np.argsort(np.argsort(sequences, kind="stable"))]
 
-    def moves(self, node: int) -> tuple[Ints, Units]:
+    def moves(self, node: int, covers: Ints, reaches: Ints) -> tuple[Ints, Units]:
         """For each cover on entering the node and each reach of its element: the cover on leaving, and the cost."""
         load, transport, unload = self.costs[node]
-        entering = np.arange(self.covers)[:, None]
-        leaving = np.minimum(np.maximum(entering - 1, self.reaches), self.size - node)
+        entering = covers[:, None]
+        leaving = np.minimum(np.maximum(entering - 1, reaches), self.size - node)
         # Four cases: connected, a gap ends, a gap starts, a gap goes on.
         cases = np.array([0, unload, load + transport, transport], dtype=self.costs.dtype)
         return leaving, cases[2 * (leaving == 0) + (entering == 0)]
@@ -77,3 +85,13 @@ class Pipeline:
         if units.dtype == object:
             return (units * self.unit).astype(float)
         return units * float(self.unit)
+
+
+def afford(limits: Limits, size: float, seconds: float = 0.0) -> None:
+    """Raise Stopped before a step that cannot be interrupted, if it would pass a limit by much."""
+    if size > 2**20:  # Asking for the memory in use costs more than a small step does.
+        limits.check()
+        limits.reserve(size)
+    if seconds > limits.seconds_left + 0.5:
+        limits.stop("time-limit")
+        raise Stopped

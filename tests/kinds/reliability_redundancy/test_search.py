@@ -10,6 +10,7 @@ import mpmodels
 import validation
 from mpmodels import InputError, kinds
 from mpmodels.core.limits import Limits
+from mpmodels.core.memory import resident_bytes
 from mpmodels.kinds.reliability_redundancy.methods.bounds import PieceBounds
 from mpmodels.kinds.reliability_redundancy.methods.simplex import cheapest_mix
 from tests.kinds.reliability_redundancy.instances import one_subsystem, random_instance, samples
@@ -67,7 +68,7 @@ def test_no_design_of_a_dense_grid_beats_the_proven_optimum(seed):
 def test_bounds_hold_for_every_sampled_design_in_their_pieces(seed):
     """Pieces are halved and dropped at random. The bound of the set, and of each piece, must hold for what is left."""
     generator, problem = np.random.default_rng(seed), random_instance(seed, fixed=seed % 3 == 0)
-    table = PieceBounds(kinds.of(problem).allocation, Limits())
+    table = PieceBounds(kinds.of(problem).allocation.prepare(Limits()), Limits())
     counts, reliabilities, losses = samples(problem, 13)
     pieces = table.root
     for _ in range(4):
@@ -180,3 +181,14 @@ def test_the_exported_programme_has_the_same_optimum(large_limit, tmp_path):
     ]
     counts = {name.split("_")[1]: name.split("_")[3] for name in chosen if "_has_" in name}
     assert mpmodels.evaluate(problem, counts).values == mpmodels.solve(problem).solutions[0].values
+
+
+def test_tables_that_pass_a_limit_are_not_built():
+    """The pieces of three million counts would take over a gigabyte, and a structure's diagram takes time."""
+    subsystems = [{"max_count": 10_000, "min_reliability": 0.1, "max_reliability": 0.2}] * 300
+    problem = one_subsystem("n", 1e6) | {"subsystems": subsystems}
+    result = mpmodels.solve(problem, memory_limit=resident_bytes() / 2**20 + 300, workers=1)
+    assert (result.status, result.stop_reason) == ("feasible", "memory-limit")
+    bridges = mpmodels.generate("reliability-redundancy", subsystems=55, bridges=11)
+    result = mpmodels.evaluate(bridges, [1] * 55 + [0.5] * 55, time_limit=0)
+    assert (result.status, result.stop_reason, result.bounds["reliability"]) == ("bounded", "time-limit", (0, 1))

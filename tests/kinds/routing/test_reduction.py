@@ -1,6 +1,8 @@
 import pytest
 
 import mpmodels
+from mpmodels.core.limits import Limits
+from mpmodels.core.memory import resident_bytes
 from mpmodels.kinds.routing.currents import currents, potentials, reductions
 from tests.kinds.routing.instances import awkward, best_routings
 
@@ -16,15 +18,19 @@ def test_published_potentials_and_currents_of_the_small_example():
 
 
 def test_published_potentials_of_the_large_example():
-    at = potentials(mpmodels.load("routing-26"))["1", "26"]
+    at = potentials(mpmodels.load("routing-26"), Limits())["1", "26"]
     assert [at[node] for node in ("2", "5", "11", "15")] == pytest.approx([0.889, 0.850, 0.524, 0.394], abs=1e-3)
+
+
+def currents_of(problem):
+    return currents(problem, potentials(problem, Limits()))
 
 
 def test_several_pairs_add_the_sizes_of_their_currents():
     problem = mpmodels.load("routing-6")
     first, second = problem.commodities[0], problem.commodities[1].replace(source=4, sink=3)
-    alone = [abs(currents(problem.replace(commodities=[commodity]))) for commodity in (first, second)]
-    assert currents(problem.replace(commodities=[first, second])) == pytest.approx(sum(alone))
+    alone = [abs(currents_of(problem.replace(commodities=[commodity]))) for commodity in (first, second)]
+    assert currents_of(problem.replace(commodities=[first, second])) == pytest.approx(sum(alone))
 
 
 @pytest.mark.parametrize(
@@ -50,7 +56,7 @@ def test_further_steps_lose_the_optimum_and_end_at_one_path():
 def test_no_step_disconnects_a_commodity_or_gains(seed):
     problem = awkward(seed)
     best = best_routings(problem)[0] or 0
-    for reduction in reductions(problem):
+    for reduction in reductions(problem, Limits()):
         for commodity in problem.commodities:
             assert best_routings(reduction.problem.replace(commodities=[commodity]))[1]
         best, before = best_routings(reduction.problem)[0] or 0, best
@@ -65,3 +71,12 @@ def test_a_stopped_reduction_claims_nothing():
 def test_other_kinds_are_refused():
     with pytest.raises(mpmodels.InputError, match="only a routing instance"):
         mpmodels.reduce_network("lines-6")
+
+
+def test_a_circuit_that_passes_the_memory_limit_is_not_built():
+    """The matrices of 4,000 nodes would take half a gigabyte."""
+    edges = [{"from": node, "to": node + 1, "capacity": 1, "lead_time": 0} for node in range(4000)]
+    commodity = {"source": 0, "sink": 1, "amount": 1, "time_limit": 1}
+    problem = mpmodels.load({"kind": "routing", "network": {"edges": edges}, "commodities": [commodity]})
+    result = mpmodels.reduce_network(problem, memory_limit=resident_bytes() / 2**20 + 200)
+    assert (result.status, result.stop_reason, len(result.steps)) == ("stopped", "memory-limit", 1)

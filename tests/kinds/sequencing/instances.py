@@ -81,7 +81,7 @@ def exact_loss(problem, design):
 
 def chains_of(problem):
     pipeline = Pipeline(problem)
-    return (cost_chain(pipeline),) if problem.cost_limit is None else limit_chains(pipeline, Limits())
+    return (cost_chain(pipeline, Limits()),) if problem.cost_limit is None else limit_chains(pipeline, Limits())
 
 
 def all_sequences(chain):

@@ -5,6 +5,7 @@ import pytest
 
 import mpmodels
 from mpmodels.core.limits import Limits
+from mpmodels.core.memory import resident_bytes
 from mpmodels.kinds.sequencing.kind import SequencingKind
 from tests.kinds.sequencing.instances import all_sequences, awkward, chains_of, exact_loss
 from tests.stopping import StopAfter
@@ -119,3 +120,12 @@ def test_the_exported_model_has_the_same_optimum(seed, ending, tmp_path, optimum
 def test_auto_enumerates_only_the_smallest_pipelines():
     methods = [mpmodels.solve(mpmodels.generate("sequencing", nodes=nodes)).method for nodes in (6, 11)]
     assert methods == ["enumeration", "branch-and-bound"]
+
+
+@pytest.mark.parametrize("method", ["auto", "milp", "enumeration"])
+def test_tables_that_pass_the_memory_limit_are_not_built(method):
+    """They would take gigabytes. The run still returns a design, whose expected cost needs no table."""
+    elements = [{"reach": {0: 0.5, 1 + 4 * number: 0.5}} for number in range(200)]
+    problem = mpmodels.load({"kind": "sequencing", "nodes": [{"transport": 1}] * 1000, "elements": elements})
+    result = mpmodels.solve(problem, method=method, time_limit=100, memory_limit=resident_bytes() / 2**20 + 300)
+    assert (result.status, result.stop_reason) == ("feasible", "memory-limit")

@@ -8,11 +8,12 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.limits import Limits
-from mpmodels.flow.structure.diagram import ROOT, StructureDiagram
+from mpmodels.diagrams.diagram import OPEN, SUCCESS, Diagram
 from mpmodels.kinds.reliability_redundancy.evaluation import Allocation
 from mpmodels.kinds.reliability_redundancy.methods.pieces import COUNT, LINES, RELIABILITY, SUBSYSTEM, halves, piece
 from mpmodels.kinds.reliability_redundancy.methods.relaxation import relax, tangent
 
+_BYTES_A_PIECE = 200
 USED = 1e-9  # A vertex with a smaller share counts as unused.
 
 
@@ -82,10 +83,12 @@ class PieceBounds:
     def __init__(self, allocation: Allocation, limits: Limits) -> None:
         self.allocation, size = allocation, allocation.size
         self.usages = [tuple(allocation.usages[name][i] for name in allocation.limited) for i in range(size)]
-        self.in_series, self.nodes = _series_and_rest(allocation.diagram)
+        self.in_series, self.nodes = allocation.in_series, _nodes(allocation.diagram, allocation.in_series)
         self.functions = 2 + len(allocation.limited)
         # One rounding for each term of a sum, and for each node and layer of the two passes over the diagram.
         self.error = (2 * len(self.nodes) + 12 * int((~self.in_series).sum()) + size + self.functions + 16) * 2.0**-53
+        counts = int((allocation.max_counts - allocation.min_counts + 1).sum())
+        limits.reserve(counts * (_BYTES_A_PIECE + 64 * self.functions))
         pieces = []
         for index, subsystem in enumerate(allocation.problem.subsystems):
             for count in subsystem.counts:
@@ -150,15 +153,10 @@ class PieceBounds:
         return bool((starts[1:] > starts[:-1]).all())
 
 
-def _series_and_rest(diagram: StructureDiagram) -> tuple[Mask, Ints]:
-    """Which subsystems fail the system by themselves, and the nodes of the diagram in which those always work."""
-    size = len(diagram.order)
-    if diagram.is_series:
-        return np.ones(size, bool), np.array([[0, 0, 0], [0, 1, 1], [0, 1, 1]])
-    in_series = np.asarray(diagram.chances(1 - np.eye(size), np.eye(size))[0] == 0)
-    nodes = [np.array([[0, 0, 0], [0, 1, 1]])]
-    for subsystem, layer in zip(diagram.order, diagram.layers, strict=True):
-        children = layer[ROOT:, [1, 1]] if in_series[subsystem] else layer[ROOT:]
-        children = np.where(children < ROOT, children, children - ROOT + sum(map(len, nodes)) + len(children))
-        nodes.append(np.column_stack([np.full(len(children), subsystem), children]))
-    return in_series, np.concatenate(nodes).astype(np.int64)
+def _nodes(diagram: Diagram, in_series: Mask) -> Ints:
+    """For each node its subsystem and its two children, in the structure whose subsystems in series always work."""
+    if in_series.all():  # Nothing is left that can fail.
+        diagram = Diagram.of_layers([0], [np.array([[SUCCESS, SUCCESS]])], OPEN)
+    subsystems = np.concatenate([np.zeros(OPEN, np.int64), np.repeat(diagram.elements, np.diff(diagram.starts))])
+    if_fails, if_works = diagram.children.T
+    return np.column_stack([subsystems, np.where(in_series[subsystems], if_works, if_fails), if_works])

@@ -80,7 +80,7 @@ def _enumerate(allocation: Allocation, run: ExactRun, counts: list[list[int]], r
         taken, used = np.column_stack([taken[parents], picks]), totals[parents, picks]
         success = [works[taken[:, i]] if i <= depth else works.max() for i, (works, _) in enumerate(chances)]
         failure = [fails[taken[:, i]] if i <= depth else fails.min() for i, (_, fails) in enumerate(chances)]
-        works, fails = allocation.diagram.chances(success, failure)
+        works, fails = allocation.diagram.outcomes(list(zip(failure, success, strict=True)))
         with np.errstate(divide="ignore", over="ignore"):
             bounds = (fails + np.zeros(len(taken))) / works
         order = np.argsort(bounds, kind="stable")

@@ -22,6 +22,8 @@ def offer_priced_design(allocation: Allocation, run: ExactRun) -> None:
     """Raises Stopped."""
     if allocation.size < _MANY_SUBSYSTEMS:
         return
+    points = _COUNTS * (_RELIABILITIES if allocation.is_continuous else 1) * allocation.size
+    run.limits.reserve(8 * points * (10 + 2 * len(allocation.limited)))
     counts, reliabilities = _grid(allocation)
     success, failure = subsystem_chances(counts, reliabilities)
     uses = allocation.rough_uses(counts, reliabilities, allocation.limited)
@@ -63,14 +65,16 @@ def _hazards(allocation: Allocation, success: Floats, failure: Floats, chosen: I
     """The system's hazard, up to a constant for each subsystem, if that one moved to each point; and its hazard now."""
     everyone = np.arange(allocation.size)
     hazards = np.log1p(failure / np.maximum(success, LEAST_CHANCE))  # A subsystem in series adds its own.
-    in_series = np.isin(everyone, list(allocation.diagram.in_series))
+    in_series = allocation.in_series
     total = float(hazards[chosen, everyone][in_series].sum())
     if len(others := everyone[~in_series]):
+        from mpmodels.diagrams.passes import conditionals
+
         # The rest of the structure, with each of its subsystems in turn failed and working.
-        works = np.tile(np.where(in_series, 1.0, success[chosen, everyone])[:, None, None], (2, len(others)))
-        fails = np.tile(np.where(in_series, 0.0, failure[chosen, everyone])[:, None, None], (2, len(others)))
-        works[others, :, np.arange(len(others))], fails[others, :, np.arange(len(others))] = (0, 1), (1, 0)
-        given = (chance + np.zeros((2, len(others))) for chance in allocation.diagram.chances(works, fails))
+        now = np.column_stack([failure[chosen, everyone], success[chosen, everyone]])
+        given = (
+            chance[others].T for chance in conditionals(allocation.diagram, np.where(in_series[:, None], (0, 1), now))
+        )
         system_works, system_fails = (down * failure[:, others] + up * success[:, others] for down, up in given)
         hazards[:, others] = np.log1p(system_fails / np.maximum(system_works, LEAST_CHANCE))
         total += float(hazards[chosen[others[0]], others[0]])

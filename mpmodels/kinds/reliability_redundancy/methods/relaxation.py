@@ -2,7 +2,7 @@
 
 `search.py` derives it. Here a *point* has two numbers for each subsystem, the first two lines of a piece: log q, and
 log p or the hazard. A structure is its `nodes`, each with a subsystem and the nodes that follow if it fails and if it
-works. Node 0 is failure, node 1 success and node 2 the root; subsystems in series are passed over as if they worked.
+works. The root is the node OPEN; subsystems in series are passed over as if they worked.
 
 The lines come rounded down from interval arithmetic. What is done with them here is sums and products of doubles,
 and exponentials and logarithms that are taken to be right to two units in the last place. Every bound is lowered by
@@ -15,6 +15,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.kernels import kernel
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 from mpmodels.kinds.reliability_redundancy.methods.simplex import cheapest_mix
 
 _MOST_TANGENTS = 60
@@ -27,8 +28,8 @@ UNDERFLOW = 1e-303
 def _masses(nodes: Ints, chances: Floats, masses: Floats) -> None:
     """The chance of reaching each node, given each subsystem's chances of failing and of working."""
     for node in range(len(nodes)):
-        masses[node] = 1.0 * (node == 2)
-    for node in range(2, len(nodes)):
+        masses[node] = 1.0 * (node == OPEN)
+    for node in range(OPEN, len(nodes)):
         subsystem, down, up = nodes[node, 0], nodes[node, 1], nodes[node, 2]
         if down == up:
             masses[up] += masses[node]
@@ -49,22 +50,22 @@ def tangent(nodes: Ints, in_series: Mask, point: Floats, slopes: Floats, error: 
         else:
             chances[i, 0], chances[i, 1] = math.exp(point[i, 0]), math.exp(point[i, 1])
     _masses(nodes, chances, masses)
-    if masses[0] < UNDERFLOW:
+    if masses[FAILURE] < UNDERFLOW:
         return hazard, 0.0
     # The hazard of the rest, -log(1 - F), is convex in log F, and is replaced by its tangent at `level`.
-    log_failure = math.log(masses[0])
+    log_failure = math.log(masses[FAILURE])
     level = min(log_failure, -1e-12)
     rest = -math.log1p(-math.exp(level)) if level < -0.7 else -math.log(-math.expm1(level))
     slope = math.exp(level) / -math.expm1(level)
-    failing[0], failing[1] = 1.0, 0.0
-    for node in range(len(nodes) - 1, 1, -1):
+    failing[FAILURE], failing[SUCCESS] = 1.0, 0.0
+    for node in range(len(nodes) - 1, OPEN - 1, -1):
         i, down, up = nodes[node, 0], nodes[node, 1], nodes[node, 2]
         failing[node] = failing[up]
         if down != up:
             by_failing, by_working = chances[i, 0] * failing[down], chances[i, 1] * failing[up]
             failing[node] = by_failing + by_working
-            slopes[i, 0] += masses[node] * by_failing / masses[0] * slope
-            slopes[i, 1] += masses[node] * by_working / masses[0] * slope
+            slopes[i, 0] += masses[node] * by_failing / masses[FAILURE] * slope
+            slopes[i, 1] += masses[node] * by_working / masses[FAILURE] * slope
     rest += slope * (log_failure - level)
     constant, sizes = rest, rest + slope * (1 + abs(log_failure))
     for i in range(size):
@@ -88,7 +89,7 @@ def corner_bound(nodes: Ints, in_series: Mask, starts: Ints, logs: Floats, error
         else:
             chances[i, 0], chances[i, 1] = math.exp(least), abs(math.expm1(least))
     _masses(nodes, chances, masses)
-    return (hazard + math.log1p(masses[0] / masses[1])) * (1 - error)
+    return (hazard + math.log1p(masses[FAILURE] / masses[SUCCESS])) * (1 - error)
 
 
 @kernel
@@ -182,7 +183,7 @@ def relax(
         for i in range(size):
             for side in range(2):
                 point[i, side] = (1 - step) * point[i, side] + step * target[i, side]
-        if step == 0 or len(nodes) == 3:
+        if step == 0 or len(nodes) == OPEN + 1:  # With one node, every subsystem is in series.
             break
     return bound, bounds, shares, point, reference, best_multipliers
 

@@ -67,7 +67,7 @@ class AllocationTree(Tree):
         return [Subtree((0.0,), (self.bounds.root, np.zeros(len(self.allocation.limits))))]
 
     def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
-        stack, steps = subtrees[::-1], _STEPS_IN_SERIES if self.allocation.diagram.is_series else _STEPS_ELSEWHERE
+        stack, steps = subtrees[::-1], _STEPS_IN_SERIES if self.allocation.in_series.all() else _STEPS_ELSEWHERE
         # Until there is a design, a task dives far enough to find one.
         for _ in range(steps + (0 if len(archive) else 4 * self.allocation.size)):
             if stack and not archive.excludes((subtree := stack.pop()).bounds):

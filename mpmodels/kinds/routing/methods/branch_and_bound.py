@@ -61,14 +61,16 @@ class RouteTree(Tree):
 
     batch = 4
 
-    def __init__(self, graph: RoutingGraph, choices: Choices) -> None:
-        """Every commodity has a route."""
+    def __init__(self, graph: RoutingGraph, choices: Choices, limits: Limits) -> None:
+        """Every commodity has a route. Raises Stopped."""
         self.graph = graph
         self.routes = [(shipment, route) for shipment, own in choices.items() for route in own]
         sizes, paths = [len(own) for own in choices.values()], [route.path for _, route in self.routes]
         least = np.repeat([min(route.need for route in own) for own in choices.values()], sizes)
         needs = np.array([[route.need for _, route in self.routes], least], dtype=np.int64)
         width, commodities = max(len(element.levels) for element in graph.elements), Counter(graph.shipments)
+        stacks = limits.workers * (len(graph.shipments) + 1) * len(paths)
+        limits.reserve(8 * (stacks + 5 * width * len(graph.elements) + 2 * sum(map(len, paths))))
         columns = [np.minimum(np.arange(width), len(element.levels) - 1) for element in graph.elements]
         self.arrays = _RouteArrays(
             starts=np.cumsum([0, *map(len, paths)], dtype=np.int64),

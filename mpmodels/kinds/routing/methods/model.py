@@ -54,7 +54,7 @@ class RoutingModel:
         self.graph = graph
         self.model = LinearModel("The most reliable routing: the objective is -log(reliability).")
         self.longest = {shipment: longest_lead_time(graph, shipment) for shipment in graph.shipments}
-        self.bands = {shipment: list(need_bands(graph, shipment, _BANDS)) for shipment in self.longest}
+        self.bands = {shipment: list(need_bands(graph, shipment, limits, _BANDS)) for shipment in self.longest}
         most = sum(self.bands[shipment][-1][1] for shipment in graph.shipments if self.bands[shipment])
         most = min(most, graph.widest)  # No load is greater.
         self.load_unit = 1 + most // _MOST_UNITS
@@ -124,7 +124,7 @@ class RoutingModel:
                 excess = self.model.integer(f"{name}_excess_on_{element + 1}", 0, most)
                 self.model.add([(flow.excess, 1), (excess, -1), *((binary, most) for binary in binaries)], high=most)
                 self.loads[element].append((excess, 1))
-            needs = need_bands(self.graph, shipment)
+            needs = need_bands(self.graph, shipment, limits)
             for need, _ in itertools.islice(needs, self.most_steps):
                 limits.check()
                 if need not in dict(bands):

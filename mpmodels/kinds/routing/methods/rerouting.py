@@ -38,7 +38,7 @@ def improving_routings(graph: RoutingGraph, limits: Limits) -> Iterator[Routing]
     Commodities take their best routes beside the others, in turn, until none gains. With many commodities, where a
     proof takes long, a few at a time are then taken out and put back in another order.
     """
-    tried = {s: sorted(set().union(*need_bands(graph, s, _BANDS_TRIED))) for s in graph.shipments}
+    tried = {s: sorted(set().union(*need_bands(graph, s, limits, _BANDS_TRIED))) for s in graph.shipments}
 
     def beside(routes: Iterable[Route], index: int, first_that_fits: bool = False) -> Route | None:
         shipment, loads = graph.shipments[index], graph.loads(routes)
@@ -86,8 +86,8 @@ def random_paths(graph: RoutingGraph, generator: np.random.Generator) -> Iterato
 
     Any route can come up. Those with low needs do most often, so that the commodities often fit together.
     """
-    bands = {shipment: list(need_bands(graph, shipment, _BANDS_TRIED)) for shipment in set(graph.shipments)}
     tops, limits = np.array([element.levels[-1] for element in graph.elements]), Limits()
+    bands = {shipment: list(need_bands(graph, shipment, limits, _BANDS_TRIED)) for shipment in set(graph.shipments)}
 
     def draw(shipment: Shipment) -> Path:
         prices = generator.exponential(size=len(tops)) ** 2
@@ -105,7 +105,7 @@ def least_penalty(graph: RoutingGraph, limits: Limits) -> float:
     """No routing does better than any one commodity would alone, with its least need on any timely path."""
     bound = 0.0
     for shipment in set(graph.shipments):
-        if (need := least_need(graph, shipment)) is None:
+        if (need := least_need(graph, shipment, limits)) is None:
             return math.inf
         prices = [element.penalty(need) for element in graph.elements]
         found = cheapest_path(graph, shipment, math.ceil(shipment.deadline) - 1, prices.__getitem__, limits)

@@ -50,7 +50,7 @@ class RoutingMethods:
 
         start(self.graph, run)
         if all((choices := self._choices(sys.float_info.max, "listing so many routes", run)).values()):
-            run.search(RouteTree(self.graph, choices))
+            run.search(RouteTree(self.graph, choices, run.limits))
 
     def _choices(self, most: float, work: str, run: ExactRun) -> Choices:
         """Every route. Without a time limit, it refuses routes that combine in more than `most` ways."""

@@ -12,7 +12,7 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.sequencing.methods.local_search import descend
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
-from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences
+from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences, afford
 from mpmodels.models import open_solver
 from mpmodels.models.linear import LinearModel
 from mpmodels.models.proof import prove_minimum
@@ -20,6 +20,7 @@ from mpmodels.search.runner import ExactRun
 
 Terms = dict[int, float]
 
+_BYTES_A_SHARE = 500  # At the least, with its name and its rows.
 _SLIGHT = 1e-3  # A lower bound below this share of the upper one adds a row and no strength.
 _TANGENTS = np.arange(0, -9, -0.5)  # The logarithms of the gap probabilities at which tangents touch.
 # HiGHS works to tolerances of about 1e-6, and can wrongly cut off a sequence that meets a row only that narrowly, as
@@ -32,7 +33,8 @@ class SequenceProgramme:
     """Exact with a `margin` of 0, and otherwise a relaxation."""
 
     def __init__(self, pipeline: Pipeline, limits: Limits, margin: float = 0.0) -> None:
-        self._margin = margin
+        self._margin, self._limits = margin, limits
+        afford(limits, _BYTES_A_SHARE * pipeline.size * len(pipeline.counts) * pipeline.covers)
         self.model = model = LinearModel("The sequence of least expected bypass cost.")
         self.places = np.array(
             [
@@ -45,8 +47,9 @@ class SequenceProgramme:
         for places, count in zip(self.places.T, pipeline.counts.tolist(), strict=True):
             model.add(dict.fromkeys(places, 1), count, count)
 
-        at_most = pipeline.probabilities @ (pipeline.reaches[:, None] <= np.arange(pipeline.covers))
-        works = pipeline.probabilities @ (pipeline.reaches > 0)
+        probabilities = pipeline.probabilities(limits)
+        at_most = probabilities @ (pipeline.reaches[:, None] <= np.arange(pipeline.covers))
+        works = probabilities @ (pipeline.reaches > 0)
         depth = pipeline.covers - 1  # C[j, k] is 1 from this k on.
         # C[j, k] lies in [low[k], high[k]] and is high[k] times the sum of its shares. Where the two are equal, the
         # placements themselves serve as the shares.
@@ -71,6 +74,7 @@ class SequenceProgramme:
 
     def _split(self, node: int, cover: int, inflow: Terms, low: float, high: float) -> Ints:
         """The shares of one C[j, k], in units of its greatest value, so that rare failures keep their digits."""
+        self._limits.check()
         shares = []
         for index, place in enumerate(self.places[node]):
             shares.append(share := self.model.continuous(f"cover_{node + 1}_{cover}_{index + 1}", 0, 1))
