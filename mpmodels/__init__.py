@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from mpmodels.api.evaluation import evaluate, evaluate_many, value_names
     from mpmodels.api.export import export
     from mpmodels.api.generation import generate
+    from mpmodels.api.models import Model, build_model
     from mpmodels.api.reduction import reduce_network
     from mpmodels.api.solving import solve
     from mpmodels.api.tabulation import tabulate
@@ -34,6 +35,7 @@ _HOMES = {
     "api.evaluation": ("evaluate", "evaluate_many", "value_names"),
     "api.export": ("export",),
     "api.generation": ("generate",),
+    "api.models": ("Model", "build_model"),
     "api.solving": ("solve",),
     "api.tabulation": ("tabulate",),
     "api.vectors": ("minimal_vectors",),
@@ -68,6 +70,7 @@ __all__ = [
     "InputWarning",
     "Lifetime",
     "LineAssignmentProblem",
+    "Model",
     "Network",
     "Node",
     "ParallelSubsystem",
@@ -84,6 +87,7 @@ __all__ = [
     "Subsystem",
     "VectorsResult",
     "Version",
+    "build_model",
     "evaluate",
     "evaluate_many",
     "export",

@@ -1,5 +1,6 @@
 """Reading the arguments that the public functions share."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -7,14 +8,49 @@ from typing import Any
 
 import numpy as np
 
+from mpmodels import kinds
 from mpmodels.core.answers import Design
 from mpmodels.core.arrays import Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.results import Solution
 from mpmodels.core.schema import Problem
+from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind, Kind
 
 Instance = Problem | Mapping[str, Any] | str | PathLike[str]  # Whatever `load` takes.
+
+
+class UsersModel(ABC):
+    """What the public functions need of a `Model`, whose module they do not import."""
+
+    @abstractmethod
+    def _kind(self) -> Kind[Any]:
+        """The instance with whatever the user has added by now. Raises InputError for what cannot be honoured."""
+
+
+InstanceOrModel = Instance | UsersModel | Kind[Any]
+
+
+def kind_of(instance: InstanceOrModel) -> Kind[Any]:
+    """The instance, or a user's model of it, with its kind's algorithms."""
+    if isinstance(instance, UsersModel):
+        return instance._kind()
+    return instance if isinstance(instance, Kind) else kinds.of(load(instance))
+
+
+def designs_of(instance: InstanceOrModel) -> DesignKind[Any]:
+    """As `kind_of`, for work that needs designs to choose from."""
+    kind = kind_of(instance)
+    if kind.model_design is not None:
+        raise InputError("this model is about the flows of one design: build it without `design` to choose one")
+    return kind if isinstance(kind, DesignKind) else kinds.with_designs(kind.problem)
+
+
+def method_for(solver: str | None, method: str) -> str:
+    """A `solver` runs the method "milp", and no other."""
+    if solver is not None and method not in ("auto", "milp"):
+        raise InputError(f"applies to the method milp, and not to {method}", place="solver")
+    return method if solver is None else "milp"
 
 
 def checked_method(method: str, methods: Sequence[str], kind: Kind[Any]) -> str:
@@ -27,6 +63,10 @@ def checked_method(method: str, methods: Sequence[str], kind: Kind[Any]) -> str:
 
 def given_design(kind: Kind[Any], design: object, *, required: bool) -> Design | None:
     """The `design` for this `kind`, from a mapping, a list, a solution or a file. It may be `required`."""
+    if kind.model_design is not None:
+        if design is not None:
+            raise InputError("this model was built for a design, and takes no other", place="design")
+        return kind.model_design
     if design is None:
         if required:
             raise InputError(f"a {kind.problem.kind} instance needs one (--design FILE)", place="design")

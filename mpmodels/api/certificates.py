@@ -25,6 +25,10 @@ def check_certifiable(kind: Kind[Any], path: str | PathLike[str]) -> None:
     if kind.problem.kind not in able:
         cause = f"a {kind.problem.kind} instance has none; the kinds with certificates are {listed(able)}"
         raise InputError(cause, place="certificate")
+    if kind.extension is not None:
+        raise InputError(
+            "can hold linear constraints, but no variables or other constraints of your own", place="certificate"
+        )
     check_not_output(Path(path))
     check_writable(Path(path))
     if Path(path).is_file() and Path(path).stat().st_size:

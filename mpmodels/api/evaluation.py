@@ -4,18 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from mpmodels import kinds
-from mpmodels.api.arguments import Instance, checked_method, given_design, given_rows
+from mpmodels.api.arguments import (
+    InstanceOrModel,
+    checked_method,
+    designs_of,
+    given_design,
+    given_rows,
+    kind_of,
+    method_for,
+)
 from mpmodels.core.arrays import Floats
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import Evaluation, with_warnings
-from mpmodels.io.instances import load
+from mpmodels.models import milp_through
 
 
 @with_warnings
 def evaluate(
-    problem: Instance,
+    problem: InstanceOrModel,
     design: object = None,
     *,
     method: str = "auto",
@@ -24,11 +31,12 @@ def evaluate(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
+    solver: str | None = None,
 ) -> Evaluation:
     """The exact values of a design or, past a limit, bounds that hold.
 
     Args:
-        problem: An instance, as `load` takes it.
+        problem: An instance, as `load` takes it, or a `Model`.
         design: A mapping, a flat list, a solution or a file. A flow instance takes none.
         method: How to evaluate. Each kind's page lists its methods.
         vectors: The method that lists the minimal vectors for a union method: "cpsat", "milp", "enumeration" or "auto".
@@ -36,20 +44,22 @@ def evaluate(
         time_limit: Seconds after which to stop with what is proven so far.
         memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
         workers: The number of threads. By default there is one for each core.
+        solver: The name of a Pyomo solver, such as "cbc", that then runs "milp" in place of HiGHS.
     """
-    kind = kinds.of(load(problem))
+    kind = kind_of(problem)
+    vectors = vectors if solver is None else method_for(solver, vectors or "auto")
     chosen = given_design(kind, design, required=kind.needs_design)
     checked_method(method, kind.evaluation_methods, kind)
     if vectors is not None and kind.vector_methods and vectors not in kind.vector_methods:
         raise InputError(f"unknown method {vectors!r}{suggestion(vectors, kind.vector_methods)}", place="vectors")
-    with Limits(time_limit, memory_limit, workers) as limits:
+    with Limits(time_limit, memory_limit, workers) as limits, milp_through(solver):
         if vectors is None:
             assessment = kind.evaluate(chosen, method, limits, details)
         else:
             assessment = kind.evaluate_union(chosen, method, vectors, limits, details)
     infeasible = assessment.reason is not None
     return Evaluation(
-        **kind.provenance(limits),
+        **kind.provenance(limits) | {"solver": solver},
         method=assessment.method,
         vector_method=vectors,
         stop_reason=limits.reason if details or not assessment.exact else None,
@@ -62,19 +72,19 @@ def evaluate(
     )
 
 
-def evaluate_many(problem: Instance, designs: Any) -> Floats:
+def evaluate_many(problem: InstanceOrModel, designs: Any) -> Floats:
     """The fitness function for your own heuristic: a row for each design and a column for each of `value_names`.
 
     Args:
         problem: An instance. Pass the same loaded one each time, and what was compiled for it is reused.
         designs: An array of flat designs, a data frame, or any sequence of designs. An infeasible one gives NaNs.
     """
-    kind = kinds.with_designs(load(problem))
+    kind = designs_of(problem)
     if not len(designs):
         return np.empty((0, len(kind.value_names)))
     return kind.evaluate_rows(given_rows(kind, designs))
 
 
-def value_names(problem: Instance) -> tuple[str, ...]:
+def value_names(problem: InstanceOrModel) -> tuple[str, ...]:
     """The names of a design's values in the instance `problem`, objectives first: the columns of `evaluate_many`."""
-    return kinds.of(load(problem)).value_names
+    return kind_of(problem).value_names

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from mpmodels import kinds
-from mpmodels.api.arguments import Instance, checked_method
+from mpmodels.api.arguments import InstanceOrModel, checked_method, designs_of, method_for
+from mpmodels.api.cross_checks import check_neighbours, why_infeasible
 from mpmodels.core.answers import Assessment, Design, Outcome
 from mpmodels.core.chance import NOISE, TOLERANCE
 from mpmodels.core.fronts import Objective, front_indices
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import Bounds, Solution, SolveResult, with_warnings
-from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
+from mpmodels.models import milp_through
 
 
 @with_warnings
 def solve(
-    problem: Instance,
+    problem: InstanceOrModel,
     *,
     method: str = "auto",
     all_ties: bool = False,
@@ -31,11 +31,12 @@ def solve(
     scheduler: str | None = None,
     checkpoint: str | PathLike[str] | None = None,
     certificate: str | PathLike[str] | None = None,
+    solver: str | None = None,
 ) -> SolveResult:
     """The proven optimum or Pareto front. Stopped by a limit or Ctrl-C, the best designs so far and bounds that hold.
 
     Args:
-        problem: A problem, or whatever `load` takes.
+        problem: A problem, whatever `load` takes, or a `Model`.
         method: "auto", or one of the kind's exact methods, such as "branch-and-bound", "milp" or "enumeration".
         all_ties: Return every optimal design, and not only one for each point of the front.
         time_limit: The most seconds to spend.
@@ -44,13 +45,14 @@ def solve(
         scheduler: The address of a Dask scheduler, whose workers then search the subtrees.
         checkpoint: A file that keeps the open work. The same call resumes from it.
         certificate: A file for a proof that `validation.check` confirms without our methods.
+        solver: The name of a Pyomo solver, such as "cbc", that then runs "milp" in place of HiGHS.
     """
-    kind = kinds.with_designs(load(problem))
+    kind, method = designs_of(problem), method_for(solver, method)
     if certificate is not None:
         from mpmodels.api.certificates import check_certifiable, write_certificate
 
         check_certifiable(kind, certificate)
-    with Limits(time_limit, memory_limit, workers) as limits, ExitStack() as stack:
+    with Limits(time_limit, memory_limit, workers) as limits, milp_through(solver), ExitStack() as stack:
         checked_method(method, kind.solve_methods, kind)
         saved = cluster = None
         if checkpoint is not None:
@@ -62,6 +64,8 @@ def solve(
 
             cluster = stack.enter_context(connection(scheduler))
         outcome = kind.solve(method, limits, all_ties, cluster, saved)
+        if outcome.proven and outcome.designs and outcome.method in ("milp", "cpsat"):
+            check_neighbours(kind, outcome.designs, outcome.method)
         result = SolveResult(**result_fields(kind, outcome, limits, all_ties))
         if certificate is None:
             return result
@@ -94,7 +98,7 @@ def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_t
     return kind.provenance(limits) | {
         "method": outcome.method,
         "status": statuses[bool(solutions)],
-        "reason": kind.why_infeasible() if outcome.proven and not solutions else None,
+        "reason": why_infeasible(kind, limits) if outcome.proven and not solutions else None,
         "stop_reason": None if outcome.proven else limits.reason,
         "objectives": {o.name: "max" if o.maximise else "min" for o in kind.objectives},
         "solutions": [solutions[index] for index in front_indices(losses, ties=all_ties)],

@@ -9,23 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from mpmodels import kinds
-from mpmodels.api.arguments import Instance, checked_ending, checked_method, given_design
+from mpmodels.api.arguments import InstanceOrModel, checked_ending, checked_method, given_design, kind_of, method_for
 from mpmodels.core.answers import VectorStream
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.core.numbers import plain
 from mpmodels.core.results import VectorsResult, with_warnings
-from mpmodels.io.instances import load
 from mpmodels.io.output import replacing
 from mpmodels.io.vectors import Block, CsvVectors, JsonVectors, VectorSink
 from mpmodels.kinds.protocol import Kind
+from mpmodels.models import milp_through
 
 VECTOR_ENDINGS = (".csv", ".json")
 
 
 @with_warnings
 def minimal_vectors(
-    problem: Instance,
+    problem: InstanceOrModel,
     design: object = None,
     *,
     method: str = "auto",
@@ -36,11 +35,12 @@ def minimal_vectors(
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
+    solver: str | None = None,
 ) -> VectorsResult:
     """The minimal capacity vectors: those under which the demands are met, and are not once any level falls.
 
     Args:
-        problem: An instance, as `load` takes it.
+        problem: An instance, as `load` takes it, or a `Model`.
         design: A mapping, a flat list, a solution or a file. A flow instance takes none.
         method: "auto", "cpsat", "milp" or "enumeration".
         cuts: Whether to list the maximal vectors under which the demands are not met instead.
@@ -50,9 +50,10 @@ def minimal_vectors(
         time_limit: Seconds after which to stop with what is proven so far.
         memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
         workers: The number of threads. By default there is one for each core.
+        solver: The name of a Pyomo solver, such as "cbc", that then runs "milp" in place of HiGHS.
     """
-    kind = kinds.of(load(problem))
-    with Limits(time_limit, memory_limit, workers) as limits:
+    kind, method = kind_of(problem), method_for(solver, method)
+    with Limits(time_limit, memory_limit, workers) as limits, milp_through(solver):
         stream = open_stream(kind, design, method, limits, all_demands, cuts)
         if output is not None:
             with vector_file(Path(output), stream) as sink:

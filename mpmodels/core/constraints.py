@@ -4,11 +4,14 @@ import functools
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Context
 from fractions import Fraction
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, TypeVar
 
 from mpmodels.core.errors import InputError, shorten, suggestion
-from mpmodels.core.numbers import Exact, to_decimal
+from mpmodels.core.numbers import MOST_DIGITS, Exact, shortest, to_decimal
+
+T = TypeVar("T")
 
 MOST_CONSTRAINTS = 2000
 MOST_CHARACTERS = 50_000  # In one constraint.
@@ -16,6 +19,7 @@ _MOST_BRACKETS = 30
 _MOST_BITS = 4000  # Of a coefficient, which products could otherwise blow up.
 
 _ID = r"""(?:\w+|"(?:[^"]|"")*"|'(?:[^']|'')*')"""
+_WORD = r"(?!\d)\w+"  # What cannot be taken for a number.
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?![\w.]|\s*\[))"
     rf"|(?P<place>{_ID})(?:\s*\[\s*(?P<option>{_ID})\s*\]|\.(?P<attribute>{_ID}))?"
@@ -41,8 +45,8 @@ class Term(NamedTuple):
         if self.option is not None:
             return f"{_quoted(self.name)}[{_quoted(self.option)}]"
         if self.attribute is not None:
-            return f"{_quoted(self.name)}.{_quoted(self.attribute)}"
-        return f'"{self.name}"' if self.name[0].isdigit() and self.name.isalnum() else _quoted(self.name)
+            return f"{_quoted(self.name)}.{_quoted(self.attribute, _WORD)}"
+        return _quoted(self.name, _WORD)
 
 
 @dataclass(frozen=True)
@@ -123,23 +127,28 @@ def written(terms: Mapping[Term, Exact], sign: str, side: Exact) -> str:
 
     def number(value: Exact) -> str:
         fraction = abs(Fraction(value))
-        return (
-            str(fraction)
-            if len(str(fraction.denominator)) > 18 or 10**18 % fraction.denominator
-            else _decimal(fraction)
-        )
+        decimal = Context(prec=MOST_DIGITS, traps=[]).divide(*fraction.as_integer_ratio())
+        return shortest(decimal) if decimal == fraction else str(fraction)
 
-    parts = (f"{'-' if c < 0 else '+'} {'' if abs(c) == 1 else number(c) + ' * '}{term}" for term, c in terms.items())
+    parts = (
+        f"{'-' if c < 0 else '+'} {'' if abs(Fraction(c)) == 1 else number(c) + ' * '}{t}" for t, c in terms.items()
+    )
     return f"{' '.join(parts).removeprefix('+ ')} {sign} {'-' if side < 0 else ''}{number(side)}"
 
 
-def _decimal(fraction: Fraction) -> str:
-    whole, rest = divmod(int(fraction * 10**18), 10**18)
-    return f"{whole}.{rest:018}".rstrip("0").rstrip(".")
+def irreducible(constraints: Sequence[T], conflict: Callable[[list[T]], bool]) -> list[T]:
+    """Of constraints that conflict, as few as still do. Some are left out only where `conflict` says so of the rest."""
+    needed, size = list(constraints), len(constraints)
+    while size > 1:
+        size = (size + 1) // 2
+        for start in reversed(range(0, len(needed), size)):
+            if (rest := needed[:start] + needed[start + size :]) and conflict(rest):
+                needed = rest
+    return needed
 
 
-def _quoted(name: str) -> str:
-    return name if re.fullmatch(r"\w+", name) else '"' + name.replace('"', '""') + '"'
+def _quoted(name: str, bare: str = r"\w+") -> str:
+    return name if re.fullmatch(bare, name) else '"' + name.replace('"', '""') + '"'
 
 
 def _unquoted(name: str | None) -> str | None:

@@ -71,12 +71,12 @@ class Resources:
 
     def keeps(self, rows: Rows) -> Mask:
         """For each design, whether it keeps every constraint."""
-        return ~(self._over(rows) > 0).any(axis=1)
+        return np.asarray(~(self._over(rows) > 0).any(axis=1))
 
     def broken(self, row: Rows) -> str | None:
         """The reason, if the design breaks a constraint."""
-        over = np.flatnonzero(self._over(np.asarray(row)[None])[0] > 0) if self.sources else ()
-        return self.sources[over[0]].reason if len(over) else None
+        over = self._over(np.asarray(row)[None])[0] if self.sources else []
+        return next((source.reason for source, by in zip(self.sources, over, strict=True) if by > 0), None)
 
     def excess(self, rows: Rows) -> Floats:
         """For each design, how far it is over all capacities, each counted in its resource's greatest use."""

@@ -50,6 +50,8 @@ class Result(Displayed, ResultRecord):
     stop_reason: StopReason | None = None
     versions: dict[str, str] = Field(default_factory=lambda: versions())
     warnings: list[str] = []
+    user_model: Literal["pyomo", "cpsat"] | None = None  # The back end of a user's model that stood for the instance.
+    solver: str | None = None  # The Pyomo solver that stood in for HiGHS.
 
     @property
     def refuted(self) -> bool:

@@ -1,6 +1,7 @@
 """The protocol between a problem kind and everything that works on any kind."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -10,11 +11,14 @@ import numpy as np
 
 from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Rounding, VectorStream
 from mpmodels.core.arrays import Floats, Rows
+from mpmodels.core.constraints import Term
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, uninterrupted
+from mpmodels.core.numbers import Exact
 from mpmodels.core.resources import Resources
 from mpmodels.core.schema import Problem, instance_hash
+from mpmodels.models import milp_solver
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import Checkpoint, ExactRun, Method, choose, run_method
 
@@ -35,10 +39,13 @@ class Kind(ABC, Generic[P]):
     vector_methods: ClassVar[tuple[str, ...]] = ()
     needs_design: ClassVar[bool] = False
 
-    # What a user added to a model of the instance, beyond what became its constraints. It is set only on a kind
-    # that `takes_extension`, before any work; for the other kinds with designs, the API honours it.
+    takes_extension: ClassVar[bool] = False  # Whether its flows honour an `extension`. Designs always do.
+
+    # These are set, before any work, on a kind that stands for a user's model: its back end, the design whose flows it
+    # is about, and whatever the user added that did not become constraints of the instance.
+    user_model: str | None = None
+    model_design: Design | None = None
     extension: "Extension | None" = None
-    takes_extension: ClassVar[bool] = False
 
     def __init__(self, problem: P) -> None:
         self.problem = problem
@@ -56,6 +63,8 @@ class Kind(ABC, Generic[P]):
             "normalized": self.problem.normalized,
             "seconds": limits.seconds,
             "warnings": list(self.problem.warnings),
+            "user_model": self.user_model,
+            "solver": milp_solver(),
         }
 
     @property
@@ -165,6 +174,21 @@ class DesignKind(Kind[P]):
     def constraint_excess(self, rows: Rows) -> Floats:
         """How far each design is from keeping the constraints: zero or more. It only guides a heuristic."""
         return self.resources.excess(rows) if self.problem.constraints else np.zeros(len(rows))
+
+    def term_value(self, design: Design, term: Term) -> Exact:
+        """What a term of the vocabulary is worth in a feasible design. A kind with other terms overrides this."""
+        if term.option is None and term.attribute is None:
+            value = self.assess(design).quantities.get(term.name)
+            if not isinstance(value, Exact):
+                raise InputError(f"{term} cannot stand in a constraint with variables of your own", place="model")
+            return value
+        choice = design[term.name]
+        counts = Counter(choice if isinstance(choice, dict | list) else [] if choice is None else [choice])
+        return counts.total() if term.option is None else counts[term.option]
+
+    def added_reason(self, design: Design) -> str | None:
+        """Why the `extension` excludes a design that is otherwise feasible, if it does."""
+        return None
 
     def neighbours(self, row: Rows, generator: np.random.Generator, count: int) -> Rows:
         """Well-formed designs near one, about `count` at random or all there are. They test a solver's "optimal".

@@ -26,6 +26,11 @@ def open_solver(name: str, model: LinearModel) -> Solver:
     return HighsSolver(model)
 
 
+def milp_solver() -> str | None:
+    """The Pyomo solver that stands in for HiGHS just now, if any."""
+    return _milp_solver.get()
+
+
 @contextmanager
 def milp_through(solver: str | None) -> Iterator[None]:
     """In the block, "milp" is solved by this Pyomo solver in place of HiGHS. Raises InputError if it is not there."""

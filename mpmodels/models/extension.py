@@ -9,13 +9,18 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
+from mpmodels.core.constraints import MOST_CONSTRAINTS, check_constraints, irreducible, written
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import Exact
+from mpmodels.core.schema import Problem
 from mpmodels.models import open_solver
-from mpmodels.models.linear import LinearModel, Name
+from mpmodels.models.linear import LinearModel, Name, term_of
 
 Key = Name | int  # One of the model's defined terms, or the index of a variable of the user's own.
+CHANGED = "a part of our own model was changed or removed; only additions can be honoured"
+OWN_OBJECTIVE = "another objective cannot be honoured: the instance says what is optimised"
+NOT_PUBLIC = "only bounds the objective, and cannot be constrained: use the variables that the Model names"
 _MOST_ROWS = 20_000  # That eliminating continuous variables may leave.
 
 
@@ -78,16 +83,9 @@ class Extension:
 
     def admits(self, values: Mapping[Name, Exact], limits: Limits) -> bool:
         """Whether it holds with these values of its `names`, each row checked exactly. Raises Stopped."""
-        return self.admits_within({name: (values[name],) * 2 for name in self.names}, limits)
-
-    def admits_within(self, ranges: Mapping[Name, tuple[Exact, Exact]], limits: Limits) -> bool:
-        """Whether it holds for some values in these ranges, which are whole unless their two ends are one."""
         model = LinearModel("")
-        for name, (low, high) in ranges.items():
-            if low == high:
-                model.define(name, {}, low)
-            else:
-                model.define(name, {model.integer(name, int(low), int(high)): 1})
+        for name in self.names:
+            model.define(name, {}, values[name])
         self.attach(model)
         rows, solver = list(model.constraints), open_solver("cpsat", model)
         solver.options["num_workers"] = 1
@@ -100,13 +98,40 @@ class Extension:
             # Only rounding let these values pass, so one of this row's variables must take another.
             ways = []
             for variable in broken.terms:
-                for low, high in ((found[variable] + 1, None), (None, found[variable] - 1)):
+                for sign in (1, -1):
                     ways.append(model.binary("differs"))
-                    model.add({variable: 1}, low, high, only_if=ways[-1])
+                    model.add({variable: sign}, low=sign * found[variable] + 1, only_if=ways[-1])
             model.add(dict.fromkeys(ways, 1), low=1)
         if not reply.finished:
             raise Stopped
         return False
+
+    def conflict(self, values: Mapping[Name, Exact], limits: Limits) -> "Extension":
+        """A few of its constraints that already refuse these values, as the whole does. Raises Stopped."""
+
+        def only(parts: list[Any]) -> Extension:
+            rows = tuple(part for part in parts if isinstance(part, Row))
+            return Extension(self.ranges, rows, tuple(part for part in parts if not isinstance(part, Row)))
+
+        return only(irreducible([*self.natives, *self.rows], lambda parts: not only(parts).admits(values, limits)))
+
+
+def as_constraints(rows: Sequence[Row], problem: Problem) -> tuple[list[str], list[Row]]:
+    """The instance's constraints with those of the rows that a file could state, and the other rows."""
+    texts, left, vocabulary = dict.fromkeys(problem.constraints), [], problem.vocabulary()
+    for row in rows:
+        terms = {term: c for key, c in row.terms.items() if not isinstance(key, int) and (term := term_of(key))}
+        sides = [("==", row.low)] if row.low == row.high else [(">=", row.low), ("<=", row.high)]
+        new = [written(terms, sign, side) for sign, side in sides if side is not None]
+        try:
+            if vocabulary and len(terms) == len(row.terms) and len(texts) + len(new) <= MOST_CONSTRAINTS:
+                check_constraints(new, vocabulary)
+                texts |= dict.fromkeys(new)
+                continue
+        except InputError:
+            pass
+        left.append(row)
+    return list(texts), left
 
 
 def without_continuous(rows: Sequence[Row], variables: Collection[int], name: Callable[[int], str]) -> list[Row]:

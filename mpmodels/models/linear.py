@@ -93,7 +93,7 @@ class LinearModel:
     def require(self, comparisons: Sequence[Comparison]) -> None:
         """Add an instance's constraints. Each of their terms must be defined."""
         for number, each in enumerate(comparisons, 1):
-            terms = {name_of(term): factor for term, factor in each.terms.items()}
+            terms: dict[Name | int, Exact] = {name_of(term): factor for term, factor in each.terms.items()}
             self.add_exactly(terms, each.low, each.high, ("constraint", number))
 
     def add_exactly(self, terms: Mapping[Name | int, Exact], low: Exact | None, high: Exact | None, name: Name) -> None:
@@ -125,6 +125,10 @@ class LinearModel:
             self.add(row, constant, constant, name=(f"{name[0]}_definition", *name[1:]))
             self.define(name, {variable: 1})
         return variable
+
+    def publish(self) -> dict[Name, int]:
+        """A variable for each defined term, which users then see and may constrain."""
+        return {name: self.variable_of(name) for name in list(self.definitions)}
 
     def size(self, variable: int) -> float:
         return max(abs(self.variables[variable].low), abs(self.variables[variable].high))

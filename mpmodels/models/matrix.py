@@ -8,7 +8,7 @@ spare. Such a row admits designs that are slightly over a limit, and whoever sol
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mpmodels.core.numbers import common_unit
 from mpmodels.models.linear import Constraint, LinearModel, Number, Variable
@@ -61,7 +61,9 @@ def written_rows(model: LinearModel, constraint: Constraint) -> list[MatrixRow]:
 
 def _in_units(model: LinearModel, constraint: Constraint) -> Constraint:
     """A row of integer variables and exact numbers as whole numbers with no common factor, if that makes them small."""
-    terms, low, high = constraint.terms, constraint.low, constraint.high
+    terms: dict[int, Any] = constraint.terms
+    low: Any = constraint.low
+    high: Any = constraint.high
     if not all(model.variables[variable].integer for variable in terms):
         return constraint
     if not all(isinstance(c, int) and abs(c) <= LARGEST_WHOLE for c in terms.values()):

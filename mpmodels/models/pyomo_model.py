@@ -67,4 +67,4 @@ class PyomoModel:
 
 
 def _number(number: Number) -> float:
-    return int(number) if abs(number) < 2**53 and number == int(number) else float(number)
+    return int(number) if abs(float(number)) < 2**53 and number == int(number) else float(number)

@@ -16,7 +16,7 @@ from mpmodels.models.matrix import solver_range, solver_rows
 from mpmodels.models.pyomo_model import PyomoModel
 
 # By a word in a solver's name: its options for the gaps at which it stops, and its option for a time limit.
-_OPTIONS = {
+_OPTIONS: dict[str, tuple[tuple[str, ...], str]] = {
     "cbc": (("ratioGap", "allowableGap"), "seconds"),
     "glpk": (("mipgap",), "tmlim"),
     "highs": (("mip_rel_gap", "mip_abs_gap"), "time_limit"),
@@ -56,7 +56,8 @@ class PyomoSolver(FloatingPointSolver):
     def __init__(self, model: LinearModel, name: str) -> None:
         super().__init__(model)
         self.name = name
-        self._gaps, self._clock = next((own for word, own in _OPTIONS.items() if word in name), ((), None))
+        known = [own for word, own in _OPTIONS.items() if word in name]
+        self._gaps, self._clock = known[0] if known else ((), "")
 
     def _minimise(self, costs: dict[int, float], limits: Limits) -> Reply:
         if limits.reached():

@@ -17,6 +17,7 @@ from validation.cli.options import (
     InstanceName,
     MemoryLimit,
     Normalize,
+    SolverName,
     TimeLimit,
     Work,
     Workers,
@@ -41,9 +42,10 @@ def evaluate(
     details: Annotated[
         bool, Option("--details", help="Add the kind's tables: importance, paths, distributions, subsystems, currents.")
     ] = False,
+    solver: SolverName = None,
 ) -> Work:
     """Compute the exact values of a network or a design."""
-    return partial(mpmodels.evaluate, design=design, method=method, vectors=vectors, details=details)
+    return partial(mpmodels.evaluate, design=design, method=method, vectors=vectors, details=details, solver=solver)
 
 
 def vectors(
@@ -53,6 +55,7 @@ def vectors(
     cuts: Annotated[bool, Option("--cuts", help="List the maximal vectors under which the demand is not met.")] = False,
     all_demands: Annotated[bool, Option("--all-demands", help="For each demand from 1 to the greatest flow.")] = False,
     count: Annotated[bool, Option("--count", help="Print only how many there are.")] = False,
+    solver: SolverName = None,
     as_json: AsJson = False,
     output: Annotated[
         list[Path] | None, Option("--output", "-o", metavar="FILE", help="Stream them to a .csv or .json file.")
@@ -64,10 +67,12 @@ def vectors(
 ) -> None:
     """List the minimal capacity vectors, or the maximal failing ones."""
     from mpmodels import kinds
+    from mpmodels.api.arguments import method_for
     from mpmodels.api.vectors import VECTOR_ENDINGS, KeptVectors, drain, open_stream, vector_file
     from mpmodels.core.limits import Limits
     from mpmodels.io.output import sparing_inputs
     from mpmodels.io.vectors import JsonVectors
+    from mpmodels.models import milp_through
     from validation.cli.running import check_outputs, exit_status, json_text, load_input, reporting, show_result
 
     kind = kinds.of(load_input(instance, normalize, output))
@@ -75,11 +80,12 @@ def vectors(
     screen = sys.stdout.buffer
     with (
         Limits(time_limit, memory_limit, workers) as limits,
+        milp_through(solver),
         reporting(spinner=count or not as_json),
         sparing_inputs(output or ()),
         ExitStack() as files,
     ):
-        stream = open_stream(kind, design, method, limits, all_demands, cuts)
+        stream = open_stream(kind, design, method_for(solver, method), limits, all_demands, cuts)
         sinks: list[Any] = [files.enter_context(vector_file(path, stream)) for path in output or ()]
         first = KeptVectors(stream, limits, math.inf if ALL_ROWS.get() else _VECTORS_SHOWN)
         if not count:

@@ -4,7 +4,7 @@ import inspect
 import re
 from collections.abc import Callable
 from contextvars import ContextVar
-from decimal import Decimal
+from decimal import Context, Decimal, localcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -29,6 +29,10 @@ Workers = Annotated[int | None, Option(metavar="N", help="Threads or processes. 
 Normalize = Annotated[bool, Option("--normalize", help="Rescale probabilities that miss 1 by their printed rounding.")]
 SolveMethod = Annotated[
     str, Option("--method", metavar="M", help="auto, enumeration, and by kind milp, cpsat or branch-and-bound.")
+]
+SolverName = Annotated[
+    str | None,
+    Option("--solver", metavar="NAME", help="Run milp through this Pyomo solver, such as cbc, glpk or gurobi."),
 ]
 CertificateFile = Annotated[
     Path | None, Option("--certificate", metavar="FILE", help="Also write a proof that the check command confirms.")
@@ -118,6 +122,7 @@ def _expanded(item: str, flag: str) -> list[str]:
     if not (match := _RANGE.fullmatch(item)):
         return [item]
     first, last, step = (Decimal(number) for number in match.groups("1"))
-    if not step or not 0 <= (last - first) / step < _MOST_VALUES:
-        raise InputError(f"the range {item} must rise, in at most {_MOST_VALUES:,} steps", place=flag)
-    return [str(first + index * step) for index in range(int((last - first) / step) + 1)]
+    with localcontext(Context(prec=100)):
+        if not step or not 0 <= (last - first) / step < _MOST_VALUES:
+            raise InputError(f"the range {item} must rise, in at most {_MOST_VALUES:,} steps", place=flag)
+        return [str(first + index * step) for index in range(int((last - first) / step) + 1)]

@@ -12,6 +12,7 @@ from validation.cli.options import (
     CertificateFile,
     Outputs,
     SolveMethod,
+    SolverName,
     Work,
     grid,
     on_instance,
@@ -27,6 +28,7 @@ def solve(
         Path | None, Option(metavar="FILE", help="Keep the open work here. The same command resumes from it.")
     ] = None,
     certificate: CertificateFile = None,
+    solver: SolverName = None,
 ) -> Work:
     """Prove the optimum or the Pareto front."""
     return partial(
@@ -36,6 +38,7 @@ def solve(
         scheduler=scheduler,
         checkpoint=checkpoint,
         certificate=certificate,
+        solver=solver,
     )
 
 
