@@ -7,8 +7,8 @@ import numpy as np
 
 from mpmodels.core.arrays import Ints
 from mpmodels.core.limits import Limits
+from mpmodels.diagrams.diagram import Diagram
 from mpmodels.flow.sweep.compilation import compile_diagram
-from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.series import merge_series
 

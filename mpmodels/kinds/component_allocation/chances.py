@@ -6,8 +6,9 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.kernels import inlined, kernel
-from mpmodels.flow.sweep.diagram import chance_of
-from mpmodels.flow.sweep.states import FAILURE, SUCCESS
+from mpmodels.diagrams import passes
+from mpmodels.diagrams.diagram import FAILURE, SUCCESS
+from mpmodels.diagrams.passes import chance_of
 from mpmodels.kinds.component_allocation.chains import Chains
 
 _NUMBERS_AT_ONCE = 1 << 17
@@ -24,7 +25,7 @@ def chances(chains: Chains, masses: Floats, choices: Ints) -> tuple[Floats, Floa
         part = slice(start, start + batch)
         tables = np.empty((len(choices[part]), *shape))
         _merge_choices(chains, masses, choices[part], tables)
-        success[part], failure[part] = chains.diagram.evaluate(tables)
+        success[part], failure[part] = passes.evaluate(chains.diagram, tables)
     return success, failure
 
 

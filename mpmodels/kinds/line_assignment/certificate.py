@@ -12,6 +12,7 @@ import numpy as np
 from mpmodels.core.answers import Design
 from mpmodels.core.arrays import Ints, Mask, Rows
 from mpmodels.core.limits import Limits, progress
+from mpmodels.diagrams import passes
 from mpmodels.kinds.certification import SLACK, Uncertifiable, smaller_side, to_beat, uncovered
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 from mpmodels.kinds.line_assignment.kind import LineAssignmentKind
@@ -86,7 +87,10 @@ class _LeafFinder:
             tables[:, :, edges[depth:]] = evaluator.ideal_masses(unused)[:, :, None]
             tops[:, edges[depth:]] = np.where(unused, evaluator.tops[:lines], 0).max(axis=1)[:, None]
         elements = np.arange(tables.shape[2])
-        views = [evaluator.diagram.evaluate(tables[how, :, elements].swapaxes(0, 1).copy()) for how in evaluator.views]
+        views = [
+            passes.evaluate(evaluator.diagram, tables[how, :, elements].swapaxes(0, 1).copy())
+            for how in evaluator.views
+        ]
 
         covers = least_costs[:, None] >= self._least_costs
         for demand, view in enumerate(evaluator.view_of_demand):

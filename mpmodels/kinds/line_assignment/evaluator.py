@@ -16,8 +16,8 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
 from mpmodels.core.distribution import Side
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep.diagram import Diagram
-from mpmodels.flow.sweep.states import SUCCESS
+from mpmodels.diagrams import passes
+from mpmodels.diagrams.diagram import SUCCESS, Diagram
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.archive import Archive
@@ -113,7 +113,9 @@ class LineEvaluator:
         for start in range(0, len(rows), size):
             cells = self.views * masses.shape[1] + components[start : start + size, None, :]
             tables = masses.reshape(-1, masses.shape[2]).take(cells.reshape(len(cells) * len(self.views), -1), axis=0)
-            chances[:, start : start + size] = np.reshape(self.diagram.evaluate(tables), (2, -1, len(self.views)))
+            chances[:, start : start + size] = np.reshape(
+                passes.evaluate(self.diagram, tables), (2, -1, len(self.views))
+            )
         success, failure = chances.take(self.view_of_demand, axis=2)
         return success, failure
 
@@ -148,7 +150,7 @@ class LineEvaluator:
         lines = len(self.costs.prices)
         best = self.ideal_masses(np.ones((1, lines), bool))[:, 0]
         tables = np.hstack([np.repeat(best[:, None], self.network.edge_count, axis=1), self.masses["low"][:, lines:]])
-        odds = odds_against(*self.diagram.evaluate(tables[self.views, np.arange(tables.shape[1])]))
+        odds = odds_against(*passes.evaluate(self.diagram, tables[self.views, np.arange(tables.shape[1])]))
         return as_bounds(np.append(odds[self.view_of_demand], float(self.costs.least)))
 
 

@@ -20,8 +20,8 @@ import numpy as np
 
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.kernels import borrowing, kernel, must_stop
-from mpmodels.flow.sweep.diagram import conditionals_of
-from mpmodels.flow.sweep.states import FAILURE
+from mpmodels.diagrams.diagram import FAILURE
+from mpmodels.diagrams.passes import conditionals_of
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays
 from mpmodels.kinds.component_allocation.methods.fillings import (

@@ -14,6 +14,7 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.chance import NOISE, Chance
 from mpmodels.core.limits import Limits
+from mpmodels.diagrams import passes
 from mpmodels.kinds.component_allocation.methods.branching import is_split_at_top, split
 from mpmodels.kinds.component_allocation.methods.chain_bound import GREATEST_PRICE, Ascent, ChainArrays, bound_by_chains
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation, is_hopeless
@@ -133,7 +134,7 @@ class ChainTree(RegionTree):
         If none varies, all components count as stronger.
         """
         chains, hazards = self.instance.chains, np.minimum(self.arrays.hazards.T, 1.0)
-        weights = table * chains.diagram.conditionals(table)[1]
+        weights = table * passes.conditionals(chains.diagram, table)[1]
         taken = hazards[history[len(history) // 3 :]]  # [round, place, level], once the prices have settled.
         variances, gaps = taken.var(axis=0), np.zeros(taken.shape[1:])
         for chain, top in enumerate(tops):

@@ -16,8 +16,8 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.kernels import inlined, kernel
-from mpmodels.flow.sweep.diagram import conditionals_of
-from mpmodels.flow.sweep.states import FAILURE
+from mpmodels.diagrams.diagram import FAILURE
+from mpmodels.diagrams.passes import conditionals_of
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.chances import make_certain, take_least
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.sweep.states import FAILURE, OPEN
+from mpmodels.diagrams.diagram import FAILURE, OPEN
 from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, component_arrays

@@ -11,8 +11,7 @@ import numpy as np
 from mpmodels.core.arrays import Ints
 from mpmodels.core.limits import Limits
 from mpmodels.core.memory import MEGABYTE
-from mpmodels.flow.sweep.diagram import Diagram
-from mpmodels.flow.sweep.states import OPEN
+from mpmodels.diagrams.diagram import OPEN, Diagram
 from mpmodels.kinds.line_assignment.diagram.flows import UNPLACED, UNTIMED, UnitPaths, add_round
 from mpmodels.kinds.line_assignment.diagram.nodes import ROOT, SIZE, NodeStore, copy_live_nodes
 from mpmodels.kinds.line_assignment.diagram.order import narrow_order
@@ -95,18 +94,15 @@ class DiagramBuilder:
     def diagram(self) -> tuple[Diagram, list[int]]:
         """The diagram so far, in layers, and the least capacity of each of its grades."""
         root, children = int(self._store.state[ROOT]), self._store.children
-        rows, starts = [children[:OPEN]], [OPEN]
-        layer = np.array([root] if root >= OPEN else [], np.int32)
+        layers, nodes = [], np.array([root] if root >= OPEN else [], np.int32)
         for _ in self._order:
-            starts.append(starts[-1] + len(layer))
-            below = children[layer]
-            layer, numbers = np.unique(below[below >= OPEN], return_inverse=True)
-            below[below >= OPEN] = starts[-1] + numbers
-            rows.append(below)
-        table = np.vstack(rows)
+            layers.append(below := children[nodes])
+            nodes, numbers = np.unique(below[below >= OPEN], return_inverse=True)
+            below[below >= OPEN] = OPEN + numbers
+        diagram = Diagram.of_layers(self._order, layers, min(root, OPEN))
+        table = diagram.children
         distinct = np.flatnonzero(np.diff(table, prepend=-1).any(axis=0))  # Levels that no node tells apart are merged.
-        diagram = Diagram(np.array(self._order), np.array(starts), table.take(distinct, axis=1), min(root, OPEN))
-        return diagram, [self._thresholds[grade] for grade in distinct]
+        return diagram._replace(children=table.take(distinct, axis=1)), [self._thresholds[grade] for grade in distinct]
 
     def _add_vectors(self, limits: Limits, most_steps: float) -> None:
         """A minimal vector is a flow without timed paths. Their listing begins afresh in every call."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mpmodels.core.arrays import Flag, Ints, Mask
 from mpmodels.core.kernels import borrowing, must_stop
-from mpmodels.flow.sweep.states import SUCCESS
+from mpmodels.diagrams.diagram import SUCCESS
 from mpmodels.kinds.line_assignment.diagram.nodes import ROOT, NodeStore
 from mpmodels.kinds.line_assignment.diagram.union import STEPS, FlowWalk, add_flow
 

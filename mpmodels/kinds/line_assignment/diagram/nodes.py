@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Ints
 from mpmodels.core.kernels import inlined, kernel
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 
 ROOT, SIZE = 0, 1  # The places in `NodeStore.state`.
 _MIXER = 0x2545F4914F6CDD1D

@@ -5,14 +5,12 @@ change places without a change to any other layer, so a long edge moves up for a
 """
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
 
 import numpy as np
 
 from mpmodels.core.arrays import Ints
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep.diagram import Diagram
-from mpmodels.flow.sweep.states import OPEN
+from mpmodels.diagrams.diagram import OPEN, Diagram
 
 _MOST_NODES = 20_000
 
@@ -23,8 +21,7 @@ def reordered(diagram: Diagram, wanted: Sequence[int], limits: Limits) -> Diagra
     if size > _MOST_NODES or diagram.root < OPEN:
         return diagram
     terminals, elements = diagram.children[:OPEN], diagram.elements.tolist()
-    # Each layer by itself: the children are the terminals, and the nodes of the next layer counted from OPEN.
-    layers = [_shifted(diagram.children[start:end], OPEN - end) for start, end in pairwise(diagram.starts.tolist())]
+    layers = [diagram.layer(index)[OPEN:] for index in range(len(elements))]
     rank = {element: place for place, element in enumerate(wanted)}
     for element in wanted:
         place = elements.index(element)
@@ -37,13 +34,7 @@ def reordered(diagram: Diagram, wanted: Sequence[int], limits: Limits) -> Diagra
             layers[place - 1 : place + 1] = upper, lower
             elements[place - 1 : place + 1] = element, elements[place - 1]
             place -= 1
-    starts = list(accumulate(map(len, layers), initial=OPEN))
-    children = np.vstack([terminals, *(_shifted(own, end - OPEN) for own, end in zip(layers, starts[1:], strict=True))])
-    return Diagram(np.array(elements), np.array(starts), children.astype(np.int32), diagram.root)
-
-
-def _shifted(children: np.ndarray, by: int) -> Ints:
-    return np.where(children < OPEN, children, children + by)
+    return Diagram.of_layers(elements, layers, diagram.root)
 
 
 def _exchanged(upper: Ints, lower: Ints) -> tuple[Ints, Ints]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Flag, Ints
 from mpmodels.core.kernels import borrowing, must_stop
-from mpmodels.flow.sweep.states import SUCCESS
+from mpmodels.diagrams.diagram import SUCCESS
 from mpmodels.kinds.line_assignment.diagram.nodes import ROOT, SIZE, NodeStore, find_node, mixed
 
 _MEMO_CELLS = 2**17

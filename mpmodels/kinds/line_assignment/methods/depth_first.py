@@ -11,8 +11,7 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
 from mpmodels.core.chance import NOISE
 from mpmodels.core.kernels import borrowing
-from mpmodels.flow.sweep.diagram import Diagram
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS, Diagram
 from mpmodels.kinds.line_assignment.methods.known_front import KnownFront, add_point, cost_cap
 
 NONE = -1

@@ -12,6 +12,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.limits import Limits
+from mpmodels.diagrams import passes
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, odds_against
 from mpmodels.kinds.line_assignment.network import LineNetwork
@@ -98,7 +99,7 @@ class LineLocalSearch:
         masses, components = evaluator.masses["low"], evaluator.components(row[None])[0]
         lines, edges, odds = masses[:, : len(evaluator.costs.prices)], np.arange(len(row)), []
         for view in evaluator.views:
-            given = evaluator.diagram.conditionals(masses[view, components])
+            given = passes.conditionals(evaluator.diagram, masses[view, components])
             odds.append(odds_against(*((lines @ chance[edges].T)[view[edges], :, edges] for chance in given)))
         return np.array(odds)
 

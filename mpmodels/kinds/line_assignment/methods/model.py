@@ -9,7 +9,7 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import NOISE
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep.states import FAILURE, SUCCESS
+from mpmodels.diagrams.diagram import FAILURE, SUCCESS
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 from mpmodels.models import LinearModel
 
