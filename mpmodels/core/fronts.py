@@ -13,23 +13,36 @@ from numpy.typing import ArrayLike, NDArray
 from mpmodels.core.arrays import Floats, Mask
 from mpmodels.core.chance import NOISE, Chance
 
+MOST_LOSS = 1e300 * (1 + NOISE)  # With greater odds against it, a design counts as one that cannot work.
+
 
 @dataclass(frozen=True)
 class Objective:
-    """A value to optimise: a probability to maximise, or a cost to minimise."""
+    """A value to optimise: a probability to maximise, or a cost to minimise. With `is_amount` it is no probability
+    even if it is maximised, as a profit is. Its loss is then its reciprocal, and infinite unless it is above 0."""
 
     name: str
     maximise: bool
+    is_amount: bool = False
+
+    @property
+    def is_probability(self) -> bool:
+        return self.maximise and not self.is_amount
+
+    def loss(self, amount: ArrayLike) -> Floats:
+        """Of a value that is no probability, or of an array of them."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / np.maximum(amount, 0.0) if self.maximise else np.asarray(amount, float)
 
     def value(self, loss: float) -> float:
-        return Chance.from_loss(loss).value if self.maximise else float(loss)
+        return Chance.from_loss(loss).value if self.is_probability else float(self.loss(loss))
 
     def gap(self, loss: float, better: float) -> float:
         """The share of the larger number that separates two values: of costs, of unreliabilities where these are
         the smaller side, or else of reliabilities. It is 0 if `loss` is no worse, and at most 1."""
         if loss <= better * (1 + NOISE):
             return 0.0
-        if not self.maximise or math.isinf(loss):
+        if not self.is_probability or math.isinf(loss):
             return 1 - better / loss
         worse, best = Chance.from_loss(loss), Chance.from_loss(better)
         return 1 - best.failure / worse.failure if better < 1 else 1 - worse.success / best.success
