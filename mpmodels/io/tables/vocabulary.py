@@ -270,7 +270,7 @@ class Vocabulary:
         for depth, (plural, shape) in enumerate(self.shapes):
             add(singular(plural), "1", "1" if depth + 1 < len(self.shapes) else "2")
             for name, field in shape.items():
-                if field.required and field.form not in (Form.RECORDS, Form.DISTRIBUTION):
+                if (field.required or name == "cost") and field.form not in (Form.RECORDS, Form.DISTRIBUTION):
                     ends = "sa" if name in ("from", "source") else "at"
                     add(name, *(ends if field.form is Form.TEXT else "34"))
         if self.distribution:

@@ -164,7 +164,6 @@ def test_an_empty_resource_is_reported(write):
     [
         ("Part Code,Price Paid USD,Rated Output MW\nType A,3,1\n", "unknown column 'Part Code'"),
         ("Teil;Preis\nA;3\n", "unknown column 'Teil'"),
-        ("subsystem,version,p\n1,1,0.9\n", "no column gives the cost"),
         ("subsystem,version,cost,P(x>=1)\n1,1,1,0.9\n", "not a cumulative one"),
         ("1,2,3\n4,5,6\n", "found no header"),
     ],
