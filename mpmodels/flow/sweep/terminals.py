@@ -28,7 +28,7 @@ def terminal_reliability(
         limits: If they cut the sweep short, the result is not `exact`, its bounds hold and `limits.reason` says why.
     """
     if len(set(terminals)) > 1:
-        return circuit_reliability(_circuit(graph, terminals), probabilities, limits)
+        return circuit_reliability(terminal_circuit(graph, terminals), probabilities, limits)
     works = _lone_terminal_works(graph, terminals[0])
     if works is None:
         return Chance(1.0, 0.0)
@@ -42,7 +42,7 @@ def terminal_importance(
 ) -> Importance:
     """`terminal_reliability` given each level of each element. Raises Stopped if that does not fit in the limits."""
     if len(set(terminals)) > 1:
-        return circuit_importance(graph, _circuit(graph, terminals), probabilities, limits)
+        return circuit_importance(graph, terminal_circuit(graph, terminals), probabilities, limits)
     chance = terminal_reliability(graph, terminals, probabilities, limits)
     success, failure = (np.full(np.shape(probabilities), side) for side in (chance.success, chance.failure))
     if works := _lone_terminal_works(graph, terminals[0]):
@@ -60,7 +60,7 @@ def _lone_terminal_works(graph: FlowGraph, terminal: int) -> tuple[int, Mask] | 
     return element, np.array(graph.levels[element]) > 0
 
 
-def _circuit(graph: FlowGraph, terminals: Sequence[int]) -> Circuit:
+def terminal_circuit(graph: FlowGraph, terminals: Sequence[int]) -> Circuit:
     if any(directed for _, _, directed in graph.edges):
         raise ValueError("terminals are connected only in an undirected network")
     # The search for an order starts from the source and the sink, so these are two terminals that lie far apart.
