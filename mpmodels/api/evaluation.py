@@ -57,9 +57,10 @@ def evaluate(
             assessment = kind.evaluate(chosen, method, limits, details)
         else:
             assessment = kind.evaluate_union(chosen, method, vectors, limits, details)
+        provenance = kind.provenance(limits)
     infeasible = assessment.reason is not None
     return Evaluation(
-        **kind.provenance(limits) | {"solver": solver},
+        **provenance,
         method=assessment.method,
         vector_method=vectors,
         stop_reason=limits.reason if details or not assessment.exact else None,

@@ -31,6 +31,10 @@ class Stopped(Exception):
     """A limit was reached. Whoever holds a partial answer catches this and returns it."""
 
 
+class TurnOver(Exception):
+    """A method has used the work that it was given for one turn. The run goes on with another."""
+
+
 class Limits:
     """The limits of one run. Inside `with`, the first Ctrl-C asks the run to stop and a second one raises."""
 
@@ -47,6 +51,7 @@ class Limits:
         )
         self.reason: StopReason | None = None
         self.flag = np.zeros(1, dtype=np.uint8)  # Raised with `reason`, for kernels that run under `call`.
+        self.work_left = math.inf  # Of a method's turn. It is counted and never timed, in units of about a second.
         self._memory_bytes = None if memory_limit is None else memory.parse_size(memory_limit)
         self._start = time.perf_counter() - CLOCK.seconds
         self._next_memory_check = POLL_SECONDS
@@ -114,6 +119,12 @@ class Limits:
     def check(self) -> None:
         if self.reached():
             raise Stopped
+
+    def spend(self, work: float) -> None:
+        """Count work that has been done, and raise TurnOver if it ends a method's turn."""
+        self.work_left -= work
+        if self.work_left <= 0:
+            raise TurnOver
 
     def reserve(self, size: float) -> None:
         """Raise Stopped unless `size` more bytes fit."""

@@ -21,7 +21,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped, progress, uninterrupted
 from mpmodels.core.numbers import Exact
 from mpmodels.kinds.protocol import DesignKind
-from mpmodels.models.extension import Extension, Row, as_constraints
+from mpmodels.models.extension import Extension, Key, Row, as_constraints
 from mpmodels.models.linear import Name, term_of
 from mpmodels.search.archive import Archive
 
@@ -116,7 +116,7 @@ class ExtendedKind(DesignKind[Any]):
         for terms, low, high in self.extension.rows:
             ends = [[c * end for end in branch.ranges[key]] for key, c in terms.items() if isinstance(key, int)]
             least, most = sum(map(min, ends)), sum(map(max, ends))
-            public = {key: c for key, c in terms.items() if not isinstance(key, int)}
+            public: dict[Key, Fraction] = {key: c for key, c in terms.items() if not isinstance(key, int)}
             if public:
                 rows.append(Row(public, None if low is None else low - most, None if high is None else high - least))
         texts, left = as_constraints(rows, self.problem)
@@ -159,7 +159,8 @@ def _elsewhere(names: Sequence[Name], values: Mapping[Name, Exact]) -> Iterator[
     """Disjoint sets of rows that hold every design in which one of these whole terms has another value."""
     same: tuple[Row, ...] = ()
     for name in names:
-        value, term = Fraction(values[name]), {name: Fraction(1)}
+        term: dict[Key, Fraction] = {name: Fraction(1)}
+        value = Fraction(values[name])
         if value > 0 or name[0] not in ("choice", "count"):
             yield (*same, Row(term, None, value - 1))
         yield (*same, Row(term, value + 1, None))

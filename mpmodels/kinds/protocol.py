@@ -20,7 +20,7 @@ from mpmodels.core.resources import Resources
 from mpmodels.core.schema import Problem, instance_hash
 from mpmodels.models import milp_solver
 from mpmodels.search.archive import Archive
-from mpmodels.search.runner import Checkpoint, ExactRun, Method, choose, run_method
+from mpmodels.search.runner import Checkpoint, ExactRun, Method, choose, run_method, under_constraints
 
 if TYPE_CHECKING:
     from mpmodels.models.extension import Extension
@@ -221,9 +221,10 @@ class DesignKind(Kind[P]):
         checkpoint: Checkpoint | None = None,
     ) -> Outcome:
         """Never raises Stopped: a limit gives an outcome that is not proven. `cluster` is a Dask client."""
-        chosen = choose(self.methods(), method, limits, bool(cluster or checkpoint), bool(self.problem.constraints))
+        methods = under_constraints(self.methods()) if self.problem.constraints else self.methods()
+        chosen = choose(methods, method, limits, branching=bool(cluster or checkpoint))
         run = ExactRun(self.objectives, self.new_archive(all_ties), limits, self.report_seconds, cluster, checkpoint)
-        return run_method(chosen, run, self.decode)
+        return run_method(chosen, run, self.decode, methods if method == "auto" else ())
 
     def rounding(self, design: Design) -> Rounding | None:
         """What a design from `read_design` stands for as a claim, or None if it stands for itself alone."""

@@ -17,6 +17,7 @@ _LARGEST_SUM = 2**50  # Within this, sums fit CP-SAT's 64 bits, and a double hol
 # below that, and the step at fault, which merges rows that include one another, is switched off as well.
 _LARGEST_ROW = 2**30
 _STEPS_IN_RESOLUTION = 5000  # Each term loses under one step to rounding.
+_WORK_A_SOLVE = 0.01
 _GRID_BITS = 15  # A continuous variable has up to 2**15 steps, and a row's coefficients keep as many digits.
 
 
@@ -37,6 +38,7 @@ class CpSatSolver:
         self._translated = self._copied = 0
 
     def solve(self, limits: Limits, resolution: float | None = None, ceiling: float = math.inf) -> Reply:
+        limits.spend(0)
         try:
             self.catch_up(limits)
         except Stopped:
@@ -48,6 +50,10 @@ class CpSatSolver:
             raise RuntimeError(f"CP-SAT refused our model: {self.native.validate()}")
         if status == cp_model.INFEASIBLE:
             return Reply(finished=True, bound=math.inf)
+        if not limits.reached():  # The work of a solve that has ended is charged to the next one.
+            limits.work_left -= _WORK_A_SOLVE + solver.deterministic_time
+            if status != cp_model.OPTIMAL:
+                limits.spend(0)
         if status != cp_model.OPTIMAL and not limits.reached():  # Its clock can run out just before ours.
             limits.stop("time-limit" if limits.time_limit is not None else "memory-limit")
         if status == cp_model.UNKNOWN:  # The bound of a search that never started is a meaningless zero.
@@ -68,6 +74,7 @@ class CpSatSolver:
             "num_workers": limits.workers,
             "catch_sigint_signal": False,
             "max_time_in_seconds": limits.seconds_left,
+            "max_deterministic_time": limits.work_left,
         }
         for name, value in (parameters | self.options).items():
             setattr(solver.parameters, name, value)

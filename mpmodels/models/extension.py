@@ -35,7 +35,8 @@ class Row(NamedTuple):
 class NativeConstraint(Protocol):
     """A constraint that only CP-SAT can state, on the variables `keys`. Its repr says all that it means."""
 
-    keys: Sequence[Key]
+    @property
+    def keys(self) -> Sequence[Key]: ...
 
     def copy_to(self, native: Any, variables: Sequence[int]) -> None:
         """Add it to a CpModel, in which its keys are these variables."""

@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from mpmodels.core.arrays import Floats
-from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.limits import Limits, Stopped, TurnOver
 from mpmodels.models.floating import FloatingPointSolver
 from mpmodels.models.linear import LinearModel, Reply
 from mpmodels.models.matrix import solver_range, solver_rows
@@ -20,6 +20,7 @@ from mpmodels.models.matrix import solver_range, solver_rows
 _PATIENCE = 0.7  # HiGHS looks for an interrupt only between its LP solves, and one of those can take minutes.
 # One thread keeps within any number of workers, and finds the same solution on every machine.
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
+_WORK_A_SOLVE, _WORK_A_NODE = 0.05, 0.001
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # Every variable is bounded.
 
@@ -34,6 +35,7 @@ class HighsSolver(FloatingPointSolver):
     def _minimise(self, costs: dict[int, float], limits: Limits) -> Reply:
         native, incumbents = self._native, self._incumbents
         incumbents.clear()
+        limits.spend(0)
         try:
             self._catch_up(limits, costs)
             limits.call(native.run, on_stop=native.cancelSolve, patience=_PATIENCE)
@@ -43,6 +45,9 @@ class HighsSolver(FloatingPointSolver):
             if limits.reason is not None:  # A cancelled instance stays cancelled, and may even be running still.
                 self._unload()
         status, info = native.getModelStatus(), native.getInfo()
+        limits.work_left -= _WORK_A_SOLVE + _WORK_A_NODE * max(0, info.mip_node_count)
+        if status == _STATUS.kSolutionLimit:  # Its nodes have run out.
+            raise TurnOver
         if status in _INFEASIBLE:
             return Reply(finished=True, bound=math.inf)
         finished = status == _STATUS.kOptimal
@@ -96,7 +101,8 @@ class HighsSolver(FloatingPointSolver):
         _accepted(native.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective))
         # The clock of HiGHS starts afresh for each integer programme, but adds up over linear ones.
         used = 0.0 if any(variable.integer for variable in self.model.variables) else native.getRunTime()
-        for name, value in (_OPTIONS | {"time_limit": used + limits.seconds_left}).items():
+        nodes = math.ceil(min(limits.work_left / _WORK_A_NODE, 2**31 - 1))
+        for name, value in (_OPTIONS | {"time_limit": used + limits.seconds_left, "mip_max_nodes": nodes}).items():
             _accepted(native.setOptionValue(name, value))
         for name, value in self.options.items():
             native.setOptionValue(name, value)

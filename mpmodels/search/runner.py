@@ -12,7 +12,7 @@ from mpmodels.core.answers import Design, Outcome
 from mpmodels.core.arrays import Rows
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
-from mpmodels.core.limits import Limits, Stopped, progress
+from mpmodels.core.limits import Limits, Stopped, TurnOver, progress
 from mpmodels.search.archive import Archive
 from mpmodels.search.branching import Workers, search_tree
 from mpmodels.search.threads import TreeThreads
@@ -20,6 +20,8 @@ from mpmodels.search.tree import Subtree, Tree
 
 HOPELESS_SECONDS = 1e5  # About a day.
 _SECONDS_BETWEEN_REPORTS = 0.25
+_WORK_A_TASK = 0.03  # In the units of `Limits.work_left`.
+_FIRST_TURN = 0.5
 _FEW_TIES = 100  # So many are reported however little time is left.
 _GRACE_SECONDS = 0.5  # How far reporting may run past the time limit.
 
@@ -37,6 +39,10 @@ class Method:
     can be spread over a cluster and resumed. A method without `proves` only tries some designs: its outcome is never
     proven, and it runs only when it is asked for by name. A method runs on an instance with constraints only if it
     `honours_constraints`: that is, if each of its pruning rules holds under them.
+
+    If the method that `auto` has picked proves slow, each other one that `takes_turns` gets a turn now and then, with
+    the best designs so far. All its long work must be in `ExactRun.search` or in a solver, where work is counted, and
+    what it finds must not depend on the number of workers.
     """
 
     name: str
@@ -47,6 +53,7 @@ class Method:
     branches: bool = False
     proves: bool = True
     honours_constraints: bool = False
+    takes_turns: bool = False
 
 
 class Checkpoint(Protocol):
@@ -81,6 +88,7 @@ class ExactRun:
         self.report_seconds, self.cluster, self.checkpoint = report_seconds, cluster, checkpoint
         self._next_report = _SECONDS_BETWEEN_REPORTS
         self._searched: set[str] = set()
+        self.after_work: Callable[[float], None] = limits.spend  # It is told of each task of a tree.
 
     def check(self) -> None:
         """Raise Stopped at a limit, early enough to report the archive in time. A method calls it between steps."""
@@ -104,6 +112,8 @@ class ExactRun:
                 self._report(f"; {len(subtrees):,} subtrees open")
             if self.checkpoint:
                 self.checkpoint.save(self.archive, lambda: {tree.key: still_open()}, now=False)
+            if not self.limits.reason:
+                self.after_work(_WORK_A_TASK)
 
         with self._workers(tree) as workers:
             left = search_tree(tree, start, self.archive, self.limits, workers, after_task)
@@ -145,18 +155,16 @@ class ExactRun:
             progress(f"{self.objectives[0].name} {best:.9g}, bound {bound:.9g}{more}")
 
 
-def choose(
-    methods: Sequence[Method], name: str, limits: Limits, branching: bool = False, constrained: bool = False
-) -> Method:
+def under_constraints(methods: Sequence[Method]) -> list[Method]:
+    """The methods, of which those that do not honour constraints are now unfit."""
+    return [m if m.honours_constraints else replace(m, unfit=f"{m.name} cannot honour constraints") for m in methods]
+
+
+def choose(methods: Sequence[Method], name: str, limits: Limits, branching: bool = False) -> Method:
     """The method of that name, or for `auto` the one with the least estimate. Raises InputError to refuse it.
 
-    `branching` admits only methods that a cluster and a checkpoint work with, and `constrained` only those that honour
-    constraints.
+    `branching` admits only methods that a cluster and a checkpoint work with.
     """
-    if constrained:
-        methods = [
-            m if m.honours_constraints else replace(m, unfit=f"{m.name} cannot honour constraints") for m in methods
-        ]
     fit = [each for each in methods if each.proves and each.unfit is None and (each.branches or not branching)]
     asked = next((method for method in methods if method.name == name), None)
     if not fit:
@@ -176,13 +184,18 @@ def choose(
     return quickest
 
 
-def run_method(method: Method, run: ExactRun, decode: Callable[[Rows], Design]) -> Outcome:
-    """What the method finds. It never raises Stopped: a limit gives an outcome that is not proven."""
+def run_method(
+    method: Method, run: ExactRun, decode: Callable[[Rows], Design], others: Sequence[Method] = ()
+) -> Outcome:
+    """What the method finds, or one of the `others` that ends sooner in its turns.
+
+    It never raises Stopped: a limit gives an outcome that is not proven.
+    """
     archive, limits = run.archive, run.limits
     if run.checkpoint:
         run.checkpoint.restore(archive)
     try:
-        method.prove(run)
+        method = _Turns(method, others, run).prove()
         proven = method.proves
     except Stopped:
         limits.stop(limits.reason or "memory-limit")  # A table that does not fit raises Stopped without a reason.
@@ -199,6 +212,60 @@ def run_method(method: Method, run: ExactRun, decode: Callable[[Rows], Design]) 
             rows, proven = _fewer_ties(archive, int(room)), False
     bounds = None if proven else tuple(archive.floors.tolist())
     return Outcome([decode(row) for row in rows], proven, method.name, bounds)
+
+
+class _Turns:
+    """The others' turns are a quarter of the first method's work so far, or a little at the start.
+
+    Work is counted and never timed, so a run that finishes takes the same turns every time. A method begins afresh at
+    each turn, which is four times as long as its last. Only a first method that branches goes on where it was.
+    """
+
+    class _Proven(Exception):
+        """Carries the method that has ended, out of the first one's search."""
+
+    def __init__(self, first: Method, others: Sequence[Method], run: ExactRun) -> None:
+        self.first, self.run = first, run
+        self.others = [m for m in others if m.takes_turns and m.proves and m.unfit is None and m is not first]
+        self.done, self.due = 0.0, _FIRST_TURN
+
+    def prove(self) -> Method:
+        """The method that has ended. Raises Stopped."""
+        try:
+            if self.others and self.first.takes_turns and not self.first.branches:
+                while not self._ends(self.first, self.due):
+                    self._after_work(self.due)
+            else:
+                self.run.after_work = self._after_work
+                self.first.prove(self.run)
+        except self._Proven as proven:
+            return proven.args[0]
+        return self.first
+
+    def _after_work(self, work: float) -> None:
+        self.done += work
+        if self.done < self.due:
+            return
+        turn, self.due = max(_FIRST_TURN, self.due / 4), max(16 * _FIRST_TURN, 4 * self.due)
+        for method in list(self.others):
+            try:
+                if self._ends(method, turn):
+                    raise self._Proven(method)
+            except (Stopped, InputError):  # It does not fit in memory, or refuses. A limit will stop the first too.
+                self.others.remove(method)
+
+    def _ends(self, method: Method, work: float) -> bool:
+        limits = self.run.limits.part(math.inf)
+        limits.work_left = work
+        try:
+            method.prove(ExactRun(self.run.objectives, self.run.archive, limits, self.run.report_seconds))
+        except TurnOver:
+            return False
+        except Stopped:
+            if method is self.first and limits.reason:
+                self.run.limits.stop(limits.reason)
+            raise
+        return True
 
 
 def _fewer_ties(archive: Archive, room: int) -> list[Rows]:
