@@ -12,11 +12,15 @@ So `-r^2` is `-(r^2)`, and `2^n^2` is `2^(n^2)`, as in print. A name may have do
 import functools
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.intervals import Undefined
 from mpmodels.core.numbers import to_decimal
+from mpmodels.core.schema import Text
 
 RESERVED = ("exp", "ln", "sqrt")  # The name of any other function is an ordinary name unless a bracket follows it.
 # How many arguments each takes. `min` and `max` also take more.
@@ -89,6 +93,29 @@ def parse(text: str) -> Formula:
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"the formula is too long: it has {len(text):,} characters, and may have {MOST_CHARACTERS:,}")
     return _formula(_FormulaParser(text).steps())
+
+
+def to_signed(value: object) -> Decimal:
+    try:
+        is_negative = Decimal(str(value)) < 0
+    except InvalidOperation:
+        is_negative = False
+    return to_decimal(str(value).strip()[1:]).copy_negate() if is_negative else to_decimal(value)
+
+
+def _checked(text: str) -> str:
+    parse(text)
+    return text
+
+
+# The types of an instance's constants and formulas.
+SignedNumber = Annotated[Decimal, BeforeValidator(to_signed), WithJsonSchema({"type": "number"})]
+FormulaText = Annotated[
+    Text,
+    BeforeValidator(lambda value: str(value) if isinstance(value, float) else value),
+    AfterValidator(_checked),
+    WithJsonSchema({"type": ["string", "number"]}),
+]
 
 
 def named(steps: tuple[Step, ...]) -> Iterator[tuple[str, int]]:

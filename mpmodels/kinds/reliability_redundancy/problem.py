@@ -1,15 +1,14 @@
 """Subsystems of identical components in parallel, whose number and reliability are both to be chosen."""
 
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_validator
+from pydantic import AfterValidator, model_validator
 
 from mpmodels.core.errors import InputError, Location, listed, suggestion
-from mpmodels.core.formulas import FUNCTIONS, RESERVED, fault_at, parse
-from mpmodels.core.numbers import to_decimal
-from mpmodels.core.schema import Count, Id, Probability, Problem, Record, Records, Text
+from mpmodels.core.formulas import FUNCTIONS, RESERVED, FormulaText, SignedNumber, fault_at, parse
+from mpmodels.core.schema import Count, Id, Probability, Problem, Record, Records
 from mpmodels.core.warnings import warn
 from mpmodels.flow.structure.data import Structure
 from mpmodels.kinds.reliability_redundancy.usage import MOST_WORK, Usage, require_defined
@@ -17,14 +16,6 @@ from mpmodels.kinds.reliability_redundancy.usage import MOST_WORK, Usage, requir
 MOST_COMPONENTS = 10_000  # In one subsystem.
 VARIABLES = ("n", "r")
 CHANCES = ("reliability", "unreliability")
-
-
-def _signed(value: object) -> Decimal:
-    try:
-        is_negative = Decimal(str(value)) < 0
-    except InvalidOperation:
-        is_negative = False
-    return to_decimal(str(value).strip()[1:]).copy_negate() if is_negative else to_decimal(value)
 
 
 def _fits_a_double(value: Decimal) -> Decimal:
@@ -42,14 +33,8 @@ def _formula(text: str) -> str:
     return text
 
 
-SignedNumber = Annotated[Decimal, BeforeValidator(_signed), WithJsonSchema({"type": "number"})]
 ComponentReliability = Annotated[Probability, AfterValidator(_fits_a_double)]
-FormulaText = Annotated[
-    Text,
-    BeforeValidator(lambda value: str(value) if isinstance(value, float) else value),
-    AfterValidator(_formula),
-    WithJsonSchema({"type": ["string", "number"]}),
-]
+SmoothFormula = Annotated[FormulaText, AfterValidator(_formula)]
 
 
 class ParallelSubsystem(Record):
@@ -65,7 +50,7 @@ class ParallelSubsystem(Record):
     min_reliability: ComponentReliability | None = None
     max_reliability: ComponentReliability | None = None
     constants: dict[Id, SignedNumber] = {}
-    usage: dict[Id, FormulaText] = {}
+    usage: dict[Id, SmoothFormula] = {}
 
     @property
     def counts(self) -> range:
@@ -103,7 +88,7 @@ class ReliabilityRedundancyProblem(Problem):
 
     kind: Literal["reliability-redundancy"] = "reliability-redundancy"
     subsystems: Records[ParallelSubsystem]
-    usage: dict[Id, FormulaText] = {}
+    usage: dict[Id, SmoothFormula] = {}
     limits: dict[Id, SignedNumber] = {}
     constants: dict[Id, SignedNumber] = {}
     structure: Structure | None = None
