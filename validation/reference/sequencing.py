@@ -87,4 +87,7 @@ def _reaches(problem: SequencingProblem, design: Design) -> list[Reach]:
     for element in problem.elements:
         if element.id not in placed:
             raise Infeasible(f"element {element.id} is on no node")
+    for each in problem.comparisons:
+        if not each.holds(lambda term: design[term.name] == term.option if term.option else bool(design[term.name])):
+            raise Infeasible(each.reason)
     return [laws[choice] for choice in placed]

@@ -23,13 +23,14 @@ if TYPE_CHECKING:
 
 _SEQUENCES_A_SECOND = 1e7
 _SECONDS_A_NODE = 1e-4  # To evaluate a design for a result.
+_MOST_VARIABLES = 500_000  # Beyond so many, an exported model gathers identical elements into types.
 _NO_PROGRAMME = "with a cost_limit there is no mathematical programme"
 
 
 class SequencingKind(AssignmentKind[SequencingProblem]):
     def __init__(self, problem: SequencingProblem) -> None:
         super().__init__(problem)
-        self.pipeline = Pipeline(problem)
+        self.pipeline = Pipeline(problem, self.resources if problem.constraints else None)
         self._limited = problem.cost_limit is not None
         self._chains: dict[bool, tuple[MarkovChain, ...]] = {}
 
@@ -52,7 +53,7 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None
         row, method = self.encode(design), "generating-function"
-        if reason := self.repetition(row) or self._omission(row):
+        if reason := self.repetition(row) or self._omission(row) or self._breach(row):
             return Assessment(method=method, reason=reason)
         sequence = self.pipeline.type_of[row]
         quantities: dict[str, Chance | float] = {}
@@ -77,7 +78,10 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
             chains = self._value_chains(Limits(workers=1))
         except Stopped:
             raise MemoryError("the tables of this pipeline are too large for the memory of this machine") from None
-        return evaluate_rows(rows, self.pipeline.type_of, len(self.problem.elements), chains)
+        values = evaluate_rows(rows, self.pipeline.type_of, len(self.problem.elements), chains)
+        if self.problem.constraints:
+            values[~self.resources.keeps(rows)] = math.nan
+        return values
 
     @property
     def report_seconds(self) -> float:
@@ -89,24 +93,23 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
         # Up to so many sequences, the benchmarks show enumeration ending before branch and bound has built its tables.
         tables = (math.factorial(9 if self._limited else 10) + 1) / _SEQUENCES_A_SECOND
         unfit = _NO_PROGRAMME if self._limited else None
+        method = partial(Method, honours_constraints=True)
         return (
-            Method("branch-and-bound", partial(self._prove, "branch-and-bound"), tables, branches=True),
-            Method("milp", partial(self._prove, "milp"), max(listing, 10.0), f"milp over {many}", unfit),
-            Method("enumeration", partial(self._prove, "enumeration"), listing, f"enumeration over {many}"),
+            method("branch-and-bound", partial(self._prove, "branch-and-bound"), tables, branches=True),
+            method("milp", partial(self._prove, "milp"), max(listing, 10.0), f"milp over {many}", unfit),
+            method("enumeration", partial(self._prove, "enumeration"), listing, f"enumeration over {many}"),
         )
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
-        from mpmodels.kinds.sequencing.methods.programme import SequenceProgramme
+        from mpmodels.kinds.sequencing.methods.programme import SequenceProgramme, programme_size
 
-        if self._limited:
-            raise InputError(f"{_NO_PROGRAMME}: use branch-and-bound or enumeration", place="method")
         if design is not None:
             raise InputError("a sequencing instance has one model, which takes no design", place="design")
-        if solver != "milp":
-            raise InputError("the sequencing model has continuous variables, which CP-SAT lacks: write .lp or .mps")
-        return SequenceProgramme(self.pipeline, Limits()).model
+        apart = Pipeline(self.problem, apart=True)
+        return SequenceProgramme(apart if programme_size(apart) <= _MOST_VARIABLES else self.pipeline, Limits()).model
 
     def _prove(self, method: str, run: ExactRun) -> None:
+        from mpmodels.kinds.sequencing.constraints import Constraints
         from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 
         if method == "branch-and-bound":
@@ -117,7 +120,8 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
             from mpmodels.kinds.sequencing.methods.enumeration import enumerate_sequences as prove
 
         try:
-            losses = SequenceLosses(self.pipeline, self._chains_of(self._limited, run.limits))
+            chains = self._chains_of(self._limited, run.limits)
+            losses = SequenceLosses(self.pipeline, chains, Constraints.of(self.pipeline, run.limits))
         except Stopped:
             if not self._limited:  # An expected cost needs no table, so the run still has a design to return.
                 first = self.pipeline.type_of
@@ -125,6 +129,9 @@ class SequencingKind(AssignmentKind[SequencingProblem]):
             raise
         losses.offer_now(self.pipeline.type_of[None], run.archive)
         prove(losses, run)
+
+    def _breach(self, row: Rows) -> str | None:
+        return self.resources.broken(row) if self.problem.constraints else None
 
     def _omission(self, row: Rows) -> str | None:
         # With dear reloading it can pay to leave an element out, and the optimum is over sequences of them all.

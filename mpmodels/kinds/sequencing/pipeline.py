@@ -12,6 +12,7 @@ from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import common_unit, in_units
+from mpmodels.core.resources import Resources
 from mpmodels.kinds.assignments import EMPTY
 from mpmodels.kinds.sequencing.problem import SequencingProblem
 
@@ -25,9 +26,10 @@ class Pipeline:
     A node that leaves a cover of 0 is in a gap. The first node is entered with a cover of 1.
     """
 
-    def __init__(self, problem: SequencingProblem) -> None:
-        self.size = len(problem.nodes)
-        self._gather_types(problem)
+    def __init__(self, problem: SequencingProblem, resources: Resources | None = None, apart: bool = False) -> None:
+        """`resources` are the instance's constraints. With `apart`, each element is a type of its own."""
+        self.problem, self.resources, self.size = problem, resources, len(problem.nodes)
+        self._gather_types(problem, apart)
         costs = [(node.load, node.transport, node.unload) for node in problem.nodes]
         self.unit = common_unit(cost for triple in costs for cost in triple)
         whole = [[in_units(cost, self.unit) for cost in triple] for triple in costs]
@@ -35,19 +37,27 @@ class Pipeline:
         self.limit = None if problem.cost_limit is None else min(in_units(problem.cost_limit, self.unit), total)
         self.costs: Units = np.array(whole, dtype=np.int64 if 2 * (total + 1) * self.covers < 2**63 else object)
 
-    def _gather_types(self, problem: SequencingProblem) -> None:
+    def _gather_types(self, problem: SequencingProblem, apart: bool) -> None:
         # An empty node acts like an element of reach 0, so it is one more member of that type.
         laws = [self._law(element.reach) for element in problem.elements]
         members = list(range(len(laws))) + [EMPTY] * (self.size - len(laws))
         laws += [((0, Fraction(1)),)] * (self.size - len(laws))
-        types = {law: index for index, law in enumerate(dict.fromkeys(laws))}
-        self.type_of: Sequences = np.array([types[law] for law in laws], dtype=np.int32)  # EMPTY indexes the last.
+        # Elements may stand in for each other only if no constraint tells them apart on any node.
+        marks = {member: member if apart else self._uses(member) for member in set(members)}
+        keys = [(law, marks[member]) for law, member in zip(laws, members, strict=True)]
+        numbers = {key: index for index, key in enumerate(dict.fromkeys(keys))}
+        types = [law for law, _ in numbers]
+        self.type_of: Sequences = np.array([numbers[key] for key in keys], dtype=np.int32)  # EMPTY indexes the last.
         self.counts = np.bincount(self.type_of)
         self._members = np.array(members)[np.argsort(self.type_of, kind="stable")]
+        self.firsts = self._members[self.counts.cumsum() - self.counts]  # A member of each type.
         self.reaches = np.array(sorted({reach for law in types for reach, _ in law}))
         self.covers = max(2, int(self.reaches[-1]) + 1)
         # By type: its own reaches, and their probabilities.
         self.laws = [(np.array([r for r, _ in law]), np.array([float(p) for _, p in law])) for law in types]
+
+    def _uses(self, member: int) -> bytes:
+        return self.resources.ranks[:, np.add(self.resources.starts, member)].tobytes() if self.resources else b""
 
     def probabilities(self, limits: Limits) -> Floats:
         """By type and by index into `reaches`. Raises Stopped."""

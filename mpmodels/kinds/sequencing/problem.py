@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from mpmodels.core.constraints import Vocabulary
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError
 from mpmodels.core.schema import Amount, Problem, Record, Records
@@ -44,6 +45,10 @@ class SequencingProblem(Problem):
     nodes: Records[Station]
     elements: Records[Element]
     cost_limit: Amount | None = None
+
+    def vocabulary(self) -> Vocabulary:
+        nodes, elements = ([record.id for record in records] for records in (self.nodes, self.elements))
+        return Vocabulary(dict.fromkeys(nodes, elements), dict.fromkeys(nodes, ("count",)))
 
     @model_validator(mode="after")
     def _check_room(self) -> Self:

@@ -9,10 +9,11 @@ from fractions import Fraction
 import numpy as np
 
 import mpmodels
+from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.sequencing.chain import cost_chain, limit_chains
-from mpmodels.kinds.sequencing.pipeline import Pipeline
 from mpmodels.kinds.sequencing.walk import values
+from tests.kinds.routing.constraints import random_constraints
 from validation.reference import sequencing as reference
 
 
@@ -48,6 +49,16 @@ def awkward(seed, most=6, limited=None):
     return mpmodels.load(data)
 
 
+def constrained(seed, most=5, may_conflict=False):
+    """An awkward instance under constraints that some sequence keeps, unless they `may_conflict`."""
+    problem, random = awkward(seed, most), np.random.default_rng(seed)
+    nodes, elements = [node.id for node in problem.nodes], [element.id for element in problem.elements]
+    design = dict(zip(random.permutation(nodes).tolist(), elements, strict=False))
+    terms = {f"{node}[{element}]": design.get(node) == element for node in nodes for element in elements}
+    terms |= {f"{node}.count": node in design for node in nodes}
+    return problem.replace(constraints=random_constraints(random, terms, may_conflict))
+
+
 def _reach(random, rarity, extreme):
     levels = sorted(random.choice([0, 1, 2, 3, 9], random.integers(1, 4), replace=False, p=[0.5, 0.2, 0.15, 0.1, 0.05]))
     unit = Decimal("0.05" if rarity == "none" else "1e-7")
@@ -80,7 +91,7 @@ def exact_loss(problem, design):
 
 
 def chains_of(problem):
-    pipeline = Pipeline(problem)
+    pipeline = kinds.of(problem).pipeline
     return (cost_chain(pipeline, Limits()),) if problem.cost_limit is None else limit_chains(pipeline, Limits())
 
 

@@ -105,8 +105,7 @@ def test_the_chance_of_a_limit_has_no_programme(tmp_path):
     problem = mpmodels.load("pipeline-10").replace(cost_limit=100)
     with pytest.raises(mpmodels.InputError, match="use branch-and-bound or enumeration"):
         mpmodels.solve(problem, method="milp")
-    with pytest.raises(mpmodels.InputError, match="use branch-and-bound or enumeration"):
-        mpmodels.export(problem, tmp_path / "model.lp")
+    assert "with no objective" in mpmodels.export(problem, tmp_path / "model.lp")
 
 
 @pytest.mark.parametrize(("seed", "ending"), [(2, ".lp"), (6, ".mps"), (10, ".lp"), (14, ".mps")])

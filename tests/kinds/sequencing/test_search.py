@@ -8,19 +8,19 @@ import numpy as np
 import pytest
 
 import mpmodels
+from mpmodels import kinds
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.sequencing import walk
+from mpmodels.kinds.sequencing.constraints import Constraints
 from mpmodels.kinds.sequencing.methods import branch_and_bound, enumeration, local_search, prefixes, programme
 from mpmodels.kinds.sequencing.methods.bounds import windows
 from mpmodels.kinds.sequencing.methods.bounds.subsets import SubsetRelaxation
 from mpmodels.kinds.sequencing.methods.bounds.windows import WindowRelaxation
 from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
-from mpmodels.kinds.sequencing.pipeline import Pipeline
-from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
-from tests.kinds.sequencing.instances import all_sequences, awkward, chains_of
+from tests.kinds.sequencing.instances import all_sequences, awkward, chains_of, constrained
 from tests.stopping import StopAfter
 
 
@@ -28,15 +28,19 @@ class Case:
     """One chain of an instance, with all its sequences, their values on that chain, and their losses."""
 
     def __init__(self, problem, side):
-        self.losses = SequenceLosses(Pipeline(problem), chains_of(problem), side)
+        self.kind = kinds.of(problem)
+        pipeline = self.kind.pipeline
+        self.losses = SequenceLosses(pipeline, chains_of(problem), Constraints.of(pipeline, Limits()), side)
         self.chain = self.losses.chain
         self.sequences, self.values = all_sequences(self.chain)
+        feasible = [self.losses.is_feasible(sequence) for sequence in self.sequences]
+        self.sequences, self.values = self.sequences[feasible], self.values[feasible]
         self.all_losses = self.losses.of(self.sequences)
         self.least = self.all_losses.min()
 
     def run(self, ties=False, limits=None):
         """A run that knows only the worst sequence."""
-        run = ExactRun([Objective("loss", False)], Archive(1, ties), limits or Limits(workers=1))
+        run = ExactRun([Objective("loss", False)], self.kind.new_archive(ties), limits or Limits(workers=1))
         self.losses.offer_now(self.sequences[[self.all_losses.argmax()]], run.archive)
         return run
 
@@ -44,14 +48,16 @@ class Case:
         delay = min(self.chain.size, 1 + seed // 4 % 3)
         if seed // 2 % 2:
             single = self.chain.remembers_cost and seed // 12 % 2
-            relaxation = SubsetRelaxation(self.chain, delay, np.float32 if single else np.float64)
+            relaxation = SubsetRelaxation(self.chain, self.losses.tolls(), delay, np.float32 if single else np.float64)
         else:
-            relaxation = WindowRelaxation(self.chain, delay, np.zeros(len(self.chain.counts)))
+            relaxation = WindowRelaxation(self.chain, self.losses.tolls(), delay, np.zeros(len(self.chain.counts)))
         relaxation.build(self.values.max(), on_bound, Limits())
         return relaxation
 
     def tree(self, seed):
-        return prefixes.PrefixTree(self.losses, self.relaxation(seed), PrefixDominance(self.chain, Limits()))
+        return prefixes.PrefixTree(
+            self.losses, self.relaxation(seed), PrefixDominance(self.chain, self.losses.constraints, Limits())
+        )
 
     def assert_solved(self, archive):
         assert archive.floors[0] <= self.least
@@ -61,9 +67,9 @@ class Case:
             assert set(map(tuple, ties)) <= set(map(tuple, archive.rows))
 
 
-def cases(seed, most=6):
+def cases(seed, most=6, constraints=False):
     """With a limit there is one for each side, so that the side with too few digits is tried as well."""
-    problem = awkward(seed, most)
+    problem = constrained(seed, most) if constraints else awkward(seed, most)
     return [Case(problem, side) for side in range(1 if problem.cost_limit is None else 2)]
 
 
@@ -89,7 +95,7 @@ def test_no_sequence_is_below_a_bound_of_its_prefixes(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_planner_who_learns_nothing_gives_the_optimum(seed):
     for case in cases(seed):
-        relaxation = SubsetRelaxation(case.chain, case.chain.size)
+        relaxation = SubsetRelaxation(case.chain, case.losses.tolls(), case.chain.size)
         relaxation.build(0.0, print, Limits())
         assert relaxation.tables[0].min() == pytest.approx(case.values.min(), rel=1e-12, abs=0)
 
@@ -98,7 +104,9 @@ def test_a_planner_who_learns_nothing_gives_the_optimum(seed):
 def test_threads_fill_the_same_tables_of_windows(limit, monkeypatch):
     monkeypatch.setattr(windows, "_WORK_FOR_A_THREAD", 1)
     chain = chains_of(mpmodels.generate("sequencing", seed=3, nodes=5).replace(cost_limit=limit))[0]
-    one, three = (WindowRelaxation(chain, 3, np.zeros(len(chain.counts))) for _ in range(2))
+    one, three = (
+        WindowRelaxation(chain, np.zeros((5, len(chain.counts))), 3, np.zeros(len(chain.counts))) for _ in range(2)
+    )
     for relaxation, workers in ((one, 1), (three, 3)):
         relaxation.build(all_sequences(chain)[1].min(), lambda _: None, Limits(workers=workers))
     assert all(map(np.array_equal, one.tables, three.tables))
@@ -107,7 +115,7 @@ def test_threads_fill_the_same_tables_of_windows(limit, monkeypatch):
 def test_dominance_keeps_the_best_prefix_of_every_completion():
     removed = 0
     for case in (case for seed in range(30) for case in cases(seed)):
-        dominance, sequences = PrefixDominance(case.chain, Limits()), case.sequences
+        dominance, sequences = PrefixDominance(case.chain, case.losses.constraints, Limits()), case.sequences
         for length in range(2, case.chain.size):
             starts, start_of = np.unique(sequences[:, :length], axis=0, return_inverse=True)
             stays = dominance.survivors(starts, 0.0, Limits())[start_of]
@@ -130,6 +138,17 @@ def test_narrow_beams_bound_the_optimum_and_the_tree_finds_it(seed, ties):
             case.assert_solved(run.archive)
         tree.grow(20, run)
         run.search(pickle.loads(pickle.dumps(tree)))
+        case.assert_solved(run.archive)
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.usefixtures("small_tasks")
+def test_under_constraints_the_tree_finds_the_optimum_from_the_worst_sequence(seed):
+    """Tolls, the pruning by constraints and dominance lose neither the optimum nor a tie."""
+    for case, ties in itertools.product(cases(seed, 5 + seed % 2, constraints=True), (False, True)):
+        run, tree = case.run(ties), case.tree(seed)
+        tree.grow(200, run)
+        run.search(tree)
         case.assert_solved(run.archive)
 
 

@@ -10,6 +10,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Stopped
 from mpmodels.kinds.sequencing.chain import MarkovChain
 from mpmodels.kinds.sequencing.methods.bounds.relaxation import DelayedRelaxation
@@ -19,6 +20,7 @@ from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
 from mpmodels.kinds.sequencing.methods.local_search import descend, shake_and_descend
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.methods.prefixes import PrefixTree
+from mpmodels.kinds.sequencing.methods.programme import offer_any_feasible
 from mpmodels.kinds.sequencing.walk import values
 from mpmodels.search.runner import ExactRun
 
@@ -31,20 +33,22 @@ _MOST_DOUBLE_BYTES = 600 * 2**20  # Single precision cannot tell near ties apart
 
 
 def branch_and_bound(losses: SequenceLosses, run: ExactRun) -> None:
-    """Offer an optimal sequence, or with ties each one, to an archive that holds some design. Raises Stopped."""
+    """Offer an optimal sequence, or with ties each one. Raises Stopped."""
     archive, limits, generator = run.archive, run.limits, np.random.default_rng(0)
     descent_work = descend(losses, run, losses.best(archive))
-    if archive.excludes([0.0]):
+    if not len(archive):  # The tables and the beams need a design to aim at.
+        offer_any_feasible(losses, run)
+    if not len(archive) or archive.excludes([0.0]):
         return
     shake_and_descend(losses, run, descent_work * losses.chain.size, generator)
     losses = losses.suited_to(archive)
     chain = losses.chain
-    relaxations = _relaxations(chain, limits.bytes_left * 0.6)
+    relaxations = _relaxations(chain, losses.tolls(), limits.bytes_left * 0.6)
     if not relaxations:  # There will be no proof, but time that the user has granted can still improve the design.
         if limits.time_limit is not None:
             shake_and_descend(losses, run, descent_work * chain.size**2, generator)
         raise Stopped
-    dominance = PrefixDominance(chain, limits)
+    dominance = PrefixDominance(chain, losses.constraints, limits)
 
     def tree_under(relaxation: DelayedRelaxation) -> tuple[PrefixTree, int]:
         """The tree with this relaxation, whose tables replace the others', and the greatest width that then fits."""
@@ -75,11 +79,11 @@ def branch_and_bound(losses: SequenceLosses, run: ExactRun) -> None:
     run.search(tree)
 
 
-def _relaxations(chain: MarkovChain, room: float) -> list[DelayedRelaxation]:
+def _relaxations(chain: MarkovChain, tolls: Floats, room: float) -> list[DelayedRelaxation]:
     """Those that suit the chain and fit in memory, cheapest first."""
     delays, prices = range(1, min(chain.size, _LONGEST_DELAY) + 1), np.zeros(len(chain.counts))
-    subsets = _fitting([_subsets(chain, delay, min(room, _MOST_DOUBLE_BYTES)) for delay in delays], room)
-    windows = _fitting([WindowRelaxation(chain, delay, prices) for delay in delays], room)
+    subsets = _fitting([_subsets(chain, tolls, delay, min(room, _MOST_DOUBLE_BYTES)) for delay in delays], room)
+    windows = _fitting([WindowRelaxation(chain, tolls, delay, prices) for delay in delays], room)
     if chain.remembers_cost:
         # Prices hardly restrain a planner who knows the cost so far: it saves the best elements for its unlucky paths.
         return subsets or windows
@@ -88,10 +92,10 @@ def _relaxations(chain: MarkovChain, room: float) -> list[DelayedRelaxation]:
     return windows[:enough] if len(windows) >= enough else sorted(windows + subsets, key=lambda r: r.work)
 
 
-def _subsets(chain: MarkovChain, delay: int, room: float) -> SubsetRelaxation:
+def _subsets(chain: MarkovChain, tolls: Floats, delay: int, room: float) -> SubsetRelaxation:
     """In single precision where double does not fit. That is safe for chances, which cannot overflow."""
-    double = SubsetRelaxation(chain, delay)
-    return SubsetRelaxation(chain, delay, np.float32) if double.size > room and chain.remembers_cost else double
+    double = SubsetRelaxation(chain, tolls, delay)
+    return SubsetRelaxation(chain, tolls, delay, np.float32) if double.size > room and chain.remembers_cost else double
 
 
 def _fitting(relaxations: Sequence[DelayedRelaxation], room: float) -> list[DelayedRelaxation]:

@@ -4,6 +4,8 @@ A completion's charge is linear in the mass that the prefix leaves on each state
 charge is then a constant plus, for each edge, the mass below the edge times the difference that the edge makes. We
 bound each difference over all completions, and a prefix dominates another if it is no worse at the least favourable
 end of every bound. The bounds may have either sign, so nothing assumes that a longer reach is cheaper.
+
+Under constraints it must also use no more of any resource, so that whatever completes the other completes it too.
 """
 
 import math
@@ -15,6 +17,7 @@ from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.sequencing.chain import MarkovChain
+from mpmodels.kinds.sequencing.constraints import Constraints
 from mpmodels.kinds.sequencing.methods.bounds.subsets import strides
 from mpmodels.kinds.sequencing.pipeline import Sequences
 from mpmodels.kinds.sequencing.walk import follow, map_batches, trail
@@ -40,11 +43,12 @@ class StateTree(NamedTuple):
 class PrefixDominance:
     """Compares prefixes by a tree of states for each layer."""
 
-    def __init__(self, chain: MarkovChain, limits: Limits) -> None:
+    def __init__(self, chain: MarkovChain, constraints: Constraints, limits: Limits) -> None:
         """Raises Stopped."""
-        self._chain = chain
-        # With too many multisets to number, two prefixes hardly ever share one.
-        self._trees = _trees(chain, limits) if math.prod((chain.counts + 1).tolist()) < 2**63 else {}
+        self._chain, self._constraints = chain, constraints
+        # With too many multisets to number, two prefixes hardly ever share one. Rounded uses cannot be compared.
+        compares = math.prod((chain.counts + 1).tolist()) < 2**63 and constraints.is_exact
+        self._trees = _trees(chain, limits) if compares else {}
 
     def grouped(self, prefixes: Sequences) -> Ints:
         """An order of the rows in which prefixes that may dominate one another are adjacent."""
@@ -67,9 +71,11 @@ class PrefixDominance:
 
             def compare_batch(batch: slice) -> None:
                 some = rows[batch]
-                stays[some] = _undominated(self._chain, prefixes.take(some, 0), codes[some], tree, allowance)
+                used = self._constraints.used(own := prefixes.take(some, 0))
+                stays[some] = _undominated(self._chain, own, codes[some], used, tree, allowance)
 
-            map_batches(compare_batch, len(rows), self._chain.step_work * (self._chain.size + _RIVALS), limits, workers)
+            work = (self._chain.step_work + len(self._constraints.capacity)) * (self._chain.size + _RIVALS)
+            map_batches(compare_batch, len(rows), work, limits, workers)
             return np.count_nonzero(~stays[rows]) / max(len(rows), 1)
 
         # Comparing costs more than branching does, so a sample of the multisets first shows whether it pays.
@@ -120,15 +126,18 @@ def _lightest_tree(weights: Floats, root: int) -> tuple[Ints, Ints]:
 
 
 @kernel
-def _undominated(chain: MarkovChain, prefixes: Sequences, codes: Ints, tree: StateTree, allowance: float) -> Mask:
+def _undominated(
+    chain: MarkovChain, prefixes: Sequences, codes: Ints, used: Ints, tree: StateTree, allowance: float
+) -> Mask:
     """Whether each prefix stays. It goes if one that stays, with its code, is never over `allowance` worse.
 
-    Equal codes must be adjacent. A prefix meets only earlier ones.
+    That one must use no more of any resource. Equal codes must be adjacent. A prefix meets only earlier ones.
     """
     mass, charged = trail(chain)
     length, edges = prefixes.shape[1], len(tree.child)
     below, spread = np.empty(edges + 1), np.empty(edges)
     rival_spreads, rival_centres = np.empty((_RIVALS, edges)), np.empty(_RIVALS)
+    rival_rows = np.empty(_RIVALS, np.int64)
     stays, rivals = np.ones(len(prefixes), dtype=np.bool_), 0
     for row in range(len(prefixes)):
         if row > 0 and codes[row] != codes[row - 1]:
@@ -145,6 +154,8 @@ def _undominated(chain: MarkovChain, prefixes: Sequences, codes: Ints, tree: Sta
             error += weight * tree.rounding[edge]
         for rival in range(min(rivals, _RIVALS)):
             lead = centre - error - rival_centres[rival] + allowance
+            for resource in range(used.shape[1]):
+                lead = lead if used[rival_rows[rival], resource] <= used[row, resource] else -np.inf
             edge = edges
             while lead >= 0 and edge > 0:
                 edge -= 1
@@ -153,7 +164,7 @@ def _undominated(chain: MarkovChain, prefixes: Sequences, codes: Ints, tree: Sta
                 stays[row] = False
                 break
         if stays[row]:
-            rival_centres[rivals % _RIVALS] = centre + error
+            rival_centres[rivals % _RIVALS], rival_rows[rivals % _RIVALS] = centre + error, row
             for edge in range(edges):
                 rival_spreads[rivals % _RIVALS, edge] = spread[edge]
             rivals += 1

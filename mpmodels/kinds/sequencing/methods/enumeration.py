@@ -1,6 +1,7 @@
 """Implicit enumeration of the distinct sequences, in lexicographic order: the ground truth.
 
-It leaves a prefix only when the charge already incurred, less all that could still be gained, reaches the cutoff.
+It leaves a prefix only when the charge already incurred, less all that could still be gained, reaches the cutoff,
+or when it must break a constraint.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.kernels import kernel
 from mpmodels.kinds.sequencing.chain import MarkovChain
+from mpmodels.kinds.sequencing.constraints import Constraints, may_complete
 from mpmodels.kinds.sequencing.methods.local_search import descend
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.pipeline import Sequences
@@ -24,32 +26,43 @@ class _Position(NamedTuple):
 
     prefix: Sequences  # -1 on the nodes that are still empty.
     left: Ints  # How many elements of each type are not in the prefix.
+    used: Ints  # [node, resource]: by the nodes before it.
     mass: Floats
     charged: Floats
 
 
 def enumerate_sequences(losses: SequenceLosses, run: ExactRun) -> None:
-    """Offer an optimal sequence, or with ties each one, to an archive that holds some design. Raises Stopped."""
+    """Offer an optimal sequence, or with ties each one. Raises Stopped."""
     descend(losses, run, losses.best(run.archive))
     losses = losses.suited_to(run.archive)
     chain = losses.chain
-    position = _Position(np.full(chain.size, -1, dtype=np.int32), chain.counts.copy(), *trail(chain))
+    used = np.zeros_like(losses.constraints.least_of_nodes)
+    position = _Position(np.full(chain.size, -1, dtype=np.int32), chain.counts.copy(), used, *trail(chain))
     found = np.empty((_FINDS_AT_ONCE, chain.size), dtype=np.int32)
-    node, steps = 0, max(1, int(BATCH_WORK / chain.step_work))
+    node, steps = 0, max(1, int(BATCH_WORK / (chain.step_work + losses.constraints.use[0].size)))
     # Positive charges only add up. The chain of success can still gain, but at most the mass between its sure states.
     gains = losses.side == 1
     while node >= 0:
         run.check()
-        node, count = _resume(chain, position, node, gains, losses.ceiling(run.archive), steps, found)
+        node, count = _resume(
+            chain, losses.constraints, position, node, gains, losses.ceiling(run.archive), steps, found
+        )
         losses.offer(found[:count], run.archive, run.limits)
 
 
 @kernel
 def _resume(
-    chain: MarkovChain, position: _Position, node: int, gains: bool, cutoff: float, steps: int, found: Sequences
+    chain: MarkovChain,
+    constraints: Constraints,
+    position: _Position,
+    node: int,
+    gains: bool,
+    cutoff: float,
+    steps: int,
+    found: Sequences,
 ) -> tuple[int, int]:
     """Go on from `node` for a number of steps. Returns where it stopped (-1 at the end) and how many it found."""
-    prefix, left, mass, charged = position
+    prefix, left, used, mass, charged = position
     count = 0
     while node >= 0 and steps > 0 and count < len(found):
         steps -= 1
@@ -64,6 +77,11 @@ def _resume(
             continue
         prefix[node] = element
         left[element] -= 1
+        if used.shape[1]:
+            for resource in range(used.shape[1]):
+                used[node + 1, resource] = used[node, resource] + constraints.use[node, element, resource]
+            if not may_complete(constraints, node + 1, used[node + 1], left):
+                continue
         advance(chain, node, element, mass, charged)
         bound = charged[node + 1]
         if gains:

@@ -2,11 +2,12 @@
 
 A move swaps two elements, or takes one to another node. It changes only the stretch between those nodes, so its value
 is the mass that enters the stretch, carried across it, times the charge still to come from each state at its end.
+Under constraints, a move must not add to the excess over them, and one that lessens it is taken at any value.
 """
 
 import numpy as np
 
-from mpmodels.core.arrays import Floats
+from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import NOISE
 from mpmodels.core.kernels import kernel
 from mpmodels.kinds.sequencing.chain import MarkovChain
@@ -24,13 +25,15 @@ _UNDERFLOW = 1e-300  # Below this, rounding errors are no longer relative, and c
 def descend(losses: SequenceLosses, run: ExactRun, sequence: Sequences) -> float:
     """Make moves in place while they help, and offer the result. Returns the operations spent. Raises Stopped."""
     chain = losses.suited_to(run.archive).chain
-    node, fruitless, steps = 0, 0, 0
+    use, capacity = losses.constraints.use, losses.constraints.capacity
+    node, fruitless, steps, work = 0, 0, 0, chain.step_work + 2 * len(capacity)
+    budget = int(BATCH_WORK / work) + 1
     while fruitless < chain.size:
-        node, fruitless, taken = _improve(chain, sequence, node, fruitless, int(BATCH_WORK / chain.step_work) + 1)
+        node, fruitless, taken = _improve(chain, use, capacity, sequence, node, fruitless, budget)
         losses.offer_now(sequence[None], run.archive)
         steps += taken
         run.check()  # Not before the first moves, so that even a run with no time left has a fair design.
-    return steps * chain.step_work + _CALL_WORK
+    return steps * work + _CALL_WORK
 
 
 def shake_and_descend(losses: SequenceLosses, run: ExactRun, work: float, generator: np.random.Generator) -> None:
@@ -45,12 +48,14 @@ def shake_and_descend(losses: SequenceLosses, run: ExactRun, work: float, genera
         shaken[nodes] = shaken[np.roll(nodes, 1)]
         work -= descend(losses, run, shaken)
         value, best = values(losses.suited_to(run.archive).chain, np.array([shaken, losses.best(run.archive)]))
-        if value <= best + _NEARLY * abs(best):
+        if value <= best + _NEARLY * abs(best) and losses.is_feasible(shaken):
             current = shaken
 
 
 @kernel
-def _improve(chain: MarkovChain, sequence: Sequences, node: int, fruitless: int, budget: int) -> tuple[int, int, int]:
+def _improve(
+    chain: MarkovChain, use: Ints, capacity: Ints, sequence: Sequences, node: int, fruitless: int, budget: int
+) -> tuple[int, int, int]:
     """Try the moves whose stretch starts at each node in turn, until none helps or `budget` steps are taken.
 
     Returns the next node, how many nodes in a row had no good move, and the steps taken.
@@ -59,7 +64,14 @@ def _improve(chain: MarkovChain, sequence: Sequences, node: int, fruitless: int,
     mass, charged = trail(chain)
     to_come, moved = np.zeros(len(mass)), sequence.copy()
     steps, known, stale = 0, 0, size  # The trail is right up to layer `known`, and `to_come` from layer `stale` on.
+    over = np.empty(len(capacity), np.int64)  # Each resource's use, less its capacity.
     while fruitless < size and steps < budget:
+        excess = 0.0
+        for resource in range(len(over)):
+            over[resource] = -capacity[resource]
+            for place in range(size):
+                over[resource] += use[place, sequence[place], resource]
+            excess += max(over[resource], 0)
         for earlier in range(min(known, node), node):
             advance(chain, earlier, sequence[earlier], mass, charged)
         for later in range(stale - 1, -1, -1):
@@ -78,10 +90,18 @@ def _improve(chain: MarkovChain, sequence: Sequences, node: int, fruitless: int,
                 moved[node] = sequence[last]
             if shift >= 0:
                 moved[last] = sequence[node]
+            steps += last + 1 - node
+            moved_excess = 0.0
+            for resource in range(len(over)):
+                change = 0
+                for place in range(node, last + 1):
+                    change += use[place, moved[place], resource] - use[place, sequence[place], resource]
+                moved_excess += max(over[resource] + change, 0)
+            if moved_excess > excess:
+                continue
             for place in range(node, last + 1):
                 advance(chain, place, moved[place], mass, charged)
-            steps += last + 1 - node
-            if _value_at(chain, last + 1, mass, charged, to_come) < wanted:
+            if moved_excess < excess or _value_at(chain, last + 1, mass, charged, to_come) < wanted:
                 for place in range(node, last + 1):
                     sequence[place] = moved[place]
                 stale = last + 1

@@ -15,6 +15,7 @@ from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import NOISE
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.sequencing.chain import MarkovChain
+from mpmodels.kinds.sequencing.constraints import Constraints
 from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences
 from mpmodels.kinds.sequencing.walk import batches, values
 from mpmodels.search.archive import MARGIN, Archive
@@ -28,6 +29,7 @@ class SequenceLosses:
 
     pipeline: Pipeline
     chains: tuple[MarkovChain, ...]
+    constraints: Constraints
     side: int = 0
 
     @property
@@ -47,7 +49,16 @@ class SequenceLosses:
             return first / np.abs(values(self.chains[1], sequences))
 
     def best(self, archive: Archive) -> Sequences:
-        return self.pipeline.type_of[archive.best]
+        """The best sequence so far or, while none keeps the constraints, the instance's own order."""
+        return self.pipeline.type_of[archive.best] if len(archive) else self.pipeline.type_of.copy()
+
+    def is_feasible(self, sequence: Sequences) -> bool:
+        return not self.pipeline.resources or not self.pipeline.resources.broken(self.pipeline.rows(sequence))
+
+    def tolls(self) -> Floats:
+        """[node, type]: more than any sequence is worth where the constraints forbid it, and elsewhere 0."""
+        charge = self.chain.charge
+        return self.constraints.forbidden(self.chain.counts) * (2 * self.chain.size * max(charge.max(), -charge.min()))
 
     def offer(self, sequences: Sequences, archive: Archive, limits: Limits) -> None:
         """Offer whole sequences. Raises Stopped, also once there are more ties than a result could hold."""
@@ -63,7 +74,7 @@ class SequenceLosses:
     def ceiling(self, archive: Archive) -> float:
         """Only sequences whose value is below this are still wanted."""
         loss = archive.cutoff
-        if not self._is_chance:
+        if not self._is_chance or not len(archive):
             value = loss
         elif self.side:
             value = -(1 - NOISE) / (1 + loss)

@@ -1,7 +1,8 @@
 """The tree of the branch and bound: the first elements of sequences, extended node by node in blocks.
 
-A prefix is dropped only if its bound reaches the archive's cutoff, or if another with the same elements dominates it.
-Dominance compares the prefixes of one block, so blocks are large, and are split between different sets of elements.
+A prefix is dropped only if its bound reaches the archive's cutoff, if it must break a constraint, or if another with
+the same elements dominates it. Dominance compares the prefixes of one block, so blocks are large, and are split between
+different sets of elements.
 """
 
 import math
@@ -11,7 +12,8 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
-from mpmodels.kinds.sequencing.methods.bounds.relaxation import DelayedRelaxation
+from mpmodels.kinds.sequencing.constraints import allowed_children
+from mpmodels.kinds.sequencing.methods.bounds.relaxation import DelayedRelaxation, elements_left
 from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.pipeline import Sequences
@@ -49,6 +51,7 @@ class PrefixTree(Tree):
         self.key = f"sequencing prefixes 1, side {losses.side}"  # A block's bounds are values of that side's chain.
         chain = losses.chain
         self.prefix_work = chain.step_work * chain.size / 2 + 20 * len(chain.counts)  # For each prefix at each node.
+        self.prefix_work += losses.constraints.use[0].size * len(chain.counts)
         self._top = _ROOT
         self._allowance = -math.inf
         self._uncompared: set[int] = set()  # Lengths of prefixes.
@@ -113,11 +116,14 @@ class PrefixTree(Tree):
         self, block: PrefixBlock, width: float, archive: Archive, limits: Limits, workers: int
     ) -> tuple[PrefixBlock, float]:
         """The best `width` children that are wanted, and the least bound of the others. Whole sequences are offered."""
-        chain, ceiling = self._losses.chain, self._losses.ceiling(archive)
+        chain, constraints, ceiling = self._losses.chain, self._losses.constraints, self._losses.ceiling(archive)
         types, length = len(chain.counts), block.prefixes.shape[1] + 1
 
         def wanted_children(batch: slice) -> tuple[Ints, Floats]:
-            bounds = self._relaxation.children(block.prefixes[batch]).ravel()
+            bounds = self._relaxation.children(prefixes := block.prefixes[batch]).ravel()
+            if len(constraints.capacity):
+                used, left = constraints.used(prefixes), elements_left(chain.counts, prefixes)
+                bounds[~allowed_children(constraints, length - 1, used, left).ravel()] = math.inf
             cells = np.flatnonzero(bounds < ceiling)
             bounds, cells = bounds[cells], cells + batch.start * types
             bounds = np.maximum(bounds, block.bounds[cells // types])  # A parent's bound holds for its children too.

@@ -4,6 +4,8 @@ A planner who chose each element knowing the present state would do far better t
 commit to `delay` elements ahead, and by then the state that it knew says little. A fixed sequence is one of its
 plans, so the best plan bounds them all, and dynamic programming finds it. Tables are sums of terms of one sign, and
 so keep their digits however rare a failure is; only prices can cancel, and `windows.py` allows for that.
+
+The planner knows of the constraints only by `tolls[node, type]`, which no feasible sequence pays.
 """
 
 from abc import ABC, abstractmethod
@@ -25,8 +27,8 @@ class DelayedRelaxation(ABC):
     work: float  # About how many operations `build` takes.
     size: float  # The bytes that it needs.
 
-    def __init__(self, chain: MarkovChain, delay: int) -> None:
-        self.chain, self.delay = chain, delay
+    def __init__(self, chain: MarkovChain, tolls: Floats, delay: int) -> None:
+        self.chain, self.tolls, self.delay = chain, tolls, delay
         self.tables: list[Floats] = []
 
     @abstractmethod
@@ -43,7 +45,7 @@ class DelayedRelaxation(ABC):
 
     def children(self, prefixes: Sequences) -> Floats:
         """A bound for each prefix followed by each type, or infinity where none of that type is left."""
-        left, length = _left(self.chain.counts, prefixes), prefixes.shape[1]
+        left, length = elements_left(self.chain.counts, prefixes), prefixes.shape[1]
         node = length + 1 - self.delay
         if node < 0:
             return np.where(left > 0, -np.inf, np.inf)
@@ -52,7 +54,7 @@ class DelayedRelaxation(ABC):
 
 
 @kernel
-def _left(counts: Ints, prefixes: Sequences) -> Ints:
+def elements_left(counts: Ints, prefixes: Sequences) -> Ints:
     """How many elements of each type each prefix leaves."""
     left = np.empty((len(prefixes), len(counts)), dtype=np.int64)
     for prefix in range(len(prefixes)):

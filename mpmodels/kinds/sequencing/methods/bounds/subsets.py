@@ -26,8 +26,10 @@ class SubsetRelaxation(DelayedRelaxation):
     With a `precision` of float32 the tables take half the memory. Each entry is then rounded down, and stays a bound.
     """
 
-    def __init__(self, chain: MarkovChain, delay: int, precision: type[np.floating] = np.float64) -> None:
-        super().__init__(chain, delay)
+    def __init__(
+        self, chain: MarkovChain, tolls: Floats, delay: int, precision: type[np.floating] = np.float64
+    ) -> None:
+        super().__init__(chain, tolls, delay)
         self._precision = np.dtype(precision)
         multisets = np.ones(1)  # How many there are of each size.
         for count in chain.counts:
@@ -57,7 +59,7 @@ class SubsetRelaxation(DelayedRelaxation):
         self.tables = tables[::-1]
 
     def _fill(self, node: int, codes: Ints, later: Floats, table: Floats, batch: slice) -> None:
-        _fill(self.chain, node, codes[batch], self._strides, self._blocks, later, table[batch])
+        _fill(self.chain, node, self.tolls[node], codes[batch], self._strides, self._blocks, later, table[batch])
 
     def _block(self, node: int) -> int:
         remaining = self.chain.size - node
@@ -96,11 +98,14 @@ def _rows(committed: Sequences, left: Ints, strides: Ints, blocks: Ints) -> Ints
 
 @kernel
 def _fill(
-    chain: MarkovChain, node: int, codes: Ints, strides: Ints, blocks: Ints, later: Floats, table: Floats
+    chain: MarkovChain, node: int, tolls: Floats, codes: Ints, strides: Ints, blocks: Ints, later: Floats, table: Floats
 ) -> None:
     """Fill a node's table for these multisets: the node's charge, and the best element to commit after the row's."""
     first, states, reaches = chain.starts[node], table.shape[3], chain.probabilities.shape[1]
-    successors, charges = np.empty((reaches, states), dtype=np.uint32), np.zeros((len(strides), states))
+    successors, charges = np.empty((reaches, states), dtype=np.uint32), np.empty((len(strides), states))
+    for element in range(len(strides)):
+        for state in range(states):
+            charges[element, state] = tolls[element]
     for reach in range(reaches):
         for state in range(states):
             successors[reach, state] = chain.successor[first + state, reach]

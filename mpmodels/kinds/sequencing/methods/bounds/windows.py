@@ -30,8 +30,8 @@ class WindowRelaxation(DelayedRelaxation):
     `prices` is where the search for prices starts, and is updated in place for the next longer delay.
     """
 
-    def __init__(self, chain: MarkovChain, delay: int, prices: Floats) -> None:
-        super().__init__(chain, delay)
+    def __init__(self, chain: MarkovChain, tolls: Floats, delay: int, prices: Floats) -> None:
+        super().__init__(chain, tolls, delay)
         self._prices, self._types = prices, len(prices)
         self._rounds = 10 + 5 * self._types
         self._windows = [self._types ** min(delay, chain.size - node) for node in range(chain.size + 1)]
@@ -64,7 +64,7 @@ class WindowRelaxation(DelayedRelaxation):
             table = self.tables[node].reshape(len(self.tables[node]), -1, self._types)
             later = self._later(node)
             successor, charge = self.chain.layer(node)
-            paid = charge @ self.chain.probabilities.T + prices
+            paid = charge @ self.chain.probabilities.T + prices + self.tolls[node]
             whole = node + self.delay < self.chain.size
             rests = table.shape[1]
             for batch in batches(len(table), table[0].size * (later.shape[1] + 50 / rests), limits):
