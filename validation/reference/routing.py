@@ -3,10 +3,11 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from mpmodels.core.answers import Design
+from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import Distribution, Side, sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
@@ -37,10 +38,19 @@ def evaluate(problem: RoutingProblem, design: Design | None, limits: Limits) -> 
     for element, load in total.items():
         if load > (top := capacities[element].levels[-1]):
             raise Infeasible(f"{element[1]} must carry {load}, but carries at most {plain(top)}")
+    if reason := _breach(problem, design):
+        raise Infeasible(reason)
     return {
         name: Fraction(math.prod(capacities[element].survival(load, side) for element, load in total.items()))
         for side, name in names.items()
     }
+
+
+def _breach(problem: RoutingProblem, design: Mapping[str, Sequence[str]]) -> str | None:
+    def value_of(term: Term) -> int:
+        return len(design[term.name]) if term.option is None else term.option in design[term.name]
+
+    return next((each.reason for each in problem.comparisons if not each.holds(value_of)), None)
 
 
 def _walked(problem: RoutingProblem, commodity: Commodity, ids: Sequence[str]) -> Path:
@@ -68,10 +78,20 @@ def _every_loading(problem: RoutingProblem, elements: Sequence[Element]) -> froz
     for commodity in problem.commodities:
         paths = all_paths(problem.network, commodity.source, commodity.sink)
         timely = ((path, need) for path in paths if (need := _need(problem, commodity, path)))
-        options.append([[need * (element in path) for element in elements] for path, need in timely])
+        options.append(
+            [
+                ([name for noun, name in path if noun == "edge"], [need * (e in path) for e in elements])
+                for path, need in timely
+            ]
+        )
     if math.prod(map(len, options)) > MOST_ROUTINGS:
         raise Unaffordable
-    return frozenset(tuple(map(sum, zip(*routing, strict=True))) for routing in itertools.product(*options))
+    loadings, ids = set(), [commodity.id for commodity in problem.commodities]
+    for routing in itertools.product(*options):
+        edges, loads = zip(*routing, strict=True)
+        if not _breach(problem, dict(zip(ids, edges, strict=True))):
+            loadings.add(tuple(map(sum, zip(*loads, strict=True))))
+    return frozenset(loadings)
 
 
 def _some_fits(loadings: frozenset[Loads], capacities: Sequence[Distribution], side: Side, limits: Limits) -> Fraction:

@@ -13,6 +13,7 @@ import numpy as np
 
 from mpmodels.core.answers import Table
 from mpmodels.core.arrays import Floats
+from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.network import Network
 from mpmodels.kinds.routing.graph import RoutingGraph
@@ -101,7 +102,11 @@ def _candidates(problem: RoutingProblem, limits: Limits) -> Iterator[Reduction]:
         if terminals <= ends:
             left = network.replace(edges=edges, nodes=[node for node in network.nodes if node.id in ends])
             removed = tuple(network.edges[number].id for number in chain)
-            yield Reduction(problem.replace(network=left), removed, float(sizes[chain[0]]))
+            try:
+                reduced = problem.replace(network=left)
+            except InputError:  # A constraint names one of the edges.
+                continue
+            yield Reduction(reduced, removed, float(sizes[chain[0]]))
 
 
 def _chains(network: Network, terminals: set[str]) -> list[list[int]]:

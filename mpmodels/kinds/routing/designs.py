@@ -12,6 +12,7 @@ from mpmodels.core.errors import InputError, listed, suggestion
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, plain, shortest
 from mpmodels.core.schema import to_id
+from mpmodels.kinds.routing.evaluation import breach
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
 from mpmodels.kinds.routing.needs import least_need
 from mpmodels.kinds.routing.paths import lead_times_to, traced
@@ -63,7 +64,7 @@ def routing_or_reason(problem: RoutingProblem, graph: RoutingGraph, edges: Seque
         routing.append(route)
     loads = graph.loads(routing)
     if (element := graph.overloaded(loads)) is None:
-        return tuple(routing)
+        return breach(graph, tuple(routing)) or tuple(routing)
     users = listed(c.id for c, route in zip(problem.commodities, routing, strict=True) if element in route.path)
     name, top = problem.network.element_names()[element], problem.network.capacities[element].levels[-1]
     return f"{name} must carry {loads[element]} for {users}, but carries at most {shortest(top)}"

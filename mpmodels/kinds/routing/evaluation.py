@@ -33,9 +33,13 @@ def row_of(graph: RoutingGraph, paths: Sequence[Sequence[int]]) -> Rows:
     return np.concatenate([np.bincount(np.array(path, dtype=np.int64), minlength=count)[:count] for path in paths])
 
 
-def offer(graph: RoutingGraph, routing: Routing, archive: Archive) -> float:
-    """Offer a routing unless it overloads an element. Returns its penalty, which is then infinite."""
+def breach(graph: RoutingGraph, routing: Routing) -> str | None:
+    """The reason, if the routing breaks a constraint."""
+    return graph.resources.broken(row_of(graph, [route.path for route in routing])) if graph.resources else None
+
+
+def offer(graph: RoutingGraph, routing: Routing, archive: Archive) -> None:
+    """Offer a routing unless it overloads an element. The archive turns it away if it breaks a constraint."""
     penalty = graph.penalty(loads := graph.loads(routing))
     if not loss_of(penalty) > archive.cutoff and graph.overloaded(loads) is None:
         archive.offer(row_of(graph, [route.path for route in graph.in_order(routing)]), loss_of(penalty))
-    return penalty

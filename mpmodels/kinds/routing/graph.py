@@ -10,8 +10,13 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
+import numpy as np
+
+from mpmodels.core.arrays import Ints
+from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.numbers import common_unit, in_units
+from mpmodels.core.resources import Amounts, Resources
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.system import Arc, Path, Topology
 from mpmodels.flow.translate import topology_of
@@ -35,6 +40,7 @@ class Shipment(NamedTuple):
     sink: int
     volume: Fraction  # Amount times weight, over the unit of lead time.
     deadline: Fraction
+    part: int  # The first commodity whose edges count in every constraint as this one's do.
 
     def need(self, lead_time: int) -> int:
         """The quickest-path rule: the least whole capacity that delivers in the time left, of which there is some."""
@@ -77,6 +83,8 @@ class RoutingElement:
 class RoutingGraph:
     """The elements are the edges, then the failing nodes. A commodity also loads its own source and sink."""
 
+    problem: RoutingProblem = field(compare=False)
+    resources: Resources = field(compare=False)  # The constraints, with a column for each commodity and then edge.
     topology: Topology
     elements: tuple[RoutingElement, ...]
     shipments: tuple[Shipment, ...]
@@ -87,17 +95,22 @@ class RoutingGraph:
         network, first = problem.network, problem.commodities[0]
         unit, node = common_unit(network.lead_times), network.node_ids.index
         lead_times = [in_units(time, unit) for time in network.lead_times] + [0] * len(network.failing_nodes)
+        resources, parts = _resources(problem), dict[bytes, int]()
+        ranks = np.split(resources.ranks, len(problem.commodities), axis=1)
         shipments = tuple(
             Shipment(
                 node(c.source),
                 node(c.sink),
                 Fraction(c.amount) * Fraction(c.weight) / unit,
                 Fraction(c.time_limit) / unit,
+                parts.setdefault(ranks[index].tobytes(), index),
             )
-            for c in problem.commodities
+            for index, c in enumerate(problem.commodities)
         )
         topology = topology_of(FlowGraph.of(network, first.source, first.sink, 0, levels=()))
-        return cls(topology, tuple(map(RoutingElement.of, network.capacities, lead_times)), shipments)
+        return cls(
+            problem, resources, topology, tuple(map(RoutingElement.of, network.capacities, lead_times)), shipments
+        )
 
     @cached_property
     def leaving(self) -> list[list[Arc]]:
@@ -147,10 +160,19 @@ class RoutingGraph:
         """-log of the chance that all the loads fit."""
         return math.fsum(self.elements[element].penalty(load, side) for element, load in loads.items())
 
+    def edge_uses(self, shipment: Shipment) -> Ints:
+        """[resource, edge]: what the commodity uses of each constraint by taking the edge, rounded down."""
+        return self.resources.use[:, shipment.part * self.edge_count :][:, : self.edge_count]
+
+    def use(self, shipment: Shipment, route: Route) -> Ints:
+        return self.edge_uses(shipment)[:, [element for element in route.path if element < self.edge_count]].sum(axis=1)
+
     def in_order(self, routing: Sequence[Route]) -> Routing:
         """The one form of all the routings that differ only in which of some identical commodities goes where."""
-        waiting = {s: sorted(r for t, r in zip(self.shipments, routing, strict=True) if t == s) for s in self.shipments}
-        return tuple(waiting[shipment].pop(0) for shipment in self.shipments)
+        waiting: dict[Shipment, list[Route]] = {}
+        for route, shipment in sorted(zip(routing, self.shipments, strict=True), reverse=True):
+            waiting.setdefault(shipment, []).append(route)
+        return tuple(waiting[shipment].pop() for shipment in self.shipments)
 
     def with_low_levels(self) -> Self:
         """Without the top levels that the low extreme distributions never reach, so that every penalty is finite."""
@@ -165,6 +187,17 @@ class RoutingGraph:
             self,
             elements=tuple(RoutingElement.of(Distribution.parse(e.levels[-1]), e.lead_time) for e in self.elements),
         )
+
+
+def _resources(problem: RoutingProblem) -> Resources:
+    commodities = {commodity.id: number for number, commodity in enumerate(problem.commodities)}
+    edges = {edge.id: number for number, edge in enumerate(problem.network.edges)}
+
+    def amounts(term: Term) -> Amounts:
+        own = edges.values() if term.option is None else [edges[term.option]]
+        return {commodities[term.name] * len(edges) + edge: 1 for edge in own}
+
+    return Resources(problem.comparisons, amounts, len(commodities) * len(edges))
 
 
 def _penalty(failure: Fraction) -> float:

@@ -13,6 +13,7 @@ from mpmodels.core.distribution import Side, sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.resources import Resources
 from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.model import vector_model
 from mpmodels.kinds.protocol import DesignKind
@@ -29,7 +30,7 @@ from mpmodels.search.runner import Method
 
 _ROUTES_REMEMBERED = 100_000
 _ROWS_HELD = 200  # A usual population, and its offspring.
-_STEPS_EXPORTED = 1000
+_PATHS_NEAR = 10  # For each commodity.
 
 
 class RoutingKind(DesignKind[RoutingProblem]):
@@ -62,6 +63,10 @@ class RoutingKind(DesignKind[RoutingProblem]):
     @property
     def positions(self) -> tuple[str, ...]:
         return tuple(commodity.id for commodity in self.problem.commodities)
+
+    @property
+    def resources(self) -> Resources:
+        return self.graph.resources
 
     def read_design(self, data: object) -> Design:
         """Edges that form a route are put in its order."""
@@ -106,11 +111,20 @@ class RoutingKind(DesignKind[RoutingProblem]):
                 and self.graph.overloaded(loads := self.graph.loads(routing)) is None
             ):
                 own[:] = [chance.value for chance in chances(self.graph, loads, self.names).values()]
+        if self.resources:
+            values[~self.resources.keeps(rows)] = np.nan
         return values
 
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
         rows = [row_of(self.graph, paths) for paths in itertools.islice(random_paths(self.graph, generator), count)]
         return np.array(rows, dtype=np.int64).reshape(count, len(self.positions) * len(self.problem.network.edges))
+
+    def neighbours(self, row: Rows, generator: np.random.Generator, count: int) -> Rows:
+        """One commodity takes a random path."""
+        commodities = len(self.positions)
+        others = self.random_rows(generator, min(count // commodities + 1, _PATHS_NEAR))
+        moves = np.eye(commodities, dtype=bool)[:count].repeat(self.graph.edge_count, axis=1)
+        return np.where(moves[:, None], others, row).reshape(-1, len(row))
 
     def methods(self) -> Sequence[Method]:
         return RoutingMethods(self.graph).declared()
@@ -140,13 +154,7 @@ class RoutingKind(DesignKind[RoutingProblem]):
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         if design is not None:
             return vector_model(system_of(self.graph, [[route] for route in self._feasible(design)]), solver)
-        routing = RoutingModel(self.graph.with_low_levels(), Limits(), _STEPS_EXPORTED)
-        if not routing.exact:
-            routing.model.description += (
-                " Needs or lead times take so many values that this is the first of a sequence of relaxations: "
-                "its optimum is a lower bound."
-            )
-        return routing.model
+        return RoutingModel(self.graph, Limits(), complete=True).model
 
     def _feasible(self, design: Design) -> Routing:
         routing = routing_or_reason(self.problem, self.graph, read_edges(self.problem, design))

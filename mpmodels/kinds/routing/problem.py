@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from mpmodels.core.constraints import Vocabulary
 from mpmodels.core.network import Network
 from mpmodels.core.schema import Amount, Id, PositiveAmount, Problem, Record, Records
 
@@ -25,6 +26,10 @@ class RoutingProblem(Problem):
     kind: Literal["routing"] = "routing"
     network: Network
     commodities: Records[Commodity]
+
+    def vocabulary(self) -> Vocabulary:
+        commodities, edges = ([record.id for record in records] for records in (self.commodities, self.network.edges))
+        return Vocabulary(dict.fromkeys(commodities, edges), dict.fromkeys(commodities, ("count",)))
 
     @model_validator(mode="after")
     def _check_network(self) -> Self:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from mpmodels.core.chance import Chance
 from mpmodels.core.distribution import Side
+from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.antichain import Antichain
 from mpmodels.flow.system import FlowSystem, RoutedDemand, Vector
@@ -34,10 +35,12 @@ def system_of(graph: RoutingGraph, choices: Iterable[Sequence[Route]]) -> FlowSy
 
 def routing_vectors(graph: RoutingGraph, method: str, limits: Limits) -> Iterator[Vector]:
     """Each minimal vector once. Raises Stopped."""
+    if graph.resources and method not in ("auto", "enumeration"):
+        raise InputError(f"{method} cannot honour constraints here: use enumeration", place="method")
     choices = listed_routes(graph, _MOST_ROUTINGS if limits.time_limit is None else math.inf, limits)
     limits.refuse_if_hopeless(choices is None, "listing the vectors of so many routings", "solve, or one design")
     assert choices is not None
-    if method != "enumeration":
+    if method != "enumeration" and not graph.resources:
         yield from iterate_vectors(system_of(graph, (choices[s] for s in graph.shipments)), method, limits)
         return
     antichain = Antichain()

@@ -7,6 +7,8 @@ is met again with them permuted.
 The bound gives each element a price for one unit of further load: the least rise in its penalty for each unit, over
 all the loads that the candidates could add. Whatever they do add, the penalty then rises by at least its price. So the
 penalty so far, and the cheapest candidate for each commodity left, sum to a bound on the whole subtree.
+
+A candidate also goes if it breaks a constraint even beside the least use of each other commodity that is left.
 """
 
 import hashlib
@@ -22,7 +24,7 @@ from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.routing.evaluation import NO_CHANCE, loss_of, offer
 from mpmodels.kinds.routing.graph import Routing, RoutingGraph
-from mpmodels.kinds.routing.methods.enumeration import Choices
+from mpmodels.kinds.routing.methods.enumeration import Choices, route_uses
 from mpmodels.search.archive import Archive
 from mpmodels.search.tree import Subtree, Tree
 
@@ -45,6 +47,9 @@ class _RouteArrays(NamedTuple):
     levels: Ints
     """[element, index], with the top level repeated to fill a row. `penalties` has the same shape."""
     penalties: Floats
+    uses: Ints
+    """[route, resource], of the constraints. A routing's sum must be within `capacity`."""
+    capacity: Ints
 
 
 class _Stack(NamedTuple):
@@ -83,6 +88,8 @@ class RouteTree(Tree):
             penalties=np.minimum(
                 [np.take(e.penalties["low"], k) for e, k in zip(graph.elements, columns, strict=True)], NO_CHANCE
             ),
+            uses=np.concatenate(list(route_uses(graph, choices, limits).values())),
+            capacity=graph.resources.capacity,
         )
         # States are indices of routes, so a checkpoint serves only the same routes in the same order.
         digest = hashlib.sha256(b"".join(array.tobytes() for array in self.arrays)).hexdigest()[:16]
@@ -150,7 +157,7 @@ def _search(routes: _RouteArrays, stack: _Stack, top: int, depth: int, cutoff: f
     """
     while top <= depth < len(stack.taken) and work > 0:
         count = stack.counts[depth]
-        work -= routes.levels.size + count * len(routes.elements) // len(routes.groups)
+        work -= routes.levels.size + count * (len(routes.elements) // len(routes.groups) + len(routes.capacity))
         place = _narrow(routes, stack, depth, cutoff)
         if place < 0:
             depth -= 1
@@ -177,6 +184,7 @@ def _narrow(routes: _RouteArrays, stack: _Stack, depth: int, cutoff: float) -> i
         left[routes.groups[route]] -= 1
         for index in range(routes.starts[route], routes.starts[route + 1]):
             loads[routes.elements[index]] += routes.needs[0, route]
+    count = _within_constraints(routes, stack.taken[:depth], candidates[:count], left)
     prices, costs = np.empty(len(loads)), np.empty(count)
     least, cheapest, sizes = np.empty(len(left)), np.empty(len(left), np.int64), np.empty(len(left), np.int64)
     for row in range(1, -1, -1):
@@ -208,6 +216,29 @@ def _narrow(routes: _RouteArrays, stack: _Stack, depth: int, cutoff: float) -> i
         if left[group] and (narrowest < 0 or sizes[group] < sizes[narrowest]):
             narrowest = group
     return cheapest[narrowest]
+
+
+@kernel
+def _within_constraints(routes: _RouteArrays, taken: Ints, candidates: Ints, left: Ints) -> int:
+    """Move the candidates that may keep every constraint to the front, and return their number."""
+    count, least = len(candidates), np.empty(len(left), np.int64)
+    for resource in range(len(routes.capacity)):
+        spare, kept = routes.capacity[resource], 0
+        for route in taken:
+            spare -= routes.uses[route, resource]
+        for group in range(len(left)):
+            least[group] = 0  # A group without candidates ends the subtree anyway.
+        for route in candidates[:count]:
+            least[routes.groups[route]] = routes.uses[route, resource]
+        for route in candidates[:count]:
+            least[routes.groups[route]] = min(least[routes.groups[route]], routes.uses[route, resource])
+        for group in range(len(left)):
+            spare -= left[group] * least[group]
+        for route in candidates[:count]:
+            if routes.uses[route, resource] - least[routes.groups[route]] <= spare:
+                candidates[kept], kept = route, kept + 1
+        count = kept
+    return count
 
 
 @kernel

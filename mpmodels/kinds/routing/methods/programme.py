@@ -8,17 +8,15 @@ import math
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Stopped
-from mpmodels.kinds.routing.evaluation import NO_CHANCE, loss_of, offer
+from mpmodels.kinds.routing.evaluation import NO_CHANCE, breach, loss_of, offer
 from mpmodels.kinds.routing.graph import RoutingGraph
 from mpmodels.kinds.routing.methods.model import RoutingModel
-from mpmodels.kinds.routing.methods.rerouting import start
 from mpmodels.models import open_solver
 from mpmodels.models.proof import prove_minimum
 from mpmodels.search.runner import ExactRun
 
 
 def prove(graph: RoutingGraph, solver_name: str, run: ExactRun) -> None:
-    start(graph, run)
     likely = graph.with_low_levels()
     _solve(graph, likely, solver_name, run)
     saturated = len(run.archive) > 0 and run.archive.loss == loss_of(NO_CHANCE)
@@ -41,7 +39,7 @@ def _solve(graph: RoutingGraph, modelled: RoutingGraph, solver_name: str, run: E
         paths = model.paths(values)
         model.cut_off(paths)
         routing = tuple(filter(None, map(graph.route, graph.shipments, paths)))
-        if len(routing) < len(paths):
+        if len(routing) < len(paths) or breach(graph, routing):
             return math.inf
         offer(graph, routing, archive)
         return modelled.penalty(modelled.loads(routing))

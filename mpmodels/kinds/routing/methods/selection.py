@@ -21,6 +21,7 @@ class RoutingMethods:
     def __init__(self, graph: RoutingGraph) -> None:
         self.graph = graph
         self._routes: Choices | None = None
+        self._has_started = False
 
     def declared(self) -> Sequence[Method]:
         """The estimates only rank the methods for `auto`, as little is known before the routes have been listed."""
@@ -34,21 +35,32 @@ class RoutingMethods:
             suits = len(ends) >= max(3, 2 * len(set(ends)))
             return 1.0 if suits and self._listed(_MOST_TO_BRANCH, limits, _ROUTES_TO_BRANCH) else HOPELESS_SECONDS
 
+        method = partial(Method, honours_constraints=True)
         return (
-            Method("cpsat", partial(programme.prove, self.graph, "cpsat"), 2.0),
-            Method("milp", partial(programme.prove, self.graph, "milp"), 4.0),
-            Method("branch-and-bound", self._branch_and_bound, branching, branches=True),
-            Method("enumeration", self._enumerate, enumerating),
+            method("cpsat", partial(self._solve, "cpsat"), 2.0, takes_turns=True),
+            method("milp", partial(self._solve, "milp"), 4.0),
+            method("branch-and-bound", self._branch_and_bound, branching, branches=True),
+            method("enumeration", self._enumerate, enumerating),
         )
 
+    def _start(self, run: ExactRun) -> None:
+        """Once is enough for methods that take turns."""
+        if not self._has_started:
+            start(self.graph, run)
+            self._has_started = True
+
+    def _solve(self, solver: str, run: ExactRun) -> None:
+        self._start(run)
+        programme.prove(self.graph, solver, run)
+
     def _enumerate(self, run: ExactRun) -> None:
-        start(self.graph, run)
+        self._start(run)
         enumeration.prove(self.graph, self._choices(_MOST_TO_ENUMERATE, "enumerating so many routings", run), run)
 
     def _branch_and_bound(self, run: ExactRun) -> None:
         from mpmodels.kinds.routing.methods.branch_and_bound import RouteTree
 
-        start(self.graph, run)
+        self._start(run)
         if all((choices := self._choices(sys.float_info.max, "listing so many routes", run)).values()):
             run.search(RouteTree(self.graph, choices, run.limits))
 
