@@ -13,7 +13,7 @@ from mpmodels import kinds
 from mpmodels.core.answers import Table
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.errors import InputError
-from mpmodels.core.results import Result, Solution, design_cells, with_warnings
+from mpmodels.core.results import Result, Solution, design_row, with_warnings
 from mpmodels.core.schema import Problem, instance_hash, validate
 from mpmodels.io.instances import dumps
 from mpmodels.io.text import read_bytes, reading
@@ -40,7 +40,7 @@ class CertificateCheck(Result):
         return not self.valid
 
     def _records(self) -> Table:
-        return [design_cells(solution.design) | solution.values for solution in self.solutions]
+        return [design_row(solution.design, solution.values) for solution in self.solutions]
 
 
 @with_warnings

@@ -1,13 +1,14 @@
 """Redundancy allocation in exact rationals: the chance of every sum of performances, one component at a time."""
 
 from collections import defaultdict
-from decimal import Decimal, localcontext
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from math import prod
 
 from mpmodels.core.answers import Design
 from mpmodels.core.chance import NOISE
 from mpmodels.core.distribution import Distribution, Side
+from mpmodels.core.lifetimes import Lifetime
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
 from validation.reference import Infeasible, Marginal, Unaffordable
@@ -34,7 +35,7 @@ def evaluate(problem: RedundancyProblem, design: Design, limits: Limits) -> dict
     intervals = any(distribution.is_interval for distribution in filter(None, [problem.demand, *given]))
     high = _availability(problem, chosen, "high", "low", limits) if intervals else low
     values = {"availability_low": low, "availability_high": high} if intervals else {"availability": low}
-    values["cost"] = cost
+    values |= {f"un{name}": 1 - chance for name, chance in zip(values, (high, low), strict=False)} | {"cost": cost}
     required = Fraction(problem.min_availability or 0)
     if high < LEAST_AVAILABILITY and not _within_noise(high, LEAST_AVAILABILITY):
         raise Infeasible("it can never meet the demand")
@@ -65,7 +66,7 @@ def _checked_cost(problem: RedundancyProblem, chosen: list[Chosen]) -> Fraction:
     for name, limit in problem.limits.items():
         if (used := sum(Fraction(v.resources.get(name, 0)) * count for v, count in everything)) > limit:
             raise Infeasible(f"its {name} is {float(used)}, over the limit of {limit}")
-    cost = sum((Fraction(version.cost) * count for version, count in everything), Fraction(0))
+    cost = sum((Fraction(version.cost or 0) * count for version, count in everything), Fraction(0))
     if problem.budget is not None and cost > problem.budget:
         raise Infeasible(f"it costs {float(cost)}, over the budget of {problem.budget}")
     return cost
@@ -100,9 +101,11 @@ def _components(
         if given := _given(version):
             states = list(zip(map(Fraction, given.levels), given.exact(side), strict=True))
         else:
-            chance = _outlasting(problem, version, 1, limits)
+            assert version.law is not None
+            chance = working_chance(version.law, problem.mission_time, limits)
             if version.standby:
-                chance += Fraction(version.standby.switch) * (_outlasting(problem, version, count, limits) - chance)
+                together = working_chance(version.law, problem.mission_time, limits, count)
+                chance += Fraction(version.standby.switch) * (together - chance)
             states = [(Fraction(0), 1 - chance), (Fraction(version.top_level), chance)]
         if subsystem.k or problem.demand is None:  # Only whether a component works matters.
             states = [(Fraction(level > 0), probability) for level, probability in states]
@@ -114,16 +117,21 @@ def _given(version: Version) -> Distribution | None:
     """The distribution of a version without a lifetime."""
     if version.reliability is not None:
         return Distribution.two_states(version.top_level, version.reliability)
-    return None if version.lifetime else version.performance
+    return None if version.law else version.performance
 
 
-def _outlasting(problem: RedundancyProblem, version: Version, count: int, limits: Limits) -> Fraction:
-    """The chance that `count` lifetimes together outlast the mission: a Poisson sum, to 30 digits."""
-    assert version.lifetime is not None and problem.mission_time is not None
-    if (phases := count * version.lifetime.shape) > MOST_STEPS:
+def working_chance(law: Lifetime, time: Decimal | None, limits: Limits, count: int = 1) -> Fraction:
+    """The chance that `count` lifetimes together outlast the `time`: a Poisson sum, to 30 digits."""
+    if law.mttf and law.mttr:
+        return Fraction(law.mttf) / (Fraction(law.mttf) + Fraction(law.mttr))
+    assert time is not None
+    if (phases := count * law.shape) > MOST_STEPS:
         raise Unaffordable
-    with localcontext(prec=30):
-        mean = version.lifetime.rate * problem.mission_time
+    with localcontext(Context(prec=30, traps=[])):
+        if law.weibull:  # It is one exponential phase, on a time scale of its own.
+            mean = min((time / law.weibull.scale) ** law.weibull.shape, Decimal(1000))
+        else:
+            mean = time * law.shape / law.mttf if law.mttf else time * (law.rate or 0)
         ended, term, fewer, more = 0, (-mean).exp(), Decimal(0), Decimal(0)
         while ended <= phases or ended <= mean or term > more.scaleb(-32):
             limits.check()

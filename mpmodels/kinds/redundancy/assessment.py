@@ -1,9 +1,10 @@
 """One design's values, the reason if it is infeasible, and the tables behind them."""
 
+from contextlib import suppress
+
 from mpmodels.core.answers import Assessment, Table
 from mpmodels.core.arrays import Ints
 from mpmodels.core.chance import UNKNOWN, Chance
-from mpmodels.core.distribution import sided_names
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
 from mpmodels.kinds.redundancy.evaluation import (
@@ -11,43 +12,40 @@ from mpmodels.kinds.redundancy.evaluation import (
     available_enough,
     broken_limit,
     chances_of,
-    exact_cost,
+    exact_use,
     losses_of,
-    over_demand,
+    named_chances,
     subsystem_chances,
-    within_limits,
 )
+from mpmodels.kinds.redundancy.kind import RedundancyKind
 from mpmodels.kinds.redundancy.problem import RedundancyProblem
 from mpmodels.kinds.redundancy.scaled import MOST_LOSS, ScaledProblem
 
 METHOD = "generating-function"
 
 
-def assess(problem: ScaledProblem, row: Ints, names: tuple[str, ...], limits: Limits, details: bool) -> Assessment:
-    """The values `names` of the design `row` and, with `details`, the tables behind them."""
-    if not within_limits(problem, row[None])[0]:
-        return Assessment(method=METHOD, reason=broken_limit(problem, row))
-    cost = exact_cost(problem, row)
+def assess(kind: RedundancyKind, row: Ints, limits: Limits, details: bool) -> Assessment:
+    """The values of the design `row` and, with `details`, the tables behind them."""
+    if reason := broken_limit(kind.problem, row):
+        return Assessment(method=METHOD, reason=reason)
+    amounts, availability = {"cost": exact_use(kind.problem.versions, row)}, {}
     tables: dict[str, Table] = {}
-    try:
+    with suppress(Stopped):
+        problem = kind.scaled(limits)
         system = chances_of(problem, row[None], limits)
-        availability = _availability(problem, system)
         if not available_enough(problem, row[None], system, limits)[0]:
-            return Assessment(
-                method=METHOD, reason=_shortfall(problem, subsystem_chances(problem, row[None], limits), availability)
-            )
+            parts = subsystem_chances(problem, row[None], limits)
+            return Assessment(method=METHOD, reason=_shortfall(problem, parts, _availability(problem, system)))
+        availability = _availability(problem, system)
         if details:
             tables["subsystems"] = _subsystems(problem, row, subsystem_chances(problem, row[None], limits))
             tables["extreme_distributions"] = _extreme_distributions(problem.problem)
-    except Stopped:
-        return Assessment({name: cost if name == "cost" else UNKNOWN for name in names}, METHOD)
-    return Assessment({name: availability.get(name, cost) for name in names}, METHOD, details=tables)
+    known = amounts | availability
+    return Assessment({name: known.get(name, UNKNOWN) for name in kind.value_names}, METHOD, details=tables)
 
 
 def _availability(problem: ScaledProblem, chances: Chances) -> dict[str, Chance]:
-    success, failure = (each[0].tolist() for each in over_demand(problem, chances))
-    names = sided_names("availability", len(problem.demand) > 1).values()
-    return dict(zip(names, map(Chance, success, failure), strict=True))
+    return {name: Chance(s.item(), f.item()) for name, (s, f) in named_chances(problem, chances).items()}
 
 
 def _shortfall(problem: ScaledProblem, parts: list[Chances], availability: dict[str, Chance]) -> str:
@@ -69,8 +67,8 @@ def _shortfall(problem: ScaledProblem, parts: list[Chances], availability: dict[
 
 def _subsystems(problem: ScaledProblem, row: Ints, parts: list[Chances]) -> Table:
     return [
-        {"subsystem": subsystem.id, "cost": float(exact_cost(problem, row, problem.versions(index)))}
-        | {name: chance.value for name, chance in _availability(problem, parts[index]).items()}
+        {"subsystem": subsystem.id, "cost": float(exact_use(subsystem.versions, row[problem.versions(index)]))}
+        | {name: c.value for name, c in _availability(problem, parts[index]).items() if not name.startswith("un")}
         for index, subsystem in enumerate(problem.problem.subsystems)
     ]
 

@@ -1,6 +1,7 @@
 """Reading designs as people write them, and drawing them at random."""
 
 import json
+import numbers
 import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -28,7 +29,8 @@ def read_counts(problem: RedundancyProblem, data: object) -> list[int]:
         entries = list(data)
         if len(entries) == sum(sizes) and not any(isinstance(entry, (Mapping, *_LISTS)) for entry in entries):
             entries = [entries[end - size : end] for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
-        if len(entries) != len(subsystems):
+        is_flat = all(isinstance(entry, numbers.Number) or str(entry).isdigit() for entry in entries)
+        if len(entries) != len(subsystems) or (is_flat and len(entries) < sum(sizes)):
             raise InputError(f"a design has {sum(sizes)} counts, one for each version, found {len(entries)}")
     elif isinstance(data, Mapping):
         entries = _by_id(data, [subsystem.id for subsystem in subsystems], "subsystem", None)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
+from mpmodels.core.limits import Limits
 from mpmodels.kinds.encoding import Encoding, nearest_whole
 from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version, refuse_endless
 
 if TYPE_CHECKING:
     from mpmodels.kinds.redundancy.kind import RedundancyKind
@@ -29,9 +30,10 @@ class CountRules(NamedTuple):
 
 class RedundancyEncoding(Encoding):
     def __init__(self, kind: "RedundancyKind") -> None:
-        problem = kind.problem
-        self._must_work = np.isin(np.arange(kind.scaled.subsystems), list(kind.scaled.diagram.in_series))
-        self.rules = _rules(kind.scaled, self._must_work)
+        refuse_endless(problem := kind.problem)
+        scaled = kind.scaled(Limits())  # A run has prepared it under its own limits.
+        self._must_work = np.isin(np.arange(scaled.subsystems), list(scaled.diagram.in_series))
+        self.rules = _rules(scaled, self._must_work)
         spans = map(slice, self.rules.starts[:-1], self.rules.starts[1:])
         self._unmixable = [span for span in spans if self.rules.alone[span].any()]
         super().__init__(self.rules.ceilings)

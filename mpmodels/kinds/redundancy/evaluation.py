@@ -1,16 +1,19 @@
 """The availability and the cost of designs, and the constraints that they break."""
 
 import functools
-from collections.abc import Iterable
-from decimal import Decimal, localcontext
+import itertools
+from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal, localcontext
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
+from mpmodels.core.distribution import sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
 from mpmodels.kinds.redundancy.generating_function import series_chances
 from mpmodels.kinds.redundancy.native import call_kernel
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version
 from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
 
 Chances = tuple[Floats, Floats]  # Success and failure, each summed by itself.
@@ -60,16 +63,25 @@ def available_enough(problem: ScaledProblem, rows: Ints, chances: Chances, limit
     return problem.available_enough(losses_of(problem, chances))
 
 
-def evaluate_rows(problem: ScaledProblem, rows: Ints) -> Floats:
-    """Each side's availability and the cost; NaN for an infeasible design."""
-    values = np.full((len(rows), len(problem.demand) + 1), np.nan)
+def evaluate_rows(problem: ScaledProblem, rows: Ints, names: Sequence[str]) -> Floats:
+    """A column for each of the values `names`; NaN for an infeasible design."""
+    values = np.full((len(rows), len(names)), np.nan)
     allowed = np.flatnonzero(within_limits(problem, rows))
     chances = chances_of(problem, rows[allowed], limits := Limits())
-    success, failure = over_demand(problem, chances)
-    values[allowed, :-1] = np.where(success > 0.999, 1 - failure, success)
-    values[allowed, -1] = _costs(problem, rows[allowed])
+    columns = {"cost": _costs(problem, rows[allowed])}
+    for name, (success, failure) in named_chances(problem, chances).items():
+        columns[name] = np.where(success > 0.999, 1 - failure, success)
+    values[allowed] = np.column_stack([columns[name] for name in names])
     values[allowed[~available_enough(problem, rows[allowed], chances, limits)]] = np.nan
     return values
+
+
+def named_chances(problem: ScaledProblem, chances: Chances) -> dict[str, Chances]:
+    """The availabilities and then the unavailabilities, by row. The lowest of these goes with the highest of those."""
+    success, failure = over_demand(problem, chances)
+    names = list(sided_names("availability", len(problem.demand) > 1).values())
+    available = {name: (success[:, side], failure[:, side]) for side, name in enumerate(names)}
+    return available | {f"un{name}": available[other][::-1] for name, other in zip(names, names[::-1], strict=True)}
 
 
 def within_limits(problem: ScaledProblem, rows: Ints) -> Mask:
@@ -81,7 +93,7 @@ def within_limits(problem: ScaledProblem, rows: Ints) -> Mask:
     unsure = allowed & (overflowing | (problem.rounded & (spare >= 0) & (spare <= rows.sum(axis=1))))
     allowed &= spare >= 0
     for index in np.flatnonzero(unsure):
-        allowed[index] = broken_limit(problem, rows[index]) is None
+        allowed[index] = broken_limit(problem.problem, rows[index]) is None
     return allowed
 
 
@@ -99,39 +111,34 @@ def keep_to_counts(problem: ScaledProblem, rows: Ints, subsystem: int | None = N
     return np.all(within, axis=1) & ~broken.any(axis=1)
 
 
-def broken_limit(problem: ScaledProblem, row: Ints) -> str | None:
+def broken_limit(problem: RedundancyProblem, row: Ints) -> str | None:
     """The first limit that the design breaks, in words."""
-    data = problem.problem
-    for index, subsystem in enumerate(data.subsystems):
-        counts = row[problem.versions(index)].tolist()
+    all_counts = iter(row.tolist())
+    for subsystem in problem.subsystems:
+        counts = list(itertools.islice(all_counts, len(subsystem.versions)))
         for version, count in zip(subsystem.versions, counts, strict=True):
             if version.max_count is not None and count > version.max_count:
                 return f"subsystem {subsystem.id} has {count} of version {version.id}, over its {version.max_count}"
-            if 0 < count < sum(counts) and not data.may_mix(subsystem, version):
+            if 0 < count < sum(counts) and not problem.may_mix(subsystem, version):
                 why = "it is in cold standby" if version.standby else "mixing is not allowed"
                 return f"subsystem {subsystem.id} mixes version {version.id} with another, and {why}"
         if sum(counts) < subsystem.min_count:
             return f"subsystem {subsystem.id} needs at least {subsystem.min_count} components, and has {sum(counts)}"
         if subsystem.max_count is not None and sum(counts) > subsystem.max_count:
             return f"subsystem {subsystem.id} takes at most {subsystem.max_count} components, and has {sum(counts)}"
-    if data.budget is not None and (cost := exact_cost(problem, row)) > data.budget:
-        return f"it costs {plain(cost)}, over the budget of {plain(data.budget)}"
-    for name, limit in data.limits.items():
-        used = _total([version.resources.get(name, Decimal(0)) for version in problem.all_versions], row)
-        if used > limit:
+    if problem.budget is not None and (cost := exact_use(problem.versions, row)) > problem.budget:
+        return f"it costs {plain(cost)}, over the budget of {plain(problem.budget)}"
+    for name, limit in problem.limits.items():
+        if (used := exact_use(problem.versions, row, name)) > limit:
             return f"its {name} is {plain(used)}, over the limit of {plain(limit)}"
     return None
 
 
-def exact_cost(problem: ScaledProblem, row: Ints, versions: slice = slice(None)) -> Decimal:
-    return _total([version.cost for version in problem.all_versions[versions]], row[versions])
-
-
-def _total(amounts: list[Decimal], counts: Ints) -> Decimal:
-    with localcontext(prec=500):  # Enough for the largest quantity beside the last digit of the smallest.
-        return sum(
-            (amount * count for amount, count in zip(amounts, counts.tolist(), strict=True) if count), Decimal(0)
-        )
+def exact_use(versions: Sequence[Version], counts: Ints, resource: str | None = None) -> Decimal:
+    """What these counts of the versions use of a resource, by default of the cost."""
+    with localcontext(Context(prec=500)):  # Enough for the largest quantity beside the last digit of the smallest.
+        pairs = zip(versions, counts.tolist(), strict=True)
+        return sum((version.use(resource) * count for version, count in pairs if count), Decimal(0))
 
 
 def _costs(problem: ScaledProblem, rows: Ints) -> Floats:

@@ -12,7 +12,7 @@ from mpmodels.core.numbers import plain
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem
 
-SECONDS = 2.0  # For all of them together.
+SECONDS = 2.0  # For all of them together. The clock decides only whether a cause is given, never what is proven.
 
 
 def why_infeasible(problem: RedundancyProblem, kind_of: Callable[[RedundancyProblem], DesignKind[Any]]) -> str | None:
@@ -56,7 +56,7 @@ def _priced_by(problem: RedundancyProblem, resource: str | None) -> tuple[Subsys
     """The subsystems with each version's use of a resource as its cost, or with a cost of 1."""
 
     def priced(subsystem: Subsystem) -> Subsystem:
-        costs = (Decimal(1) if resource is None else v.resources.get(resource, Decimal(0)) for v in subsystem.versions)
+        costs = (Decimal(1) if resource is None else v.use(resource) for v in subsystem.versions)
         versions = tuple(v.model_copy(update={"cost": c}) for v, c in zip(subsystem.versions, costs, strict=True))
         return subsystem.model_copy(update={"versions": versions})
 

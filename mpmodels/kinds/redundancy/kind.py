@@ -1,8 +1,8 @@
 """Redundancy allocation behind the protocol that every kind shares."""
 
 import importlib
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.flow.structure.drawing import structure_drawing
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy import designs
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals, refuse_endless
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun, Method
 
@@ -30,11 +30,18 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
 
     evaluation_methods = ("auto", "generating-function")
 
-    @cached_property
-    def scaled(self) -> "ScaledProblem":
+    _scaled: "ScaledProblem | None" = None
+
+    def scaled(self, limits: Limits) -> "ScaledProblem":
+        """The instance as arrays, with its diagram. The first call builds them, and may raise Stopped."""
         from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
-        return ScaledProblem(self.problem)
+        if self._scaled is None:
+            self._scaled = ScaledProblem(self.problem, limits)
+        return self._scaled
+
+    def prepare_rows(self, limits: Limits) -> None:
+        self.scaled(limits)
 
     @cached_property
     def _availabilities(self) -> tuple[str, ...]:
@@ -48,11 +55,9 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
 
     @property
     def value_names(self) -> tuple[str, ...]:
-        return (
-            ("cost", *self._availabilities)
-            if self.problem.min_availability is not None
-            else (*self._availabilities, "cost")
-        )
+        least_cost = self.problem.min_availability is not None
+        first = ("cost", *self._availabilities) if least_cost else (*self._availabilities, "cost")
+        return (*first, *(f"un{name}" for name in self._availabilities))
 
     @property
     def positions(self) -> tuple[str, ...]:
@@ -80,7 +85,7 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
             array = np.asarray(given)
         except ValueError:  # Rows of unequal length.
             return super().read_rows(given)
-        shaped = array.dtype.kind in "iuf" and array.shape[1:] == (len(self.scaled.use),)
+        shaped = array.dtype.kind in "iuf" and array.shape[1:] == (len(self.problem.versions),)
         if shaped and np.all((array >= 0) & (array <= designs.MOST_COMPONENTS) & (array == np.floor(array))):
             return array.astype(np.int64)
         return super().read_rows(given)
@@ -94,39 +99,45 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         return {s.id: {v.id: count for v in s.versions if (count := next(counts))} for s in self.problem.subsystems}
 
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
-        return designs.random_rows(self.scaled, generator, count)
+        refuse_endless(self.problem)
+        return designs.random_rows(self.scaled(Limits()), generator, count)
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         from mpmodels.kinds.redundancy.assessment import assess
 
         assert design is not None
-        return assess(self.scaled, self.encode(design), self.value_names, limits, details)
+        return assess(self, self.encode(design), limits, details)
 
     def evaluate_rows(self, rows: Rows) -> Floats:
         from mpmodels.kinds.redundancy.evaluation import evaluate_rows
 
-        values = evaluate_rows(self.scaled, rows)
-        return np.roll(values, 1, axis=1) if self.value_names[0] == "cost" else values
+        return evaluate_rows(self.scaled(Limits()), rows, self.value_names)
 
     def methods(self) -> Sequence[Method]:
-        series = self.scaled.diagram.is_series
         # Branch and bound comes first, and so is what `auto` takes. Enumeration refuses the hopeless by itself, once it
         # has counted the ways to fill each subsystem.
         return [
-            Method("branch-and-bound", self._prover("labels.search" if series else "structures.search"), branches=True),
-            Method("milp", self._prover("programme.series" if series else "programme.structure")),
-            Method("enumeration", self._prover("enumeration")),
+            Method("branch-and-bound", partial(self._prove, "labels.search", "structures.search"), branches=True),
+            Method("milp", partial(self._prove, "programme.series", "programme.structure")),
+            Method("enumeration", partial(self._prove, "enumeration", "enumeration")),
         ]
 
-    def _prover(self, module: str) -> Callable[[ExactRun], None]:
-        """The `prove` of one of the methods' modules, which is imported only if it is used."""
-        name = f"{__package__}.methods.{module}"
-        return lambda run: importlib.import_module(name).prove(self.scaled.for_feasibility, run)
+    def _prove(self, in_series: str, otherwise: str, run: ExactRun) -> None:
+        """Runs the `prove` of one of two modules of the methods, which is imported only if it is used."""
+        refuse_endless(self.problem)
+        problem = self.scaled(run.limits).for_feasibility
+        module = in_series if problem.diagram.is_series else otherwise
+        importlib.import_module(f"{__package__}.methods.{module}").prove(problem, run)
 
     def new_archive(self, all_ties: bool) -> Archive:
-        from mpmodels.kinds.redundancy.methods.view import new_archive
+        """Of designs that tie, it prefers the cheapest, or where cost is the objective the most available."""
+        if self.problem.min_availability is not None:
+            return Archive(1, all_ties, prefer=self._cost_and_unavailability)
+        costs = np.array([float(version.use(None)) for version in self.problem.versions])
+        return Archive(len(self.objectives), all_ties, prefer=partial(np.dot, costs))
 
-        return new_archive(self.scaled.for_feasibility, all_ties)
+    def _cost_and_unavailability(self, row: Rows) -> list[float]:
+        return self.evaluate_rows(row[None])[0, [0, -1]].tolist()
 
     def why_infeasible(self) -> str | None:
         from mpmodels.kinds.redundancy.infeasibility import why_infeasible
@@ -141,5 +152,7 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         if solver != "milp":
             raise InputError("a redundancy instance has no CP-SAT model: export it as .lp or .mps")
         names = [each.name for each in self.objectives]
-        first_model = series.first_model if self.scaled.diagram.is_series else structure.first_model
-        return first_model(self.scaled.for_feasibility, names.index(objective) if objective else 0)
+        refuse_endless(self.problem)
+        problem = self.scaled(Limits()).for_feasibility
+        first_model = series.first_model if problem.diagram.is_series else structure.first_model
+        return first_model(problem, names.index(objective) if objective else 0)

@@ -2,12 +2,15 @@
 
 import difflib
 from decimal import Decimal
+from fractions import Fraction
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError, Location, suggestion
+from mpmodels.core.lifetimes import Lifetime as Lifetime
+from mpmodels.core.lifetimes import TwoStates
 from mpmodels.core.schema import (
     Amount,
     Count,
@@ -19,18 +22,9 @@ from mpmodels.core.schema import (
     Problem,
     Record,
     Records,
-    Reliability,
 )
 from mpmodels.core.warnings import warn
 from mpmodels.flow.structure.data import Structure
-from mpmodels.kinds.redundancy.lifetimes import MOST_PHASES, mission_distribution
-
-
-class Lifetime(Data):
-    """An Erlang lifetime: `shape` exponential phases in a row, each of which ends at the `rate`."""
-
-    rate: PositiveAmount
-    shape: PositiveCount = 1
 
 
 class Standby(Data):
@@ -39,35 +33,35 @@ class Standby(Data):
     switch: Probability
 
 
-class Version(Record):
-    """A type of component. `resources` is what one of them uses besides its cost, such as {"weight": 3}.
+class Version(TwoStates, Record):
+    """A type of component. `resources` is what one of them uses besides its `cost`, such as {"weight": 3}.
 
-    Its `performance` is a distribution. With a `reliability` or a `lifetime` it has two states instead: it fails, or
-    it gives its one `performance`, which is 1 by default.
+    Its `performance` is a distribution. With a `reliability`, a `lifetime` or an `mttf` it has two states instead: it
+    fails, or it gives its one `performance`, which is 1 by default.
     """
 
-    cost: Amount
+    cost: Amount | None = None
     performance: Distribution | None = None
     max_count: Count | None = None
     resources: dict[Id, Amount] = {}
-    reliability: Reliability | None = None
-    lifetime: Lifetime | None = None
     standby: Standby | None = None
 
     @model_validator(mode="after")
     def _check_states(self) -> Self:
-        if self.reliability is not None and self.lifetime is not None:
-            raise InputError("give a reliability or a lifetime, not both", location=("lifetime",))
-        if self.standby is not None and self.lifetime is None:
-            cause = "needs a lifetime, as what a spare adds depends on when the running component fails"
+        if self.standby is not None and not (self.law and self.law.is_erlang):
+            cause = "needs a lifetime with a rate or an mttf, as what a spare adds depends on when the others fail"
             raise InputError(cause, location=("standby",))
-        if self.reliability is None and self.lifetime is None:
+        if not self.has_two_states:
             if self.performance is None:
                 raise InputError("is required, unless there is a reliability or a lifetime", location=("performance",))
         elif self.performance is not None and len(self.performance.levels) > 1:
             cause = "beside a reliability or a lifetime it is one number: what a working component gives"
             raise InputError(cause, location=("performance",))
         return self
+
+    def use(self, resource: str | None) -> Decimal:
+        """What one component uses of a resource, where None stands for the cost."""
+        return (self.cost if resource is None else self.resources.get(resource)) or Decimal(0)
 
     @property
     def top_level(self) -> Decimal:
@@ -121,37 +115,43 @@ class RedundancyProblem(Problem):
 
     @model_validator(mode="after")
     def _check_versions(self) -> Self:
-        versions = [version for subsystem in self.subsystems for version in subsystem.versions]
-        used = {name: None for version in versions for name in version.resources}
+        used = {name: None for version in self.versions for name in version.resources}
         for name in self.limits:
             if name not in used:
                 hint = "; the limit on cost is `budget`" if name == "cost" else suggestion(name, used)
                 raise InputError(f"no version uses this resource{hint}", location=("limits", name))
+        has_costs = self.cost_matters or any(version.cost is not None for version in self.versions)
         for index, subsystem in enumerate(self.subsystems):
             for position, version in enumerate(subsystem.versions):
                 location = ("subsystems", index, "versions", position)
+                if has_costs and version.cost is None:
+                    why = "the cost is limited or minimised" if self.cost_matters else "other versions have one"
+                    raise InputError(f"is required, as {why}", location=(*location, "cost"))
                 _refuse_misspelt(self, version, location)
                 _refuse_incomplete(self, subsystem, version, location)
-                if subsystem.max_count is None and version.max_count is None:
-                    _refuse_endless(self, version, location)
             weakest = min(version.top_level for version in subsystem.versions)
-            if subsystem.k and self.demand and subsystem.k * weakest < self.demand.levels[-1]:
+            if subsystem.k and self.demand and subsystem.k * Fraction(weakest) < self.demand.levels[-1]:
                 cause = f"it works whenever {subsystem.k} components do, though they may give less than the demand"
                 warn(cause, location=("subsystems", index, "k"))
-        if self.mission_time is not None and not any(version.lifetime for version in versions):
-            warn("is not used, as no version has a lifetime", location=("mission_time",))
+        if self.mission_time is not None and not any(v.law and not v.law.mttr for v in self.versions):
+            warn("is not used, as no version has a lifetime without repair", location=("mission_time",))
         if self.structure is not None:
             self.structure.require_subsystems([subsystem.id for subsystem in self.subsystems])
         return self
 
+    @property
+    def versions(self) -> list[Version]:
+        """Those of all subsystems in turn, which are the columns of a row of counts."""
+        return [version for subsystem in self.subsystems for version in subsystem.versions]
+
+    @property
+    def cost_matters(self) -> bool:
+        return self.budget is not None or self.min_availability is not None
+
     def performance_of(self, version: Version) -> Distribution:
         """The distribution of one running component of `version`, however it was given."""
-        if version.lifetime is not None:
-            assert self.mission_time is not None
-            phases = float(version.lifetime.rate * self.mission_time)
-            return mission_distribution(version.top_level, phases, version.lifetime.shape)
-        if version.reliability is not None:
-            return Distribution.two_states(version.top_level, version.reliability)
+        if version.has_two_states:
+            return version.two_states(version.top_level, self.mission_time)
         assert version.performance is not None
         return version.performance
 
@@ -160,7 +160,7 @@ class RedundancyProblem(Problem):
         """The `demand` or, without one, a level that any one working component meets."""
         if self.demand is not None:
             return self.demand
-        levels = (version.top_level for subsystem in self.subsystems for version in subsystem.versions)
+        levels = (version.top_level for version in self.versions)
         return Distribution.parse(min(filter(None, levels), default=1))
 
     def may_mix(self, subsystem: Subsystem, version: Version) -> bool:
@@ -170,21 +170,15 @@ class RedundancyProblem(Problem):
 
 def has_intervals(problem: RedundancyProblem) -> bool:
     """Whether any probability is an interval, so that a design has a low and a high availability."""
-    versions = (version for subsystem in problem.subsystems for version in subsystem.versions)
-    return problem.effective_demand.is_interval or any(problem.performance_of(v).is_interval for v in versions)
+    return problem.effective_demand.is_interval or any(problem.performance_of(v).is_interval for v in problem.versions)
 
 
 def _refuse_incomplete(problem: RedundancyProblem, subsystem: Subsystem, version: Version, location: Location) -> None:
-    if problem.demand is None and not (subsystem.k or version.lifetime or version.reliability is not None):
+    if problem.demand is None and not (subsystem.k or version.has_two_states):
         cause = f"is required, as version {version.id!r} of subsystem {subsystem.id!r} has no reliability or lifetime"
         raise InputError(cause, location=("demand",))
-    if version.lifetime is None:
-        return
-    if problem.mission_time is None:
-        raise InputError("is required, as a version has a lifetime", location=("mission_time",))
-    if version.lifetime.rate * problem.mission_time > MOST_PHASES or version.lifetime.shape > MOST_PHASES:
-        cause = f"the shape, and the rate times mission_time, are at most {MOST_PHASES:,}; are the units the same?"
-        raise InputError(cause, location=(*location, "lifetime"))
+    if version.law is not None:
+        version.law.require_time(problem.mission_time, (*location, "lifetime" if version.lifetime else "mttf"))
 
 
 def _refuse_misspelt(problem: RedundancyProblem, version: Version, location: Location) -> None:
@@ -196,10 +190,12 @@ def _refuse_misspelt(problem: RedundancyProblem, version: Version, location: Loc
             raise InputError(cause, location=(*location, "resources", name))
 
 
-def _refuse_endless(problem: RedundancyProblem, version: Version, location: Location) -> None:
-    cost_counts = problem.budget is not None or problem.min_availability is not None
-    if (cost_counts and version.cost) or any(version.resources.get(name) for name in problem.limits):
-        return
-    why, remedy = ("it costs nothing", "a cost") if not version.cost else ("there is no budget", "a budget")
-    cause = f"nothing limits how many of version {version.id!r} are used, as {why}: give a max_count or {remedy}"
-    raise InputError(cause, location=location)
+def refuse_endless(problem: RedundancyProblem) -> None:
+    """A search needs something to limit the count of every version. An evaluation does not."""
+    limited = [*problem.limits, *([None] if problem.cost_matters else [])]
+    for index, subsystem in enumerate(problem.subsystems):
+        for position, version in enumerate(subsystem.versions):
+            if subsystem.max_count is None and version.max_count is None and not any(map(version.use, limited)):
+                why, remedy = ("there is no budget", "a budget") if version.cost else ("it costs nothing", "a cost")
+                cause = f"nothing limits how many of version {version.id!r} are used, as {why}: give a max_count or "
+                raise InputError(cause + remedy, location=("subsystems", index, "versions", position))

@@ -13,10 +13,10 @@ from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.chance import NOISE, Chance
 from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.errors import InputError
+from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.flow.structure.diagram import decision_diagram
 from mpmodels.kinds.redundancy.generating_function import Performances
-from mpmodels.kinds.redundancy.lifetimes import standby_chances
 from mpmodels.kinds.redundancy.problem import RedundancyProblem
 
 MOST_LOSS = 1e300 * (1 + NOISE)  # With greater odds against it, a design counts as one that cannot work.
@@ -31,31 +31,31 @@ class ScaledProblem:
     with too many digits for 64 bits are rounded down, which can only admit more designs, and `rounded` says so.
     `allowed_counts` are the most of each version that the limits allow.
     Probabilities have a *side*: the low and the high extreme, or the only one.
-    With `worst_states`, every component is always in its worst state.
+
+    `for_feasibility` says which designs are available enough, and so is the instance to solve. It differs only at a
+    `min_availability` of 1, which is met only by a design that works with every component in its worst state. By their
+    chances, designs would come ever closer to it, and seem to reach it once their failure underflows.
     """
 
-    def __init__(self, problem: RedundancyProblem, worst_states: bool = False) -> None:
-        self.problem = problem
-        self.all_versions = [version for subsystem in problem.subsystems for version in subsystem.versions]
+    def __init__(self, problem: RedundancyProblem, limits: Limits) -> None:
+        """Raises Stopped."""
+        self.problem, self.all_versions = problem, problem.versions
         self.subsystems = len(problem.subsystems)
         self.starts = np.cumsum([0] + [len(subsystem.versions) for subsystem in problem.subsystems])
         self.min_counts = np.array([subsystem.min_count for subsystem in problem.subsystems])
         self.max_counts = np.array([_or_unlimited(subsystem.max_count) for subsystem in problem.subsystems])
         self.version_max_counts = np.array([_or_unlimited(version.max_count) for version in self.all_versions])
-        self.costs = np.array([float(version.cost) for version in self.all_versions])
+        self.costs = np.array([float(version.use(None)) for version in self.all_versions])
 
         self.mixable = np.array([problem.may_mix(s, version) for s in problem.subsystems for version in s.versions])
-        self.diagram = decision_diagram(problem.structure, tuple(subsystem.id for subsystem in problem.subsystems))
+        self.diagram = decision_diagram(problem.structure, tuple(each.id for each in problem.subsystems), limits)
 
         demand = problem.effective_demand
-        self._distributions = [problem.performance_of(version) for version in self.all_versions]
-        names: list[Side] = ["low", "high"] if any(d.is_interval for d in (demand, *self._distributions)) else ["low"]
-        if worst_states:
-            self._distributions = [Distribution.parse(each.levels[0]) for each in self._distributions]
+        distributions = [problem.performance_of(version) for version in self.all_versions]
+        names: list[Side] = ["low", "high"] if any(d.is_interval for d in (demand, *distributions)) else ["low"]
         # The system is least available where the demand is greatest.
         self.demand = np.array([demand.probabilities(side) for side in reversed(names)])
-        self.performances = _performances(problem, self._distributions, names)
-        self.top_demand = int(self.performances.demands.max())
+        self.performances = _performances(problem, distributions, names, limits)
         # `sides` are those that the objective or its constraint looks at.
         self.sides = tuple(range(len(names)))
         self.greatest_loss: float | None = None
@@ -66,15 +66,15 @@ class ScaledProblem:
         affordable = np.where(self.use > 0, self.capacity // np.maximum(self.use, 1), UNLIMITED).min(axis=1)
         of_subsystem = np.repeat(self.max_counts, np.diff(self.starts))
         self.allowed_counts = np.minimum.reduce([affordable, self.version_max_counts, of_subsystem])
+        self.for_feasibility = self
+        if problem.min_availability == 1:
+            self.for_feasibility = worst = copy.copy(self)
+            states = [Distribution.parse(each.levels[0]) for each in distributions]
+            worst.for_feasibility, worst.performances = worst, _performances(problem, states, names, limits)
 
     @cached_property
-    def for_feasibility(self) -> "ScaledProblem":
-        """The instance that says which designs are available enough, and so the one to solve.
-
-        A `min_availability` of 1 is met only by a design that works with every component in its worst state. By their
-        chances, designs would come ever closer to it, and seem to reach it once their failure underflows.
-        """
-        return ScaledProblem(self.problem, worst_states=True) if self.problem.min_availability == 1 else self
+    def top_demand(self) -> int:
+        return int(self.performances.demands.max())
 
     def without_mixing(self) -> "ScaledProblem":
         """With one version to a subsystem the configurations are few, and the best design is a good one to beat."""
@@ -84,6 +84,10 @@ class ScaledProblem:
 
     def versions(self, subsystem: int) -> slice:
         return slice(int(self.starts[subsystem]), int(self.starts[subsystem + 1]))
+
+    def use_of(self, subsystem: int, counts: Ints) -> Ints:
+        """[row, column]: what these rows of one subsystem's counts use."""
+        return counts @ self.use[self.versions(subsystem)]
 
     def sizes(self, use: Ints) -> Floats:
         """All resources as one number, in which a typical component counts about 1 for each."""
@@ -97,10 +101,9 @@ class ScaledProblem:
     def _scale_resources(self) -> None:
         problem = self.problem
         least_cost = problem.min_availability is not None
-        matters = least_cost or problem.budget is not None
-        columns = [("cost", [v.cost if matters else Decimal(0) for v in self.all_versions], problem.budget)]
-        for name, limit in problem.limits.items():
-            columns.append((name, [v.resources.get(name, Decimal(0)) for v in self.all_versions], limit))
+        costs = [v.use(None) if problem.cost_matters else Decimal(0) for v in self.all_versions]
+        columns = [("cost", costs, problem.budget)]
+        columns += [(name, [v.use(name) for v in self.all_versions], most) for name, most in problem.limits.items()]
         uses, capacities, units, self.rounded = [], [], [], False
         for index, (name, amounts, most) in enumerate(columns):
             affordable = [amount for amount in amounts if amount and (most is None or amount <= most)]
@@ -117,6 +120,7 @@ class ScaledProblem:
         self.use, self.capacity = np.array(uses, dtype=np.int64).T.copy(), np.array(capacities, dtype=np.int64)
         affordable_use = np.where(self.use <= self.capacity, self.use, 0)
         self._per_typical_use = 1 / np.maximum(affordable_use.mean(axis=0), 1 / len(self.use))
+        self.resources, self.version_sizes = len(columns), self.sizes(self.use)
 
     @cached_property
     def count_limits(self) -> Ints:
@@ -142,7 +146,7 @@ class ScaledProblem:
         if not masses[levels == 0].any() or not required:
             return min(needed, UNLIMITED)
         # Chernoff: fewer than `needed` of n succeed with probability below exp(-(np - needed)² / 2np).
-        scale = min(required, 1 - required)
+        scale = min(Fraction(required), 1 - Fraction(required))
         exponent = math.log(self.subsystems * 100 / NOISE) - math.log(max(float(scale), 1e-300))
         mean = needed + exponent + math.sqrt(exponent**2 + 2 * needed * exponent)
         return math.ceil(min(mean / chance, UNLIMITED))
@@ -157,7 +161,7 @@ def _or_unlimited(count: int | None) -> int:
 
 
 def _performances(
-    problem: RedundancyProblem, distributions: Sequence[Distribution], sides: Sequence[Side]
+    problem: RedundancyProblem, distributions: Sequence[Distribution], sides: Sequence[Side], limits: Limits
 ) -> Performances:
     demand = problem.effective_demand.levels
     owners = [(subsystem, version) for subsystem in problem.subsystems for version in subsystem.versions]
@@ -170,9 +174,9 @@ def _performances(
     whole = {level: in_units(level, unit) if level < demand[-1] else demands[-1] for level in added}
     standby = [np.empty((0, 2))] * len(owners)
     for index, (_, version) in enumerate(owners):
-        if version.standby and version.lifetime and problem.mission_time:
-            phases = float(version.lifetime.rate * problem.mission_time)
-            standby[index] = standby_chances(phases, version.lifetime.shape, version.standby.switch)
+        if version.standby and version.law and problem.mission_time:
+            limits.check()
+            standby[index] = version.law.standby_chances(problem.mission_time, version.standby.switch)
     # In a subsystem with `k`, a working component gives 1 and every level of demand is k.
     return Performances(
         np.cumsum([0] + [len(levels) for _, levels in pairs]),

@@ -128,6 +128,10 @@ def with_strategies(problem, seed):
             "shape": 1 + seed % 3,
         }
         keys = [{"reliability": draw.choice([0.5, 0.9, 1, [0.6, 0.95]])}, {"lifetime": lifetime}]
+        if seed % 4 == 3:
+            mean = {"mttf": 1 / lifetime["rate"]}
+            weibull = {"shape": draw.choice([0.5, 2, 3.5]), "scale": mean["mttf"]}
+            keys += [mean, mean | {"mttr": 2}, {"lifetime": {"weibull": weibull}}]
         keys += [{"lifetime": lifetime, "standby": {"switch": draw.choice([0, 0.9, 1])}}] * 2 * standby
         return version.replace(performance=version.top_level, **draw.choice(keys))
 

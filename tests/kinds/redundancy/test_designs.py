@@ -58,3 +58,13 @@ def test_random_designs_differ_and_are_often_feasible(name, changes):
     rows = kind.random_rows(np.random.default_rng(1), 100)
     assert len(np.unique(rows, axis=0)) > 90
     assert np.isfinite(kind.evaluate_rows(rows)[:, 0]).mean() > 0.3
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("10000000,1,1,1", "has 9 counts, one for each version, found 4"), ("10000000" + ",1" * 8, "up to 1,000,000")],
+)
+def test_a_typed_design_gets_the_message_about_its_own_fault(text, message):
+    """Its first number might be a row's label, and its last ones values."""
+    with pytest.raises(mpmodels.InputError, match=message):
+        mpmodels.evaluate("redundancy-small-3", text)

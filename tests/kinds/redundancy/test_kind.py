@@ -1,6 +1,7 @@
 """What every method must get right: edges of exactness, and stopping."""
 
 import itertools
+import random
 from decimal import Decimal
 
 import pytest
@@ -110,3 +111,17 @@ def test_wherever_a_run_stops_its_bounds_hold(method, changes, monkeypatch):
 @METHODS
 def test_too_little_memory_stops_a_run(method):
     assert mpmodels.solve("lev-4a", method=method, memory_limit=1).stop_reason == "memory-limit"
+
+
+@METHODS
+@pytest.mark.parametrize("limit", [{"time_limit": 0}, {"memory_limit": 1}])
+def test_the_diagram_of_an_oversized_structure_is_built_under_the_limits(method, limit):
+    """Without a limit, these random cuts take many seconds to be refused for their nodes."""
+    draw, ids = random.Random(0), [str(number) for number in range(1, 61)]
+    problem = series(*[[(1, 0.1)]] * 60, budget=80, structure={"cuts": [draw.sample(ids, 4) for _ in range(150)]})
+    assert mpmodels.solve(problem, method=method, **limit).status == "unknown"
+    assert mpmodels.evaluate(problem, [1] * 60, **limit).values == {
+        "availability": None,
+        "cost": 60,
+        "unavailability": None,
+    }

@@ -13,7 +13,7 @@ from tests.kinds.redundancy.instances import assert_agrees, points, varied
 
 
 def found_in(steps, problem):
-    scaled = kinds.of(problem).scaled
+    scaled = kinds.of(problem).scaled(Limits())
     search = local_search.LocalSearch(ArchiveView(scaled, archive := new_archive(scaled, False), Limits()))
     for _ in range(steps):
         search.step()

@@ -28,7 +28,7 @@ def test_a_search_under_the_bound_agrees_with_enumeration(seed, monkeypatch):
 @pytest.mark.parametrize("resources", [0, 1, 2])
 def test_every_larger_configuration_has_a_stand_in_of_nearly_the_size(resources):
     sizes = {"subsystems": 1, "versions": 3, "demands": 0, "components": 12, "resources": resources}
-    problem = kinds.of(mpmodels.generate("redundancy", **sizes)).scaled
+    problem = kinds.of(mpmodels.generate("redundancy", **sizes)).scaled(Limits())
     uses = list_configurations(problem, 0, problem.capacity, np.inf, Limits()).use
     size = np.median(problem.sizes(uses))
     stand_ins = shortfall.size_stand_ins(problem, 0, problem.capacity, size)
@@ -42,6 +42,6 @@ def test_two_hundred_components_in_each_subsystem_are_proven():
 
 
 def test_before_any_search_there_is_the_unmixed_design_and_a_bound():
-    problem = kinds.of(mpmodels.load(MANY)).scaled
+    problem = kinds.of(mpmodels.load(MANY)).scaled(Limits())
     first_catalogue(ArchiveView(problem, archive := new_archive(problem, False), Limits()))
     assert 1e-12 < archive.floors[0] < archive.loss < 1.4e-7

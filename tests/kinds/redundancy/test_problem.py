@@ -20,13 +20,15 @@ def instance(version=(), subsystem=(), **keys):
         (instance(subsystem={"min_count": 3, "max_count": 2}), r"subsystems\[0\].min_count: 3 is above"),
         (instance({"resources": {"weight": 1}}, limits={"wieght": 2}), "limits.wieght: .* did you mean 'weight'"),
         (instance(limits={"cost": 2}), "the limit on cost is `budget`"),
+        (instance({"cost": None}), r"versions\[0\].cost: is required, as the cost is limited"),
+        (instance(subsystem={"versions": [VERSION, {"reliability": 1}]}, budget=None), "as other versions have one"),
         (instance(min_availability=1.5), "outside"),
         (instance(subsystems=[]), "needs at least one"),
     ],
 )
 def test_faults_are_named(data, message):
     with pytest.raises(mpmodels.InputError, match=message):
-        mpmodels.load(data)
+        mpmodels.solve(data)
 
 
 def test_a_misspelt_resource_does_not_count_as_none():
@@ -47,3 +49,11 @@ def test_a_misspelt_resource_does_not_count_as_none():
 )
 def test_any_limit_on_a_count_will_do(data):
     assert mpmodels.solve(data).solutions[0].design == {"1": {"1": 2}}
+
+
+def test_an_evaluation_needs_no_cost_budget_or_count():
+    """The unavailability is summed by itself, and so keeps its digits where the availability rounds to 1."""
+    data = {"kind": "redundancy", "subsystems": [{"versions": [{"reliability": 0.999999}]}]}
+    expected = {"availability": 1, "cost": 0, "unavailability": pytest.approx(1e-18, rel=1e-12, abs=0)}
+    assert mpmodels.evaluate(data, [3]).values == expected
+    assert mpmodels.evaluate_many(data, [[3]])[0].tolist() == list(expected.values())

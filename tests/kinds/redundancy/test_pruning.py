@@ -44,7 +44,7 @@ def test_a_dropped_row_is_matched_by_a_kept_one_wherever_it_reaches_the_floor(fl
 
 @pytest.mark.parametrize(("seed", "loss", "cells"), list(itertools.product(range(3), [0.5, 5], [7, 5000])))
 def test_the_tables_bound_every_partial_and_weighted_sum(seed, loss, cells):
-    problem = kinds.of(mpmodels.generate("redundancy", seed=seed, subsystems=4, versions=2, widen=0.3)).scaled
+    problem = kinds.of(mpmodels.generate("redundancy", seed=seed, subsystems=4, versions=2, widen=0.3)).scaled(Limits())
     goal = goal_for((0, 1), problem.demand, np.array([[loss, loss / 2], [2 * loss, loss / 3]]), False, False)
     listed = [list_configurations(problem, i, problem.capacity, 4.0, Limits()) for i in range(4)]
     options = [
@@ -66,7 +66,7 @@ def test_the_tables_bound_every_partial_and_weighted_sum(seed, loss, cells):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_every_configuration_is_listed_or_has_a_stand_in(seed):
-    problem = kinds.of(awkward(seed, subsystems=1)).scaled
+    problem = kinds.of(awkward(seed, subsystems=1)).scaled(Limits())
     whole = list_configurations(problem, 0, problem.capacity, np.inf, Limits())
     catalogue = ConfigurationCatalogue(view := ArchiveView(problem, new_archive(problem, False), Limits()))
     while len((part := catalogue.subsystems[0]).use) > part.listed:

@@ -34,6 +34,24 @@ def test_active_and_standby_lifetimes(count):
     assert "it is in cold standby" in mpmodels.evaluate(problem, [1, count]).reason
 
 
+@pytest.mark.parametrize(
+    ("law", "failure"),
+    [
+        ({"lifetime": {"weibull": {"shape": 2.5, "scale": 400}}}, -math.expm1(-(0.25**2.5))),
+        ({"lifetime": {"weibull": {"shape": 4, "scale": 1e12}}}, 1e-40),
+        ({"lifetime": {"mttf": 2000}}, -math.expm1(-0.05)),
+        ({"mttf": 2000}, -math.expm1(-0.05)),
+        ({"lifetime": {"mttf": 150, "shape": 3}}, 1 - outlasts(2, 3)),
+        ({"mttf": 900, "mttr": 100}, 0.1),
+        ({"lifetime": {"mttf": 1e18, "mttr": 1e-3}}, 1e-21),
+    ],
+)
+def test_each_law_of_a_lifetime_has_its_textbook_value(law, failure):
+    """The mission lasts 100, and a repaired component needs none."""
+    problem = one(law, **({} if "mttr" in str(law) else {"mission_time": 100}))
+    assert mpmodels.evaluate(problem, [1]).values["unavailability"] == pytest.approx(failure, rel=1e-13, abs=0)
+
+
 def test_a_rare_failure_in_standby_keeps_its_digits():
     problem = one({"lifetime": {"rate": 1e-12}, "standby": {"switch": 1}}, mission_time=1)
     assert chance(problem, [3]).failure == pytest.approx(1e-36 / 6, rel=1e-11, abs=0)
@@ -88,6 +106,10 @@ LIFETIME = {"lifetime": {"rate": 1}}
         (LIFETIME, {"mission_time": 1e6}, "are the units the same"),
         (LIFETIME | {"reliability": 0.9}, {}, "not both"),
         ({"reliability": 0.9, "standby": {"switch": 1}}, {}, "standby: needs a lifetime"),
+        ({"mttf": 9, "mttr": 1, "standby": {"switch": 1}}, {}, "standby: needs a lifetime with a rate or an mttf"),
+        ({"mttr": 1}, {}, "mttr: needs an mttf"),
+        ({"lifetime": {"rate": 1, "mttf": 1}}, {}, "exactly one of rate, mttf and weibull"),
+        ({"lifetime": {"weibull": {"shape": 1, "scale": 1}, "shape": 2}}, {}, "shape: counts the phases"),
         ({"reliability": 0.9, "performance": {0: 0.5, 1: 0.5}}, {}, "it is one number"),
         ({"performance": {1: 0.5, 2: 0.5}}, {"subsystem": {"k": 2}}, "a version has two states"),
         (LIFETIME | {"standby": {"switch": 1}}, {"subsystem": {"k": 2}}, "one component runs at a time"),

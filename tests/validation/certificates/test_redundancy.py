@@ -1,4 +1,5 @@
 import copy
+import json
 import random
 from decimal import Decimal
 
@@ -7,9 +8,12 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
+from mpmodels.io.instances import dumps
 from mpmodels.kinds.redundancy.certificate import listing, write_proof
-from tests.kinds.redundancy.instances import awkward, extreme, varied
+from tests.kinds.redundancy.instances import awkward, every_design, extreme, varied, with_strategies
 from tests.validation.certificates.mutations import assert_no_false_claim_is_accepted
+from validation.certificates.checker.common import Rejected
+from validation.certificates.checker.redundancy import System
 
 
 @pytest.fixture
@@ -86,3 +90,59 @@ def test_a_missed_design_is_a_loud_error():
     designs = [solution.design for solution in result.solutions]
     with pytest.raises(RuntimeError, match="the proof was wrong"):
         write_proof(kinds.of(mpmodels.load("lev-4a")), designs[:3] + designs[4:], Limits())
+
+
+ODD_NAMES = ["cost", "2", "null", "a b", "1e3", "count", "é", "a.b"]
+
+
+def odd(seed):
+    """An instance with names that mean something else, versions that give nothing, and requirements at the ends."""
+    draw = random.Random(seed)
+    problem = varied(seed, subsystems=2) if seed % 4 else with_strategies(extreme(seed, subsystems=2), seed + 3)
+    text = dumps(problem).replace('"weight"', json.dumps(draw.choice(ODD_NAMES)))
+    data = json.loads(text, parse_float=Decimal)
+    for subsystem in data["subsystems"]:
+        for version, name in zip(subsystem["versions"], draw.sample(ODD_NAMES, 3), strict=False):
+            version["id"] = name
+            if "reliability" in version and draw.random() < 0.3:
+                version["performance"] = 0
+    if draw.random() < 0.5:
+        data["min_availability"] = draw.choice([0, 1, 1, Decimal("1e-300"), 1 - Decimal("1e-25")])
+    return mpmodels.load(data)
+
+
+@pytest.mark.filterwarnings("ignore::mpmodels.InputWarning")
+@pytest.mark.parametrize("seed", range(60))
+def test_checker_and_solver_read_an_instance_alike(seed):
+    """They agree on which designs are feasible, and on all their values."""
+    problem = odd(seed)
+    kind = kinds.of(problem)
+    system = System(json.loads(dumps(problem), parse_float=Decimal), kind.positions)
+    designs = every_design(problem)
+    for design in random.Random(seed).sample(designs, min(len(designs), 25)):
+        assessment = kind.assess(design)
+        if assessment.reason:
+            with pytest.raises(Rejected):
+                system.evaluate(design, "it")
+        else:
+            values = {name: float(value) for name, value in system.values(*system.evaluate(design, "it")).items()}
+            assert values == pytest.approx(assessment.values, rel=1e-10, abs=1e-299)
+
+
+def test_certainty_is_not_reached_by_a_failure_too_rare_for_a_float(certify, checked):
+    """51 components fail together with a chance of 1e-306, so only the dearer one that never fails is feasible."""
+    versions = [{"id": "v", "cost": 1, "reliability": 0.999999}, {"id": "perfect", "cost": 100, "reliability": 1}]
+    _, data = certify({"kind": "redundancy", "min_availability": 1, "subsystems": [{"id": "a", "versions": versions}]})
+    assert checked(data).solutions[0].design == {"a": {"perfect": 1}}
+    for count in (51, 60):
+        data["solutions"] = [{"design": {"a": {"v": count}}, "values": {}}]
+        assert checked(data).reason == "design 1 is below the required availability"
+
+
+def test_a_short_file_cannot_keep_the_checker_busy(certify, checked):
+    """Each of 20,000 rows would be split into all the later ones."""
+    versions = [{"cost": 1, "reliability": 0.5}]
+    _, data = certify({"kind": "redundancy", "budget": 2, "subsystems": [{"versions": versions}] * 2})
+    data["proof"]["passes"][0]["rows"] *= 20_000
+    with pytest.raises(mpmodels.InputError, match="would take too much work"):
+        checked(data)

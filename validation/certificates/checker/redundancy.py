@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from validation.certificates.checker import common
-from validation.certificates.checker.common import TOLERANCE, Data, Loss, affordable, only_keys, require, whole
+from validation.certificates.checker.common import CALL_STEPS, TOLERANCE, Data, Loss, only_keys, require, spend, whole
 from validation.certificates.checker.redundancy_bounds import CheckedOptions, CompletionBounds, advance
 from validation.certificates.checker.structure import FAILED, WORKS, Layer, diagram
 from validation.certificates.checker.subsystems import CheckedSubsystem, top_level
@@ -35,26 +35,35 @@ Corner = list[Fraction | None]  # A design lies beyond it if, on each side with 
 
 
 class System:
-    """The instance. A *case* is a side (the low or the high distributions) together with a level of the demand."""
+    """The instance. A *case* is a side (the low or the high distributions) together with a level of the demand.
 
-    def __init__(self, instance: Data, order: Sequence[str]) -> None:
+    With `worst_states`, every component is always in its worst state.
+    """
+
+    def __init__(self, instance: Data, order: Sequence[str], worst_states: bool = False) -> None:
         only_keys(instance, "demand subsystems budget limits min_availability structure mixing mission_time")
         by_id = {subsystem["id"]: subsystem for subsystem in instance["subsystems"]}
         require(sorted(order) == sorted(by_id), "the order must name every subsystem once")
         versions = [version for subsystem in by_id.values() for version in subsystem["versions"]]
         demand = instance.get("demand", min(filter(None, map(top_level, versions)), default=1))
-        uncertain = [demand, *(v.get("performance") for v in versions), *({1: v.get("reliability")} for v in versions)]
+        uncertain = [demand, *(v.get("performance") for v in versions)]
+        uncertain += [{1: v.get("reliability")} for v in versions if top_level(v)]
         self.sides = 2 if any(map(common.has_intervals, uncertain)) else 1
         demands = common.extremes(demand)[::-1][: self.sides]  # The low availability has the high demand.
         self.weights = np.array([[float(chance) for chance in side.values()] for side in demands])
-        self.subsystems = [CheckedSubsystem(by_id[name], instance, list(demands[0]), self.sides) for name in order]
+        self.subsystems = [
+            CheckedSubsystem(by_id[name], instance, list(demands[0]), self.sides, worst_states) for name in order
+        ]
         self.layers = diagram(instance.get("structure"), order)
         self.limits: dict[str | None, Fraction] = {k: Fraction(v) for k, v in instance.get("limits", {}).items()}
         if "budget" in instance:
             self.limits[None] = Fraction(instance["budget"])  # None stands for the cost.
+        self.required = Fraction(instance["min_availability"]) if "min_availability" in instance else None
+        # A chance of failure may underflow. So whether a design can fail at all is judged in the worst states.
+        self.at_worst = System(instance, order, True) if self.required == 1 and not worst_states else self
 
     def evaluate(self, design: Data, name: str) -> tuple[list[Loss], Fraction]:
-        """The loss on each side, to within twice ERROR, and the cost."""
+        """The loss on each side, to within twice ERROR, and the cost. It rejects a design that is infeasible."""
         require(set(design) <= {each.data["id"] for each in self.subsystems}, f"{name} has an unknown subsystem")
         masses = np.ones((1, 1, self.weights.size))
         parts: list[tuple[Data, int]] = []
@@ -65,55 +74,62 @@ class System:
             require(allowed, f"{name} may not fill subsystem {subsystem.data['id']} in that way")
             masses, nodes = advance(masses, layer, *subsystem.chances(np.array([counts])))
             parts += zip(subsystem.versions, counts, strict=True)
+        spend(3 * CALL_STEPS * len(parts) * (len(self.limits) + 1), "evaluating the designs")
         for resource, limit in self.limits.items():
             used = sum(use(version, resource) * count for version, count in parts)
             require(used <= limit, f"{name} is over the limit on {resource or 'cost'}")
         ends = {node: masses[0, index].reshape(self.weights.shape) for index, node in enumerate(nodes)}
         failures, successes = ((ends.get(end, 0) * self.weights).sum(axis=1).tolist() for end in (FAILED, WORKS))
-        require(successes[-1] > 0, f"{name} can never meet the demand")
         losses = [common.odds(Fraction(f), Fraction(s)) for f, s in zip(failures, successes, strict=True)]
+        if self.at_worst is not self:
+            self.at_worst.evaluate(design, name)
+        elif self.required:
+            most = (1 - self.required) / self.required * (1 + 3 * ERROR)
+            require(losses[0] <= most, f"{name} is below the required availability")
+        require(losses[-1] <= (1 + 3 * ERROR) / common.NEGLIGIBLE, f"{name} can never meet the demand")
         return losses, sum((use(version, None) * count for version, count in parts), Fraction(0))
+
+    def values(self, losses: Sequence[Loss], cost: Fraction) -> dict[str, Fraction]:
+        """The values that a result gives. The lowest unavailability goes with the highest availability."""
+        endings, failures = ["_low", "_high"] if self.sides == 2 else [""], list(map(common.failure_at, losses))
+        values = {f"availability{end}": 1 - failure for end, failure in zip(endings, failures, strict=True)}
+        values["cost"] = cost
+        return values | {f"unavailability{end}": failure for end, failure in zip(endings, failures[::-1], strict=True)}
 
 
 def use(version: Data, resource: str | None) -> Fraction:
-    return Fraction(version["cost"] if resource is None else version.get("resources", {}).get(resource, 0))
+    return Fraction(version.get("cost", 0) if resource is None else version.get("resources", {}).get(resource, 0))
 
 
 def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str, Fraction]]:
     system = System(instance, proof["order"])
     evaluated = [system.evaluate(design, f"design {number}") for number, design in enumerate(designs, 1)]
-    limits, corners = _goal(system, instance, evaluated)
+    limits, corners = _goal(system, evaluated)
     open_corners, most_rows = set(range(len(corners))), 0
     if corners:
-        options, capacities = _options(system, limits, proof)
+        options, capacities = _options(system.at_worst if proof.get("worst_states") else system, limits, proof)
         for each in proof["passes"]:
             bounds = CompletionBounds(system.layers, options, capacities, system.weights, each)
             chosen = [corners[whole(index, 0, len(corners) - 1, "a corner")] for index in each["corners"]]
             _check_pass(system.layers, options, capacities, bounds, _thresholds(chosen, each["count"]), each["layers"])
-            open_corners, most_rows = open_corners - set(each["corners"]), max(most_rows, len(each["rows"]))
+            open_corners.difference_update(each["corners"])
+            most_rows = max(most_rows, len(each["rows"]))
     require(not open_corners, f"nothing shows that no design lies beyond corner {min(open_corners, default=0)}")
     roundings = sum(subsystem.roundings for subsystem in system.subsystems)
     roundings += sum((2 * len(layer) + 8) * (most_rows + 1) + 2 * system.weights.size for layer in system.layers)
-    affordable(roundings < ERROR * 2**52, "the instance is too large for double precision")
-    names = ["availability_low", "availability_high"] if system.sides == 2 else ["availability"]
-    return [
-        {name: 1 - common.failure_at(loss) for name, loss in zip(names, losses, strict=True)} | {"cost": cost}
-        for losses, cost in evaluated
-    ]
+    common.affordable(roundings < ERROR * 2**52, "the instance is too large for double precision")
+    return [system.values(losses, cost) for losses, cost in evaluated]
 
 
 def _goal(
-    system: System, instance: Data, evaluated: list[tuple[list[Loss], Fraction]]
+    system: System, evaluated: list[tuple[list[Loss], Fraction]]
 ) -> tuple[dict[str | None, Fraction], list[Corner]]:
     """Limits and corners, such that a design that is not covered keeps the limits and lies beyond some corner."""
     free: Corner = [None] * (system.sides - 1)
     can_work: Corner = [*free, 1 - common.NEGLIGIBLE]
-    if "min_availability" in instance:
-        allowed = 1 - Fraction(instance["min_availability"])
-        most = common.odds(allowed, 1 - allowed) * (1 + 3 * ERROR) + common.NEGLIGIBLE
-        require(all(losses[0] <= most for losses, _ in evaluated), "a design is below the required availability")
+    if system.required is not None:
         common.require_none_beaten([[cost] for _, cost in evaluated])
-        corner = [allowed, *free] if allowed < 1 else can_work
+        corner = [1 - system.required, *free] if system.required else can_work
         if not evaluated:
             return system.limits, [corner]
         least = min(cost for _, cost in evaluated)
@@ -138,6 +154,10 @@ def _options(
     """
     constraints = [[(name, Fraction(a, b)) for name, a, b in each] for each in proof["constraints"]]
     require(constraints and all(weight >= 0 for each in constraints for _, weight in each), "a weight is negative")
+    versions = sum(len(subsystem.versions) for subsystem in system.subsystems)
+    # A sum of fractions can grow as long as all their denominators together.
+    digits = [sum(1 + weight.denominator.bit_length() // 64 for _, weight in each) for each in constraints]
+    spend((versions + 1) * sum(3 * CALL_STEPS * (words + 1) + 20 * words**2 for words in digits), "weighing the limits")
     room = [math.floor(sum(weight * limits[name] for name, weight in each)) for each in constraints]
     capacities = np.array([whole(capacity, 0, MOST_CAPACITY, "a capacity") for capacity in room])
     options = []
@@ -169,6 +189,7 @@ def _thresholds(corners: list[Corner], counted: Sequence[str]) -> NDArray[np.flo
         value = failure if count == "failure" else failure - 1
         return float(value + 2 * ERROR * abs(value)) + 1e-305  # The last term is for products that underflow.
 
+    spend(10 * CALL_STEPS * len(corners), "the corners")
     return np.array([[threshold(*pair) for pair in zip(corner, counted, strict=True)] for corner in corners])
 
 
@@ -185,9 +206,12 @@ def _check_pass(
     least = [each.use.min(axis=0, initial=MOST_CAPACITY + 1) for each in options]
     for depth, (layer, (uses, failure, success), step) in enumerate(zip(layers, options, steps, strict=True)):
         kept = _numbers(step["kept"], len(left) * len(uses))
-        chunk = max(1, AT_ONCE // (2 * masses[:1].size + len(thresholds)))
-        for start in range(0, len(left) * len(uses), chunk):
-            others = np.arange(start, min(start + chunk, len(left) * len(uses)))
+        chunk = max(1, AT_ONCE // (2 * masses[:1].size + len(thresholds) + len(capacities)))
+        extensions = len(left) * len(uses)
+        each_chunk = len(kept) * 20 + (10 + len(layers)) * CALL_STEPS
+        spend(extensions * (30 + 5 * len(capacities)) + (extensions / chunk + 1) * each_chunk, "the partial designs")
+        for start in range(0, extensions, chunk):
+            others = np.arange(start, min(start + chunk, extensions))
             parents, chosen = np.divmod(others[~np.isin(others, kept)], len(uses))
             after = left[parents] - uses[chosen]
             fits = (after >= sum(least[depth + 1 :])).all(axis=1)

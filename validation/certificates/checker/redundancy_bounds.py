@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from validation.certificates.checker.common import Data, affordable, require, whole
+from validation.certificates.checker.common import CALL_STEPS, Data, affordable, require, spend, whole
 from validation.certificates.checker.structure import FAILED, WORKS, Layer, Node
 
 MOST_ENTRIES = 10**8
@@ -34,6 +34,7 @@ def next_nodes(layer: Layer) -> list[Node]:
 
 def advance(masses: Floats, layer: Layer, failure: Floats, success: Floats) -> tuple[Floats, list[Node]]:
     """The chance of each node after one more subsystem, by partial design, node and case; and those nodes."""
+    spend(len(layer) * (4 * CALL_STEPS + 20 * len(layer)) + 10 * masses.size, "extending the partial designs")
     nodes = next_nodes(layer)
     after = np.zeros((len(masses), len(nodes), masses.shape[2]))
     for index, (if_failed, if_works) in enumerate(layer.values()):
@@ -64,6 +65,8 @@ class CompletionBounds:
         self.cell = whole(given["cell"], 1, 2**62, "the size of a cell")
         cells = int(capacities[-1]) // self.cell + 1
         affordable(cells * len(self.rows) * sum(map(len, layers)) <= MOST_ENTRIES, "the tables are too large")
+        # Each row is split into the later ones, at each node.
+        spend(len(self.rows) ** 2 * sum(map(len, layers)) * CALL_STEPS, "filling the tables")
         self.nodes = [next_nodes(layer) for layer in layers]
         self.tables: list[dict[Node, Floats]] = [{} for _ in layers]  # By row and cell, for the nodes after a layer.
         for depth in range(len(layers) - 1, 0, -1):
@@ -76,6 +79,7 @@ class CompletionBounds:
         nodes, tables = self.nodes[depth], self.tables[depth]
         cells, reaches = left // self.cell, np.ones((len(masses), len(thresholds)), bool)
         for row, weights in self.tests.items():
+            spend(10 * CALL_STEPS + 3 * reaches.size + len(thresholds), "bounding the partial designs")
             bounds, shares = self._split(masses, nodes, row)
             for node, share in shares.items():
                 bounds += (share * tables[node][:, cells].T).sum(axis=1)
@@ -90,6 +94,8 @@ class CompletionBounds:
         masses = np.stack([options.failure, options.success], axis=1)
         if children[0] == children[1]:
             masses, children = masses.sum(axis=1, keepdims=True), children[:1]
+        spend(len(masses) * (3 * CALL_STEPS + len(self.rows) * cells * (1 + len(self.rows) / 8)), "filling the tables")
+        affordable(len(masses) * len(self.rows) ** 2 <= MOST_ENTRIES, "the tables are too large")
         splits = [self._split(masses, children, row) for row in range(len(self.rows))]
         live = [node for node in children if node not in self.ends]
         known = np.vstack([np.ones(cells), *(later[node] for node in live)])
@@ -105,6 +111,8 @@ class CompletionBounds:
 
         It takes as much as it can of the row itself, and then of each later row. What is left counts at its best.
         """
+        each_row = 5 * CALL_STEPS + len(masses) * (10 + 3 * masses.shape[2])
+        spend(len(nodes) * (len(self.rows) - row) * each_row + masses.size * len(self.rows), "computing the bounds")
         fixed, shares = np.zeros(len(masses)), {}
         for index, node in enumerate(nodes):
             rest = masses[:, index] * self.rows[row]

@@ -19,6 +19,7 @@ from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, smaller_side, to_bea
 from mpmodels.kinds.redundancy.certificate.listing import Listing, ResourceLimits
 from mpmodels.kinds.redundancy.certificate.passes import Corners, PassResult, forward_pass
 from mpmodels.kinds.redundancy.certificate.tables import BoundTables
+from mpmodels.kinds.redundancy.evaluation import exact_use
 from mpmodels.kinds.redundancy.kind import RedundancyKind
 from mpmodels.kinds.redundancy.problem import has_intervals
 
@@ -33,8 +34,10 @@ Corner = tuple[Chance | None, ...]  # What a design must beat on each side, or N
 def write_proof(kind: RedundancyKind, designs: Sequence[Design], limits: Limits) -> dict[str, Any]:
     """The proof that `designs` are the optimum or the front, or if there are none, that no design is feasible."""
     resources, corners = _goal(kind, designs)
-    listing = Listing(kind.scaled, resources, designs, limits)
+    listing = Listing(kind.scaled(limits).for_feasibility, resources, designs, limits)
     proof: dict[str, Any] = {"order": [subsystem.id for subsystem in listing.subsystems], "passes": []}
+    if kind.problem.min_availability == 1:
+        proof["worst_states"] = True
     if not corners:
         return proof
     groups = list(_by_magnitude(corners, listing))
@@ -71,8 +74,7 @@ def _goal(kind: RedundancyKind, designs: Sequence[Design]) -> tuple[ResourceLimi
         corner = (missed, *free) if problem.min_availability else can_work
         if not designs:
             return resources, [corner]
-        counts = designs[0]
-        cost = sum(Fraction(v.cost) * counts[s.id].get(v.id, 0) for s in problem.subsystems for v in s.versions)
+        cost = Fraction(exact_use(problem.versions, kind.encode(designs[0])))
         return resources | {None: cost / (1 + Fraction(1, 10**9))}, [corner] if cost else []
     points: list[Corner] = [tuple(map(to_beat, kind.assess(design).losses(kind.objectives))) for design in designs]
     if not free or not points:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from mpmodels.core.numbers import common_unit
 from mpmodels.kinds.certification import Uncertifiable
 from mpmodels.kinds.redundancy.evaluation import chances_of
 from mpmodels.kinds.redundancy.groups import group_under_best
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
 ResourceLimits = dict[str | None, Fraction]  # None stands for the cost.
@@ -62,7 +61,7 @@ class Listing:
         self.prices, versions = prices, [version for each in self.subsystems for version in each.versions]
         self._constraints: list[dict[str | None, Fraction]] = []
         for name, limit in self.resources.items():
-            exact = 1 / Fraction(common_unit([1, *(_use(version, name) for version in versions)]))
+            exact = 1 / Fraction(common_unit([1, *(version.use(name) for version in versions)]))
             self._constraints.append({name: min(exact, _CAPACITY / limit) if limit else exact})
         if len(self.resources) != 1:
             total = Fraction(sum(prices.values()))
@@ -70,7 +69,7 @@ class Listing:
             self._constraints.append({name: share / self.resources[name] for name, share in shares.items()})
         self.capacities = self._amounts(self.resources.__getitem__)
         self._uses = [
-            np.array([self._amounts(lambda name, v=v: Fraction(_use(v, name))) for v in each.versions])
+            np.array([self._amounts(lambda name, v=v: Fraction(v.use(name))) for v in each.versions])
             for each in self.subsystems
         ]
         for depth, cap in enumerate(self._caps):
@@ -151,18 +150,18 @@ class _SubsystemLister:
 
     def __init__(self, problem: RedundancyProblem, subsystem: Subsystem, sides: int) -> None:
         self.problem, self.subsystem = problem, subsystem
-        top = Decimal(subsystem.k) if subsystem.k else problem.effective_demand.levels[-1]
+        top = Fraction(subsystem.k or problem.effective_demand.levels[-1])
         levels = {level for version in subsystem.versions for level in problem.performance_of(version).levels}
-        steps = {Decimal(level > 0) for level in levels} if subsystem.k else levels
-        totals: set[Decimal] = set()
+        steps = {Fraction(level > 0 if subsystem.k else level) for level in levels}
+        totals: set[Fraction] = set()
 
-        def after(total: Decimal) -> list[Decimal]:
+        def after(total: Fraction) -> list[Fraction]:
             totals.add(total)
             if len(totals) > _MOST_TOTALS:
                 raise Uncertifiable(f"subsystem {subsystem.id} has too many levels of total performance")
             return [min(total + step, top) for step in steps]
 
-        self.width = len(list(reachable([Decimal(0)], after))) * sides + len(subsystem.versions)
+        self.width = len(list(reachable([Fraction(0)], after))) * sides + len(subsystem.versions)
 
     def configurations(self, uses: Ints, capacities: Ints, most_numbers: int) -> Ints | None:
         """All that fit, in lexicographic order, or None if they are too many."""
@@ -183,7 +182,3 @@ class _SubsystemLister:
             added = np.arange(len(parents)) - (np.cumsum(sizes) - sizes)[parents]
             counts, is_open = np.column_stack([counts[parents], added]), is_open[parents] & (mixes | (added == 0))
         return counts[counts.sum(axis=1) >= subsystem.min_count]
-
-
-def _use(version: Version, resource: str | None) -> Decimal:
-    return version.cost if resource is None else version.resources.get(resource, Decimal(0))

@@ -1,7 +1,6 @@
 """A run's archive in the terms that the methods work in: rows of counts, losses by side, and costs in whole units."""
 
 import math
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,14 +15,8 @@ from mpmodels.search.archive import Archive
 
 
 def new_archive(problem: ScaledProblem, ties: bool) -> Archive:
-    """Of designs that tie, it prefers the cheapest, or where cost is the objective the most available."""
-    if problem.greatest_loss is None:
-        return Archive(len(problem.sides), ties, prefer=partial(np.dot, problem.use[:, 0]))
-    return Archive(1, ties, prefer=partial(_cost_and_loss, problem))
-
-
-def _cost_and_loss(problem: ScaledProblem, row: Ints) -> tuple[int, float]:
-    return int(row @ problem.use[:, 0]), float(losses_of(problem, chances_of(problem, row[None], Limits()))[0, 0])
+    """For a search of a method's own, whose designs need no preference among ties."""
+    return Archive(len(problem.sides), ties)
 
 
 class ArchiveView:
