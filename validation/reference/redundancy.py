@@ -3,10 +3,12 @@
 from collections import defaultdict
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
+from functools import partial
 from math import prod
 
 from mpmodels.core.answers import Design
 from mpmodels.core.chance import NOISE
+from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.lifetimes import Lifetime
 from mpmodels.core.limits import Limits
@@ -69,7 +71,18 @@ def _checked_cost(problem: RedundancyProblem, chosen: list[Chosen]) -> Fraction:
     cost = sum((Fraction(version.cost or 0) * count for version, count in everything), Fraction(0))
     if problem.budget is not None and cost > problem.budget:
         raise Infeasible(f"it costs {float(cost)}, over the budget of {problem.budget}")
+    for comparison in problem.comparisons:
+        if not comparison.holds(partial(_term_value, problem, chosen)):
+            raise Infeasible(comparison.reason)
     return cost
+
+
+def _term_value(problem: RedundancyProblem, chosen: list[Chosen], term: Term) -> Fraction:
+    pairs = [(s.id, v, count) for s, own in zip(problem.subsystems, chosen, strict=True) for v, count in own]
+    if term.option is not None or term.attribute is not None:
+        return Fraction(sum(count for name, v, count in pairs if name == term.name and term.option in (None, v.id)))
+    amounts = ((v.cost if term.name == "cost" else v.resources.get(term.name), count) for _, v, count in pairs)
+    return sum((Fraction(amount or 0) * count for amount, count in amounts), Fraction(0))
 
 
 def _availability(

@@ -26,7 +26,7 @@ METHOD = "generating-function"
 
 def assess(kind: RedundancyKind, row: Ints, limits: Limits, details: bool) -> Assessment:
     """The values of the design `row` and, with `details`, the tables behind them."""
-    if reason := broken_limit(kind.problem, row):
+    if reason := broken_limit(kind.problem, row) or kind.resources.broken(row):
         return Assessment(method=METHOD, reason=reason)
     amounts, availability = {"cost": exact_use(kind.problem.versions, row)}, {}
     tables: dict[str, Table] = {}

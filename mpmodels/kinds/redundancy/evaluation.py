@@ -85,8 +85,10 @@ def named_chances(problem: ScaledProblem, chances: Chances) -> dict[str, Chances
 
 
 def within_limits(problem: ScaledProblem, rows: Ints) -> Mask:
-    """For each design, whether it keeps to the counts, the mixing rules, the budget and the limits. This is exact."""
+    """For each design, whether it keeps to the counts, the mixing rules, all limits and the constraints, exactly."""
     allowed = keep_to_counts(problem, rows)
+    if len(problem.constraints):
+        allowed &= problem.constraints.keeps(rows)
     overflowing = np.any(np.einsum("dv,vr->dr", rows, problem.use.astype(float)) > UNLIMITED / 2, axis=1)
     spare = (problem.capacity - rows @ problem.use).min(axis=1)
     # Rounding down has taken under one unit from each component.

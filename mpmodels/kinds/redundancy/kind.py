@@ -13,10 +13,12 @@ from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
+from mpmodels.core.resources import Resources
 from mpmodels.flow.structure.drawing import structure_drawing
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy import designs
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals, refuse_endless
+from mpmodels.kinds.redundancy.constraints import term_amounts
+from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun, Method
 
@@ -37,8 +39,17 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
         if self._scaled is None:
-            self._scaled = ScaledProblem(self.problem, limits)
+            self._scaled = ScaledProblem(self.problem, self.resources, limits)
         return self._scaled
+
+    def searchable(self, limits: Limits) -> "ScaledProblem":
+        """`scaled`, for a search of any sort. Raises InputError if nothing limits a count."""
+        self.scaled(limits).refuse_endless()
+        return self.scaled(limits)
+
+    @cached_property
+    def resources(self) -> Resources:
+        return Resources(self.problem.comparisons, partial(term_amounts, self.problem), len(self.problem.versions))
 
     def prepare_rows(self, limits: Limits) -> None:
         self.scaled(limits)
@@ -99,8 +110,7 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         return {s.id: {v.id: count for v in s.versions if (count := next(counts))} for s in self.problem.subsystems}
 
     def random_rows(self, generator: np.random.Generator, count: int) -> Rows:
-        refuse_endless(self.problem)
-        return designs.random_rows(self.scaled(Limits()), generator, count)
+        return designs.random_rows(self.searchable(Limits()), generator, count)
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         from mpmodels.kinds.redundancy.assessment import assess
@@ -116,25 +126,25 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
     def methods(self) -> Sequence[Method]:
         # Branch and bound comes first, and so is what `auto` takes. Enumeration refuses the hopeless by itself, once it
         # has counted the ways to fill each subsystem.
+        method = partial(Method, honours_constraints=True)
         return [
-            Method("branch-and-bound", partial(self._prove, "labels.search", "structures.search"), branches=True),
-            Method("milp", partial(self._prove, "programme.series", "programme.structure")),
-            Method("enumeration", partial(self._prove, "enumeration", "enumeration")),
+            method("branch-and-bound", partial(self._prove, "labels.search", "structures.search"), branches=True),
+            method("milp", partial(self._prove, "programme.series", "programme.structure")),
+            method("enumeration", partial(self._prove, "enumeration", "enumeration")),
         ]
 
     def _prove(self, in_series: str, otherwise: str, run: ExactRun) -> None:
         """Runs the `prove` of one of two modules of the methods, which is imported only if it is used."""
-        refuse_endless(self.problem)
-        problem = self.scaled(run.limits).for_feasibility
+        problem = self.searchable(run.limits).for_feasibility
         module = in_series if problem.diagram.is_series else otherwise
         importlib.import_module(f"{__package__}.methods.{module}").prove(problem, run)
 
     def new_archive(self, all_ties: bool) -> Archive:
         """Of designs that tie, it prefers the cheapest, or where cost is the objective the most available."""
-        if self.problem.min_availability is not None:
-            return Archive(1, all_ties, prefer=self._cost_and_unavailability)
         costs = np.array([float(version.use(None)) for version in self.problem.versions])
-        return Archive(len(self.objectives), all_ties, prefer=partial(np.dot, costs))
+        prefer = partial(np.dot, costs) if self.problem.min_availability is None else self._cost_and_unavailability
+        admits = self.resources.keeps if self.problem.constraints else None
+        return Archive(len(self.objectives), all_ties, prefer=prefer, admits=admits)
 
     def _cost_and_unavailability(self, row: Rows) -> list[float]:
         return self.evaluate_rows(row[None])[0, [0, -1]].tolist()
@@ -152,7 +162,6 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         if solver != "milp":
             raise InputError("a redundancy instance has no CP-SAT model: export it as .lp or .mps")
         names = [each.name for each in self.objectives]
-        refuse_endless(self.problem)
-        problem = self.scaled(Limits()).for_feasibility
+        problem = self.searchable(Limits()).for_feasibility
         first_model = series.first_model if problem.diagram.is_series else structure.first_model
         return first_model(problem, names.index(objective) if objective else 0)

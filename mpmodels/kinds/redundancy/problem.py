@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from mpmodels.core.constraints import Term, Vocabulary
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError, Location, suggestion
 from mpmodels.core.lifetimes import Lifetime as Lifetime
@@ -115,11 +116,13 @@ class RedundancyProblem(Problem):
 
     @model_validator(mode="after")
     def _check_versions(self) -> Self:
-        used = {name: None for version in self.versions for name in version.resources}
+        used = self.resource_names
         for name in self.limits:
             if name not in used:
                 hint = "; the limit on cost is `budget`" if name == "cost" else suggestion(name, used)
                 raise InputError(f"no version uses this resource{hint}", location=("limits", name))
+        constrained = [term.name for each in self.comparisons for term in each.terms if term == Term(term.name)]
+        limited = {name for name in (*self.limits, *constrained) if name in used}
         has_costs = self.cost_matters or any(version.cost is not None for version in self.versions)
         for index, subsystem in enumerate(self.subsystems):
             for position, version in enumerate(subsystem.versions):
@@ -127,7 +130,7 @@ class RedundancyProblem(Problem):
                 if has_costs and version.cost is None:
                     why = "the cost is limited or minimised" if self.cost_matters else "other versions have one"
                     raise InputError(f"is required, as {why}", location=(*location, "cost"))
-                _refuse_misspelt(self, version, location)
+                _refuse_misspelt(limited, version, location)
                 _refuse_incomplete(self, subsystem, version, location)
             weakest = min(version.top_level for version in subsystem.versions)
             if subsystem.k and self.demand and subsystem.k * Fraction(weakest) < self.demand.levels[-1]:
@@ -138,6 +141,15 @@ class RedundancyProblem(Problem):
         if self.structure is not None:
             self.structure.require_subsystems([subsystem.id for subsystem in self.subsystems])
         return self
+
+    def vocabulary(self) -> Vocabulary:
+        options = {subsystem.id: [version.id for version in subsystem.versions] for subsystem in self.subsystems}
+        costs = ["cost"] if any(version.cost is not None for version in self.versions) else []
+        return Vocabulary(options, dict.fromkeys(options, ("count",)), [*costs, *self.resource_names])
+
+    @property
+    def resource_names(self) -> list[str]:
+        return list({name: None for version in self.versions for name in version.resources})
 
     @property
     def versions(self) -> list[Version]:
@@ -181,21 +193,10 @@ def _refuse_incomplete(problem: RedundancyProblem, subsystem: Subsystem, version
         version.law.require_time(problem.mission_time, (*location, "lifetime" if version.lifetime else "mttf"))
 
 
-def _refuse_misspelt(problem: RedundancyProblem, version: Version, location: Location) -> None:
+def _refuse_misspelt(limited: set[str], version: Version, location: Location) -> None:
     """A resource that a version leaves out counts as zero, so a slip in its name would lift the limit unseen."""
-    missing = {name.casefold(): name for name in problem.limits if name not in version.resources}
+    missing = {name.casefold(): name for name in limited if name not in version.resources}
     for name in version.resources:
-        if name not in problem.limits and (near := difflib.get_close_matches(name.casefold(), missing, 1, 0.8)):
+        if name not in limited and (near := difflib.get_close_matches(name.casefold(), missing, 1, 0.8)):
             cause = f"has no limit; did you mean {missing[near[0]]!r}? If not, give that resource as 0"
             raise InputError(cause, location=(*location, "resources", name))
-
-
-def refuse_endless(problem: RedundancyProblem) -> None:
-    """A search needs something to limit the count of every version. An evaluation does not."""
-    limited = [*problem.limits, *([None] if problem.cost_matters else [])]
-    for index, subsystem in enumerate(problem.subsystems):
-        for position, version in enumerate(subsystem.versions):
-            if subsystem.max_count is None and version.max_count is None and not any(map(version.use, limited)):
-                why, remedy = ("there is no budget", "a budget") if version.cost else ("it costs nothing", "a cost")
-                cause = f"nothing limits how many of version {version.id!r} are used, as {why}: give a max_count or "
-                raise InputError(cause + remedy, location=("subsystems", index, "versions", position))

@@ -15,7 +15,10 @@ from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
+from mpmodels.core.resources import Resources
 from mpmodels.flow.structure.diagram import decision_diagram
+from mpmodels.kinds.redundancy.constraints import implied_counts, offsets_of
+from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
 from mpmodels.kinds.redundancy.generating_function import Performances
 from mpmodels.kinds.redundancy.problem import RedundancyProblem
 
@@ -29,7 +32,9 @@ class ScaledProblem:
 
     `use[version, resource]` is held against `capacity[resource]`; resource 0 is the cost, in `cost_unit`. Quantities
     with too many digits for 64 bits are rounded down, which can only admit more designs, and `rounded` says so.
-    `allowed_counts` are the most of each version that the limits allow.
+    After the first `resources` columns come the instance's `constraints`. In those, `use` is only what a component
+    is sure to add, and `use_of` gives a configuration's true use (see `constraints.py`).
+    `allowed_counts` are the most of each version that the limits and the constraints allow.
     Probabilities have a *side*: the low and the high extreme, or the only one.
 
     `for_feasibility` says which designs are available enough, and so is the instance to solve. It differs only at a
@@ -37,9 +42,9 @@ class ScaledProblem:
     chances, designs would come ever closer to it, and seem to reach it once their failure underflows.
     """
 
-    def __init__(self, problem: RedundancyProblem, limits: Limits) -> None:
+    def __init__(self, problem: RedundancyProblem, constraints: Resources, limits: Limits) -> None:
         """Raises Stopped."""
-        self.problem, self.all_versions = problem, problem.versions
+        self.problem, self.constraints, self.all_versions = problem, constraints, problem.versions
         self.subsystems = len(problem.subsystems)
         self.starts = np.cumsum([0] + [len(subsystem.versions) for subsystem in problem.subsystems])
         self.min_counts = np.array([subsystem.min_count for subsystem in problem.subsystems])
@@ -66,6 +71,7 @@ class ScaledProblem:
         affordable = np.where(self.use > 0, self.capacity // np.maximum(self.use, 1), UNLIMITED).min(axis=1)
         of_subsystem = np.repeat(self.max_counts, np.diff(self.starts))
         self.allowed_counts = np.minimum.reduce([affordable, self.version_max_counts, of_subsystem])
+        self._add_constraints()
         self.for_feasibility = self
         if problem.min_availability == 1:
             self.for_feasibility = worst = copy.copy(self)
@@ -87,11 +93,11 @@ class ScaledProblem:
 
     def use_of(self, subsystem: int, counts: Ints) -> Ints:
         """[row, column]: what these rows of one subsystem's counts use."""
-        return counts @ self.use[self.versions(subsystem)]
+        return counts @ self._signed_use[self.versions(subsystem)] + self._offsets[subsystem]
 
     def sizes(self, use: Ints) -> Floats:
         """All resources as one number, in which a typical component counts about 1 for each."""
-        return use @ self._per_typical_use
+        return use @ self.size_weights
 
     def available_enough(self, losses: Floats) -> Mask:
         """For losses by side (the last axis): whether the design can work, and reaches `min_availability`."""
@@ -118,9 +124,47 @@ class ScaledProblem:
             units.append(unit)
         self.cost_unit = units[0]
         self.use, self.capacity = np.array(uses, dtype=np.int64).T.copy(), np.array(capacities, dtype=np.int64)
-        affordable_use = np.where(self.use <= self.capacity, self.use, 0)
-        self._per_typical_use = 1 / np.maximum(affordable_use.mean(axis=0), 1 / len(self.use))
-        self.resources, self.version_sizes = len(columns), self.sizes(self.use)
+        self.resources = len(columns)
+
+    def _add_constraints(self) -> None:
+        """Gives each constraint its column, and then all columns their share in a size."""
+        amounts = self.constraints.use.T
+        self.may_be_needed = (amounts < 0).any(axis=1)  # The versions of which a constraint may ask for more.
+        counts = implied_counts(
+            self.constraints, np.where(self.allowed_counts < UNLIMITED, self.allowed_counts, np.inf)
+        )
+        self._is_endless = np.isinf(counts)
+        most = np.where(self.may_be_needed, MOST_COMPONENTS, UNLIMITED)
+        self.allowed_counts = np.minimum(self.allowed_counts, np.minimum(counts, most).astype(np.int64))
+        spans = map(self.versions, range(self.subsystems))
+        pairs = zip(spans, self.max_counts.tolist(), strict=True)
+        offsets = np.array([offsets_of(amounts[own], self.allowed_counts[own], total) for own, total in pairs], object)
+        if (offsets.sum(axis=0) > UNLIMITED // 2).any():
+            raise too_many_digits("the factors of the constraints")
+        capacity = np.minimum(self.constraints.capacity + offsets.sum(axis=0), UNLIMITED).astype(np.int64)
+        if (capacity < 0).any():  # No design keeps that constraint. Only the empty one is left, and it oversteps.
+            self.allowed_counts[:], offsets[0, capacity < 0] = 0, UNLIMITED // 4
+        self._offsets = np.pad(offsets.astype(np.int64), ((0, 0), (self.resources, 0)))
+        self._signed_use = np.hstack([self.use, amounts])
+        falls = np.minimum.reduceat(self._signed_use, self.starts[:-1]) < 0
+        self.use = np.where(np.repeat(falls, np.diff(self.starts), axis=0), 0, self._signed_use)
+        self.capacity = np.append(self.capacity, capacity.clip(min=0))
+        self.rounded |= not self.constraints.is_exact
+        # A constraint counts towards a size only if it is much like a budget.
+        sized = (np.arange(len(self.capacity)) < self.resources) | (~falls.any(axis=0) & (self.use > 0).all(axis=0))
+        typical = np.where(self.use <= self.capacity, self.use, 0).mean(axis=0)
+        self.size_weights = sized / np.maximum(typical, 1 / len(self.use))
+        self.version_sizes = self.sizes(self.use)
+
+    def refuse_endless(self) -> None:
+        """A search needs something to limit the count of every version. An evaluation does not."""
+        limited = [*self.problem.limits, *([None] if self.problem.cost_matters else [])]
+        for index, subsystem in enumerate(self.problem.subsystems):
+            for position, version in enumerate(subsystem.versions):
+                if self._is_endless[self.starts[index] + position] and not any(map(version.use, limited)):
+                    why, cure = ("there is no budget", "a budget") if version.cost else ("it costs nothing", "a cost")
+                    cause = f"nothing limits how many of version {version.id!r} are used, as {why}: give a max_count"
+                    raise InputError(f"{cause} or {cure}", location=("subsystems", index, "versions", position))
 
     @cached_property
     def count_limits(self) -> Ints:
@@ -134,7 +178,7 @@ class ScaledProblem:
         """A count beyond which a version only adds cost: on its own it then fails less often than rounding shows."""
         performances, required = self.performances, self.problem.min_availability
         assert required is not None
-        if not self.all_versions[version].cost:
+        if not self.all_versions[version].cost or self.may_be_needed[version]:
             return UNLIMITED
         if rows := int(performances.standby_starts[version + 1] - performances.standby_starts[version]):
             return rows

@@ -144,6 +144,32 @@ def with_strategies(problem, seed):
         return problem.replace(subsystems=subsystems, mission_time=10, mixing=draw.random() < 0.6)
 
 
+def with_constraints(problem, seed):
+    """Random constraints, most of which cut off the optimum and keep some other design. They often make a dominated
+    version, or one that adds nothing, necessary, and they tell twins apart."""
+    draw, kind = random.Random(seed), kinds.of(problem)
+    rows = kind.random_rows(np.random.default_rng(seed), 8)
+    rows = np.vstack([rows, np.maximum(rows - 1, 0)])
+    kept = kind.decode(draw.choice([*rows[np.isfinite(kind.evaluate_rows(rows)[:, 0])]] or rows))
+    parts = [(s.id, v, kept[s.id].get(v.id, 0)) for s in problem.subsystems for v in s.versions]
+    terms = {f"{name}[{v.id}]": Decimal(count) for name, v, count in parts}
+    terms |= {f"{name}.count": Decimal(sum(counts.values())) for name, counts in kept.items()}
+    with localcontext(prec=MAX_PREC):
+        for value in ["cost", *problem.resource_names]:
+            terms[value] = sum(v.use(None if value == "cost" else value) * count for _, v, count in parts)
+        texts = []
+        for _ in range(draw.randint(1, 3)):
+            names = draw.sample(list(terms), draw.randint(1, 3))
+            # Amounts of very different sizes in one row would be rounded, and so refused at an equality.
+            names = [name for name in names if name[0].isdigit()] or names[:1]
+            factors = [draw.choice([1, 1, -1, -1, 2, Decimal("-0.5"), 1000]) for _ in names]
+            side = sum(f * terms[name] for f, name in zip(factors, names, strict=True)) + draw.choice([0] * 8 + [1, -1])
+            left = " + ".join(f"{factor} * {name}" for factor, name in zip(factors, names, strict=True))
+            texts.append(f"{left} {draw.choice(['<=', '>=', '=='])} {side}")
+    with warnings.catch_warnings(action="ignore"):
+        return problem.replace(constraints=texts)
+
+
 def varied(seed, subsystems=3, most=2):
     """By turns awkward and extreme, in series and in other structures, with and without the strategies."""
     problem = extreme(seed, subsystems, most) if seed % 2 else awkward(seed, subsystems + 1, versions=2, most=most)

@@ -14,8 +14,10 @@ outwards by that much.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from numpy.typing import NDArray
 
 from validation.certificates.checker import common
 from validation.certificates.checker.common import CALL_STEPS, TOLERANCE, Data, Loss, only_keys, require, spend, whole
+from validation.certificates.checker.constraints import Term, inequalities
 from validation.certificates.checker.redundancy_bounds import CheckedOptions, CompletionBounds, advance
 from validation.certificates.checker.structure import FAILED, WORKS, Layer, diagram
 from validation.certificates.checker.subsystems import CheckedSubsystem, top_level
@@ -31,6 +34,8 @@ ERROR = Fraction(2, 10**11)
 MOST_CAPACITY = 2**40
 AT_ONCE = 2**21
 
+Ints = NDArray[np.int64]
+Limited = str | int | None  # A resource, the number of an inequality of the constraints, or None for the cost.
 Corner = list[Fraction | None]  # A design lies beyond it if, on each side with a number, it fails at most that often.
 
 
@@ -41,7 +46,9 @@ class System:
     """
 
     def __init__(self, instance: Data, order: Sequence[str], worst_states: bool = False) -> None:
-        only_keys(instance, "demand subsystems budget limits min_availability structure mixing mission_time")
+        only_keys(
+            instance, "demand subsystems budget limits min_availability structure mixing mission_time constraints"
+        )
         by_id = {subsystem["id"]: subsystem for subsystem in instance["subsystems"]}
         require(sorted(order) == sorted(by_id), "the order must name every subsystem once")
         versions = [version for subsystem in by_id.values() for version in subsystem["versions"]]
@@ -55,9 +62,11 @@ class System:
             CheckedSubsystem(by_id[name], instance, list(demands[0]), self.sides, worst_states) for name in order
         ]
         self.layers = diagram(instance.get("structure"), order)
-        self.limits: dict[str | None, Fraction] = {k: Fraction(v) for k, v in instance.get("limits", {}).items()}
+        self.limits: dict[Limited, Fraction] = {k: Fraction(v) for k, v in instance.get("limits", {}).items()}
         if "budget" in instance:
-            self.limits[None] = Fraction(instance["budget"])  # None stands for the cost.
+            self.limits[None] = Fraction(instance["budget"])
+        self.inequalities = inequalities(instance)
+        self.limits |= {number: each.most for number, each in enumerate(self.inequalities)}
         self.required = Fraction(instance["min_availability"]) if "min_availability" in instance else None
         # A chance of failure may underflow. So whether a design can fail at all is judged in the worst states.
         self.at_worst = System(instance, order, True) if self.required == 1 and not worst_states else self
@@ -66,18 +75,19 @@ class System:
         """The loss on each side, to within twice ERROR, and the cost. It rejects a design that is infeasible."""
         require(set(design) <= {each.data["id"] for each in self.subsystems}, f"{name} has an unknown subsystem")
         masses = np.ones((1, 1, self.weights.size))
-        parts: list[tuple[Data, int]] = []
+        parts: list[tuple[str, Data, int]] = []
         for subsystem, layer in zip(self.subsystems, self.layers, strict=True):
             chosen = dict(design.get(subsystem.data["id"], {}))
             counts = [whole(chosen.pop(version["id"], 0), 0, 10**9, "a count") for version in subsystem.versions]
             allowed = not chosen and subsystem.allows(np.array([counts]))[0]
             require(allowed, f"{name} may not fill subsystem {subsystem.data['id']} in that way")
             masses, nodes = advance(masses, layer, *subsystem.chances(np.array([counts])))
-            parts += zip(subsystem.versions, counts, strict=True)
-        spend(3 * CALL_STEPS * len(parts) * (len(self.limits) + 1), "evaluating the designs")
-        for resource, limit in self.limits.items():
-            used = sum(use(version, resource) * count for version, count in parts)
-            require(used <= limit, f"{name} is over the limit on {resource or 'cost'}")
+            parts += [(subsystem.data["id"], *pair) for pair in zip(subsystem.versions, counts, strict=True)]
+        totals = {key: sum(self.use(key, *part) * count for *part, count in parts) for key in (None, *self.limits)}
+        for key, limit in self.limits.items():
+            if isinstance(key, int):
+                require(totals[key] <= limit, f"{name} breaks the constraint {self.inequalities[key].text}")
+            require(totals[key] <= limit, f"{name} is over the limit on {key or 'cost'}")
         ends = {node: masses[0, index].reshape(self.weights.shape) for index, node in enumerate(nodes)}
         failures, successes = ((ends.get(end, 0) * self.weights).sum(axis=1).tolist() for end in (FAILED, WORKS))
         losses = [common.odds(Fraction(f), Fraction(s)) for f, s in zip(failures, successes, strict=True)]
@@ -87,7 +97,19 @@ class System:
             most = (1 - self.required) / self.required * (1 + 3 * ERROR)
             require(losses[0] <= most, f"{name} is below the required availability")
         require(losses[-1] <= (1 + 3 * ERROR) / common.NEGLIGIBLE, f"{name} can never meet the demand")
-        return losses, sum((use(version, None) * count for version, count in parts), Fraction(0))
+        return losses, Fraction(totals[None])
+
+    def use(self, limited: Limited, subsystem: str, version: Data) -> Fraction:
+        """What one component adds to a limited sum."""
+        spend(3 * CALL_STEPS, "adding up the uses")
+        if not isinstance(limited, int):
+            return Fraction(version.get("cost", 0) if limited is None else version.get("resources", {}).get(limited, 0))
+        amounts = {**version.get("resources", {}), "cost": version.get("cost", 0)}
+        terms: dict[Term, Fraction] = {(name, None, None): Fraction(amount) for name, amount in amounts.items()}
+        terms |= {(subsystem, version["id"], None): Fraction(1), (subsystem, None, "count"): Fraction(1)}
+        spend(5 * CALL_STEPS * len(terms), "adding up the uses")
+        factors = self.inequalities[limited].factors
+        return sum((factors.get(term, 0) * amount for term, amount in terms.items()), Fraction(0))
 
     def values(self, losses: Sequence[Loss], cost: Fraction) -> dict[str, Fraction]:
         """The values that a result gives. The lowest unavailability goes with the highest availability."""
@@ -95,10 +117,6 @@ class System:
         values = {f"availability{end}": 1 - failure for end, failure in zip(endings, failures, strict=True)}
         values["cost"] = cost
         return values | {f"unavailability{end}": failure for end, failure in zip(endings, failures[::-1], strict=True)}
-
-
-def use(version: Data, resource: str | None) -> Fraction:
-    return Fraction(version.get("cost", 0) if resource is None else version.get("resources", {}).get(resource, 0))
 
 
 def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str, Fraction]]:
@@ -121,9 +139,7 @@ def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str
     return [system.values(losses, cost) for losses, cost in evaluated]
 
 
-def _goal(
-    system: System, evaluated: list[tuple[list[Loss], Fraction]]
-) -> tuple[dict[str | None, Fraction], list[Corner]]:
+def _goal(system: System, evaluated: list[tuple[list[Loss], Fraction]]) -> tuple[dict[Limited, Fraction], list[Corner]]:
     """Limits and corners, such that a design that is not covered keeps the limits and lies beyond some corner."""
     free: Corner = [None] * (system.sides - 1)
     can_work: Corner = [*free, 1 - common.NEGLIGIBLE]
@@ -145,33 +161,44 @@ def _goal(
     return system.limits, [[low, high] for low, high in zip([*lows, None], [None, *highs], strict=True)]
 
 
-def _options(
-    system: System, limits: dict[str | None, Fraction], proof: Data
-) -> tuple[list[CheckedOptions], NDArray[Any]]:
-    """Each subsystem's groups of configurations, and the capacities of the constraints.
+def _options(system: System, limits: dict[Limited, Fraction], proof: Data) -> tuple[list[CheckedOptions], Ints]:
+    """Each subsystem's groups of configurations, and the capacities of the proof's constraints.
 
-    A constraint is a weighted sum of the limits. Rounding each use and the capacity down keeps it valid.
+    Such a constraint is a weighted sum of the limits. Rounding each use and the capacity down keeps it valid. So does
+    adding an offset to one subsystem's use and to the capacity, which makes sure that no use is negative.
     """
     constraints = [[(name, Fraction(a, b)) for name, a, b in each] for each in proof["constraints"]]
     require(constraints and all(weight >= 0 for each in constraints for _, weight in each), "a weight is negative")
+    require(all(type(name) in (str, int, NoneType) for each in constraints for name, _ in each), "a limit is unknown")
     versions = sum(len(subsystem.versions) for subsystem in system.subsystems)
     # A sum of fractions can grow as long as all their denominators together.
     digits = [sum(1 + weight.denominator.bit_length() // 64 for _, weight in each) for each in constraints]
     spend((versions + 1) * sum(3 * CALL_STEPS * (words + 1) + 20 * words**2 for words in digits), "weighing the limits")
-    room = [math.floor(sum(weight * limits[name] for name, weight in each)) for each in constraints]
-    capacities = np.array([whole(capacity, 0, MOST_CAPACITY, "a capacity") for capacity in room])
+
+    def weighed(amount_of: Callable[[Limited], Fraction]) -> list[int]:
+        return [math.floor(sum(weight * amount_of(name) for name, weight in each)) for each in constraints]
+
+    room = np.array(weighed(limits.__getitem__), object)
+    signed = [
+        np.array([weighed(partial(system.use, subsystem=each.data["id"], version=v)) for v in each.versions], object)
+        for each in system.subsystems
+    ]
+    plain = (np.vstack(signed) >= 0).all(axis=0)  # These limit the counts, whatever the other subsystems hold.
+    offsets = [each.offsets(uses, room, plain) for each, uses in zip(system.subsystems, signed, strict=True)]
+    capacities = np.array([whole(max(most, -1), -1, MOST_CAPACITY, "a capacity") for most in room + sum(offsets)])
+    require(capacities[-1] >= 0 and min(map(np.min, signed)) >= -MOST_CAPACITY, "a constraint is out of range")
+    require(max(map(np.max, offsets)) <= MOST_CAPACITY, "a constraint is out of range")
     options = []
-    for subsystem, given in zip(system.subsystems, proof["subsystems"], strict=True):
-        sums = [[sum(w * use(v, name) for name, w in each) for each in constraints] for v in subsystem.versions]
-        uses = np.array([[min(math.floor(amount), MOST_CAPACITY + 1) for amount in row] for row in sums])
-        listed = capacities.copy()
+    for subsystem, exact, offset, given in zip(system.subsystems, signed, offsets, proof["subsystems"], strict=True):
+        uses, listed = np.minimum(exact, MOST_CAPACITY + 1).astype(np.int64), capacities.copy()
         if given["cap"] is not None:
-            listed[-1] = whole(given["cap"], 0, room[-1], "a cap")
-        counts = subsystem.configurations(uses, listed)
+            listed[-1] = whole(given["cap"], 0, capacities[-1], "a cap")
+        # Where more components may use less, a constraint cannot end the listing.
+        counts = subsystem.configurations(uses * (uses >= 0).all(axis=0), listed)
         groups = _numbers(given["groups"], len(counts))
         require(len(groups) == len(counts), f"a configuration of subsystem {subsystem.data['id']} has no group")
         failure, success = subsystem.chances(counts)
-        parts = [_best(np.minimum, counts @ uses, groups), _best(np.minimum, failure, groups)]
+        parts = [_best(np.minimum, counts @ uses + offset.astype(np.int64), groups), _best(np.minimum, failure, groups)]
         parts.append(_best(np.maximum, success, groups))
         if given["cap"] is not None:  # All that use more than the cap are one group, which is taken never to fail.
             beyond = [[0] * (len(room) - 1) + [listed[-1] + 1], [0] * failure.shape[1], [1] * failure.shape[1]]
@@ -196,7 +223,7 @@ def _thresholds(corners: list[Corner], counted: Sequence[str]) -> NDArray[np.flo
 def _check_pass(
     layers: list[Layer],
     options: list[CheckedOptions],
-    capacities: NDArray[np.int64],
+    capacities: Ints,
     bounds: CompletionBounds,
     thresholds: NDArray[np.float64],
     steps: Sequence[Data],
@@ -232,12 +259,12 @@ def _check_pass(
     require(not len(left), "a whole design is left open")
 
 
-def _numbers(items: Sequence[Any], stop: int) -> NDArray[np.int64]:
+def _numbers(items: Sequence[Any], stop: int) -> Ints:
     require(all(type(item) is int and 0 <= item < stop for item in items), "a number in the proof is out of range")
     return np.array(items, np.int64)
 
 
-def _best(choose: np.ufunc, values: NDArray[Any], groups: NDArray[np.int64]) -> NDArray[Any]:
+def _best(choose: np.ufunc, values: NDArray[Any], groups: Ints) -> NDArray[Any]:
     """For each group by rising number, the best value in each column."""
     order = np.argsort(groups)
     return choose.reduceat(values[order], np.unique(groups[order], return_index=True)[1], axis=0)

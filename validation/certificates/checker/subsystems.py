@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from validation.certificates.checker import common
-from validation.certificates.checker.common import CALL_STEPS, Data, Masses, affordable, only_keys, spend
+from validation.certificates.checker.common import CALL_STEPS, Data, Masses, affordable, only_keys, require, spend
 
 MOST_TOTALS, MOST_COMPONENTS, MOST_CELLS = 1500, 5000, 10**8
 _CHANCES = "computing the chances of the subsystems"
@@ -50,6 +51,17 @@ class CheckedSubsystem:
             & (counts <= most).all(axis=1)
             & ((used.sum(axis=1) <= 1) | ~(used & self.alone).any(axis=1))
         )
+
+    def offsets(self, uses: NDArray[Any], capacities: NDArray[Any], plain: NDArray[np.bool_]) -> NDArray[Any]:
+        """For each constraint, how far below zero the use can go. The `plain` ones have no negative use anywhere."""
+        offsets = np.zeros(len(capacities), object)
+        for version, own in zip(self.versions, uses, strict=True):
+            if (own < 0).any():
+                counts = [each["max_count"] for each in (version, self.data) if "max_count" in each]
+                counts += (np.maximum(capacities, 0) // np.maximum(own, 1))[plain & (own > 0)].tolist()
+                require(counts, f"nothing limits the counts in subsystem {self.data['id']}")
+                offsets += np.maximum(-own, 0) * min(counts)
+        return offsets
 
     def configurations(self, uses: NDArray[np.int64], capacities: NDArray[np.int64]) -> NDArray[np.int64]:
         """In lexicographic order, all that are allowed and whose `uses` (a row a version) fit the capacities."""

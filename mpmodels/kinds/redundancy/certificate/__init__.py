@@ -16,7 +16,7 @@ from mpmodels.core.answers import Design
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, progress
 from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, smaller_side, to_beat, uncovered
-from mpmodels.kinds.redundancy.certificate.listing import Listing, ResourceLimits
+from mpmodels.kinds.redundancy.certificate.listing import Limited, Listing, ResourceLimits
 from mpmodels.kinds.redundancy.certificate.passes import Corners, PassResult, forward_pass
 from mpmodels.kinds.redundancy.certificate.tables import BoundTables
 from mpmodels.kinds.redundancy.evaluation import exact_use
@@ -112,7 +112,7 @@ def _choose_prices(listing: Listing, corners: Corners, limits: Limits) -> None:
     if len(listing.prices) < 2:
         return
 
-    def bound(prices: dict[str | None, float]) -> float:
+    def bound(prices: dict[Limited, float]) -> float:
         listing.set_prices(prices)
         return BoundTables(listing, corners, _COARSE_CELLS, limits).at_root()
 

@@ -1,11 +1,12 @@
 """Each subsystem's configurations, listed as the checker lists them, and grouped under those that no other beats."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpmodels.core.answers import Design
 from mpmodels.core.arrays import Floats, Ints
@@ -13,12 +14,14 @@ from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit
 from mpmodels.kinds.certification import Uncertifiable
+from mpmodels.kinds.redundancy.constraints import term_amounts
 from mpmodels.kinds.redundancy.evaluation import chances_of
 from mpmodels.kinds.redundancy.groups import group_under_best
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem
-from mpmodels.kinds.redundancy.scaled import ScaledProblem
+from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
 
-ResourceLimits = dict[str | None, Fraction]  # None stands for the cost.
+Limited = str | int | None  # A resource, the number of an inequality of the constraints, or None for the cost.
+ResourceLimits = dict[Limited, Fraction]
 
 _CAPACITY = 2**36
 _FEW_NUMBERS = 1_000_000  # A subsystem whose configurations take no more numbers than this is listed whole.
@@ -44,37 +47,58 @@ class Listing:
     def __init__(
         self, scaled: ScaledProblem, resources: ResourceLimits, designs: Sequence[Design], limits: Limits
     ) -> None:
-        self.scaled, self.resources, self._designs, self._limits = scaled, resources, designs, limits
+        self.scaled, self.resources, self._designs, self._limits = scaled, dict(resources), designs, limits
         self.problem, self.diagram, self.weights = scaled.problem, scaled.diagram, scaled.demand
         self.subsystems = [self.problem.subsystems[index] for index in self.diagram.order]
         self._caps: list[int | None] = [None] * len(self.subsystems)
         self._groups: dict[int, Groups] = {}
         self._listers = [_SubsystemLister(self.problem, each, len(self.weights)) for each in self.subsystems]
-        self.set_prices({name: 1.0 for name, limit in resources.items() if limit})
+        self._amounts: dict[Limited, NDArray[Any]] = {
+            name: np.array([Fraction(version.use(name)) for version in self.problem.versions]) for name in resources
+        }
+        for number, (amounts, most) in enumerate(_inequalities(self.problem)):
+            self._amounts[number], self.resources[number] = amounts, most
+        plain = [name for name, most in self.resources.items() if most >= 0 and min(self._amounts[name]) >= 0]
+        self._is_single = len(self.resources) == len(plain) == 1
+        self.set_prices({name: 1.0 for name in plain if self.resources[name]})
 
     @property
     def is_capped(self) -> bool:
         return any(cap is not None for cap in self._caps)
 
-    def set_prices(self, prices: dict[str | None, float]) -> None:
+    def set_prices(self, prices: dict[Limited, float]) -> None:
         """Weigh each resource's share of its limit. The weighted sum is the last constraint, which the tables use."""
-        self.prices, versions = prices, [version for each in self.subsystems for version in each.versions]
-        self._constraints: list[dict[str | None, Fraction]] = []
-        for name, limit in self.resources.items():
-            exact = 1 / Fraction(common_unit([1, *(version.use(name) for version in versions)]))
-            self._constraints.append({name: min(exact, _CAPACITY / limit) if limit else exact})
-        if len(self.resources) != 1:
+        self.prices, self._constraints = prices, [{name: self._weight(name)} for name in self.resources]
+        if not self._is_single:
             total = Fraction(sum(prices.values()))
             shares = {name: math.ceil(_CAPACITY * Fraction(price) / total) for name, price in prices.items()}
             self._constraints.append({name: share / self.resources[name] for name, share in shares.items()})
-        self.capacities = self._amounts(self.resources.__getitem__)
-        self._uses = [
-            np.array([self._amounts(lambda name, v=v: Fraction(v.use(name))) for v in each.versions])
-            for each in self.subsystems
-        ]
+        room = np.array([sum(w * self.resources[name] for name, w in each.items()) // 1 for each in self._constraints])
+        nothing = np.zeros(len(self.problem.versions), object)
+        sums = [sum((w * self._amounts[name] for name, w in each.items()), nothing) for each in self._constraints]
+        uses = np.minimum(np.column_stack(sums) // 1, 2**40 + 1).astype(np.int64)
+        offsets = np.maximum(-uses, 0) * self._most_counts(uses, room)[:, None]
+        spans = [self.scaled.versions(index) for index in self.diagram.order]
+        self._uses, self._offsets = [uses[own] for own in spans], [offsets[own].sum(axis=0) for own in spans]
+        self.capacities = np.maximum(room + offsets.sum(axis=0), -1)
         for depth, cap in enumerate(self._caps):
             if cap is not None:  # It was in the old prices.
                 self._list(depth, self._first_cap(depth))
+
+    def _weight(self, name: Limited) -> Fraction:
+        """It makes the amounts whole or, if the numbers would then be too large, as fine as they can be."""
+        amounts, exact = self._amounts[name], 1 / common_unit([1, *self._amounts[name]])
+        reach = abs(self.resources[name]) - _MOST_COMPONENTS * amounts[amounts < 0].sum()
+        return min(exact, _CAPACITY / reach) if reach else exact
+
+    def _most_counts(self, uses: Ints, capacities: Ints) -> Ints:
+        """Of each version with a negative use, as the checker bounds them: by the constraints that have none."""
+        limiting, scaled = (uses > 0) & (uses >= 0).all(axis=0), self.scaled
+        fitting = np.where(limiting, capacities.clip(min=0) // np.maximum(uses, 1), UNLIMITED).min(axis=1)
+        counts = np.min([fitting, scaled.version_max_counts, np.repeat(scaled.max_counts, np.diff(scaled.starts))], 0)
+        if (counts := counts * (uses < 0).any(axis=1)).max() > _MOST_COMPONENTS:
+            raise Uncertifiable("a constraint may ask for too many components: give their subsystems a max_count")
+        return counts
 
     def options(self, depth: int) -> tuple[Ints, Floats, Floats]:
         """Each option's use of the constraints, and its chances of failing and of working."""
@@ -82,7 +106,7 @@ class Listing:
             whole = self._listers[depth].configurations(self._uses[depth], self.capacities, _FEW_NUMBERS)
             self._list(depth, self._first_cap(depth) if whole is None else None)
         _, counts, failure, success = self._groups[depth]
-        use = counts @ self._uses[depth]
+        use = counts @ self._uses[depth] + self._offsets[depth]
         if (cap := self._caps[depth]) is None:
             return use, failure, success
         beyond, cases = [0] * (len(self.capacities) - 1) + [cap + 1], self.weights.size
@@ -111,10 +135,6 @@ class Listing:
             "subsystems": [{"cap": cap, "groups": self._groups[d].of.tolist()} for d, cap in enumerate(self._caps)],
         }
 
-    def _amounts(self, amount_of: Any) -> Ints:
-        sums = (sum(weight * amount_of(name) for name, weight in each.items()) for each in self._constraints)
-        return np.array([min(math.floor(amount), 2**40 + 1) for amount in sums], np.int64)
-
     def _first_cap(self, depth: int) -> int:
         """The most that any of the best designs spends here, and one more component."""
         subsystem, amounts = self.subsystems[depth], self._uses[depth][:, -1]
@@ -135,6 +155,18 @@ class Listing:
         use = (counts @ self._uses[depth])[:, : max(1, len(self.resources))]
         of, leaders = grouped(use, failure, success, self._limits)
         self._groups[depth] = Groups(of, counts[leaders], failure[leaders], success[leaders])
+
+
+def _inequalities(problem: RedundancyProblem) -> Iterator[tuple[NDArray[Any], Fraction]]:
+    """The constraints as the checker numbers them: what each version adds to a sum, and the most that it may be."""
+    for comparison in problem.comparisons:
+        amounts = np.full(len(problem.versions), Fraction(0))
+        for term, factor in comparison.terms.items():
+            for column, amount in term_amounts(problem, term).items():
+                amounts[column] += factor * Fraction(amount)
+        for sign, side in ((1, comparison.high), (-1, comparison.low)):
+            if side is not None:
+                yield sign * amounts, sign * side
 
 
 def grouped(use: Ints, worse: Floats, better: Floats, limits: Limits) -> tuple[Ints, Ints]:
@@ -166,6 +198,7 @@ class _SubsystemLister:
     def configurations(self, uses: Ints, capacities: Ints, most_numbers: int) -> Ints | None:
         """All that fit, in lexicographic order, or None if they are too many."""
         subsystem, width = self.subsystem, self.width
+        uses = uses * (uses >= 0).all(axis=0)  # Where more components may use less, a constraint ends no listing.
         counts, is_open, blocks = np.zeros((1, 0), np.int64), np.ones(1, bool), 1
         for index, version in enumerate(subsystem.versions):
             total, mixes = counts.sum(axis=1), self.problem.may_mix(subsystem, version)
@@ -175,7 +208,7 @@ class _SubsystemLister:
             for constraint in np.flatnonzero(uses[index]):
                 left = capacities[constraint] - counts @ uses[:index, constraint]
                 room = np.minimum(room, left // uses[index, constraint])
-            sizes = 1 + room * (is_open if mixes else total == 0)
+            sizes = 1 + room * (is_open if mixes else total == 0) * (capacities >= 0).all()
             if sizes.sum(dtype=float) * width > most_numbers or (blocks := blocks + sizes.max()) > _MOST_COMPONENTS:
                 return None
             parents = np.repeat(np.arange(len(counts)), sizes)

@@ -96,11 +96,12 @@ def _fillings(problem: ScaledProblem, subsystem: int, capacity: Ints, limits: Li
     for counts in list(_counts(problem, subsystem, capacity, limits)):
         success, failure = chances_of(problem, counts, limits, subsystem)
         keep = counts.sum(axis=1) >= problem.min_counts[subsystem]
+        keep &= np.all(problem.use_of(subsystem, counts) <= capacity, axis=1)
         if subsystem in problem.diagram.in_series:
             keep &= problem.available_enough(losses_of(problem, (success, failure)) * (1 - MARGIN))
         blocks.append((counts[keep], success[keep], failure[keep]))
     counts, success, failure = map(np.concatenate, zip(*blocks, strict=True))
-    return Fillings(subsystem, counts, counts @ problem.use[problem.versions(subsystem)], (success, failure))
+    return Fillings(subsystem, counts, problem.use_of(subsystem, counts), (success, failure))
 
 
 def _counts(problem: ScaledProblem, subsystem: int, capacity: Ints, limits: Limits) -> Iterator[Ints]:

@@ -80,7 +80,7 @@ def list_configurations(
     rules = FillingRules(
         versions.start,
         uses,
-        problem.sizes(uses),
+        problem.version_sizes[versions],
         problem.count_limits[versions],
         problem.mixable[versions],
         int(problem.min_counts[subsystem]),
@@ -89,14 +89,19 @@ def list_configurations(
         room,
         float(size),
     )
-    steps = 10.0 * expected * (problem.top_demand + 10)
+    # Versions that use nothing are listed whole at any size, so the guess says nothing of them.
+    steps = 10.0 * expected * (problem.top_demand + 10) if rules.sizes.all() else np.inf
     counts, chances, beyond, visited = call_kernel(limits, steps, _list, problem.performances, rules, bound)
     counts, chances = counts.reshape(-1, len(uses)), chances.reshape(-1, 2, *shape)
+    use = problem.use_of(subsystem, counts)
+    if len(problem.constraints):  # The listing has seen only the uses that grow with every component.
+        fits = np.all(use <= room, axis=1)
+        counts, chances, use = counts[fits], chances[fits], use[fits]
     if len(bound.table):  # The listing then did not reach every configuration at the edge of the size.
         beyond = size_stand_ins(problem, subsystem, room, size)
     return Configurations(
         counts,
-        np.concatenate([counts @ uses, beyond]),
+        np.concatenate([use, beyond]),
         np.concatenate([chances[:, 0], np.ones((len(beyond), *shape))]),
         np.concatenate([chances[:, 1], np.zeros((len(beyond), *shape))]),
         size,

@@ -23,7 +23,9 @@ def find_prices(catalogue: ConfigurationCatalogue, view: ArchiveView) -> tuple[F
     Returns the prices, and the order in which the label search should take the subsystems.
     """
     problem, sides = view.problem, list(view.problem.sides)
-    prices, weights = problem.sizes(np.eye(len(problem.capacity), dtype=np.int64)), np.zeros(problem.demand.shape)
+    # The market only multiplies prices, so a constraint that has no part in a size must start above zero.
+    prices = np.where(problem.size_weights > 0, problem.size_weights, 1 / np.maximum(problem.capacity, 1))
+    weights = np.zeros(problem.demand.shape)
     weights[sides] = problem.demand[sides] / len(sides)
     target = None if problem.greatest_loss is None else np.log1p(problem.greatest_loss)
     while all(len(each.use) for each in catalogue.subsystems):

@@ -54,7 +54,7 @@ def has_many_components(problem: ScaledProblem, subsystem: int) -> bool:
         return False
     if problem.greatest_loss is None:
         typical = np.maximum(problem.use.mean(axis=0) * problem.subsystems, 1e-9)
-        components = (problem.capacity / typical).min()
+        components = (problem.capacity / typical)[problem.size_weights > 0].min()
     else:
         means = np.add.reduceat(performances.levels * performances.probabilities[:, 0], performances.starts[:-1])
         components = performances.demands[versions.start, -1] / max(means[versions].mean(), 1e-9)
@@ -66,7 +66,7 @@ def shortfall_bound(view: ArchiveView, subsystem: int, size: float) -> Shortfall
     """The bound for configurations up to `size`, against finite losses to match. Raises Stopped."""
     problem, limits = view.problem, view.limits
     versions = problem.versions(subsystem)
-    sizes = problem.sizes(problem.use[versions])
+    sizes = problem.version_sizes[versions]
     cell_size = _cell_size(sizes, size / _cells(problem, subsystem))
     widths = np.minimum(sizes / cell_size + 1e-9, 2 * MOST_CELLS).astype(np.int64)
     cells, needs = int(size / cell_size + _CELL_SLACK) + 1, problem.performances.demands[versions.start, -1] + 1
@@ -144,14 +144,14 @@ def size_stand_ins(problem: ScaledProblem, subsystem: int, room: Ints, size: flo
     versions = problem.versions(subsystem)
     usable = problem.count_limits[versions] > 0
     uses, counts = problem.use[versions][usable], problem.count_limits[versions][usable]
-    sizes, weights = problem.sizes(uses), problem.sizes(np.eye(len(room), dtype=np.int64))
+    sizes, weights = problem.sizes(uses), problem.size_weights
     size *= 1 - MARGIN
     if min(sizes @ counts, sizes.max(initial=0) * problem.max_counts[subsystem]) <= size:
         return np.empty((0, len(room)), np.int64)
     shares = uses[sizes > 0] / sizes[sizes > 0, None]
     least, most = size * shares.min(axis=0), size * shares.max(axis=0)
     last, *others = np.argsort(-(most - least) * weights, kind="stable").tolist()
-    others = [resource for resource in others if most[resource] > least[resource]]
+    others = [resource for resource in others if most[resource] > least[resource] and weights[resource]]
     steps = int(_MOST_STAND_INS ** (1 / max(len(others), 1)))
     # Some share of such a configuration has just the size, and its use lies between `least` and `most`.
     rows = np.tile(least, (steps ** len(others), 1))

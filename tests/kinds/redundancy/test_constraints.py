@@ -1,0 +1,102 @@
+"""Constraints: the likeliest way for a pruning rule to lose the optimum."""
+
+import numpy as np
+import pytest
+
+import heuristics
+import mpmodels
+from tests.kinds.redundancy.instances import (
+    as_set,
+    assert_agrees,
+    awkward,
+    brute_force,
+    every_design,
+    exact_values,
+    varied,
+    with_constraints,
+    with_structure,
+)
+
+METHODS = pytest.mark.parametrize("method", ["branch-and-bound", "milp", "enumeration"])
+
+
+def twins(*constraints, **keys):
+    """Two equal subsystems, in which the version `poor` is dominated and `dud` never works."""
+    versions = [{"id": "good", "reliability": 0.9}, {"id": "poor", "reliability": 0.6}, {"id": "dud", "reliability": 0}]
+    subsystems = [{"id": name, "versions": [version | {"cost": 1} for version in versions]} for name in "ab"]
+    return {"kind": "redundancy", "budget": 5, "subsystems": subsystems, "constraints": constraints} | keys
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_enumeration_and_evaluation_agree_with_the_reference(seed):
+    """The reference evaluator compares exact values, and shares no arrays with the kind."""
+    problem = with_constraints(varied(seed, subsystems=2), seed)
+    designs = every_design(problem)
+    feasible = [exact_values(problem, design) is not None for design in designs]
+    assert np.isfinite(mpmodels.evaluate_many(problem, designs)[:, 0]).tolist() == feasible
+    found = [each.design for each in mpmodels.solve(problem, method="enumeration", all_ties=True).solutions]
+    assert as_set(problem, found) == as_set(problem, brute_force(problem))
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("method", ["branch-and-bound", "milp"])
+def test_the_methods_agree_with_enumeration(method, seed):
+    """On numbers of every magnitude, in series and in structures, with and without ties."""
+    assert_agrees(with_constraints(varied(seed), seed), method, all_ties=seed % 3 == 0)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_stand_ins_hide_nothing_where_only_the_budget_limits_the_counts(seed):
+    """A larger configuration may keep a constraint that all the listed ones break."""
+    problem = with_structure(awkward(seed), seed) if seed % 4 == 0 else awkward(seed)
+    assert_agrees(with_constraints(problem, seed), "auto", all_ties=seed % 3 == 0)
+
+
+@METHODS
+@pytest.mark.parametrize(
+    ("constraints", "keys", "design"),
+    [
+        (["a[poor] >= 1", "a.count == b.count"], {}, {"a": {"good": 1, "poor": 1}, "b": {"good": 2}}),
+        (["a.count >= b.count + 1"], {}, {"a": {"good": 3}, "b": {"good": 2}}),
+        (["b.count >= a.count + 1"], {}, {"a": {"good": 2}, "b": {"good": 3}}),
+        (["a[dud] == 3"], {}, {"a": {"good": 1, "dud": 3}, "b": {"good": 1}}),
+        (["cost <= 4"], {"budget": None}, {"a": {"good": 2}, "b": {"good": 2}}),
+        (
+            ["b[dud] >= 2 * a.count"],
+            {"budget": None, "min_availability": 0.8},
+            {"a": {"good": 1}, "b": {"good": 1, "dud": 2}},
+        ),
+    ],
+)
+def test_a_constraint_may_call_for_what_would_be_pruned(method, constraints, keys, design):
+    """A dominated version, either order of twins, and components that add nothing. It may also be the only limit."""
+    assert mpmodels.solve(twins(*constraints, **keys), method=method).solutions[0].design == design
+
+
+@METHODS
+@pytest.mark.parametrize("constraints", [["a.count >= 6"], ["a.count <= -1"], ["2 * a.count == 2 * b.count + 1"]])
+def test_constraints_that_no_design_keeps(method, constraints):
+    """One that is beyond the budget, one beyond any count, and one between two whole numbers."""
+    assert mpmodels.solve(twins(*constraints), method=method).status == "infeasible"
+
+
+def test_the_reason_quotes_the_broken_constraint():
+    """Only the second is broken."""
+    problem = twins("cost <= 9", "a.count == b.count")
+    assert mpmodels.evaluate(problem, [2, 0, 0, 1, 0, 0]).reason == "it breaks the constraint a.count == b.count"
+
+
+def test_fyffe_under_three_constraints_has_the_optimum_of_a_dynamic_programme():
+    """The value comes from a programme over the cost, the weight and the constraints' sums."""
+    first_versions = " + ".join(f"s{number}[1]" for number in range(1, 15))
+    constraints = ["s1.count == s4.count", "s6.count == s13.count", f"{first_versions} <= 10"]
+    result = mpmodels.solve(mpmodels.load("fyffe-191").replace(constraints=constraints))
+    assert result.solutions[0].values["availability"] == pytest.approx(0.985208779390825, rel=1e-12)
+
+
+@pytest.mark.parametrize("algorithm", ["co-sp-nsga2", "nsga2", "random"])
+def test_the_heuristics_find_designs_that_keep_them(algorithm):
+    """The constraints rule out the designs that would otherwise be best."""
+    problem = mpmodels.load(twins("a[poor] >= 1", "a.count <= b.count"))
+    design = heuristics.search(problem, algorithm, seed=1, evaluations=400).solutions[0].design
+    assert design["a"]["poor"] >= 1 and sum(design["a"].values()) <= sum(design["b"].values())
