@@ -28,6 +28,9 @@ if TYPE_CHECKING:
     from mpmodels.kinds.reliability_redundancy.problem import ParallelSubsystem, ReliabilityRedundancyProblem
     from mpmodels.kinds.routing.problem import Commodity, RoutingProblem
     from mpmodels.kinds.sequencing.problem import Element, SequencingProblem, Station
+    from mpmodels.kinds.system.parts import Option, Part
+    from mpmodels.kinds.system.problem import SystemProblem
+    from mpmodels.systems.gates import Gate
 
 __version__ = "0.2.1"
 
@@ -54,6 +57,9 @@ _HOMES = {
     "core.warnings": ("InputWarning",),
     "flow.structure.data": ("Structure",),
     "kinds.reliability_redundancy.problem": ("ParallelSubsystem", "ReliabilityRedundancyProblem"),
+    "kinds.system.parts": ("Option", "Part"),
+    "kinds.system.problem": ("SystemProblem",),
+    "systems.gates": ("Gate",),
     "api.widening": ("widen",),
 }
 
@@ -66,6 +72,7 @@ __all__ = [
     "Element",
     "Evaluation",
     "FlowProblem",
+    "Gate",
     "InputError",
     "InputWarning",
     "Lifetime",
@@ -73,7 +80,9 @@ __all__ = [
     "Model",
     "Network",
     "Node",
+    "Option",
     "ParallelSubsystem",
+    "Part",
     "Problem",
     "RedundancyProblem",
     "ReliabilityRedundancyProblem",
@@ -85,6 +94,7 @@ __all__ = [
     "Station",
     "Structure",
     "Subsystem",
+    "SystemProblem",
     "VectorsResult",
     "Version",
     "build_model",

@@ -125,7 +125,8 @@ def _bounds(
         limit = found if proven else None
         if floors is not None and not proven and np.isfinite(floors[index]):
             limit = objective.value(floors[index] * (1 - NOISE))
-            if objective.maximise:  # Near 1, a float is coarser than the loss it came from: round outwards.
+            limit = limit if np.isfinite(limit) else None
+            if objective.is_probability and limit is not None:  # Near 1, a float is coarser than its loss: round out.
                 limit = min(1.0, float(np.nextafter(max(limit, found or 0.0), 2.0)))
         bounds[objective.name] = (found, limit) if objective.maximise else (limit, found)
     return bounds

@@ -46,8 +46,8 @@ class Assessment:
 
     def losses(self, objectives: Iterable[Objective]) -> tuple[float, ...]:
         """A probability that is only bounded counts at its least."""
-        quantities = (self.quantities[objective.name] for objective in objectives)
-        return tuple(q.greatest_loss if isinstance(q, Chance) else float(q) for q in quantities)
+        quantities = ((objective, self.quantities[objective.name]) for objective in objectives)
+        return tuple(q.greatest_loss if isinstance(q, Chance) else float(o.loss(float(q))) for o, q in quantities)
 
 
 @dataclass(frozen=True)

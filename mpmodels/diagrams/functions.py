@@ -27,15 +27,12 @@ class Functions:
         self._combined: dict[tuple[int, ...], int] = {}
 
     def by_level(self, element: int, branches: Sequence[int]) -> int:
-        """The function that is `branches[k]` where the element has its level k."""
-        layer = self.layer_of[element]
-        if all(self._layers[branch] > layer for branch in branches):
-            return self._node(layer, tuple(branches))
-        result = branches[0]
-        for level in range(1, len(branches)):
-            reached = self._node(layer, (FAILURE,) * level + (SUCCESS,) * (len(branches) - level))
-            result = self.where(reached, branches[level], result)
-        return result
+        """The function that is `branches[k]` where the element has its level k. They depend on later ones only."""
+        return self._node(self.layer_of[element], tuple(branches))
+
+    def first_layer(self, functions: Iterable[int]) -> int:
+        """The first layer on which any of these depends."""
+        return min((self._layers[function] for function in functions), default=len(self.order))
 
     def where(self, condition: int, then: int, otherwise: int) -> int:
         """`then` where `condition` holds, and else `otherwise`. It keeps its own stack, as diagrams can be deep."""
@@ -66,16 +63,15 @@ class Functions:
     def all_of(self, functions: Iterable[int]) -> int:
         return self._joined(functions, SUCCESS, lambda a, b: self.where(a, b, FAILURE))
 
-    def compose(self, outer: Diagram, branch: Callable[[int, list[int]], int]) -> int:
-        """The function of a diagram whose elements are themselves functions.
-
-        `branch(element, functions)` gives the function that is `functions[k]` where that element has its level k.
-        """
+    def compose(self, outer: Diagram, steps: Sequence[Sequence[int]]) -> int:
+        """The function of a diagram whose element e has a level above k where the function `steps[e][k]` holds."""
         results = list(range(len(outer.children)))
         for layer in reversed(range(len(outer.elements))):
             start, end = outer.starts[layer : layer + 2].tolist()
             for node, row in enumerate(outer.children[start:end].tolist(), start):
-                results[node] = branch(int(outer.elements[layer]), [results[child] for child in row])
+                results[node] = results[row[0]]
+                for step, child in zip(steps[outer.elements[layer]], row[1:], strict=False):
+                    results[node] = self.where(step, results[child], results[node])
         return results[outer.root]
 
     def diagram(self, function: int) -> Diagram:

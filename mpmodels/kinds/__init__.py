@@ -21,6 +21,7 @@ PACKAGES = {
         "redundancy",
         "sequencing",
         "reliability-redundancy",
+        "system",
     )
 }
 NAMES = PACKAGES.keys()

@@ -34,7 +34,8 @@ def test_both_builders_give_the_same_diagram_and_the_passes_its_chances(seed):
     working = set(draw.sample(STATES, min(seed, len(STATES))))
     order, other = draw.sample(range(4), 4), draw.sample(range(4), 4)
     diagram, functions = of_table(working, order, Limits()), Functions(order, LEVELS, Limits(), 1000)
-    function = functions.compose(of_table(working, other, Limits()), lambda e, f: functions.by_level(e, f[: LEVELS[e]]))
+    steps = [[functions.by_level(e, [0] * k + [1] * (n - k)) for k in range(1, n)] for e, n in enumerate(LEVELS)]
+    function = functions.compose(of_table(working, other, Limits()), steps)
     again = functions.diagram(function)
     assert (again.root, again.children[2:].tolist()) == (diagram.root, diagram.children[2:].tolist())
 

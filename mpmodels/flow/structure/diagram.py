@@ -90,8 +90,14 @@ def decision_diagram(
         if key == (structure, ids):
             return diagram
     try:
-        build = network_diagram if structure.network else set_diagram
-        diagram = StructureDiagram(*build(structure, ids, limits or Limits(), MOST_NODES))
+        if structure.network is not None:
+            diagram = StructureDiagram(*network_diagram(structure, ids, limits or Limits(), MOST_NODES))
+        else:
+            number = {name: index for index, name in enumerate(ids)}
+            sets = [[number[name] for name in members] for members in structure.paths or structure.cuts or ()]
+            diagram = StructureDiagram(
+                *set_diagram(sets, bool(structure.paths), len(ids), limits or Limits(), MOST_NODES)
+            )
     except DiagramTooLarge:
         cause = f"its decision diagram has over {MOST_NODES:,} nodes; listing related subsystems together may help"
         raise InputError(cause, location=("structure",)) from None

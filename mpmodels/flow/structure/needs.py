@@ -13,21 +13,19 @@ FAILED, WORKS = FAILURE, SUCCESS
 _MOST_GREEDY_WORK = 100_000  # The number of sets times the square of the number of subsystems.
 
 
-def set_diagram(structure: Structure, ids: Sequence[str], limits: Limits, most_nodes: int) -> Diagram:
+def set_diagram(sets: Sequence[Sequence[int]], are_paths: bool, count: int, limits: Limits, most_nodes: int) -> Diagram:
     """Some path must be whole or, as the mirror of that, every cut must have a member that works."""
-    number = {name: index for index, name in enumerate(ids)}
-    sets = [[number[name] for name in members] for members in structure.paths or structure.cuts or ()]
 
     def build(order: list[int], most: int) -> Diagram:
-        functions, terms = Functions(order, [2] * len(ids), limits, most), []
-        for layers in sorted(sorted(functions.layer_of[member] for member in members) for members in sets):
-            term = SUCCESS if structure.paths else FAILURE
+        functions, terms = Functions(order, [2] * count, limits, most), []
+        for layers in sorted(sorted({functions.layer_of[member] for member in members}) for members in sets):
+            term = SUCCESS if are_paths else FAILURE
             for layer in reversed(layers):
-                term = functions.by_level(order[layer], (FAILURE, term) if structure.paths else (term, SUCCESS))
+                term = functions.by_level(order[layer], (FAILURE, term) if are_paths else (term, SUCCESS))
             terms.append(term)
-        return functions.diagram(functions.any_of(terms) if structure.paths else functions.all_of(terms))
+        return functions.diagram(functions.any_of(terms) if are_paths else functions.all_of(terms))
 
-    unused = sorted(set(range(len(ids))).difference(*sets))
+    unused = sorted(set(range(count)).difference(*sets))
     return smallest((order + unused for order in set_orders(sets, limits)), build, most_nodes)
 
 

@@ -1,0 +1,1 @@
+"""Any parts, each with options, in any structure, under any objectives."""

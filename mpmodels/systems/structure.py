@@ -1,0 +1,36 @@
+"""What evaluation and the searches need to know of a structure, however it was given."""
+
+from abc import ABC, abstractmethod
+
+from mpmodels.core.arrays import Floats
+from mpmodels.core.limits import Limits
+from mpmodels.diagrams.diagram import Diagram
+
+
+class StructureFunction(ABC):
+    """Whether the system works, from the level of each element. Every method may raise Stopped."""
+
+    is_monotone = True  # Whether a higher level of a part never makes the system fail.
+    _diagram: Diagram | None = None
+
+    @abstractmethod
+    def build_diagram(self, limits: Limits) -> Diagram:
+        """A diagram with a layer for each element."""
+
+    def diagram(self, limits: Limits) -> Diagram:
+        """The diagram, which is built once."""
+        if self._diagram is None:
+            self._diagram = self.build_diagram(limits)
+        return self._diagram
+
+    def outcomes(self, probabilities: Floats, limits: Limits) -> tuple[Floats, Floats]:
+        """The success and the failure of each design, from probabilities [design, element, level index]."""
+        from mpmodels.diagrams import passes
+
+        return passes.evaluate(self.diagram(limits), probabilities)
+
+    def conditionals(self, probabilities: Floats, limits: Limits) -> tuple[Floats, Floats]:
+        """The success and the failure given each [element, level index], from probabilities of that shape."""
+        from mpmodels.diagrams import passes
+
+        return passes.conditionals(self.diagram(limits), probabilities)
