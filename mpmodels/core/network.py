@@ -1,7 +1,7 @@
 """Networks: edges and nodes, each with the data that its problem kind needs."""
 
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import MAX_PREC, ROUND_FLOOR, Context, Decimal
 from typing import Any, Self, cast
 
 from pydantic import Field, model_validator
@@ -15,6 +15,7 @@ from mpmodels.core.schema import (
     Data,
     Id,
     OptionalRecords,
+    PositiveAmount,
     Probability,
     Record,
     Reliability,
@@ -32,12 +33,26 @@ class ElementStates(Data):
     """The three ways to give an element's states. In a validated problem, each has become a `capacity`.
 
     `reliability` is the probability of a certain `capacity` (by default 1), and otherwise the capacity is 0.
+    The mean times to failure and to repair, `mttf` and `mttr`, give the reliability mttf / (mttf + mttr).
     `max_capacity` gives the whole levels up to it, without probabilities.
     """
 
     capacity: Distribution | None = None
     reliability: Reliability | None = None
     max_capacity: Count | None = None
+    mttf: PositiveAmount | None = None
+    mttr: PositiveAmount | None = None
+
+    @model_validator(mode="after")
+    def _settle_repairs(self) -> Self:
+        if self.mttf is None and self.mttr is None:
+            return self
+        if self.mttf is None or self.mttr is None or self.reliability is not None:
+            raise InputError("give both mttf and mttr, or else a reliability")
+        digits = Context(prec=50, rounding=ROUND_FLOOR)  # So a rare failure keeps its digits, and never vanishes.
+        share = digits.divide(self.mttf, Context(prec=MAX_PREC).add(self.mttf, self.mttr))
+        self.__dict__.update(reliability=(share, share), mttf=None, mttr=None)
+        return self
 
     def _states(self, defaults: "ElementStates | None" = None) -> dict[str, Any]:
         """The three fields once they are settled. A default only fills in what the element leaves open."""
@@ -244,14 +259,14 @@ def has_probabilities(record: dict[str, Any]) -> bool:
     """Whether an edge, or the defaults, give more than a certain capacity. `record` is not yet validated."""
     capacity = record.get("capacity")
     levels = capacity.levels if isinstance(capacity, Distribution) else capacity if isinstance(capacity, dict) else ()
-    return record.get("reliability") is not None or len(levels) > 1
+    return any(record.get(key) is not None for key in ("reliability", "mttf")) or len(levels) > 1
 
 
 def report_unused_defaults(defaults: dict[str, Any], edges: list[dict[str, Any]]) -> None:
     """Warn of the `defaults` that reach none of the `edges`. Neither is validated yet."""
 
     def has_own(edge: dict[str, Any], key: str) -> bool:
-        if key == "reliability":
+        if key in ("reliability", "mttf", "mttr"):
             return has_probabilities(edge)
         if key == "capacity" and has_probabilities(defaults) and defaults.get("reliability") is None:
             return any(edge.get(own) is not None for own in _STATE_KEYS)

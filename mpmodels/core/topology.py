@@ -3,21 +3,23 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import MAX_PREC, Context
 from functools import cached_property
 from typing import Any
 
 from mpmodels.core.distribution import to_interval
 from mpmodels.core.errors import InputError, shorten, some, suggestion
-from mpmodels.core.numbers import to_decimal
+from mpmodels.core.vocabulary import hint_for, key_meant, words_against
 from mpmodels.core.warnings import warn
 
-RELIABILITY_NAMES = ("reliability", "availability", "probability", "prob", "p")
-NODE_KEYS = ("capacity", "reliability", "max_capacity", "unit_cost", "error_rate")
+NODE_KEYS = ("capacity", "reliability", "unreliability", "mttf", "mttr", "max_capacity", "unit_cost", "error_rate")
 LINK_KEYS = (*NODE_KEYS, "length", "lead_time", "directed")
 # Attributes that only name or draw a link. Any other that holds numbers is reported if it is not read.
 _DECORATION = re.compile(r"id|key|source|target|from|to|.*(label|name|note|colou?r|graphics|penwidth)|width|[xyz]|pos")
 # Nodes carry coordinates and much else, so only an attribute that sounds like one of ours is reported.
-_ABOUT_STATES = re.compile(r"prob|reliab|avail|fail|capac|^(q|pr|rel|cap)$")
+_ABOUT_STATES = re.compile(r"prob|reliab|avail|fail|capac|mt[tb][fr]|^(q|r|pr|rel|cap)$")
+# These are read under any of their names. A file's `bandwidth` or `dist` is often nominal, so it has to be asked for.
+_CHANCES = ("reliability", "unreliability", "mttf", "mttr")
 
 
 @dataclass
@@ -117,22 +119,29 @@ def _keys(records: list[dict[str, Any]], known: tuple[str, ...], what: str) -> d
     for name in dict.fromkeys(name for attributes in records for name in attributes):
         word = str(name).lower()
         values = (attributes[name] for attributes in records if attributes.get(name) is not None)
-        if word in RELIABILITY_NAMES:
-            rivals = [other for other, key in keys.items() if key == "reliability"]
+        key = word if word in known else key_meant(name, _CHANCES)
+        if key in ("reliability", "unreliability"):
+            rivals = [other for other, its in keys.items() if its in ("reliability", "unreliability")]
             if any(name in attributes and rival in attributes for attributes in records for rival in rivals):
-                warn(f"the {what} attribute {shorten(name)} is not read, as {shorten(rivals[0])} is the reliability")
+                warn(f"the {what} attribute {shorten(name)} is not read, as {shorten(rivals[0])} gives the reliability")
             elif all(map(_holds_probabilities, values)):
-                keys[name] = "reliability"
+                keys[name] = key
             else:
                 warn(f"the {what} attribute {shorten(name)} is not read, as not all its values are from 0 to 1")
-        elif word in known:
-            keys[name] = word
+        elif key:
+            keys[name] = key
         elif _ABOUT_STATES.search(word) or (what == "link" and not _DECORATION.fullmatch(word) and _numeric(values)):
             unread.append(name)
+    # A lifetime alone gives no probability, as a network has no mission time.
+    for name in [name for name, key in keys.items() if key in ("mttf", "mttr")]:
+        if not {"mttf", "mttr"} <= set(keys.values()) or {"reliability", "unreliability"} & set(keys.values()):
+            unread.append(name)
+            del keys[name]
     if unread:
+        key = key_meant(unread[0], known) or "capacity"
         warn(
             f"the {what} attribute{'s' * (len(unread) > 1)} {some(unread)} {'are' if len(unread) > 1 else 'is'} not "
-            f"read; `columns` names those to read, as in columns: {{capacity: {unread[0]}}}, or columns: {{}} for none"
+            f"read; `columns` names those to read, as in columns: {{{key}: {unread[0]}}}, or columns: {{}} for none"
         )
     return keys
 
@@ -141,15 +150,18 @@ def _chosen_keys(columns: Mapping[str, str], records: list[dict[str, Any]]) -> d
     names = dict.fromkeys(name for attributes in records for name in attributes)
     keys = {}
     for given, attribute in columns.items():
-        key = "reliability" if given in RELIABILITY_NAMES else given
+        key = key_meant(given, LINK_KEYS) or given
         if key in ("from", "to"):  # The format itself says where a link's ends are.
             continue
         if key not in ("id", *LINK_KEYS):
-            raise InputError(f"unknown key {shorten(key)}{suggestion(key, LINK_KEYS)}", place="columns")
+            raise InputError(f"unknown key {shorten(key)}{hint_for(key, LINK_KEYS)}", place="columns")
         found = [attribute] if attribute in names else [n for n in names if str(n).lower() == attribute.lower()]
         if not found:
             hint = suggestion(attribute, map(str, names))
             raise InputError(f"no link or node has the attribute {shorten(attribute)}{hint}", place=f"columns.{given}")
+        if against := words_against(attribute, key):
+            cause = f"{shorten(attribute)} is read as the {key}, but {shorten(against[0])} says that it is not"
+            warn(cause, place=f"columns.{given}")
         keys[found[0]] = key
     return keys
 
@@ -157,6 +169,8 @@ def _chosen_keys(columns: Mapping[str, str], records: list[dict[str, Any]]) -> d
 def _fields(attributes: dict[str, Any], keys: dict[Any, str]) -> dict[str, Any]:
     given = ((key, attributes[name]) for name, key in keys.items() if attributes.get(name) is not None)
     fields = {key: value.tolist() if hasattr(value, "tolist") else value for key, value in given}
+    if "unreliability" in fields:
+        fields["reliability"] = _complement(fields.pop("unreliability"))
     levels, chances = fields.get("capacity"), fields.get("reliability")
     # A distribution comes as two lists where the format has no mappings, or as a mapping named "probability".
     if isinstance(levels, list | tuple) and isinstance(chances, list | tuple):
@@ -165,6 +179,13 @@ def _fields(attributes: dict[str, Any], keys: dict[Any, str]) -> dict[str, Any]:
     elif isinstance(chances, Mapping) and levels is None:
         fields["capacity"] = fields.pop("reliability")
     return fields
+
+
+def _complement(chance: Any) -> list[Any]:
+    try:
+        return [Context(prec=MAX_PREC).subtract(1, end) for end in reversed(to_interval(chance))]
+    except ValueError as error:
+        raise InputError(str(error), place="unreliability") from None
 
 
 def _holds_probabilities(value: Any) -> bool:
@@ -176,12 +197,7 @@ def _holds_probabilities(value: Any) -> bool:
 
 
 def _numeric(values: Iterable[Any]) -> bool:
-    value = next(iter(values), None)
-    try:
-        to_decimal(value[0] if isinstance(value, list | tuple) and value else value)
-    except ValueError:
-        return False
-    return True
+    return any(re.fullmatch(r"[\[(]?-?[\d.,]+(e[-+]?\d+)? ?%?(,.*)?[\])]?", str(value).lower()) for value in values)
 
 
 def _label(node: str, attributes: dict[str, Any]) -> str:

@@ -2,7 +2,10 @@
 
 import re
 
-READ = "GML, GraphML, node-link JSON, SNDlib, DIMACS, edge lists, and tables of edges in CSV, TSV or XLSX"
+READ = (
+    "GML, GraphML, node-link JSON, SNDlib, DIMACS, edge lists, adjacency matrices, "
+    "and tables of edges in CSV, TSV or XLSX"
+)
 WHAT_IS_READ = f"The formats that are read are {READ}"
 
 # In order. Each mark is looked for near the start of the file.

@@ -20,6 +20,10 @@ _CURRENCY = re.compile(r"(-?)([$£¥\u20a0-\u20c0]) *(.+)|(.*\d) *([$£¥\u20a0-
 UNCALCULATED = "is a formula with no saved result: open the workbook in a spreadsheet program, recalculate and save it"
 
 
+class Percentage(Decimal):
+    """A workbook's number that is shown with a percent sign. It is a fraction already: 95% is 0.95."""
+
+
 def tidy(text: str) -> str:
     """The same number in ASCII: no Unicode minus, full-width digit, no-break space or "× 10⁻³"."""
     if not text.isascii() or "^" in text:
@@ -122,13 +126,18 @@ def ungrouped(cell: str) -> Decimal:
     if not _PLAIN.fullmatch(digits):
         hint = "; a unit goes in the heading" if re.fullmatch(r"[\d.]+ ?[^\W\d][\w/]*", text) else ""
         raise InputError(f"{shorten(cell)} {UNCALCULATED if text.startswith('=') else 'is not a number'}{hint}")
-    return exact(digits) if digits == text else percent(exact(digits))
+    return exact(digits) if digits == text else scaled(exact(digits), 2)
 
 
-def percent(number: Decimal) -> Decimal:
-    """A hundredth of `number`. Dividing would round to the precision of the decimal context."""
+def scaled(number: Decimal, places: int) -> Decimal:
+    """The `number`, smaller by so many powers of ten. Dividing would round to the precision of the decimal context."""
     sign, digits, exponent = number.as_tuple()
-    return Decimal((sign, digits, int(exponent) - 2))
+    return Decimal((sign, digits, int(exponent) - places))
+
+
+def under_scale(number: Decimal, cell: object, places: int) -> Decimal:
+    """The `number` of a `cell` under a heading with a scale. A percentage is divided only once."""
+    return Decimal(number) if isinstance(cell, Percentage) or "%" in str(cell) else scaled(number, places)
 
 
 def is_number(cell: object) -> bool:

@@ -100,15 +100,14 @@ class _Resolver:
         return self.folder / name.strip().replace("\\", "/")
 
     def _read_records(self, given: Any, shape: Shape, location: Location, owner: tuple[str, str] | None) -> list[Any]:
-        from mpmodels.io.tables.table import table_text
-
         reference = given if isinstance(given, dict) else {"file": given}
         for key in reference.keys() - {"file", "columns"}:
             raise InputError("unknown key; a table is named by file and columns", location=(*location, key))
         path, columns = self._path(reference["file"], location), _columns(reference, location)
         subject = str(location[-1])
         with reading(path):
-            text = table_text(path)
+            sheet = self.tables.sheet(path, subject, shape, columns)
+            text = sheet if isinstance(sheet, str) else ""
             name = format_of(text) if text and path.suffix.lower() not in (".csv", ".tsv") else None
             if text and (name == "JSON" or path.suffix.lower() in DOCUMENT_ENDINGS):
                 records = parse_document(text, path.suffix)
@@ -118,7 +117,7 @@ class _Resolver:
             if name:
                 hint = f"; name a topology as network: {{file: {path.name}}}" if subject == "edges" else ""
                 raise InputError(f"this {name} file is no table and no list of {subject}{hint}")
-            return self.tables.records(path, subject, shape, columns, owner, text)
+            return self.tables.records(path, sheet, subject, shape, columns, owner)
 
     def _read_network(self, network: dict[str, Any], shape: Shape, location: Location) -> RawTopology | None:
         if "file" in network and "edges" in network:
@@ -131,6 +130,8 @@ class _Resolver:
         topology = self._read_topology(network, location) if "file" in network else None
         if isinstance(defaults := network.get("defaults"), dict) and isinstance(edges := network.get("edges"), list):
             report_unused_defaults(defaults, [edge for _, edge in _mappings(edges)])
+        if isinstance(edges := network.get("edges"), list) and edges and isinstance(edges[0], LocatedRecord):
+            _report_both_ways(edges, network, location)
         return topology
 
     def _read_topology(self, network: dict[str, Any], location: Location) -> RawTopology:
@@ -179,6 +180,16 @@ def _give_way_to_defaults(edges: list[Any], defaults: dict[str, Any], path: Path
                     del edge[own]
                 cause = f"replaces the {own} that {shorten(path.name)} gives its links{hint if own == key else ''}"
                 warn(cause, location=(*location, "defaults", key))
+
+
+def _report_both_ways(edges: list[LocatedRecord], network: dict[str, Any], location: Location) -> None:
+    """Many files list an undirected edge once from each end. Read as two edges, it would be its own spare."""
+    is_directed = str(network.get("directed", False)).lower() in ("true", "yes", "on", "y", "t", "1")
+    ends = {(str(edge.get("from")), str(edge.get("to"))) for edge in edges if not edge.get("directed", is_directed)}
+    twice = sum((head, tail) in ends for tail, head in ends if tail != head)
+    if 2 * twice > len(ends):
+        cause = f"{twice // 2:,} pairs of nodes are joined in both directions, and each has two parallel edges"
+        warn(f"{cause}; list an edge once, or write directed: true", file=edges[0].file, location=location)
 
 
 def _has_many_levels(capacity: Any) -> bool:

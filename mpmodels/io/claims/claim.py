@@ -11,10 +11,9 @@ from mpmodels.core.errors import InputError, listed, shorten, some
 from mpmodels.core.warnings import warn
 from mpmodels.io.claims.brackets import printed_counts
 from mpmodels.io.claims.headings import Order
-from mpmodels.io.claims.names import Headings
-from mpmodels.io.numbers import Notation, is_blank, percent, ungrouped
-from mpmodels.io.tables.headings import in_percent
-from mpmodels.io.tables.rows import Percentage
+from mpmodels.io.claims.names import Headings, is_chance
+from mpmodels.io.numbers import Notation, is_blank, under_scale, ungrouped
+from mpmodels.io.tables.headings import taken_apart
 from mpmodels.io.text import at
 from mpmodels.kinds.protocol import DesignKind, Kind
 
@@ -72,12 +71,12 @@ class Terms(Headings):
         return next((order.positions for order in reversed(self.orders) if order.positions), [])
 
     def number(self, cell: Any, heading: object, notation: Notation) -> Decimal:
-        """The number in a `cell`, as a fraction if its `heading` says that it is a percentage."""
+        """The number in a `cell`, under the scale of its `heading`, such as a percent sign."""
         if isinstance(cell, bool) or not isinstance(cell, str | Decimal | int):
             raise InputError(f"expected a number, found {shorten(cell)}")
         number = Decimal(notation.number(cell) if isinstance(cell, str) else cell)
-        is_fraction = isinstance(cell, Percentage) or "%" in str(cell)
-        return percent(number) if in_percent(str(heading)) and not is_fraction else number
+        apart = taken_apart(str(heading))
+        return under_scale(number, cell, apart.places * (apart.is_sure or is_chance(self.value_name(heading) or "")))
 
     def stated(self, values: Mapping[str, Any], notation: Notation) -> dict[str, Decimal]:
         """The values under their proper names, without the blank ones and the labels."""
@@ -92,7 +91,8 @@ class Terms(Headings):
             if not is_blank(cell):
                 with at(name):
                     # A percent sign in the value's own name, as in `reliability_peak 95%`, is no unit.
-                    number = self.number(cell, heading.replace(name, ""), notation)
+                    is_own = taken_apart(name).places and heading.endswith(name)
+                    number = self.number(cell, "" if is_own else heading, notation)
                     if name not in self.kind.signed_values:
                         # Papers negate a cost so that every objective is maximised.
                         number = number.copy_abs() if "cost" in name else _not_negative(number)

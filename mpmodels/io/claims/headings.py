@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from mpmodels.core.warnings import warn
 from mpmodels.io.claims.names import Headings
 from mpmodels.io.numbers import is_number
-from mpmodels.io.tables.headings import without_unit
+from mpmodels.io.tables.headings import taken_apart
 
 _MARKUP = re.compile(r"\\[a-zA-Z]+|\\(?!\w)|\$(?!\))|[{}]|^[#%\s]+(?=\w|\()")
 # A word with its unit, argument or indices, as in `time (s)`, `R(B)` and `R(1,2)`; or else what ends a cell.
@@ -62,7 +62,8 @@ def read_order(text: str, place: str | None, terms: Headings) -> Order:
         start, end = min(subject), max(subject) + 1
     order.before, order.after = items[:start], items[end:]
     order.has_words = all(
-        re.search(r"[^\W\d_]{3}$", without_unit(item)) and (is_separated or not item.islower()) for item in order.after
+        re.search(r"[^\W\d_]{3}$", taken_apart(item).name) and (is_separated or not item.islower())
+        for item in order.after
     )
     named = [slot for item in items[start:end] if (slot := terms.slot(item))]
     if sorted(named) == sorted(terms.slots):

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from mpmodels.core.errors import InputError, shorten, suggestion
+from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.vocabulary import hint_for
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_number
-from mpmodels.io.tables.headings import REMARKS, heading_key, report_units, unit_of, without_unit
+from mpmodels.io.tables.headings import REMARKS, heading_key, report_scale, report_unread, taken_apart, without_brackets
 from mpmodels.io.tables.rows import Cell
 from mpmodels.kinds.protocol import DesignKind, Kind
 
@@ -25,6 +26,7 @@ _LABELS = REMARKS | {
     *("", "no", "nr", "number", "id", "index", "unnamed0", "row", "rank"),
     *("name", "label", "claim", "status", "instance"),
     *("algorithm", "method", "verdict", "misreported", "reason", "evaluator", "better", "author", "reference", "mpi"),
+    *("slack", "slacks", "source", "paper", "year"),
 }
 _OWN_LABELS = {"claim", "verdict", "misreported", "gap", "reason", "evaluator", "better", "demand"}
 _SET_APART = re.compile(r"(design|values)\d*\.(.+)", re.DOTALL)  # See `design_row`.
@@ -43,6 +45,10 @@ _SHORT_NAMES = {
     "cost": ("c", "cs"),
     "expected_cost": ("cost", "c", "ec", "meancost", "averagecost", "expectedtotalcost"),
 }
+
+
+def is_chance(value: str) -> bool:
+    return bool(re.match(r"(?:un)?(?:reli|avail)ability", value))
 
 
 class Headings:
@@ -135,11 +141,19 @@ class Headings:
     def value_name(self, heading: object) -> str | None:
         """The value that a heading names, with or without a unit and words such as "best" before it."""
         if (text := str(heading)) not in self._value_names:
-            spellings = [text, without_unit(text)]
-            spellings += [re.sub(f"^{_QUALIFIERS}", "", heading_key(spelling)) for spelling in spellings]
-            found = (names.find(spelling) for names in (self._values, self._short_names) for spelling in spellings)
-            self._value_names[text] = name = next(filter(None, found), None)
-            report_units([text] if name else [], {})
+            apart = taken_apart(text)
+            spellings = [text, f"{apart.name} {apart.aside}", apart.name, without_brackets(apart.name)]
+            # A reliability is often written with its demand, as R_2 or R_d.
+            spellings.append(re.sub(rf"_?[{{(]?(?:d|{self.kind.vector_demand})[)}}]?$", "", apart.name))
+            ways = [(own, key) for own in spellings for key in (own, re.sub(f"^{_QUALIFIERS}", "", heading_key(own)))]
+            found = ((own, names.find(key)) for names in (self._values, self._short_names) for own, key in ways)
+            spelling, name = next((pair for pair in found if pair[1]), ("", None))
+            self._value_names[text] = name
+            if name and text != name:
+                report_scale(text, is_applied=apart.is_sure or is_chance(name))
+                rest = "" if spelling == spellings[-1] else apart.name.removeprefix(spelling)
+                if spelling not in spellings[:2] and self._short_names.find(apart.aside) != name:
+                    report_unread(f"{rest} {apart.aside}".strip(), text, name)
         return self._value_names[text]
 
     def role(self, heading: object) -> Role | None:
@@ -159,12 +173,12 @@ class Headings:
             return None
         if self.value_name(heading):
             return "value"
-        key = heading_key(without_unit(heading) or heading)[:60]
+        key = heading_key(taken_apart(heading).name or heading)[:60]
         if _DESIGN.fullmatch(key):
             return "design"
         if _VALUES.fullmatch(key):
             return "values"
-        is_timing = unit_of(heading) in ("s", "ms", "sec")
+        is_timing = taken_apart(heading).unit in ("s", "ms", "sec")
         return "label" if key in _LABELS or _ABOUT_RUN.fullmatch(key) or is_timing else None
 
     def numbered(self, headings: Sequence[object]) -> list[int]:
@@ -182,7 +196,7 @@ class Headings:
         return []
 
     def unknown(self, what: str, heading: object) -> InputError:
-        hint = suggestion(heading, (*self._all_values, *self.slots))
+        hint = hint_for(heading, (*self._all_values, *self.slots))
         return InputError(f"unknown {what} {shorten(heading)}{hint} (one named 'notes' would be ignored)")
 
 

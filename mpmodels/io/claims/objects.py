@@ -104,7 +104,7 @@ def _claim(item: Any, place: str, terms: Terms) -> Claim:
         if isinstance(item, dict) and "verdict" not in item and _is_own_key("vectors", item, terms):
             return Claim(place, stated=stated, vectors=_vectors(item, terms), cuts=_says_cuts(item))
         if design is None:
-            if terms.kind.needs_design or not stated:
+            if not stated:
                 raise InputError("has no design" if terms.kind.needs_design else "states no value")
             return Claim(place, stated=stated)
         if not terms.has_designs:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.errors import InputError, shorten, some
 from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.numbers import is_blank
 from mpmodels.io.tables import cells
@@ -17,9 +17,9 @@ def whole_table_claims(sheet: str | list[Row], terms: Terms) -> list[Claim]:
     """One design that takes a whole table, with a row for each position or for each of its parts."""
     design: Any = None
     if table := find_table(sheet, _long_header_score):
-        design = _long_counts(table)
+        design = _long_counts(table.with_data_only())
     elif table := find_table(sheet, lambda row: sum(bool(terms.common_part(cell)) for cell in row)):
-        design = _design_by_rows(table, terms)
+        design = _design_by_rows(table.with_data_only(), terms)
     return [Claim(f"from row {table.header.number + 1}", terms.design(design))] if design and table else []
 
 
@@ -55,6 +55,9 @@ def _design_by_rows(table: Table, terms: Terms) -> dict[str, dict[str, Any]] | N
     others = [i for i, heading in enumerate(headings) if i not in parts and heading_key(heading) not in REMARKS]
     if len(others) != 1 or sorted(str(terms.slot(row.cell(others[0]))) for row in rows) != sorted(terms.slots):
         return None
+    if len({terms.common_part(headings[index]) for index in parts}) < len(parts):
+        cause = f"two of {some(headings[index] for index in parts)} mean the same; head the one to skip 'notes'"
+        raise InputError(cause, place=f"{table.header.place}, column {parts[-1] + 1}")
     table.check_widths()
     notation = table.notation(parts)
     design: dict[str, dict[str, Any]] = {}

@@ -7,19 +7,22 @@ from typing import Any
 
 from mpmodels.core.answers import Design
 from mpmodels.core.errors import InputError, listed, shorten
+from mpmodels.core.warnings import warn
 from mpmodels.io.claims.brackets import depth_change, entries, fields, has_brackets, is_group, split_brackets
 from mpmodels.io.claims.claim import Claim, Terms
-from mpmodels.io.claims.headings import read_order
+from mpmodels.io.claims.headings import Order, read_order
 from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.sizes import MOST_ROWS, check_count
+from mpmodels.io.tables.headings import report_title
+from mpmodels.io.tables.rows import Row, is_end_marker
 from mpmodels.io.text import at
 
-_CAPTION = re.compile(r"#|(?:table|tab\.|fig\.|figure)\s|[-=|:+\s]+$", re.IGNORECASE)
+_CAPTION = re.compile(r"[#%]|//|(?:table|tab\.|fig\.|figure)\s|[-=|:+\s]+$", re.IGNORECASE)
 _LABEL = re.compile(r"(?:no\.?\s*)?\d+[.:]?|[^\W\d][\w*]{0,12} ?\d*\s*[=:]|[^\W\d]\d+", re.IGNORECASE)
 _NAMED = re.compile(r"([^\W\d][\w ]{0,60}?) ?[=:]\s*(\S+)")
 _LIST = r"[(\[{][^()\[\]{}]*+[)\]}]"
 _TWO_LISTS = re.compile(rf"([^()\[\]{{}}]*+)({_LIST})[\s,;]*+(?:\w+\s*[=:]\s*)?({_LIST})(.*)")
-_ROW_NUMBER = re.compile(r"^\d+\)\s")
+_ROW_NUMBER = re.compile(r"^\d+\)\s|^# ?\d+(?:[.:)]\s*|\s*(?=[(\[{]))")
 
 
 @dataclass
@@ -35,6 +38,7 @@ def pasted_claims(lines: list[tuple[str, str]], terms: Terms) -> list[Claim]:
     """`lines` are pairs of a place and its text."""
     check_count(len(lines), MOST_ROWS, "rows")
     lines = [(place, _ROW_NUMBER.sub("", text.strip())) for place, text in lines if text.strip()]
+    lines = lines[: -1 if len(lines) > 1 and is_end_marker(lines[-1][1]) else None]
     uncaptioned = [(place, text) for place, text in lines if not _CAPTION.match(text)]
     if terms.has_designs and (design := _one_position_a_line(uncaptioned, terms)):
         return [Claim(uncaptioned[0][0], design)]
@@ -45,6 +49,7 @@ def pasted_claims(lines: list[tuple[str, str]], terms: Terms) -> list[Claim]:
             order = read_order(text, place, terms)
             if order.after and (order.is_known or not order.before) and any(map(terms.value_name, order.after)):
                 terms.add_order(order)
+            _report_caption(text, place, order, terms)
             continue
         try:
             with at(place):
@@ -56,8 +61,19 @@ def pasted_claims(lines: list[tuple[str, str]], terms: Terms) -> list[Claim]:
             if text not in headings and not is_header and (items or not _is_prose(text, terms)):
                 raise
             headings.add(text)
+            _report_caption(text, place, order, terms)
             terms.add_order(order)
     return _claims(items, terms)
+
+
+def _report_caption(text: str, place: str, order: Order, terms: Terms) -> None:
+    """A line that is passed over may hold a claim, or say how the numbers below it are meant."""
+    numbers = re.findall(r"(?<![\w.])\d[\d.]*", _CAPTION.sub("", text, count=1))
+    if len(numbers) >= max(2, len(terms.slots)) and not _is_prose(text.lstrip("#%/ "), terms):
+        warn(f"{shorten(text)} is a comment or a caption, and is not checked", place=place)
+    for heading in filter(terms.value_name, order.after):
+        text = text.replace(heading, "")
+    report_title(Row(int(place.split()[1]), [text], place.split()[0]), order.after, is_strict=False)
 
 
 def without_frame_labels(lines: list[tuple[str, str]], terms: Terms) -> list[tuple[str, str]]:
@@ -85,7 +101,7 @@ def _read_line(text: str, place: str, items: list[_Item], terms: Terms) -> None:
     if positions := _by_position(text, terms):
         items.append(_Item(place, terms.design(positions)))
         return
-    if items and terms.kind.needs_design and _NAMED.match(text) and not has_brackets(text):
+    if items and items[-1].subject and terms.kind.needs_design and _NAMED.match(text) and not has_brackets(text):
         named = dict(_NAMED.findall(text))
         if all(map(terms.value_name, named)) and named.keys().isdisjoint(items[-1].values):  # They follow their design.
             items[-1].values |= _values(text, terms)
@@ -254,13 +270,19 @@ def _numbers(text: str, terms: Terms) -> list[str]:
 def _read_bare(text: str, place: str, items: list[_Item], terms: Terms) -> None:
     """Without brackets, only the count tells a row's number, the design and its values apart."""
     words = fields(text)
+    if re.fullmatch(r"[^\W\d][\w-]*\s+\d*\.\d+", text) and terms.kind.needs_design and not terms.is_design(words[:1]):
+        words = words[1:]  # A method's name, and its value.
     if not terms.has_designs and re.fullmatch(r"0,\d+%?", text):
         words = [text]
     is_value = len(words) in terms.value_counts and all(map(is_number, words))
     if not terms.has_designs and len(terms.value_counts) > 2 and len(words) == terms.value_counts[0]:
         is_value = is_value or any(map(is_number, words))  # Under headings, a method's name may stand beside them.
     is_value = is_value and not (len(words) == len(terms.slots) and all(map(str.isdigit, words)))
-    if not terms.kind.needs_design and (_NAMED.match(text) or (is_value and not terms.has_designs)):
+    # Many papers print a value and no design. A whole number alone is more likely a design with a mistake.
+    if is_value and terms.has_designs:
+        is_value = bool(re.search(r"\.\d*[1-9]", words[0])) and not terms.is_design(words)
+    named = _NAMED.match(text)
+    if is_value or (named and (not terms.kind.needs_design or terms.value_name(named[1]))):
         values = _values(text, terms) if _NAMED.match(text) else terms.in_order(words)
         items.append(_Item(place, values=values))
         return

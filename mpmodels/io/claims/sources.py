@@ -17,13 +17,14 @@ from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.claims.tabular import ClaimColumns, header_score, numbered_columns
 from mpmodels.io.documents import DOCUMENT_ENDINGS, parse_document
 from mpmodels.io.instances import find_file
-from mpmodels.io.numbers import is_number
+from mpmodels.io.numbers import Percentage, is_number
 from mpmodels.io.plain import plain
+from mpmodels.io.printed import as_plain_text, without_row_labels
 from mpmodels.io.sizes import while_reading
 from mpmodels.io.tables.cells import text as cell_text
 from mpmodels.io.tables.delimited import delimited_rows, rows_of, separators
-from mpmodels.io.tables.rows import Cell, Percentage, Row
-from mpmodels.io.tables.table import Table, find_table, read_sheet
+from mpmodels.io.tables.rows import Cell, Row
+from mpmodels.io.tables.table import Table, find_table, read_sheet, under_header
 from mpmodels.io.text import reading
 from mpmodels.kinds.protocol import DesignKind, Kind
 
@@ -58,7 +59,7 @@ def _path(source: Any) -> Path | None:
         return None
     if isinstance(source, str) and not os.path.exists(source):
         looks_like_file = "\n" not in source and re.search(r"\.[A-Za-z]\w*(#.*)?$|/", source)
-        if not looks_like_file and re.search(r"[\s,;(\[{]|^0?\.\d", source):
+        if not looks_like_file and re.search(r"[\s,;(\[{=]|^0?\.\d|^\d+(\.\d*)?$", source):
             return None
     return find_file(source, ".csv")
 
@@ -73,6 +74,8 @@ def _claims(source: Any, path: Path | None, terms: Terms) -> list[Claim]:
         is_table = ending in (".csv", ".tsv") or not isinstance(sheet, str)
         if is_table and (table := _exactly_headed(sheet, terms)):
             return ClaimColumns(table, terms).claims()
+        if isinstance(sheet, str) and ending not in DOCUMENT_ENDINGS:
+            sheet = without_row_labels(as_plain_text(sheet))
         if not isinstance(sheet, str) or not (parse := _parser_of_data(sheet, ending)):
             return _sheet_claims(sheet, terms, is_table=is_table)
         data = parse(sheet)
@@ -114,6 +117,10 @@ def _sheet_claims(sheet: str | list[Row], terms: Terms, *, is_table: bool) -> li
     return [claim if claim.vectors is None else replace(claim, cuts=cuts) for claim in claims]
 
 
+def _knows(terms: Terms, heading: Cell) -> bool:
+    return not is_number(heading) and bool(terms.role(heading))
+
+
 def _as_text(cell: Cell) -> str:
     return f"{cell.scaleb(2):f}%" if isinstance(cell, Percentage) else str(cell)
 
@@ -121,9 +128,7 @@ def _as_text(cell: Cell) -> str:
 def _table_or_pasted(
     sheet: str | list[Row], lines: list[tuple[str, str]], terms: Terms, *, is_table: bool
 ) -> list[Claim]:
-    table = find_table(
-        sheet, partial(header_score, terms=terms), lambda text: not is_number(text) and bool(terms.role(text))
-    )
+    table = find_table(sheet, partial(header_score, terms=terms), partial(_knows, terms))
     if sideways := _sideways(sheet, table, terms):
         table = sideways
     elif table is None or not _is_header(table, terms):
@@ -145,9 +150,14 @@ def _sideways(sheet: str | list[Row], table: Table | None, terms: Terms) -> Tabl
         for row in rows
     ]
     has_design = "part" in roles or ("value" in roles and roles.count("position") == len(terms.slots))
-    if not has_design or not all(roles[1:]) or any(is_number(row.cells[0]) for row in rows):
+    has_values_only = "value" in roles and table.separator != " " and set(roles[1:]) <= {"value", "label"}
+    if (
+        not (has_design or has_values_only)
+        or 4 * roles[1:].count(None) > len(roles)
+        or any(is_number(row.cells[0]) for row in rows)
+    ):
         return None
-    header = Row(1, [row.cells[0] if role else "name" for row, role in zip(rows, roles, strict=True)], "column")
+    header = Row(1, [rows[0].cells[0] if roles[0] else "name", *(row.cells[0] for row in rows[1:])], "column")
     width = max(len(row.cells) for row in rows)
     columns = [Row(index + 1, [row.cell(index) for row in rows], "column") for index in range(1, width)]
     if table.separator == " " and any(len(row.cells) != width for row in rows):
@@ -172,7 +182,7 @@ def _is_header(table: Table, terms: Terms) -> bool:
     if table.separator != " " and len(cells) > 1:
         return True
     is_aligned = all(len(row.cells) == len(cells) and not has_brackets(str(row.cells[-1])) for row in table.rows)
-    return is_aligned and all(terms.value_name(cell) for cell in cells)
+    return is_aligned and {terms.role(cell) for cell in cells} - {"label"} == {"value"}
 
 
 def _exactly_headed(sheet: str | list[Row], terms: Terms) -> Table | None:
@@ -184,8 +194,9 @@ def _exactly_headed(sheet: str | list[Row], terms: Terms) -> Table | None:
             # Numbered positions in another order are a design.
             is_design = all(map(is_number, headings)) and tuple(headings) != terms.slots
             if separator != " " and not is_design and terms.take_exactly(headings):
-                rows = rows_of(sheet, separator)[1:]
-                return Table(first, rows, separator) if rows or not all(map(is_number, headings)) else None
+                rows = rows_of(sheet, separator)
+                is_alone = len(rows) == 1 and all(map(is_number, headings))
+                return None if is_alone else under_header(rows, 0, separator, partial(_knows, terms))
     return None
 
 

@@ -1,5 +1,6 @@
 """Claims from a table with a header: a column for each position or one for the design, and one for each value."""
 
+from dataclasses import replace
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten, some
@@ -9,8 +10,8 @@ from mpmodels.io.claims.claim import Claim, Terms
 from mpmodels.io.claims.headings import Order, read_order
 from mpmodels.io.numbers import Notation, is_blank, is_number
 from mpmodels.io.tables import cells
-from mpmodels.io.tables.headings import heading_key, without_unit
-from mpmodels.io.tables.rows import Cell, Row
+from mpmodels.io.tables.headings import heading_key, report_title, taken_apart
+from mpmodels.io.tables.rows import Cell, Row, is_comment
 from mpmodels.io.tables.table import Table
 from mpmodels.io.text import at
 
@@ -54,7 +55,12 @@ class ClaimColumns:
                 if index not in self.numbered and not self._add(index, heading, roles[index]):
                     unknown.append(index)
         self.unnamed = self._unnamed_values(self._settle_lists(unknown))
-        table.check_widths()
+        # Under numbered positions, a row that equals the header is a design like any other.
+        self.table = replace(table, printed=()) if all(map(is_number, headings)) else table
+        self.table = self.table.with_data_only(self._is_claim)
+        self.table.check_widths()
+        for title in table.titles:
+            report_title(title, headings, is_strict=False)
 
     @property
     def has_subject(self) -> bool:
@@ -76,7 +82,7 @@ class ClaimColumns:
             columns, name = self.values, self.terms.value_name(heading)
         elif role == "values" or (role == "design" and not all(map(str.isdigit, filled))):
             columns, name = self.others, role
-        elif heading_key(without_unit(heading)) in ("demand", "d") and not self.terms.has_designs:
+        elif heading_key(taken_apart(heading).name) in ("demand", "d") and not self.terms.has_designs:
             columns, name = self.others, "demand"
         else:
             return not filled or role == "design" or (role == "label" and (heading != "" or index == 0))
@@ -125,16 +131,13 @@ class ClaimColumns:
             raise InputError("give the design in a column for each version, or in none of them", place=header.place)
         if self.slots and "design" in self.others:
             raise InputError("give the design in one column or in a column for each position", place=header.place)
-        if not has_subject and terms.kind.needs_design:
-            raise InputError(f"no column holds the design{self._example()}", place=header.place)
         if self.numbered != sorted(self.numbered):
             warn(f"{some(map(header.cell, self.numbered))} are read in the order of their numbers", place=header.place)
-        # Under numbered positions, a row that equals the header is a design like any other.
-        rows = (self.table if all(map(is_number, header.cells)) else self.table.without_repeated_header()).rows
+        rows = self.table.rows
         if "demand" in self.others:
             rows = self._of_own_demand(rows, self.others["demand"])
-        for row in rows[-1:]:
-            if cells.is_total(row.cell(0)) and not (terms.has_designs and self._has_design(row)):
+        for row in rows:
+            if cells.is_total(row.cell(0)) and not self._has_design(row):
                 raise InputError(f"{shorten(row.cell(0))} looks like a total: remove the row", place=row.place)
         values = [self._values(row) for row in rows]
         numbers = [cell for row in values for cell in row.values()]
@@ -146,7 +149,7 @@ class ClaimColumns:
                 stated = terms.stated(named, notation)
                 if has_subject and not terms.has_designs:
                     vectors.append(terms.vector(self._vector(row), notation))
-                if has_subject and terms.has_designs:
+                if has_subject and terms.has_designs and not (stated and self._leaves_design_out(row)):
                     claims.append(Claim(row.place, terms.design(self._design(row, notation)), stated))
                 elif stated:
                     claims.append(Claim(row.place, stated=stated))
@@ -154,8 +157,23 @@ class ClaimColumns:
             claims.insert(0, Claim(f"from row {header.number + 1}", vectors=vectors))
         return claims
 
+    def _is_claim(self, row: Row) -> bool:
+        """An option may be called `# a` or `...`. Only the design's own cells can show that."""
+        return self._has_design(row) and (0 in self.slots.values() or not is_comment(row.cell(0)))
+
+    def _leaves_design_out(self, row: Row) -> bool:
+        """A paper's table may have the designs of some methods, and only the values of others."""
+        columns = [*self.slots.values(), *self.parts.values(), *self.lists.values(), *self.numbered]
+        columns += [self.others["design"]] if "design" in self.others else []
+        return all(is_blank(row.cell(index)) for index in columns) and not (
+            self.slots and not self.terms.has_parts and self._has_design(row)
+        )
+
     def _has_design(self, row: Row) -> bool:
-        return self.has_subject and self.terms.is_design(self._design(row, Notation()))
+        try:
+            return self.has_subject and self.terms.is_design(self._design(row, Notation()))
+        except InputError:
+            return False
 
     def _of_own_demand(self, rows: list[Row], index: int) -> list[Row]:
         if (demand := self.terms.kind.vector_demand) is None:

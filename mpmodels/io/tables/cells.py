@@ -1,13 +1,13 @@
 """The value of one cell, by the form of its field."""
 
 import re
-from decimal import MAX_PREC, Decimal, localcontext
+from decimal import MAX_PREC, Context, Decimal
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.numbers import shortest
-from mpmodels.io.numbers import UNCALCULATED, Notation, is_number, percent, tidy, ungrouped, whole_if_plain
-from mpmodels.io.tables.rows import Cell, Percentage, Uncalculated
+from mpmodels.io.numbers import UNCALCULATED, Notation, is_number, tidy, under_scale, ungrouped, whole_if_plain
+from mpmodels.io.tables.rows import Cell, Uncalculated
 
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "1"), True),
@@ -16,8 +16,12 @@ _FLAGS = {
 # In order: a comma splits only where no other mark does, as it may be a decimal comma; "1e-3" holds no range.
 _BETWEEN_ENDS = (r";", r"\.\.+|~| to ", r"(?<=[\d% ])-", r",\s", r"\s+", r",")
 _SHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,10}[!?])|#{3,}|Err:\d{3}")
-# What programs write for a missing value, and the date that a spreadsheet makes of a name such as 1-2.
-_NO_NAME = re.compile(r"nan|NaN|NA|[Nn]/[Aa]|<NA>|NULL|null|None|[-–—?]|\d{4}-\d\d-\d\d 00:00:00")
+# What programs write for a missing value, the date that a spreadsheet makes of a name such as 1-2, mere signs, text
+# that is struck out, and cells that a stray quotation mark or a comment has run together.
+_NO_NAME = re.compile(
+    r"nan|NaN|NA|[Nn]/[Aa]|<NA>|NULL|null|None|\d{4}-\d\d-\d\d 00:00:00|\W+|~~.*|sout.*|[,;].*|.*(?:\n|\s#\s\D).*",
+    re.DOTALL,
+)
 
 
 def text(cell: Cell) -> str:
@@ -32,6 +36,16 @@ def name(cell: Cell) -> str:
     if isinstance(cell, str) and _SHEET_ERROR.fullmatch(cell):
         raise InputError(f"{shorten(cell)} is a spreadsheet's error, not a name")
     return text(cell)
+
+
+def node_name(cell: Cell) -> str:
+    if not is_balanced(text := name(cell)):
+        raise InputError(f"{shorten(text)} has an unbalanced bracket, so it is no node's name")
+    return text
+
+
+def is_balanced(text: str) -> bool:
+    return text.isalnum() or all(text.count(opening) == text.count(closing) for opening, closing in ("()", "[]", "{}"))
 
 
 def is_total(cell: Cell) -> bool:
@@ -53,15 +67,12 @@ def quantity(cell: Cell, notation: Notation) -> int | Decimal:
     return whole_if_plain(Decimal(notation.number(cell)))
 
 
-def probability(cell: Cell, *, in_percent: bool = False) -> Decimal | list[Decimal]:
-    """A number, or an interval such as `[0.01, 0.05]`, `0,01; 0,05` or `1%-5%`."""
+def probability(cell: Cell, places: int = 0) -> Decimal | list[Decimal]:
+    """A number, or an interval such as `[0.01, 0.05]`, `0,01; 0,05` or `1%-5%`. `places` is its heading's scale."""
 
     def share(text: Cell) -> Decimal:
-        if isinstance(text, Decimal):
-            return percent(text) if in_percent and not isinstance(text, Percentage) else Decimal(text)
         # No probability has a thousands separator, so 1,000 is one.
-        number = ungrouped(text)
-        return percent(number) if in_percent and "%" not in text else number
+        return under_scale(text if isinstance(text, Decimal) else ungrouped(text), text, places)
 
     if isinstance(cell, Decimal | Uncalculated) or is_number(cell):
         return share(cell)
@@ -69,22 +80,22 @@ def probability(cell: Cell, *, in_percent: bool = False) -> Decimal | list[Decim
     for mark in _BETWEEN_ENDS:
         ends = re.split(mark, inside)
         if len(ends) == 2 and all(map(is_number, ends)):
-            if ("%" in ends[0]) != ("%" in ends[1]) and not in_percent:
+            if ("%" in ends[0]) != ("%" in ends[1]) and places != 2:
                 raise InputError(f"{shorten(cell)} is ambiguous: put a percent sign on both ends")
             return [share(end) for end in ends]
     raise InputError(f"{shorten(cell)} is neither a number nor an interval such as [0.01, 0.05]")
 
 
-def reliability(cell: Cell, in_percent: bool, of_failure: bool) -> Decimal | list[Decimal]:
+def reliability(cell: Cell, places: int, of_failure: bool) -> Decimal | list[Decimal]:
     """A probability or an interval. Given `of_failure`, the cell holds its complement."""
-    given = probability(cell, in_percent=in_percent)
+    given = probability(cell, places)
     if max(given if isinstance(given, list) else [given]) > 1:
-        hint = "" if in_percent or "%" in str(cell) else "; for percentages, put (%) in the heading"
+        hint = "" if places or "%" in str(cell) else "; for percentages, put (%) in the heading"
         raise InputError(f"the probability {cell} is outside [0, 1]{hint}")
     if not of_failure:
         return given
-    with localcontext(prec=MAX_PREC):  # A subtraction that rounded would lose a rare failure.
-        return [1 - end for end in reversed(given)] if isinstance(given, list) else 1 - given
+    subtract = Context(prec=MAX_PREC).subtract  # A subtraction that rounded would lose a rare failure.
+    return [subtract(1, end) for end in reversed(given)] if isinstance(given, list) else subtract(1, given)
 
 
 def level(cell: Cell, notation: Notation) -> str:

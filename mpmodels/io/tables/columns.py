@@ -8,24 +8,27 @@ the headings and never from its place, except that the first column may have a m
 import re
 from collections import Counter
 from collections.abc import Mapping
-from difflib import get_close_matches
+from dataclasses import replace
 
 from mpmodels.core.errors import InputError, shorten, some, suggestion
+from mpmodels.core.vocabulary import hint_for, terms_of, words_against
 from mpmodels.core.warnings import warn
-from mpmodels.io.numbers import is_number
-from mpmodels.io.shapes import singular
+from mpmodels.io.numbers import is_blank, is_number
+from mpmodels.io.shapes import Form, singular
 from mpmodels.io.tables import cells
 from mpmodels.io.tables.headings import (
     REMARKS,
     heading_key,
-    unit_of,
-    warn_of_mixed_units,
+    report_mixed_units,
+    report_scale,
+    report_unread,
+    spanning,
+    taken_apart,
     without_brackets,
-    without_unit,
 )
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table
-from mpmodels.io.tables.vocabulary import STATE_WITH_LEVEL, Column, Vocabulary
+from mpmodels.io.tables.vocabulary import STATE_WITH_LEVEL, Column, Vocabulary, record_words
 from mpmodels.io.text import at
 
 # Where several columns could be the ids, these words give way to any other, the last ones first.
@@ -62,8 +65,69 @@ def read_columns(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]
                 if earlier := [table.header.cell(other) for other, column in columns.items() if column == found[0]]:
                     raise InputError(f"{shorten(headings[index])} repeats an earlier column, {shorten(earlier[0])}")
                 columns[index] = found[0]
+    _settle_weibull(table, columns)
     _report_doubtful(table, columns)
     return columns
+
+
+def is_scaled(column: Column, vocabulary: Vocabulary) -> bool:
+    """Whether a heading's scale applies. Other quantities are compared with the instance's own, in the same unit."""
+    is_chance = column.part in ("probability", "low", "high") or vocabulary.form(column) is Form.PROBABILITY
+    return is_chance or (column.field, column.key) == ("lifetime", "rate")
+
+
+def account_for_words(heading: Cell, column: Column, vocabulary: Vocabulary, *, is_chosen: bool) -> None:
+    """Refuse or report whatever a heading says besides the meaning that its column was given.
+
+    A heading that the instance's `columns` has chosen may have any words, but those that say the opposite are reported.
+    """
+    if heading in vocabulary.entries:
+        return
+    apart, unread = taken_apart(heading), vocabulary.reading(heading)[1]
+    if vocabulary.last_resort(unread) == column or column in vocabulary.meanings(unread):
+        unread = ""
+    if against := words_against(heading if is_chosen else unread, column.meaning):
+        cause = f"{shorten(heading)} is read as the {column.meaning}, but {shorten(against[0])} says that it is not"
+        if not is_chosen:
+            raise InputError(cause.replace(" is read", " would be read"))
+        warn(cause + "; a chance of failure goes under the key 'unreliability'" * (column.meaning == "reliability"))
+    form, meaning = vocabulary.form(column), f"the {column.meaning}"
+    report_unread("" if is_chosen else unread, heading, meaning)
+    if form in (Form.PROBABILITY, Form.TEXT) and apart.unit:
+        warn(f"{shorten(heading)} is read as {meaning}, which has no unit")
+    report_scale(heading, is_applied=is_scaled(column, vocabulary))
+
+
+def with_versions_below(table: Table, vocabulary: Vocabulary) -> Table:
+    """Papers print a subsystem's versions side by side, as `Cost 1, R 1, Cost 2, R 2` or under `Choice 1, Choice 2`.
+
+    This gives each version a row of its own.
+    """
+    upper = [*table.printed[:-1], *(row for row in table.titles[-1:] if len(row.cells) > 1), Row(0, [])][0]
+    lower, inner = table.printed[-1], vocabulary.shapes[1].name
+    blocks: dict[str, dict[str, int]] = {}  # For each version, the column under each heading.
+    for index, above in enumerate(spanning(upper, lower)):
+        name, heading = str(above), str(lower.cell(index))
+        if numbered := re.fullmatch(r"(\D+?)[ ._]?(\d+)\b(.*)", heading if not upper.cells else ""):
+            name, heading = numbered[2], numbered[1] + numbered[3]
+        elif vocabulary.knows(name):  # As with `Cost` over 1 and 2.
+            name, heading = heading, name
+        if name and (is_number(name) or not vocabulary.knows(name)) and vocabulary.possible_fields([heading]):
+            blocks.setdefault(name, {})[heading] = index
+    headings = list(next(reversed(blocks.values()), ()))
+    blocks = {name: block for name, block in blocks.items() if block.keys() == set(headings)}
+    # Levels and their probabilities stand side by side too, and belong to one version.
+    if len(blocks) < 2 or all(vocabulary.half_of_pair(h) or vocabulary.knows(f"{h} 1") for h in headings):
+        return table
+    outer = [i for i in range(len(table.header.cells)) if not any(i in block.values() for block in blocks.values())]
+    rows = []
+    for row in table.rows:
+        given = {name: [row.cell(block[heading]) for heading in headings] for name, block in blocks.items()}
+        for name in [name for name, own in given.items() if not all(map(is_blank, own))] or given:
+            version = name.split()[-1] if terms_of(name.split()[0]) in record_words(inner) else name
+            rows.append(row._replace(cells=[*map(row.cell, outer), version, *given[name]]))
+    header = table.header._replace(cells=[*map(table.header.cell, outer), singular(inner), *headings])
+    return replace(table, header=header, rows=rows, titles=tuple(t for t in table.titles if t.number != upper.number))
 
 
 def with_ends_apart(table: Table, vocabulary: Vocabulary) -> Table:
@@ -81,13 +145,13 @@ def with_ends_apart(table: Table, vocabulary: Vocabulary) -> Table:
                 Row(row.number, [*map(row.cell, range(len(headings))), *(pair.groups() if pair else ())])
                 for row, pair in zip(table.rows, pairs, strict=True)
             ]
-            return Table(Row(table.header.number, header), rows, table.separator)
+            return replace(table, header=Row(table.header.number, header), rows=rows)
     return table
 
 
 def matching(heading: str, row: list[Cell]) -> list[int]:
     """The cells of `row` that are `heading`: exactly, or else apart from case and spacing, or else from a unit."""
-    for spelling in (str, heading_key, lambda cell: heading_key(without_unit(cell))):
+    for spelling in (str, heading_key, lambda cell: heading_key(taken_apart(cell).name)):
         if found := [index for index, cell in enumerate(row) if spelling(cell) == (spelling(heading) or heading)]:
             return found
     return []
@@ -99,7 +163,7 @@ def _renamed(table: Table, vocabulary: Vocabulary, chosen: Mapping[str, str]) ->
     headings: dict[int, Cell] = {}
     for key, wanted in chosen.items():
         if not vocabulary.knows(key) and not vocabulary.has_formulas:
-            raise InputError(f"unknown key {shorten(key)}{suggestion(key, vocabulary.field_names)}", place="columns")
+            raise InputError(f"unknown key {shorten(key)}{hint_for(key, vocabulary.field_names)}", place="columns")
         found = matching(wanted, header.cells)
         if not found:
             cause = f"no column is headed {shorten(wanted)}{suggestion(wanted, map(str, header.cells))}"
@@ -156,6 +220,8 @@ def _free_ids(
     heading = table.header.cell(index)
     if len(found) > 1:
         found = [column for column in found if column not in certain] or found
+        if len(found) > 1 and "id" not in terms_of(heading):
+            found = [column for column in found if column not in columns.values()][:1] or found
     if free := [column for column in found if column not in columns.values()]:
         return free
     used = next(table.header.cell(other) for other, column in columns.items() if column == found[-1])
@@ -196,9 +262,7 @@ def _unknown(table: Table, index: int, vocabulary: Vocabulary, certain: set[Colu
         raise InputError("this column holds data but has no heading")
     if vocabulary.distribution and re.search(r"[<>≤≥]=? ?\d", str(heading)):
         hint = "give each level's own probability, not a cumulative one"
-    elif near := get_close_matches(name.lower(), vocabulary.field_names, 1):
-        hint = f"did you mean {near[0]!r}?"
-    else:
+    elif not (hint := hint_for(heading, vocabulary.field_names)[2:]).endswith("?"):
         hint = f"the columns may be {', '.join(vocabulary.field_names)}"
     hint += f"{' Or' if hint.endswith('?') else '; or'} say which to read, with columns: {{key: heading, ...}}"
     raise InputError(f"unknown column {shorten(heading)}; {hint}{vocabulary.example()}")
@@ -214,15 +278,23 @@ def _check_sums(table: Table, index: int) -> None:
         )
 
 
+def _settle_weibull(table: Table, columns: dict[int, Column]) -> None:
+    """Beside a scale, a shape is Weibull's and not Erlang's. Other laws have both too, so the guess is reported."""
+    law = {column.key: index for index, column in columns.items() if column.field == "lifetime"}
+    if "weibull.scale" in law and "shape" in law:
+        columns[law["shape"]] = columns[law["shape"]]._replace(key="weibull.shape")
+    if "weibull.shape" in law and "weibull.scale" not in law:
+        cause = f"{shorten(table.header.cell(law['weibull.shape']))} is a Weibull shape, which needs a column 'scale'"
+        raise InputError(cause, place=table.header.place)
+    if "weibull.scale" in law and not any("weibull" in terms_of(cell) for cell in table.header.cells):
+        warn("the shape and the scale are read as Weibull's; say so in a heading", place=table.header.place)
+
+
 def _report_doubtful(table: Table, columns: dict[int, Column]) -> None:
     """Warn of levels in mixed units, of levels that may only number the states, and of a `k` that may be a shape."""
     heading, place = table.header.cell, table.header.place
     levels = {index: column.key for index, column in columns.items() if column.key and column.part != "entry"}
-    with_units = [str(heading(index)) for index in columns if index in levels or columns[index].part == "level"]
-    with_units = [state[1] if (state := STATE_WITH_LEVEL.fullmatch(text)) else text for text in with_units]
-    units = {unit_of(text).lower(): text for text in reversed(with_units) if unit_of(text) not in ("", "%")}
-    if len(units) > 1:
-        warn_of_mixed_units(*sorted(units.values(), key=with_units.index)[:2])
+    report_mixed_units([state[1] for i in levels if (state := STATE_WITH_LEVEL.fullmatch(str(heading(i))))], {})
     distinct = set(levels.values())
     is_from_one = len(distinct) > 1 and distinct == {str(n + 1) for n in range(len(distinct))}
     if is_from_one and all(re.fullmatch(r"(state|p|pr|prob|probability)\d+", heading_key(heading(i))) for i in levels):

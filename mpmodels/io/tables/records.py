@@ -1,28 +1,39 @@
 """A list of records from a table: wide (a column for each level) or long (a row for each), flat or nested."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.names import report_like_names
 from mpmodels.core.warnings import warn
-from mpmodels.io.numbers import is_blank, is_number
+from mpmodels.io.numbers import Percentage, is_blank, is_number, under_scale
 from mpmodels.io.plain import LocatedRecord
+from mpmodels.io.printed import as_plain_text, without_row_labels
 from mpmodels.io.shapes import Field, Form, Shape, singular
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables import cells
-from mpmodels.io.tables.columns import matching, read_columns, with_ends_apart
-from mpmodels.io.tables.headings import heading_key, in_percent, report_units
-from mpmodels.io.tables.rows import Cell, Percentage, Row
+from mpmodels.io.tables.columns import (
+    account_for_words,
+    is_scaled,
+    matching,
+    read_columns,
+    with_ends_apart,
+    with_versions_below,
+)
+from mpmodels.io.tables.headings import heading_key, report_mixed_units, report_title, taken_apart
+from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table, find_table, first_table, read_sheet
 from mpmodels.io.tables.vocabulary import Column, Vocabulary, vocabulary_of
-from mpmodels.io.text import reading
+from mpmodels.io.text import at
 
 _CHANCES = ("probability", "low", "high")
+_WAYS_TO_FAIL = ("reliability", "lifetime", "mttf", "mttr")
 
 
 @dataclass
@@ -32,48 +43,80 @@ class TableReader:
     entries: list[str] = field(default_factory=list)
     units: dict[str, Cell] = field(default_factory=dict)
 
+    def sheet(self, path: Path, subject: str, shape: Shape, chosen: Mapping[str, str] | None) -> str | list[Row]:
+        """The text at `path`, or the rows of the workbook's sheet that holds the `subject` records."""
+        return read_sheet(path, subject, partial(_header_score, vocabulary_of(subject, shape, self.entries), chosen))
+
     def records(
         self,
         path: Path,
+        sheet: str | list[Row],
         subject: str,
         shape: Shape,
         chosen: Mapping[str, str] | None = None,
         owner: tuple[str, str] | None = None,
-        text: str | None = None,
     ) -> list[LocatedRecord]:
-        """The `subject` records, of this `shape`, in the file at `path` or in its `text` if that has been read.
+        """The `subject` records, of this `shape`, in the `sheet` that was read from `path`.
 
         `chosen` gives the heading to read for each key. An `owner` such as ("subsystem", "s1") selects rows.
         """
         vocabulary = vocabulary_of(subject, shape, self.entries, owner and owner[0])
+        sheet = without_row_labels(as_plain_text(sheet)) if isinstance(sheet, str) else sheet
+        table = find_table(sheet, partial(_header_score, vocabulary, chosen), partial(_knows, vocabulary, chosen))
+        if (table := table or first_table(sheet)) is None:
+            hint = "; a list of edges without one goes under `file`" if "from" in shape else ""
+            raise InputError(f"found no header that names the columns{hint}{vocabulary.example()}")
+        table = table.with_data_only()
+        table.check_widths()
+        if "from" in shape and chosen is None:
+            table = with_ends_apart(table, vocabulary)
+        if len(vocabulary.shapes) > 1:
+            table = with_versions_below(table, vocabulary) if chosen is None else table
+            shape = _in_this_table(vocabulary, list(chosen or table.header.cells))
+            vocabulary = vocabulary_of(subject, shape, self.entries, owner and owner[0])
+        reader = _RowReader(path, vocabulary, table, read_columns(table, vocabulary, chosen))
+        for index, column in reader.columns.items():
+            heading = table.header.cell(index)
+            with at(f"{table.header.place}, column {index + 1}"):
+                account_for_words(heading, column, vocabulary, is_chosen=_is_chosen(chosen, heading))
+        report_mixed_units(map(table.header.cell, reader.columns), self.units)
+        said = [
+            *table.header.cells,
+            *(name for name, _ in vocabulary.shapes),
+            *(c.field for c in reader.columns.values()),
+        ]
+        for title in table.titles:
+            report_title(title, [*said, "probability level"], is_strict=True)
+        return reader.records(reader.rows_of(owner), 0)
 
-        def knows(heading: Cell) -> bool:
-            return any(matching(name, [heading]) for name in (chosen or {}).values()) or vocabulary.knows(heading)
 
-        def score(row: list[Cell]) -> int:
-            # Bare numbers do not count, or every row of data would pass for a row of levels.
-            words = [cell for cell in row if cell != "" and not is_number(cell)]
-            last_resorts = {vocabulary.last_resort(word) for word in words} - {None}
-            return sum(map(knows, words)) + (len(last_resorts) > 1)
+def _is_chosen(chosen: Mapping[str, str] | None, heading: Cell) -> bool:
+    return any(matching(name, [heading]) for name in (chosen or {}).values())
 
-        with reading(path):
-            sheet = read_sheet(path, subject, score) if text is None else text
-            if (table := find_table(sheet, score, knows) or first_table(sheet)) is None:
-                hint = "; a list of edges without one goes under `file`" if "from" in shape else ""
-                raise InputError(f"found no header that names the columns{hint}{vocabulary.example()}")
-            nested = {name for name, inner in shape.items() if inner.form is Form.RECORDS}
-            if nested.intersection(chosen or map(heading_key, table.header.cells)):
-                # A column holds the paths of the nested tables, so no other column is about their records.
-                flat = {name: Field(Form.TEXT, {}) if name in nested else inner for name, inner in shape.items()}
-                vocabulary = vocabulary_of(subject, flat, self.entries, owner and owner[0])
-            table = table.without_repeated_header()
-            table.check_widths()
-            if "from" in shape and chosen is None:
-                table = with_ends_apart(table, vocabulary)
-            columns = read_columns(table, vocabulary, chosen)
-            report_units(map(table.header.cell, columns), self.units)
-            reader = _RowReader(path, vocabulary, table, columns)
-            return reader.records(reader.rows_of(owner), 0)
+
+def _knows(vocabulary: Vocabulary, chosen: Mapping[str, str] | None, heading: Cell) -> bool:
+    return _is_chosen(chosen, heading) or vocabulary.knows(heading)
+
+
+def _header_score(vocabulary: Vocabulary, chosen: Mapping[str, str] | None, row: list[Cell]) -> int:
+    # Bare numbers do not count, or every row of data would pass for a row of levels.
+    words = [cell for cell in row if cell != "" and not is_number(cell)]
+    last_resorts = {vocabulary.last_resort(word) for word in words} - {None}
+    return sum(_knows(vocabulary, chosen, word) for word in words) + (len(last_resorts) > 1)
+
+
+def _in_this_table(vocabulary: Vocabulary, headings: list[Cell]) -> Shape:
+    """The fields that a table with these headings gives, of a record that can hold others."""
+    (_, shape), (inner, inner_shape) = vocabulary.shapes
+    if inner in map(heading_key, headings):  # That column holds the paths of other tables.
+        return shape | {inner: Field(Form.TEXT, {})}
+    if shape[inner].required:
+        return shape
+    # A part either has options, which then have all the data, or is fixed.
+    ids = [found for found in map(vocabulary.meanings, headings) if found and found[0].field == "id"]
+    if [Column(1, "id")] in ids or (len(ids) > 1 and any(Column(1, "id") in found for found in ids)):
+        return {"id": shape["id"], inner: Field(Form.RECORDS, inner_shape, required=True)}
+    return {name: field for name, field in shape.items() if name != inner}
 
 
 def _gives_chance_by_row(column: Column) -> bool:
@@ -93,7 +136,10 @@ class _RowReader:
             self._settle_long_table()
         self._check_layout()
         self.forms = {index: vocabulary.form(column) for index, column in self.columns.items()}
-        self.in_percent = {index for index in self.columns if in_percent(table.header.cell(index))}
+        self.places = {
+            i: taken_apart(table.header.cell(i)).places for i, c in columns.items() if is_scaled(c, vocabulary)
+        }
+        self.paths = {index: vocabulary.path(column) for index, column in columns.items() if column.depth >= 0}
         self.levels: dict[Cell, str] = {}
         self._report_fractions()
 
@@ -127,9 +173,9 @@ class _RowReader:
         if not groups or self._index(Column(depth, "id")) is not None:
             return not groups
         # Without ids, rows with the same ends are one edge's levels or else parallel edges.
-        is_percent = in_percent(self.table.header.cell(chances))
+        places = taken_apart(self.table.header.cell(chances)).places
         for group in groups:
-            shares = [cells.probability(row.cell(chances), in_percent=is_percent) for row in group]
+            shares = [cells.probability(row.cell(chances), places) for row in group]
             if any(isinstance(share, list) for share in shares) or sum(shares) <= Decimal("1.05"):  # type: ignore[arg-type]
                 return False
         warn("rows with the same ends are read as parallel two-state edges", place=groups[0][1].place)
@@ -153,7 +199,7 @@ class _RowReader:
     def _report_fractions(self) -> None:
         """Reliabilities such as 0.95 under a heading with (%) are more likely fractions than percentages."""
         for index, column in self.columns.items():
-            if column.field == "reliability" and index in self.in_percent:
+            if column.field == "reliability" and self.places[index] == 2:
                 heading, filled = shorten(self.table.header.cell(index)), self.table.column(index)
                 plain = [c for c in filled if is_number(c) and not isinstance(c, Percentage) and "%" not in str(c)]
                 if plain and column.part != "complement" and all(re.match(r"0?[.,]", str(cell)) for cell in plain):
@@ -164,20 +210,46 @@ class _RowReader:
         rows = [row for row in self.table.rows if any(row.cell(index) != "" for index in self.columns)]
         if not rows:
             raise InputError("the table has a header but no rows")
-        last = rows[-1]
-        first = str(next(cell for cell in last.cells if cell != ""))
-        ids = [str(last.cell(index)) for index, column in self.columns.items() if column.field == "id"]
-        total = next(filter(cells.is_total, [first, *ids]), None)
-        if total or (" " in first and len(last.cells) == 1 < len(self.columns)):
-            raise InputError(
-                f"{shorten(total or first)} looks like a total or a note: remove the row", place=last.place
-            )
+        self._report_totals(rows)
         if owner is None or (index := self._index(Column(-1, "id"))) is None:
             return rows
         groups = {cells.name(group[0].cell(index)): group for group in self._grouped(rows, [index])}
         if owner[1] not in groups:
             raise InputError(f"no row belongs to {owner[0]} {shorten(owner[1])}")
         return groups[owner[1]]
+
+    def _report_totals(self, rows: list[Row]) -> None:
+        """A row may sum up those above it, as its name says or its numbers show."""
+        names = [index for index, column in self.columns.items() if column.field == "id"]
+        for row in rows:
+            first = next(cell for cell in row.cells if cell != "")
+            total = next(filter(cells.is_total, [first, *map(row.cell, names)]), None)
+            if row is rows[-1] and (total or (" " in str(first) and len(row.cells) == 1 < len(self.columns))):
+                cause = f"{shorten(total or first)} looks like a total or a note: remove the row, or put # before it"
+                raise InputError(cause, place=row.place)
+            if total or (row is rows[-1] and self._sums_up(row, rows[:-1], first)):
+                warn(f"{shorten(first)} looks like a total, and is read like the other rows", place=row.place)
+
+    def _sums_up(self, last: Row, rows: list[Row], name: Cell) -> bool:
+        """Whether each of its numbers is the sum or the product of its column, to the digits printed."""
+        if str(name).lower() in ("system", "overall", "all"):
+            return True
+        fits = []
+        for index, form in self.forms.items():
+            if form is not Form.TEXT and len(rows) > 1 and is_number(last.cell(index)):
+                try:
+                    *above, own = (
+                        self.notation.number(r.cell(index)) for r in (*rows, last) if is_number(r.cell(index))
+                    )
+                except InputError:
+                    return False  # Reading the cell will say what is wrong.
+                half, unit = Decimal(5).scaleb(int(own.as_tuple().exponent) - 1), 10 ** self.places.get(index, 0)
+                totals = [sum(above), math.prod(float(number) / unit for number in above) * unit]
+                is_rounded = own.as_tuple().exponent < -1  # type: ignore[operator]
+                fits.append(len(above) > 1 and any(abs(Decimal(total) - own) <= half * is_rounded for total in totals))
+                if not fits[-1]:
+                    return False
+        return len(fits) > 1 or (len(fits) == 1 and len(rows) > 2)
 
     def records(self, rows: list[Row], depth: int) -> list[LocatedRecord]:
         name = self.vocabulary.shapes[depth].name
@@ -202,19 +274,22 @@ class _RowReader:
     def _report_gaps(
         self, groups: list[list[Row]], records: list[LocatedRecord], own: list[tuple[int, Column, Form]]
     ) -> None:
-        """An empty cell that lifts a limit or removes a failure may be a merged cell that was saved as CSV."""
+        """A gap in a column may be a slip, or a merged cell that was saved as CSV."""
         for index, column, form in own:
-            if (form is Form.AMOUNTS or column.field == "reliability") and not self.vocabulary.has_formulas:
-                gaps = [
-                    group[0]
-                    for group, record in zip(groups, records, strict=True)
-                    if all(row.cell(index) == "" for row in group)
-                    and (form is Form.AMOUNTS or not any(isinstance(value, dict) for value in record.values()))
-                ]
-                if gaps:
-                    meaning = "0" if form is Form.AMOUNTS else "not given"
-                    more = f", as in {len(gaps) - 1:,} more rows" if len(gaps) > 1 else ""
-                    warn(f"the empty cell is read as {meaning}{more}", place=self.table.place(gaps[0], index))
+            # A level without a probability does not occur, and the sum of the others is checked.
+            if column.part not in ("value", "entry", "complement") and column.field != "reliability":
+                continue
+            is_chance = column.field in _WAYS_TO_FAIL
+            gaps = [
+                group[0]
+                for group, record in zip(groups, records, strict=True)
+                if all(row.cell(index) == "" or (form is not Form.TEXT and is_blank(row.cell(index))) for row in group)
+                and not (is_chance and _has_other_chances(record, column))
+            ]
+            if gaps and self.vocabulary.field(column).form is not Form.FORMULAS:
+                meaning = "0" if form is Form.AMOUNTS and not self.vocabulary.has_formulas else "not given"
+                more = f", as in {len(gaps) - 1:,} more rows" if len(gaps) > 1 else ""
+                warn(f"the empty cell is read as {meaning}{more}", place=self.table.place(gaps[0], index))
 
     def _index(self, column: Column) -> int | None:
         return next((index for index, other in self.columns.items() if other == column), None)
@@ -255,9 +330,11 @@ class _RowReader:
                 continue
             try:
                 if column.part in ("value", "entry", "complement"):
-                    target = record.setdefault(column.field, {}) if column.part == "entry" else record
-                    value = self._value(cell, index, row)
-                    if (earlier := target.setdefault(column.key or column.field, value)) != value:
+                    target: dict[str, Any] = record
+                    *path, key = self.paths[index]
+                    for step in path:
+                        target = target.setdefault(step, {})
+                    if (earlier := target.setdefault(key, value := self._value(cell, index, row))) != value:
                         raise InputError(f"{cell} contradicts {earlier} in an earlier row or column of this {what}")
                     continue
                 state = states.setdefault((column.field, column.pair or (column.key and self._level(column.key))), {})
@@ -266,7 +343,7 @@ class _RowReader:
                 if column.part == "level" or column.key:
                     state["level"] = self._level(column.key or cell)
                 if column.part != "level":
-                    state[column.part] = cells.probability(cell, in_percent=index in self.in_percent)
+                    state[column.part] = cells.probability(cell, self.places[index])
             except InputError as error:
                 raise InputError(error.cause, place=self.table.place(row, index)) from None
         for (name, _), state in states.items():
@@ -278,17 +355,34 @@ class _RowReader:
         return self.levels[cell]
 
     def _value(self, cell: Cell, index: int, row: Row) -> Any:
-        form = self.forms[index]
+        form, column = self.forms[index], self.columns[index]
         if form is Form.TEXT:
             # A heading among the names is a second header that differs from the first.
-            if cells.is_doubtful_name(name := cells.name(cell)) or name == self.table.header.cell(index):
+            name = cells.node_name(cell) if column.field in ("from", "to") else cells.name(cell)
+            is_odd = name[0] == "#" and any(str(self.table.rows[end].cell(index))[:1] != "#" for end in (0, -1))
+            if cells.is_doubtful_name(name) or is_odd or name == self.table.header.cell(index):
                 warn(f"{shorten(name)} is read as a name", place=self.table.place(row, index))
             return name
+        if form is Form.PROBABILITY and str(cell).startswith("{"):  # One for each scenario.
+            return cells.distribution(cell, self.notation)
+        if form is Form.PROBABILITY and self.vocabulary.has_formulas and re.search(r"[a-df-zA-DF-Z]", str(cell)):
+            return cell
         if form is Form.PROBABILITY:
-            return cells.reliability(cell, index in self.in_percent, self.columns[index].part == "complement")
+            return cells.reliability(cell, self.places[index], column.part == "complement")
+        if self.places.get(index):
+            return under_scale(self.notation.number(cell), cell, self.places[index])
         if form is Form.FLAG:
             return cells.flag(cell)
         return (cells.distribution if form is Form.DISTRIBUTION else cells.quantity)(cell, self.notation)
+
+
+def _has_other_chances(record: LocatedRecord, column: Column) -> bool:
+    """Whether the record says how likely it is to work in a way that does not need this column."""
+    if column.field == "lifetime" and column.field in record:
+        return column.key in ("rate", "mttf", "weibull.shape", "weibull.scale")
+    return any(key in record for key in _WAYS_TO_FAIL) or any(
+        isinstance(record.get(key), dict) for key in ("capacity", "performance")
+    )
 
 
 def _add_state(record: LocatedRecord, name: str, parts: dict[str, Any], place: str) -> None:

@@ -8,14 +8,25 @@ from itertools import islice
 from pathlib import Path
 
 from mpmodels.core.errors import InputError, shorten
+from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.tables.delimited import delimited_rows, rows_of, separators
-from mpmodels.io.tables.headings import Knows, with_row_above, with_row_below, with_words_joined
-from mpmodels.io.tables.rows import Cell, Row
+from mpmodels.io.tables.headings import (
+    Knows,
+    report_title,
+    taken_apart,
+    with_row_above,
+    with_row_below,
+    with_words_joined,
+)
+from mpmodels.io.tables.rows import Cell, Row, is_comment, is_end_marker
 from mpmodels.io.text import decode, read_bytes
 
 _HEADER_WITHIN = 50
 _SHEET = re.compile(r"(.*\.xls[xm])#(.+)", re.IGNORECASE)
+_DITTOS = {'"', "''", "〃", "″", "”", "“", "„", ",,", '-"-', "-//-", "ditto", "Ditto", "do.", "idem", "同上"}
+_ELLIPSES = {"...", "…", "⋮"}
+_MARKS = frozenset({*_DITTOS, *_ELLIPSES})
 
 # How many of a row's cells are headings that the caller knows.
 HeaderScore = Callable[[list[Cell]], int]
@@ -23,12 +34,16 @@ HeaderScore = Callable[[list[Cell]], int]
 
 @dataclass(frozen=True)
 class Table:
-    """`printed` holds the one or two rows that the header was made from, as the file has them."""
+    """`printed` holds the one or two rows that the header was made from, as the file has them.
+
+    `titles` are the rows above them, and what the header has not taken from the upper of the two.
+    """
 
     header: Row
     rows: list[Row]
     separator: str
-    printed: tuple[list[Cell], ...] = ()
+    printed: tuple[Row, ...] = ()
+    titles: tuple[Row, ...] = ()
 
     @property
     def usual_mark(self) -> str:
@@ -46,9 +61,37 @@ class Table:
     def place(self, row: Row, column: int) -> str:
         return f"{row.place}, column {shorten(self.header.cell(column))}"
 
-    def without_repeated_header(self) -> "Table":
-        """A table copied from several pages repeats its header."""
-        return replace(self, rows=[row for row in self.rows if row.cells not in self.printed])
+    def with_data_only(self, is_data: Callable[[Row], bool] = lambda row: False) -> "Table":
+        """The table without its comments, repeated headers and end marker, and with what its ditto marks stand for.
+
+        `is_data` tells the rows that are to be kept as they are, whatever they look like.
+        """
+        rows: list[Row] = []
+        headers, width = [row.cells for row in self.printed], len(self.header.cells)
+        # Where every full row starts with the sign of a comment, it belongs to the names.
+        has_comments = not all(is_comment(row.cells[0]) for row in self.rows if len(row.cells) > 1) or width < 2
+        for row in self.rows:
+            first = next((cell for cell in row.cells if cell != ""), "")
+            is_alone = first == row.cells[-1] and row.cells.count("") + 1 == len(row.cells)
+            if is_comment(first) and (has_comments or is_alone) and not is_data(row):
+                if any(map(is_number, row.cells[1:])) or len(row.cells) == width > 1:
+                    warn(f"the row of {shorten(first)} is a comment, and is not read", place=row.place)
+                else:
+                    report_title(row, self.header.cells, is_strict=False)
+            elif row.cells not in headers and not (row is self.rows[-1] and is_alone and is_end_marker(first)):
+                is_plain = _MARKS.isdisjoint(row.cells) and "#" not in str(row.cells[-1]) and len(row.cells) <= width
+                rows.append(row if is_plain or is_data(row) else self._unmarked(row, rows[-1] if rows else row))
+        return replace(self, rows=rows)
+
+    def _unmarked(self, row: Row, above: Row) -> Row:
+        """The row without a comment after its last number or column, and with the cell `above` each ditto mark."""
+        width = len(self.header.cells)
+        cells = row.cells[: width if is_comment(row.cell(width)) else None]
+        if is_number(last := str(cells[-1]).partition(" #")[0]):
+            cells[-1] = last if " #" in str(cells[-1]) else cells[-1]
+        if any(cell in _ELLIPSES for cell in cells):
+            raise InputError("the dots stand for rows or columns that were left out", place=row.place)
+        return row._replace(cells=[above.cell(index) if cell in _DITTOS else cell for index, cell in enumerate(cells)])
 
     def check_widths(self) -> None:
         width = len(self.header.cells)
@@ -67,27 +110,16 @@ def is_workbook(path: Path) -> bool:
     return bool(re.search(r"\.xls[xm]?(#|$)", path.name, re.IGNORECASE))
 
 
-def table_text(path: Path) -> str | None:
-    """The text of a file, or None if it is a workbook."""
-    if _SHEET.fullmatch(path.name):
-        return None
-    return _text(read_bytes(path), path)
-
-
-def _text(content: bytes, path: Path) -> str | None:
-    if content.startswith(b"\xd0\xcf\x11\xe0") or path.suffix.lower() == ".ods":
-        raise InputError("XLS, ODS and password-protected workbooks are not read: save this one as XLSX or CSV")
-    if content.startswith((b"\x1f\x8b", b"BZh9", b"%PDF")):
-        raise InputError("this is a compressed file or a PDF: unpack it, or copy the table into a text file")
-    return None if content.startswith(b"PK\x03\x04") else decode(content)
-
-
 def read_sheet(path: Path, subject: str, score: HeaderScore) -> str | list[Row]:
     """The rows of a workbook, or the text of any other file. `book.xlsx#lines` names a sheet."""
     named = _SHEET.fullmatch(path.name)
     content = read_bytes(path.with_name(named[1]) if named else path)
-    if (text := _text(content, path)) is not None:
-        return text
+    if content.startswith(b"\xd0\xcf\x11\xe0") or path.suffix.lower() == ".ods":
+        raise InputError("XLS, ODS and password-protected workbooks are not read: save this one as XLSX or CSV")
+    if content.startswith((b"\x1f\x8b", b"BZh9", b"%PDF")):
+        raise InputError("this is a compressed file or a PDF: unpack it, or copy the table into a text file")
+    if not content.startswith(b"PK\x03\x04"):
+        return decode(content)
     from mpmodels.io.tables.workbook import sheet_rows
 
     def has_header(rows: list[Row]) -> bool:
@@ -135,12 +167,19 @@ def first_table(sheet: str | list[Row]) -> Table | None:
         index = next((index for index, row in enumerate(rows) if len(row.cells) >= width), 0)
         if width > 1:
             words = [sum(cell != "" and not is_number(cell) for cell in row.cells) for row in rows[index : index + 2]]
-            return Table(rows[index], rows[index + 1 :], separator) if words[0] > words[-1] else None
+            return under_header(rows, index, separator, lambda heading: False) if words[0] > words[-1] else None
     return None
 
 
+def _is_taken(upper: Cell, header: Row) -> bool:
+    """Whether a heading in the upper of two rows has become part of one in the `header`."""
+    own = taken_apart(upper)
+    return any(own.name in str(cell) and own.places <= taken_apart(cell).places for cell in header.cells)
+
+
 def _usual_width(rows: list[Row]) -> int:
-    return Counter(len(row.cells) for row in rows[:_HEADER_WITHIN]).most_common(1)[0][0] if rows else 0
+    widths = Counter(len(row.cells) for row in rows[:_HEADER_WITHIN] if not is_comment(row.cells[0]))
+    return max(widths, key=widths.__getitem__, default=0)
 
 
 def _is_cut_wrongly(row: Row, separator: str) -> bool:
@@ -160,17 +199,24 @@ def _below_header(rows: list[Row], score: HeaderScore, knows: Knows, separator: 
     header = max(start, key=lambda row: _quality(row, score), default=None)
     if header is None or not score(header.cells):
         return None
-    index = rows.index(header)
-    above, below, printed = rows[:index], rows[index + 1 :], [header.cells]
+    return under_header(rows, rows.index(header), separator, knows)
+
+
+def under_header(rows: list[Row], index: int, separator: str, knows: Knows) -> Table:
+    """The table whose header is the row at `index`, together with a row above or below it that completes it."""
+    above, header, below = rows[:index], rows[index], rows[index + 1 :]
     width = sum(cell != "" for cell in header.cells)
     for row in above:
-        if sum(cell != "" for cell in row.cells) >= width and 2 * sum(map(is_number, row.cells)) > width:
+        is_full = sum(cell != "" for cell in row.cells) >= width and not is_comment(row.cells[0])
+        if is_full and 2 * sum(map(is_number, row.cells)) > width:
             raise InputError(f"data above the header, which is {header.place}", place=row.place)
-    joined: Row | None = None
+    joined, printed = header, [header]
     if separator == " ":
         joined = with_words_joined(header, _usual_width(below), knows)
-    elif below and (joined := with_row_below(header, below[0], knows)):
-        printed.append(below.pop(0).cells)
+    elif below and (both := with_row_below(header, below, knows)):
+        joined, printed = both, [header, below.pop(0)]
     elif above and (joined := with_row_above(above[-1], header, knows)) != header:
-        printed.append(above[-1].cells)
-    return Table(joined or header, below, separator, tuple(printed))
+        printed = [above.pop(), header]
+    if len(printed) > 1:
+        above.append(printed[0]._replace(cells=[cell for cell in printed[0].cells if not _is_taken(cell, joined)]))
+    return Table(joined, below, separator, tuple(printed), tuple(above))

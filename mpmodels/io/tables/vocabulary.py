@@ -1,14 +1,13 @@
-"""What a heading may mean in a table of records, from the record's fields and the other words that people use."""
+"""Which column of a table of records a heading may stand over. The words themselves are in `core/vocabulary.py`."""
 
 import functools
 import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from mpmodels.core.topology import RELIABILITY_NAMES
-from mpmodels.io.numbers import tidy
+from mpmodels.core.vocabulary import Terms, phrases_for, terms_of
 from mpmodels.io.shapes import Field, Form, Shape, singular
-from mpmodels.io.tables.headings import heading_key, without_brackets, without_unit
+from mpmodels.io.tables.headings import heading_key, taken_apart, without_brackets
 from mpmodels.io.tables.rows import Cell
 
 Part = Literal["value", "entry", "level", "probability", "low", "high", "complement", "sum"]
@@ -27,6 +26,11 @@ class Column(NamedTuple):
     key: str | None = None
     pair: str | None = None
 
+    @property
+    def meaning(self) -> str:
+        """The key of the vocabulary that the column gives."""
+        return "unreliability" if self.part == "complement" else str(self.key) if self.part == "entry" else self.field
+
 
 class RecordList(NamedTuple):
     """The records at one depth of a table: their name in the plural, and their fields."""
@@ -35,56 +39,13 @@ class RecordList(NamedTuple):
     shape: Shape
 
 
-def _combined(firsts: str, seconds: str) -> list[str]:
-    """Each of the first words with each of the second, in both orders."""
-    return [word for a in firsts.split() for b in seconds.split() for word in (a + b, b + a)]
-
-
-def _ends(words: str) -> list[str]:
-    return [*words.split(), *_combined(words, "node nodeid vertex bus id point site city station")]
-
-
-_STARTS = _ends("from source src tail start starting origin begin init initial upstream")
-_ENDS = _ends("to target tgt sink head end ending destination dest dst term terminal final downstream")
-_CAPACITY = ["capacity", "cap", "bandwidth", "performance", *_combined("nominal rated", "capacity performance")]
-_WORKING = [
-    *RELIABILITY_NAMES,
-    "rel",
-    "avail",
-    "pr",
-    *_combined("working success operating operational up survival", "probability prob p"),
-]
-_FAILING = [
-    *("unreliability", "unavailability", "probabilityoffailure", "forcedoutagerate"),
-    *_combined("failure fail down outage", "probability prob p"),
-]
-_SYNONYMS = {
-    "id": ["no", "nr", "number", "name", "index", "label"],
-    "from": _STARTS,
-    "source": _STARTS,
-    "to": _ENDS,
-    "sink": _ENDS,
-    "capacity": _CAPACITY,
-    "performance": _CAPACITY,
-    "max_capacity": _combined("max maximum maximal greatest largest", "capacity cap level state"),
-    "reliability": [*_WORKING, "probabilityofsuccess", "probabilityofworking"],
-    "cost": ["price", "unitcost", "unitprice", "costperunit"],
-    "unit_cost": ["costperunit", "transmissioncost", "unittransmissioncost"],
-    "length": ["distance", "dist", "len"],
-    "lead_time": ["delay", "latency"],
-    "amount": ["quantity", "volume"],
-    "time_limit": ["deadline", "maxtime"],
-    "min_count": _combined("min minimum", "count number n components"),
-    "max_count": _combined("max maximum", "count number n components"),
-    "rate": ["failurerate", "lambda", "λ"],
-    "switch": ["switchreliability"],
-}
 # Other words for a record. Those listed for two records name whichever has no other column.
-_RECORD_SYNONYMS = {
-    "edge": ["arc", "link", "branch"],
-    "node": ["vertex"],
-    "subsystem": ["stage", "component"],
-    "version": ["type", "choice", "alternative", "option", "model", "component", "componenttype", "element"],
+_VERSIONS = "version, type, choice, alternative, option, model, component, component type, element"
+_RECORDS = {
+    "subsystem": "stage, component",
+    "part": "component, subsystem, element, event",
+    "version": _VERSIONS,
+    "option": _VERSIONS,
 }
 # Headings that are too short to be sure of. They give their field only where no other column does.
 _LAST_RESORT = {
@@ -94,12 +55,39 @@ _LAST_RESORT = {
     "unit_cost": ["cost"],
     "reliability": ["r", "q"],
 }
-_BOUNDS: dict[Part, str] = {"low": "low lower min lb lowerbound", "high": "high upper max ub upperbound"}
-_CHANCE = "probabilities|probability|prob|pr|p"
+# The columns of a long table, which has a row for each level.
+_STATES: dict[Part, str] = {
+    "level": "level, capacity level",
+    "probability": "probability, level probability",
+    "sum": "sum, sum probability",
+    "low": "min, min probability",
+    "high": "max, max probability",
+}
+_ENDS: dict[Part, str] = {"low": "min reliability, min r", "high": "max reliability, max r"}
 _NUMBERED = re.compile(r"([^\d,-]*?)((?:(?<![^\W\d])-)?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)([^\d]*)")
 _SUBSCRIPT = re.compile(r"(?<=\w)_\{?[ijke]{1,2}\}?$")
 # In `State 1 (100 Mbps)`, the first number only counts the states.
 STATE_WITH_LEVEL = re.compile(r"(?i)state ?\d+ ?[(\[:] ?(\d[^()\[\]]*)[)\]]?")
+
+
+def _phrases(listed: str) -> list[Terms]:
+    return [terms_of(phrase) for phrase in listed.split(",") if phrase]
+
+
+def record_words(plural: str) -> list[Terms]:
+    """The names for one of these records."""
+    return [terms_of(singular(plural)), *_phrases(_RECORDS.get(singular(plural), ""))]
+
+
+def _leaves(shape: Shape, start: str = "") -> Iterator[tuple[str, Field]]:
+    """The fields that one cell can give, with those of inner records under keys such as `lifetime.rate`."""
+    # `mttf` is short for `lifetime.mttf`, and must not be ambiguous.
+    inner = {key for field in shape.values() if field.form is Form.RECORD and not start for key in field.shape}
+    for name, field in shape.items():
+        if field.form is Form.RECORD and start.count(".") < 2:
+            yield from _leaves(field.shape, f"{start}{name}.")
+        elif field.form not in (Form.AMOUNTS, Form.FORMULAS, Form.GROUP, Form.RECORD) and name not in inner:
+            yield start + name, field
 
 
 class Vocabulary:
@@ -119,70 +107,46 @@ class Vocabulary:
         self.field_names = list(dict.fromkeys(column.field for column, _ in fields))
         self.has_formulas = Form.FORMULAS in last
         self._mappings = [column for column, field in fields if field.form in (Form.AMOUNTS, Form.FORMULAS)]
-        self._entries = {name: self.entry(name) for name in entries if self.amounts and name not in shape}
+        self.entries = {name: self.entry(name) for name in entries if self.amounts and name not in self.field_names}
         self._last_resort = {word: column for column, _ in fields for word in _LAST_RESORT.get(column.field, ())}
+        self._forms: dict[Column, Form] = {}
         # An earlier group's meaning of a heading holds. Within a group, a heading with two meanings is ambiguous.
-        self._known: dict[str, list[Column]] = {}
+        self._known: dict[Terms | str, list[Column]] = {}
         for group in (
-            self._fields(synonyms=False),
-            self._states(),
-            () if self.has_formulas else self._entries.items(),
-            self._fields(synonyms=True),
-            self._reliabilities(),
-            ((heading, Column(-1, "id")) for heading in _id_headings(owner)) if owner else (),
+            ((heading_key(column.field), column) for column, field in fields if field.form is Form.RECORDS),
+            () if self.has_formulas else ((heading_key(name), column) for name, column in self.entries.items()),
+            self._fields(are_own_names=True),
+            self._parts(self.distribution, _STATES),
+            self._fields(are_own_names=False),
+            self._parts(self.reliability, _ENDS),
+            ((terms, Column(-1, "id")) for terms in self._id_phrases(owner)) if owner else (),
         ):
-            found: dict[str, list[Column]] = {}
-            for heading, column in group:
-                if column not in found.setdefault(key := heading_key(heading), []):
-                    found[key].append(column)
+            found: dict[Terms | str, list[Column]] = {}
+            for name, column in group:
+                if column not in found.setdefault(name, []):
+                    found[name].append(column)
             self._known = found | self._known
 
-    def _fields(self, *, synonyms: bool) -> Iterator[tuple[str, Column]]:
+    def _fields(self, *, are_own_names: bool) -> Iterator[tuple[Terms, Column]]:
+        """Each field's names, with or without that of its record before them."""
+        own = slice(1) if are_own_names else slice(None)
         for depth, (plural, shape) in enumerate(self.shapes):
-            record = singular(plural)
-            prefixes = ["", record, *_RECORD_SYNONYMS.get(record, ())]
-            for name, field in shape.items():
-                if field.form in (Form.AMOUNTS, Form.FORMULAS):
-                    continue
-                if field.form is Form.RECORD:
-                    for key in field.shape:
-                        for word in _SYNONYMS.get(key, ()) if synonyms else [key]:
-                            yield from ((before + word, Column(depth, name, "entry", key)) for before in ("", name))
-                    continue
-                for word in _SYNONYMS.get(name, ()) if synonyms else [name]:
-                    is_end = synonyms and name in ("from", "to", "source", "sink")
-                    yield from ((prefix + word, Column(depth, name)) for prefix in ([""] if is_end else prefixes))
-            if "id" in shape:
-                yield from ((word, Column(depth, "id")) for word in (prefixes[2:] if synonyms else [record]))
+            yield from ((terms, Column(depth, "id")) for terms in record_words(plural)[own] if "id" in shape)
+            for path, field in _leaves(shape):
+                name, _, key = path.partition(".")
+                column = Column(depth, name, "entry", key) if key else Column(depth, name)
+                self._forms[column] = field.form
+                for named in (column, column._replace(part="complement"))[: 1 + (name == "reliability")]:
+                    for terms in phrases_for(named.meaning)[own]:
+                        for before in (frozenset(), *record_words(plural), *([terms_of(name)] if key else [])):
+                            yield terms | before, named
 
-    def _states(self) -> Iterator[tuple[str, Column]]:
-        """The columns of a long table, which has a row for each level."""
-        if not self.distribution:
-            return
-        parts: dict[Part, list[str]] = {
-            "level": ["level", "state", *_combined(f"capacity {self.distribution.field}", "level state")],
-            "probability": [*_CHANCE.split("|"), "stateprobability"],
-            "sum": [
-                "sum",
-                "total",
-                "Σ",
-                "Σp",
-                "check",
-                "checksum",
-                *_combined("sum total sumof", _CHANCE.replace("|", " ")),
-            ],
-            **{part: [*ends.split(), *_combined(ends, "p prob probability")] for part, ends in _BOUNDS.items()},
-        }
-        yield from ((word, self.distribution._replace(part=part)) for part, words in parts.items() for word in words)
+    def _parts(self, column: Column | None, parts: dict[Part, str]) -> Iterator[tuple[Terms, Column]]:
+        for part, phrases in parts.items() if column else ():
+            yield from ((terms, column._replace(part=part)) for terms in _phrases(phrases) if column)
 
-    def _reliabilities(self) -> Iterator[tuple[str, Column]]:
-        if not self.reliability:
-            return
-        yield from ((word, self.reliability._replace(part="complement")) for word in _FAILING)
-        for part, ends in _BOUNDS.items():
-            yield from (
-                (w, self.reliability._replace(part=part)) for w in _combined(ends, "reliability availability r")
-            )
+    def _id_phrases(self, record: str) -> Iterator[Terms]:
+        return (terms | more for terms in record_words(record) for more in (frozenset(), *phrases_for("id")))
 
     def entry(self, name: str) -> Column:
         assert self.amounts is not None
@@ -191,39 +155,50 @@ class Vocabulary:
     def field(self, column: Column) -> Field:
         return self.shapes[column.depth].shape[column.field]
 
+    def path(self, column: Column) -> list[str]:
+        """The keys that lead from a record to the column's value."""
+        if column.part != "entry":
+            return [column.field]
+        return [column.field, *(str(column.key).split(".") if column in self._forms else [str(column.key)])]
+
     def form(self, column: Column) -> Form:
         """What the column's cells hold."""
-        if column.depth < 0:
-            return Form.TEXT
-        field = self.field(column)
-        if field.form is Form.RECORD:
-            return field.shape[str(column.key)].form
-        return Form.TEXT if field.form is Form.FORMULAS else field.form
+        form = Form.TEXT if column.depth < 0 else self._forms.get(column) or self.field(column).form
+        return Form.TEXT if form is Form.FORMULAS else form
 
     def knows(self, heading: Cell) -> bool:
         return bool(self.meanings(heading))
 
     def meanings(self, heading: Cell) -> list[Column]:
         """What the heading may mean whatever the other headings are."""
-        text = tidy(str(heading))[:200]
-        if self.has_formulas and text in self._entries:  # In a formula, `P` is a constant and differs from `p`.
-            return [self._entries[text]]
-        if state := STATE_WITH_LEVEL.fullmatch(text):
-            text = state[1]
-        for spelling in dict.fromkeys((text, without_unit(text), _SUBSCRIPT.sub("", without_unit(text)))):
-            if not re.search("[<>≤≥]", spelling):
-                if columns := self._known.get("no" if spelling == "#" else heading_key(spelling)):
-                    return columns
-                if column := self._level(spelling):
-                    return [column]
-        for column in self._mappings:
+        return self.reading(heading)[0]
+
+    def reading(self, heading: Cell) -> tuple[list[Column], str]:
+        """The heading's meanings, and those of its words in brackets that they leave unexplained."""
+        if (text := str(heading)[:200]) in self.entries:  # In a formula, `P` is a constant and differs from `p`.
+            return [self.entries[text]], ""
+        apart = taken_apart(state[1] if (state := STATE_WITH_LEVEL.fullmatch(text)) else text)
+        name = _SUBSCRIPT.sub("", "no" if text == "#" else apart.name)
+        if columns := self._known.get(heading_key(text) or "#") or self._named(f"{name} {apart.aside}"):
+            return columns, ""
+        # In `q (failure probability)` and `Cost (price)`, each explains the other.
+        columns, explained = self._named(name), self._named(apart.aside)
+        if explained and (explained == columns or (len(name) == 1 and not columns)):
+            return explained, ""
+        for column in [] if columns else self._mappings:
             if entry := re.fullmatch(rf"(?i){singular(column.field)}s?[\s._:]+(.+)", text):
-                return [column._replace(part="entry", key=without_brackets(entry[1]))]
-        return []
+                columns = [column._replace(part="entry", key=without_brackets(entry[1]))]
+        return columns, apart.aside
+
+    def _named(self, name: str) -> list[Column]:
+        if re.search("[<>≤≥]", name):
+            return []
+        level = self._level(name.strip())
+        return self._known.get(heading_key(name)) or self._known.get(terms_of(name)) or ([level] if level else [])
 
     def last_resort(self, heading: Cell) -> Column | None:
         """What the heading means if no other column gives that field."""
-        column = self._last_resort.get(key := heading_key(_SUBSCRIPT.sub("", without_unit(heading))))
+        column = self._last_resort.get(key := heading_key(_SUBSCRIPT.sub("", taken_apart(heading).name)))
         return column and column._replace(part="complement" if key == "q" else "value")
 
     def possible_fields(self, headings: Iterable[Cell]) -> set[str]:
@@ -233,31 +208,28 @@ class Vocabulary:
 
     def _level(self, heading: str) -> Column | None:
         """A column for one level: `2`, `p2`, `Pr(x=2)`, `State 2`, `2 low`."""
-        if not self.distribution or not (match := _NUMBERED.fullmatch(heading)) or match[1] == ".":
+        match = _NUMBERED.fullmatch(heading)
+        if not self.distribution or not match or match[1] == "." or "not" in terms_of(heading):
             return None
-        words, after = heading_key(match[1]), heading_key(match[3])
-        if re.fullmatch(rf"(?i)(?:{_CHANCE}) ?[(\[{{].*= ?", match[1]):  # P(anything = 2)
-            words = "p"
-        part: Part = "probability"
-        for bound, ends in _BOUNDS.items():
-            if end := next((end for end in ends.split() if after.endswith(end)), None):
-                part, after = bound, after.removesuffix(end)
+        terms = terms_of(f"{match[1]} {match[3]}")
         # A lone letter is a level's name only in a probability or an equation: `c1` may be anything.
-        letter = "|[xcwgk]i?" if "=" in heading or re.match(_CHANCE, words) else ""
-        names = f"{self.distribution.field}|performance|capacity|cap|levels?|states?|distribution|pmf|of|at"
-        is_level = re.fullmatch(rf"(?:{names}|{_CHANCE}{letter})*+", words + after)
-        return self.distribution._replace(part=part, key=match[2]) if is_level else None
+        if "=" in heading or "probability" in terms:
+            terms = frozenset(term for term in terms if not re.fullmatch("[a-pr-z][ij]?", term))
+        if not terms - {"min", "max"} <= {"probability", "capacity", "level", "distribution", "pmf"}:
+            return None
+        part: Part = "low" if "min" in terms else "high" if "max" in terms else "probability"
+        return self.distribution._replace(part=part, key=match[2])
 
     def half_of_pair(self, heading: Cell) -> tuple[Part, str] | None:
         """Whether the heading may give the level or the probability of a numbered state, and that state's number."""
-        key = heading_key(without_unit(heading) if not re.search(r"\(\d+\)$", str(heading)) else heading)
-        if not self.distribution or not (match := re.fullmatch(r"(\D*)(\d*)(\D*)", key)):
+        numbers = re.findall(r"\d+", name := taken_apart(heading).name)
+        terms = terms_of(name) - set(numbers)
+        if not self.distribution or len(numbers) > 1 or not terms:
             return None
-        words = match[1] + match[3]
-        if re.fullmatch(rf"(?:state|level)?(?:{_CHANCE})(?:of)?(?:state|level)?", words):
-            return "probability", match[2]
-        names = rf"{self.distribution.field}|capacity|cap|performance|level|state|value"
-        return ("level", match[2]) if re.fullmatch(rf"(?:{names}){{1,2}}|[cxgw]", words) else None
+        if terms - {"level"} == {"probability"}:
+            return "probability", "".join(numbers)
+        is_level = terms <= {"capacity", "level", "value"} or terms in ({"c"}, {"x"}, {"g"}, {"w"})
+        return ("level", "".join(numbers)) if is_level else None
 
     def example(self) -> str:
         """The end of a message: a few lines of a table that would be read."""
@@ -291,7 +263,3 @@ class _Hashable(dict[str, Field]):
 
 
 _vocabulary = functools.lru_cache(maxsize=32)(Vocabulary)
-
-
-def _id_headings(record: str) -> list[str]:
-    return [word + end for word in (record, *_RECORD_SYNONYMS.get(record, ())) for end in ("", "id", "no", "name")]

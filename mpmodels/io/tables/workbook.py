@@ -13,29 +13,32 @@ from typing import Any
 
 import openpyxl
 from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.utils.escape import unescape
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.warnings import warn
-from mpmodels.io.numbers import checked, exact
+from mpmodels.io.numbers import Percentage, checked, exact
 from mpmodels.io.sizes import MOST_BYTES, MOST_ROWS, MOST_SHEET_ROWS, MOST_VALUES, check_count
-from mpmodels.io.tables.rows import Cell, Percentage, Row, Uncalculated, without_empty_end
+from mpmodels.io.tables.rows import Cell, Row, Uncalculated, without_empty_end
 
 # Python's warning filters belong to the whole process, so two threads must not change and restore them at once.
 _FILTERS = threading.Lock()
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*\bhidden="(?:1|true)"[^>]*)>')
 
 
 def sheet_rows(content: bytes, sheet: str | None, subject: str, has_header: Callable[[list[Row]], bool]) -> list[Row]:
     """The rows of the `sheet` named; without a name, of the one named after `subject` or the only one with a table."""
     try:
+        content = _as_transitional(content)
         with zipfile.ZipFile(io.BytesIO(content)) as archive, _FILTERS, warnings.catch_warnings():
             # openpyxl warns of every style and extension that it drops, none of which holds data.
             warnings.filterwarnings("ignore", module="openpyxl")
-            _check_size(archive)
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
             title = _choose(book, sheet, subject, has_header)
-            if not (rows := _rows(book[title])):
+            struck: list[str] = []
+            if not (rows := _rows(book[title], struck)):
                 raise InputError(f"the sheet {title!r} is empty")
             if any(isinstance(cell, Uncalculated) for row in rows for cell in row.cells):
                 saved = openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False, data_only=True)
@@ -44,12 +47,25 @@ def sheet_rows(content: bytes, sheet: str | None, subject: str, has_header: Call
             # In its quick mode, openpyxl tells neither merged nor hidden cells.
             source = archive.read(book[title]._worksheet_path)
             _spread_merged(rows, source)
-            _report_hidden(rows, source)
+            _report(_hidden(rows, source), "hidden")
+            _report(struck, "struck out")
             return rows
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook makes openpyxl raise errors of a dozen unrelated types.
         raise InputError(f"not a readable XLSX workbook ({type(error).__name__}: {error})") from None
+
+
+def _as_transitional(content: bytes) -> bytes:
+    """openpyxl does not know Strict Open XML, which for our purposes differs only in the names of its namespaces."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        _check_size(archive)
+        if not any(_STRICT.search(archive.read(name)) for name in archive.namelist() if name.endswith(".rels")):
+            return content
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
+            for name in archive.namelist():
+                usual.writestr(name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name)))
+    return copy.getvalue()
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
@@ -72,7 +88,7 @@ def _choose(book: Any, sheet: str | None, subject: str, has_header: Callable[[li
         raise InputError(f"no sheet is named {sheet!r}; the sheets are {', '.join(titles.values())}")
     if len(titles) == 1:
         return next(iter(titles.values()))
-    sheets = {title: _rows(book[title]) for title in visible}
+    sheets = {title: _rows(book[title], []) for title in visible}
     used = [title for title, rows in sheets.items() if has_header(rows)] or [t for t, rows in sheets.items() if rows]
     if len(used) > 1:
         raise InputError(
@@ -84,7 +100,8 @@ def _choose(book: Any, sheet: str | None, subject: str, has_header: Callable[[li
     return title
 
 
-def _rows(worksheet: Any) -> list[Row]:
+def _rows(worksheet: Any, struck: list[str]) -> list[Row]:
+    """The rows that hold something. The places of those with a cell that is struck out are added to `struck`."""
     # Many programs declare a wrong extent, which would cut rows off.
     worksheet.reset_dimensions()
     rows, count = [], 0
@@ -94,6 +111,8 @@ def _rows(worksheet: Any) -> list[Row]:
         check_count(number, 2 * MOST_ROWS, "rows")
         if values := without_empty_end([_value(cell) for cell in cells]):
             rows.append(Row(number, values))
+            if any(cell.value is not None and cell.has_style and cell.font.strike for cell in cells):
+                struck.append(rows[-1].place)
     return rows
 
 
@@ -140,7 +159,7 @@ def _spread_merged(rows: list[Row], source: bytes) -> None:
             row.cells[left - 1 : right] = [value] * (right - left + 1)
 
 
-def _report_hidden(rows: list[Row], source: bytes) -> None:
+def _hidden(rows: list[Row], source: bytes) -> list[str]:
     numbers = {row.number for row in rows}
     filled = (
         {index for row in rows for index, cell in enumerate(row.cells, 1) if cell != ""} if b"hidden=" in source else ()
@@ -152,9 +171,13 @@ def _report_hidden(rows: list[Row], source: bytes) -> None:
             hidden.append(f"row {given[b'r']}")
         elif tag == b"col":
             hidden += [f"column {get_column_letter(n)}" for n in sorted(filled) if given[b"min"] <= n <= given[b"max"]]
-    if hidden:
-        more = f", with {len(hidden) - 1:,} more that are hidden" if len(hidden) > 1 else ""
-        warn(f"is hidden, and is read like the rest{more}", place=hidden[0])
+    return hidden
+
+
+def _report(places: list[str], state: str) -> None:
+    if places:
+        more = f", with {len(places) - 1:,} more that are {state}" if len(places) > 1 else ""
+        warn(f"is {state}, and is read like the rest{more}; delete what should not count", place=places[0])
 
 
 def _value(cell: Any) -> Cell:
@@ -162,7 +185,8 @@ def _value(cell: Any) -> Cell:
     if cell.data_type == "f":
         return Uncalculated(getattr(value, "text", None) or (value if isinstance(value, str) else "="))
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
+        # Excel stores a carriage return as _x000D_.
+        return "" if value is None else unicodedata.normalize("NFC", unescape(str(value)).strip())
     # A spreadsheet keeps 15 digits; those after them are noise, as in =1-0.95.
     number = checked(Decimal(value)) if isinstance(value, int) else exact(f"{value:.15g}")
     if (pattern := cell.number_format or "General") == "General":

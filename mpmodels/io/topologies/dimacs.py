@@ -38,7 +38,4 @@ def read_dimacs(text: str) -> RawTopology:
                 raise InputError(f"expected a DIMACS line such as {expected!r}, found {shorten(line)}", place=place)
     if promised != str(len(topology.links)):
         warn(f"the `p` line promises {promised} links, and the file has {len(topology.links)}")
-    pairs = {(tail, head) for tail, head, _ in topology.links}
-    if not topology.directed and pairs and all((head, tail) in pairs for tail, head in pairs):
-        warn("every link is listed in both directions, and is read as two parallel links")
     return topology

@@ -3,6 +3,7 @@
 import ast
 import csv
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -14,9 +15,19 @@ from mpmodels.io.numbers import Notation, is_number
 from mpmodels.io.plain import plain
 from mpmodels.io.sizes import MOST_RECORDS, MOST_ROWS, check_count
 from mpmodels.io.tables import cells
+from mpmodels.io.tables.rows import is_comment, is_end_marker
 from mpmodels.io.text import at
 
-_COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%)")
+_WORD_START = re.compile(r"(?<!\S)[#%/]")
+# Within brackets, a row ends at a bracket or a semicolon, except in quotes and in networkx's attributes.
+_ROW = re.compile(r"""(?:"[^"]*"|'[^']*'|\{(?:[^{}:]*+:(?:[^{}]|\{[^{}]*\})*+)?\}|[^()\[\]{};])++""")
+_ASSIGNMENT = re.compile(r"^[\w.]+\s*=\s*(?=[(\[{])")
+# A grid's nodes are pairs themselves: ((0, 0), (0, 1)), or (0, 0) (0, 1) on each line.
+_PAIR_OF_PAIRS = re.compile(
+    r"\(\s*\([^()]*\),\s*\([^()]*\)\s*(?:\)|,\s*[{\d])|\A(?:\(.*?\),? ?\([^()]*\)[^()\n]*\n){2}"
+)
+_COUNTED = r"(?:(?:number of |num_?|# ?)?(?:nodes|vertices|edges|links|arcs)|[nm](?= ?[=:]))"
+_COUNTS = re.compile(rf"(?i)(?:(?:{_COUNTED}[\s=:,]*\d+|\d+\s+{_COUNTED})[\s,;]*)+")
 _EXAMPLE = "\n    from to capacity reliability\n    s a 3 0.9\n    a t 2 0.95"
 
 
@@ -33,7 +44,9 @@ def words_of(line: str) -> list[str]:
     if separator == "," and re.fullmatch(r"[^\s,]+ +[^\s,]+ +0,\d+", bare):
         separator = None
     if bare == line:
-        return [word.strip().strip('"') for word in line.split(separator)]
+        return [
+            word.strip().strip("\"'") if word.strip()[:1] in "\"'" else word.strip() for word in line.split(separator)
+        ]
     return [
         word.strip() for word in next(csv.reader([line[:100_000]], delimiter=separator or " ", skipinitialspace=True))
     ]
@@ -41,7 +54,7 @@ def words_of(line: str) -> list[str]:
 
 def read_edge_list(text: str, columns: Mapping[str, str] | None) -> RawTopology:
     """`columns` may name the cells of a line by their numbers, counted from 1."""
-    lines, columns = _without_counts(_lines(text)), columns or {}
+    lines, columns = _without_counts(_without_markers(lines_of(text))), columns or {}
     by_number = any(heading.isdigit() for heading in columns.values())
     tail = int(columns["from"]) - 1 if columns.get("from", "").isdigit() else 0
     head = int(columns["to"]) - 1 if columns.get("to", "").isdigit() else 1
@@ -57,33 +70,79 @@ def read_edge_list(text: str, columns: Mapping[str, str] | None) -> RawTopology:
                 attributes["reliability"] = cells.probability(words[2])
             elif by_number:
                 attributes |= {str(n): notation.number(w) if is_number(w) else w for n, w in enumerate(words, 1)}
-            ends = cells.name(words[tail]), cells.name(words[head])
+            ends = cells.node_name(words[tail]), cells.node_name(words[head])
         topology.nodes.update({ends[0]: {}, ends[1]: {}})
         topology.add_link(*ends, attributes)
     if has_chances:
         warn("the third column has no heading, and is read as each edge's reliability; a header would settle it")
-    first = {end for link in topology.links[:1] for end in link[:2] if not is_number(end)}
-    if len(lines) > 1 and len(first) == 2 and not any(end in first for link in topology.links[1:] for end in link[:2]):
-        cause = f"{shorten(' '.join(lines[0].words))} is read as an edge, though no other edge meets it"
-        warn(f"{cause}; if it is a header, write 'from to'", place=lines[0].place)
+    _report_strays(lines, topology)
     return topology
 
 
-def _lines(text: str) -> list[_Line]:
+def _report_strays(lines: list[_Line], topology: RawTopology) -> None:
+    """Any two words pass for an edge, so warn of a line that no other meets, or of one word among numbers."""
+    degrees = Counter(end for link in topology.links for end in set(link[:2]))
+    words = [name for name in degrees if not is_number(name)]
+    odd = {name for name in words if degrees[name] == 1} if len(words) < min(4, len(degrees)) else set()
+    odd |= set(filter(cells.is_doubtful_name, words))
+    for line, (tail, head, _) in zip(lines, topology.links, strict=True):
+        if (is_alone := degrees[tail] == degrees[head] == 1 < len(lines)) or odd & {tail, head}:
+            cause = "no other edge meets it" if is_alone else "it is unlike the others"
+            hint = "if it is none, put # before it, or for a header write 'from to'"
+            warn(f"{shorten(' '.join(line.words))} is read as an edge, though {cause}; {hint}", place=line.place)
+            return
+
+
+def lines_of(text: str) -> list[_Line]:
+    """The cells of each line, or of each row of a list or a matrix as Python and MATLAB write them."""
     check_count(text.count("\n"), MOST_ROWS, "rows")
+    texts = {f"line {number}": _without_comment(line) for number, line in enumerate(text.split("\n"), 1)}
+    rows = [(place, line) for place, line in texts.items() if line]
+    if rows and opens_list(rows[0][1]):
+        rows[0] = rows[0][0], _ASSIGNMENT.sub("", rows[0][1])
+        whole = "".join(f"{line}\n" for _, line in rows)
+        if not cells.is_balanced(whole) or _PAIR_OF_PAIRS.search(whole):
+            cause = "put each node whose name has brackets in quotes" if cells.is_balanced(whole) else "one is missing"
+            raise InputError(f"the brackets do not make a list of edges: {cause}")
+        rows = [(place, row) for place, line in rows for row in _ROW.findall(line)]
     lines = []
-    for number, whole_line in enumerate(text.split("\n"), 1):
-        line, brace, rest = _COMMENT.split(whole_line, maxsplit=1)[0].partition("{")
+    for place, row in rows:
+        line, brace, rest = row.partition("{")
         if (line := line.strip(" \t,;")) or brace:
-            place = f"line {number}"
             lines.append(_Line(place, words_of(line), _attributes(brace + rest, place) if brace else {}))
             check_count(len(lines) - 2, MOST_RECORDS, "links")  # Two lines may be counts.
     return lines
 
 
+def opens_list(line: str) -> bool:
+    """Whether the line starts with a bracket that is no part of a name."""
+    words = words_of(line := _ASSIGNMENT.sub("", line))
+    return line[0] in "([{" and not (len(words) > 1 and all(map(cells.is_balanced, words)))
+
+
+def _without_comment(line: str) -> str:
+    """An edge list numbers nothing, so `#1 2` is a comment too."""
+    starts = (mark.start() for mark in _WORD_START.finditer(line))
+    return line[: next((at for at in starts if is_comment(line[at:]) or line[at + 1 : at + 2].isdigit()), None)].strip()
+
+
+def _without_markers(lines: list[_Line]) -> list[_Line]:
+    """The lines without `nodes 3` or `m = 5` at the start, and without `END` or `-1 -1` at the end."""
+    while len(lines) > 1 and _COUNTS.fullmatch(text := " ".join(lines[0].words)):
+        warn(f"{shorten(text)} is read as a count of the nodes or edges, and not as an edge", place=lines[0].place)
+        lines = lines[1:]
+    if len(lines) > 1 and is_end_marker(" ".join(lines[-1].words)):
+        return lines[:-1]
+    last = set(lines[-1].words) if len(lines) > 1 else set()
+    if last in ({"0"}, {"-1"}) and not any(last & set(line.words[:2]) for line in lines[:-1]):
+        warn(f"{shorten(' '.join(lines[-1].words))} is read as the end of the list", place=lines[-1].place)
+        return lines[:-1]
+    return lines
+
+
 def _without_counts(lines: list[_Line]) -> list[_Line]:
     """Many files open with the numbers of nodes and edges. Where that line could be an edge too, it stays one."""
-    for start in (2, 1):
+    for start in () if lines and lines[0].attributes else (2, 1):
         counts = [word for line in lines[:start] for word in line.words]
         if len(lines) <= start or len(counts) > 2 or not all(re.fullmatch("[0-9]{1,9}", count) for count in counts):
             continue

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import filterfalse, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +14,20 @@ from mpmodels.io.documents import parse_document
 from mpmodels.io.formats import READ, WHAT_IS_READ, format_of
 from mpmodels.io.numbers import is_number
 from mpmodels.io.plain import LocatedRecord
+from mpmodels.io.printed import as_plain_text, without_row_labels
 from mpmodels.io.shapes import shape_of
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables.columns import matching
 from mpmodels.io.tables.headings import heading_key
 from mpmodels.io.tables.records import TableReader
+from mpmodels.io.tables.rows import is_comment
 from mpmodels.io.tables.table import is_workbook
 from mpmodels.io.tables.vocabulary import vocabulary_of
 from mpmodels.io.text import decode, read_bytes, reading
 from mpmodels.io.topologies.dimacs import read_dimacs
-from mpmodels.io.topologies.edge_list import read_edge_list, words_of
+from mpmodels.io.topologies.edge_list import opens_list, read_edge_list, words_of
 from mpmodels.io.topologies.gml import read_gml
+from mpmodels.io.topologies.matrix import read_matrix
 from mpmodels.io.topologies.node_link import read_node_link
 from mpmodels.io.topologies.sndlib import read_sndlib
 
@@ -46,9 +50,15 @@ def read_network(
     `columns` names the columns or attributes to read. `tables` reads the file if it is a table.
     """
     with reading(path):
-        found = None if is_workbook(path) else _topology_or_table(path, columns)
+        found = tables.sheet(path, "edges", shape_of(Edge), columns) if is_workbook(path) else _topology_or_text(path)
+        if isinstance(found, str):
+            found = as_plain_text(found)
         if not isinstance(found, RawTopology):
-            return _from_table(tables.records(path, "edges", shape_of(Edge), columns, text=found))
+            found = read_matrix(found) or found
+        if isinstance(found, str) and not _has_header(found := without_row_labels(found), columns):
+            found = read_edge_list(found, columns)
+        if not isinstance(found, RawTopology):
+            return _from_table(tables.records(path, found, "edges", shape_of(Edge), columns))
         if not found.links:
             raise InputError("the topology has no links")
         check_count(len(found.links), MOST_RECORDS, "links")
@@ -59,7 +69,7 @@ def read_network(
         return found, data
 
 
-def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> RawTopology | str:
+def _topology_or_text(path: Path) -> RawTopology | str:
     content = read_bytes(path)
     if content.startswith((b"\x1f\x8b", b"BZh9", b"PK\x03\x04", b"%PDF", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"this is a compressed or binary file. {WHAT_IS_READ}")
@@ -74,6 +84,8 @@ def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> RawTopo
         name = _BY_ENDING.get(path.suffix.lower())
     if name == "XML":
         raise InputError(f"not valid XML: it does not start with '<'. {WHAT_IS_READ}")
+    if name == "JSON" and re.match(r"\s*(?:\[|\{(?![^{}]*:))\s*[^{\s\]}]", text):  # A list of pairs, or a matrix.
+        return text
     if name in _READERS:
         return _READERS[name](text)
     if name:
@@ -81,21 +93,17 @@ def _topology_or_table(path: Path, columns: Mapping[str, str] | None) -> RawTopo
             f"this is a {name} file, and the formats that are read are {READ}. Copy its links into a table like this:"
         )
         raise InputError(f"{cause}\n    from,to,capacity\n    1,2,25900\n    1,3,23400")
-    return _as_table(text, columns) or read_edge_list(text, columns)
+    return text
 
 
-def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
-    """The text to read as a table, if it has a header."""
+def _has_header(text: str, columns: Mapping[str, str] | None) -> bool:
     vocabulary = vocabulary_of("edges", shape_of(Edge))
-    lines = text.split("\n", 50)
-    is_data = [bool(line.strip()) and not line.lstrip().startswith(("#", "%")) for line in lines[:50]]
-    rows = [
-        words_of(re.split(r"\{|\s[#%]\s", line)[0].strip()) for line, used in zip(lines, is_data, strict=False) if used
-    ]
-    if not rows:
-        return None
+    lines = [line for line in map(str.strip, text.split("\n", 50)[:50]) if line]
+    rows = [words_of(re.split(r"\{|\s[#%]\s", line)[0].strip()) for line in lines if not is_comment(line)]
+    if not rows or opens_list(next(filterfalse(is_comment, lines))):
+        return False
     if not columns and all(word.isdigit() for row in rows for word in row) and len(rows[-1]) == 2:
-        return None
+        return False
     named = [heading for heading in (columns or {}).values() if not heading.isdigit()]
 
     def names_ends(words: list[str]) -> bool:
@@ -104,7 +112,7 @@ def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
     for index, words in enumerate(rows):
         keys = set(map(heading_key, words))
         if any(pair <= keys for pair in _SURE_HEADERS) or any(matching(heading, [*words]) for heading in named):
-            return text
+            return True
         # "source sink" or "u v" could be an edge between nodes of those names. Then other lines name them too.
         if len(rows) > 1 and names_ends(words) and not (len(words) == 3 and is_number(words[2])):
             # The same test tells a title above it from an edge.
@@ -112,20 +120,16 @@ def _as_table(text: str, columns: Mapping[str, str] | None) -> str | None:
             names = [name for name in names if len(words) == 2 or not is_number(name)]
             pattern = rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)"
             if len(re.findall(pattern, re.sub(r"(?m)^[ \t]*[#%].*", "", text))) <= len(names):
-                return text
+                return True
     # Nodes may have names such as `p`, but an edge is no line of such words alone, and has at most one number.
     known = [word for word in rows[0] if not is_number(word) and vocabulary.knows(word)]
     is_wordy = any(len(word) > 2 for word in known) and (len(rows[0]) > 3 or known == rows[0])
     if is_wordy and len(rows) > 1 and not columns and not any(word in row for word in known for row in rows[1:]):
-        return text
-    if len(rows[-1]) > 2:
-        # A header may be a comment, or have no heading that is known.
-        comment = is_data.index(True) - 1
-        if comment >= 0 and names_ends(words_of(header := lines[comment].lstrip("#% \t"))):
-            return "\n" * comment + "\n".join([header, *lines[comment + 1 :]])
-        if len(rows) > 1 and len(rows[0]) > 2 and not any(map(is_number, rows[0])):
-            return text
-    return None
+        return True
+    # A header may be a comment, or have no heading that is known.
+    comments = [words_of(line.lstrip("#%/ \t")) for line in takewhile(is_comment, lines)]
+    is_unknown = len(rows) > 1 and len(rows[0]) > 2 and not any(map(is_number, rows[0]))
+    return len(rows[-1]) > 2 and (is_unknown or any(map(names_ends, comments[-1:])))
 
 
 def _from_table(edges: list[LocatedRecord]) -> tuple[RawTopology, dict[str, Any]]:

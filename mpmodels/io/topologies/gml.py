@@ -10,6 +10,7 @@ from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.topology import RawTopology
+from mpmodels.io.printed import without_numpy
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import line_at
 
@@ -19,7 +20,7 @@ _LIST_START = "_networkx_list_start"
 
 def read_gml(text: str) -> RawTopology:
     check_count(len(re.findall(r"edge\s*+\[", text)), MOST_RECORDS, "links")
-    graphs = [value for key, value in _parse(text) if key == "graph" and isinstance(value, list)]
+    graphs = [value for key, value in _parse(without_numpy(text)) if key == "graph" and isinstance(value, list)]
     if len(graphs) != 1:
         raise InputError(f"expected one 'graph [ ... ]', found {len(graphs)}")
     topology = RawTopology(directed=str(dict(graphs[0]).get("directed")).lower() in ("1", "true"))

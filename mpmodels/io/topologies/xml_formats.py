@@ -11,6 +11,7 @@ from defusedxml.ElementTree import iterparse
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.topology import RawTopology
 from mpmodels.io.formats import WHAT_IS_READ
+from mpmodels.io.printed import without_numpy
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
 from mpmodels.io.text import decode
 
@@ -58,7 +59,7 @@ def _graphml(root: Element) -> RawTopology:
     if graph.find("hyperedge") is not None:
         raise InputError("a hyperedge has no meaning in a flow network: replace it by a node and its links")
     keys = root.findall("key")
-    names = {key.get("id"): key.get("attr.name", "") for key in keys}
+    names = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
     defaults = {
         scope: {
             names[key.get("id")]: key.findtext("default")
@@ -69,8 +70,8 @@ def _graphml(root: Element) -> RawTopology:
     }
 
     def attributes(element: Element) -> dict[str, Any]:
-        own = {names.get(data.get("key"), ""): data.text for data in element.findall("data") if data.text}
-        return defaults[element.tag] | own
+        own = {data.get("key", ""): without_numpy(data.text) for data in element.findall("data") if data.text}
+        return defaults[element.tag] | {names.get(key, key): text for key, text in own.items()}
 
     topology = RawTopology(directed=graph.get("edgedefault") == "directed")
     for node in graph.findall("node"):

@@ -136,7 +136,6 @@ def test_one_design(write, name, text):
         ("a.csv", CSV.replace("a", "x", 4), "unknown column 'x1'.*\n    a1,a2,a3"),
         ("a.csv", CSV.partition("\n")[0], "no claims"),
         ("a.csv", CSV + "Total,,,,,1,1,1,1,9\n", "row 4: 'Total' looks like a total"),
-        ("a.csv", "reliability_11,cost\n0.9,5\n", "no column holds the design"),
         ("a.txt", PASTED.replace("2 3 1 6 5", "2 3 1 6"), "line 1: a design has 5 entries, found 4"),
         ("a.txt", "Best design found (2 3 1 6 9)\n" + PASTED, "line 1"),
         ("a.txt", "Best design (2 3 1 6)\n" + PASTED, "line 1"),

@@ -134,7 +134,7 @@ def test_faulty_columns(write, columns, message):
     ("text", "message"),
     [
         ("from,to,0 (Mbps),100 (Mbps),1 (Gbps)\ns,t,0.1,0.1,0.8\n", r"'1 \(Gbps\)' stands beside '0 \(Mbps\)'"),
-        ("from,to,0 (cars),1 (lanes)\ns,t,0.1,0.9\n", "units are not converted"),
+        ("from,to,0 (cars),1 (lanes)\ns,t,0.1,0.9\n", "'cars' is not understood"),
         ("from,to,Capacity (thousands)\ns,t,2\n", "read as they stand"),
         ("from,to,State 1,State 2\ns,t,0.1,0.9\n", "never 0"),
         ("from,to,0,1,Total\ns,t,0.1,0.9,40\n", "'Total' is not read"),
