@@ -22,8 +22,9 @@ from pydantic import (
 from mpmodels.core.constraints import Comparison, Vocabulary, check_constraints, parse
 from mpmodels.core.display import Displayed
 from mpmodels.core.distribution import to_interval
-from mpmodels.core.errors import InputError, suggestion
+from mpmodels.core.errors import InputError
 from mpmodels.core.numbers import shortest, to_count, to_decimal
+from mpmodels.core.vocabulary import hint_for
 from mpmodels.core.warnings import held_back, pass_on
 
 FORMAT = 1
@@ -86,7 +87,7 @@ class Data(BaseModel):
             known = [field.alias or name for name, field in cls.__pydantic_fields__.items()]
             for key in others:
                 if key not in known:
-                    raise InputError(f"unknown key{suggestion(key, known)}", location=(str(key),))
+                    raise InputError(f"unknown key{hint_for(key, known)}", location=(str(key),))
         return data
 
     def replace(self, **changes: Any) -> Self:
