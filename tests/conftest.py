@@ -1,7 +1,11 @@
+import os
 import re
 import signal
 
 import pytest
+
+# The tests are of compiled kernels, so each is compiled at its first call.
+os.environ.setdefault("MPMODELS_COMPILE", "1")
 
 
 def pytest_configure():
