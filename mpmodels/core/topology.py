@@ -24,12 +24,16 @@ _CHANCES = ("reliability", "unreliability", "mttf", "mttr")
 
 @dataclass
 class RawTopology:
-    """`terminals` are the source and the sink, where the file names them."""
+    """`terminals` are the source and the sink, where the file names them.
+
+    `is_complete` says that no default should replace what all links have, as it otherwise does.
+    """
 
     directed: bool = False
     nodes: dict[str, dict[str, Any]] = field(default_factory=dict)
     links: list[tuple[str, str, dict[str, Any]]] = field(default_factory=list)
     terminals: dict[str, str] = field(default_factory=dict)
+    is_complete: bool = False
 
     @classmethod
     def of_graph(cls, graph: Any) -> "RawTopology":

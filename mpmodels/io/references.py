@@ -30,10 +30,17 @@ def resolve_references(data: dict[str, Any], shape: Shape, folder: Path) -> None
     # The resources that the instance limits, and the names in its formulas, may head a column without any prefix.
     entries: list[str] = []
     for key, field in shape.items():
-        if isinstance(mapping := data.get(key), dict) and field.form is Form.AMOUNTS:
+        if key == "constraints" and isinstance(constraints := data.get(key), list):
+            entries += re.findall(r"(?<![\w.\[])[^\W\d]\w*+(?![.\[])", " ".join(map(str, constraints)))
+        elif not isinstance(mapping := data.get(key), dict):
+            continue
+        elif key == "scenarios":
+            entries += [f"reliability.{name}" for name in mapping]
+        elif field.form is Form.AMOUNTS or key == "objectives":
             entries += mapping
-        elif isinstance(mapping, dict) and field.form is Form.FORMULAS:
+        elif field.form is Form.FORMULAS:
             entries += [name for formula in mapping.values() for name in re.findall(r"[^\W\d]\w*", str(formula))]
+    entries = [name for name in entries if not re.fullmatch(r"(un)?(reli|avail)ability(_low|_high)?", name)]
     _Resolver(folder, entries).read_files(data, shape, (), None)
 
 
@@ -142,7 +149,7 @@ class _Resolver:
         topology, found = read_network(path, columns, self.tables)
         network.setdefault("directed", found["directed"])
         network["edges"] = found["edges"]
-        if isinstance(network.get("defaults"), dict) and columns is None:
+        if isinstance(network.get("defaults"), dict) and columns is None and not topology.is_complete:
             _give_way_to_defaults(network["edges"], network["defaults"], path, location)
         if isinstance(listed := network.get("nodes", []), list):
             for index, node in _mappings(listed):

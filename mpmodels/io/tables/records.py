@@ -72,7 +72,7 @@ class TableReader:
             table = with_ends_apart(table, vocabulary)
         if len(vocabulary.shapes) > 1:
             table = with_versions_below(table, vocabulary) if chosen is None else table
-            shape = _in_this_table(vocabulary, list(chosen or table.header.cells))
+            shape = _in_this_table(vocabulary, table, chosen)
             vocabulary = vocabulary_of(subject, shape, self.entries, owner and owner[0])
         reader = _RowReader(path, vocabulary, table, read_columns(table, vocabulary, chosen))
         for index, column in reader.columns.items():
@@ -105,16 +105,19 @@ def _header_score(vocabulary: Vocabulary, chosen: Mapping[str, str] | None, row:
     return sum(_knows(vocabulary, chosen, word) for word in words) + (len(last_resorts) > 1)
 
 
-def _in_this_table(vocabulary: Vocabulary, headings: list[Cell]) -> Shape:
-    """The fields that a table with these headings gives, of a record that can hold others."""
+def _in_this_table(vocabulary: Vocabulary, table: Table, chosen: Mapping[str, str] | None) -> Shape:
+    """The fields that the table gives, of a record that can hold others."""
+    headings: list[Cell] = list(chosen or table.header.cells)
     (_, shape), (inner, inner_shape) = vocabulary.shapes
     if inner in map(heading_key, headings):  # That column holds the paths of other tables.
         return shape | {inner: Field(Form.TEXT, {})}
     if shape[inner].required:
         return shape
-    # A part either has options, which then have all the data, or is fixed.
-    ids = [found for found in map(vocabulary.meanings, headings) if found and found[0].field == "id"]
-    if [Column(1, "id")] in ids or (len(ids) > 1 and any(Column(1, "id") in found for found in ids)):
+    # A part is fixed, unless the table names its options or gives it several rows.
+    ids = [index for index, cell in enumerate(headings) if Column(0, "id") in vocabulary.meanings(cell) and not chosen]
+    is_long = any(column.part == "level" for heading in headings for column in vocabulary.meanings(heading))
+    has_several = any(len(set(table.column(index))) < len(table.rows) for index in ids) and not is_long
+    if has_several or [Column(1, "id")] in map(vocabulary.meanings, headings):
         return {"id": shape["id"], inner: Field(Form.RECORDS, inner_shape, required=True)}
     return {name: field for name, field in shape.items() if name != inner}
 
@@ -140,6 +143,7 @@ class _RowReader:
             i: taken_apart(table.header.cell(i)).places for i, c in columns.items() if is_scaled(c, vocabulary)
         }
         self.paths = {index: vocabulary.path(column) for index, column in columns.items() if column.depth >= 0}
+        self.has_constants = any(column.field == "constants" for column in columns.values())
         self.levels: dict[Cell, str] = {}
         self._report_fractions()
 
@@ -363,10 +367,8 @@ class _RowReader:
             if cells.is_doubtful_name(name) or is_odd or name == self.table.header.cell(index):
                 warn(f"{shorten(name)} is read as a name", place=self.table.place(row, index))
             return name
-        if form is Form.PROBABILITY and str(cell).startswith("{"):  # One for each scenario.
-            return cells.distribution(cell, self.notation)
-        if form is Form.PROBABILITY and self.vocabulary.has_formulas and re.search(r"[a-df-zA-DF-Z]", str(cell)):
-            return cell
+        if form is Form.PROBABILITY and self.has_constants and re.search(r"[a-df-zA-DF-Z]", str(cell)):
+            return cell  # A formula, which validation checks.
         if form is Form.PROBABILITY:
             return cells.reliability(cell, self.places[index], column.part == "complement")
         if self.places.get(index):

@@ -103,9 +103,11 @@ class Vocabulary:
         fields = [(Column(d, name), f) for d, (_, inner) in enumerate(self.shapes) for name, f in inner.items()]
         last = {field.form: column for column, field in fields}
         self.distribution, self.amounts = last.get(Form.DISTRIBUTION), last.get(Form.AMOUNTS)
-        self.reliability = next((column for column, _ in fields if column.field == "reliability"), None)
+        self.reliability = next((column for column, _ in reversed(fields) if column.field == "reliability"), None)
         self.field_names = list(dict.fromkeys(column.field for column, _ in fields))
-        self.has_formulas = Form.FORMULAS in last
+        # Where formulas are the only use of a number, any name may be a constant. Beside resources, it must say so.
+        resources = next((column for column, _ in reversed(fields) if column.field == "resources"), None)
+        self.has_formulas, self.amounts = Form.FORMULAS in last and not resources, resources or self.amounts
         self._mappings = [column for column, field in fields if field.form in (Form.AMOUNTS, Form.FORMULAS)]
         self.entries = {name: self.entry(name) for name in entries if self.amounts and name not in self.field_names}
         self._last_resort = {word: column for column, _ in fields for word in _LAST_RESORT.get(column.field, ())}
@@ -150,6 +152,8 @@ class Vocabulary:
 
     def entry(self, name: str) -> Column:
         assert self.amounts is not None
+        if self.reliability and name.startswith("reliability."):  # It is that of one scenario.
+            return self.reliability._replace(part="entry", key=name.removeprefix("reliability."))
         return self.amounts._replace(part="entry", key=name)
 
     def field(self, column: Column) -> Field:

@@ -73,7 +73,9 @@ def _graphml(root: Element) -> RawTopology:
         own = {data.get("key", ""): without_numpy(data.text) for data in element.findall("data") if data.text}
         return defaults[element.tag] | {names.get(key, key): text for key, text in own.items()}
 
-    topology = RawTopology(directed=graph.get("edgedefault") == "directed")
+    # Tools name their keys, and may fill them with nominal figures. Keys without a name were written by hand.
+    is_complete = not any(key.get("attr.name") for key in keys)
+    topology = RawTopology(directed=graph.get("edgedefault") == "directed", is_complete=is_complete)
     for node in graph.findall("node"):
         topology.add_node(node.get("id"), attributes(node))
     for edge in graph.findall("edge"):
