@@ -9,6 +9,8 @@ One thing does change: where a subsystem has a negative amount, more components 
 concluded from a part of a configuration, and a count that adds no availability may still be needed.
 """
 
+from typing import Any
+
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
@@ -20,7 +22,7 @@ from mpmodels.kinds.redundancy.problem import RedundancyProblem
 _ROUNDS = 20  # Of passing limits on counts from one constraint to the next. To stop early only leaves them higher.
 
 
-def term_amounts(problem: RedundancyProblem, term: Term) -> dict[int | None, Exact]:
+def term_amounts(problem: RedundancyProblem, term: Term) -> dict[Any, Exact]:
     """What one component adds to a term, by the version's column in a row of counts."""
     if term.option is None and term.attribute is None:
         resource = None if term.name == "cost" else term.name

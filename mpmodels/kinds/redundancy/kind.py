@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,10 +10,12 @@ import numpy as np
 
 from mpmodels.core.answers import Assessment, Design, Drawing
 from mpmodels.core.arrays import Floats, Rows
+from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
+from mpmodels.core.numbers import Exact
 from mpmodels.core.resources import Resources
 from mpmodels.flow.structure.drawing import structure_drawing
 from mpmodels.kinds.protocol import DesignKind
@@ -155,13 +158,14 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         return why_infeasible(self.problem, type(self))
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
-        from mpmodels.kinds.redundancy.methods.programme import series, structure
+        from mpmodels.kinds.redundancy.methods.programme.export import exported_model
 
         if design is not None:
             raise InputError("a redundancy design has no model of its own: export without one", place="design")
-        if solver != "milp":
-            raise InputError("a redundancy instance has no CP-SAT model: export it as .lp or .mps")
+        problem = self.searchable(limits := Limits()).for_feasibility
         names = [each.name for each in self.objectives]
-        problem = self.searchable(Limits()).for_feasibility
-        first_model = series.first_model if problem.diagram.is_series else structure.first_model
-        return first_model(problem, names.index(objective) if objective else 0)
+        return exported_model(problem, problem.sides[names.index(objective) if objective else 0], limits)
+
+    def term_value(self, design: Design, term: Term) -> Exact:
+        counts = self.encode(design).tolist()
+        return sum(Fraction(amount) * counts[column] for column, amount in term_amounts(self.problem, term).items())

@@ -13,6 +13,7 @@ from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.chance import NOISE, Chance
 from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import MOST_LOSS as MOST_LOSS
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.core.resources import Resources
@@ -22,7 +23,6 @@ from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
 from mpmodels.kinds.redundancy.generating_function import Performances
 from mpmodels.kinds.redundancy.problem import RedundancyProblem
 
-MOST_LOSS = 1e300 * (1 + NOISE)  # With greater odds against it, a design counts as one that cannot work.
 UNLIMITED = 2**60
 _DEAREST = 2**44  # In units; tens of thousands of the dearest version still add up within 64 bits.
 
@@ -87,6 +87,12 @@ class ScaledProblem:
         unmixed = copy.copy(self)
         unmixed.mixable = np.zeros_like(self.mixable)
         return unmixed
+
+    def with_every_count(self) -> "ScaledProblem":
+        """The same instance, in which a count is of interest as long as it is allowed."""
+        whole = copy.copy(self)
+        whole.count_limits = self.allowed_counts
+        return whole
 
     def versions(self, subsystem: int) -> slice:
         return slice(int(self.starts[subsystem]), int(self.starts[subsystem + 1]))

@@ -152,11 +152,11 @@ def with_constraints(problem, seed):
     rows = np.vstack([rows, np.maximum(rows - 1, 0)])
     kept = kind.decode(draw.choice([*rows[np.isfinite(kind.evaluate_rows(rows)[:, 0])]] or rows))
     parts = [(s.id, v, kept[s.id].get(v.id, 0)) for s in problem.subsystems for v in s.versions]
-    terms = {f"{name}[{v.id}]": Decimal(count) for name, v, count in parts}
+    terms = {f"{name}['{v.id}']": Decimal(count) for name, v, count in parts}
     terms |= {f"{name}.count": Decimal(sum(counts.values())) for name, counts in kept.items()}
     with localcontext(prec=MAX_PREC):
         for value in ["cost", *problem.resource_names]:
-            terms[value] = sum(v.use(None if value == "cost" else value) * count for _, v, count in parts)
+            terms[f"'{value}'"] = sum(v.use(None if value == "cost" else value) * count for _, v, count in parts)
         texts = []
         for _ in range(draw.randint(1, 3)):
             names = draw.sample(list(terms), draw.randint(1, 3))

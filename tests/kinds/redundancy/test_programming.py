@@ -1,10 +1,23 @@
 import math
+import random
+import re
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 import mpmodels
-from tests.kinds.redundancy.instances import assert_agrees, awkward
+from mpmodels import kinds
+from mpmodels.core.limits import Limits
+from mpmodels.models import open_solver
+from tests.kinds.redundancy.instances import (
+    assert_agrees,
+    awkward,
+    every_design,
+    varied,
+    with_constraints,
+    with_structure,
+)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -34,10 +47,10 @@ def test_the_exported_least_cost_is_in_the_instance_s_units(tmp_path, optimum_of
 
 @pytest.mark.parametrize("objective", ["availability_low", "availability_high"])
 def test_with_several_it_is_a_close_bound_and_says_so(objective, tmp_path, optimum_of_file):
-    description = mpmodels.export("lev-4a", path := tmp_path / "model.lp", objective=objective)
+    description = mpmodels.export("redundancy-small-3", path := tmp_path / "model.lp", objective=objective)
     assert "its optimum is a bound" in description
     assert f"the {objective.split('_')[1]} unavailability" in description
-    least = 1 - mpmodels.solve("lev-4a").bounds[objective][0]
+    least = 1 - mpmodels.solve("redundancy-small-3").bounds[objective][0]
     assert 0.95 * least < optimum_of_file(path) <= least
 
 
@@ -71,6 +84,60 @@ def test_an_infeasible_instance_exports_an_infeasible_model(tmp_path, optimum_of
     assert optimum_of_file(path) is None
 
 
-def test_there_is_no_cpsat_model(tmp_path):
-    with pytest.raises(mpmodels.InputError, match=r"\.lp or \.mps"):
-        mpmodels.export("lev-4a", tmp_path / "model.pb")
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("solver", ["milp", "cpsat"])
+def test_every_feasible_design_is_a_solution_of_the_complete_model(solver, seed):
+    """Dominated and useless components included. A design that breaks a limit or a constraint is none."""
+    problem = varied(seed, subsystems=2)
+    problem = with_constraints(problem, seed) if seed % 4 < 2 else problem
+    kind, designs = kinds.of(problem), every_design(problem)
+    feasible = np.isfinite(mpmodels.evaluate_many(problem, designs)[:, 0])
+    draw = np.random.default_rng(seed)
+    for index in [*draw.permutation(np.flatnonzero(feasible))[:5], *draw.permutation(np.flatnonzero(~feasible))[:2]]:
+        model, design = kind.export(None, None, solver), designs[index]
+        assert model.complete
+        for subsystem in problem.subsystems:
+            for version in subsystem.versions:
+                count = design[subsystem.id].get(version.id, 0)
+                model.add_exactly({("choice", subsystem.id, version.id): 1}, count, count, ("fixed",))
+        is_solution = open_solver(solver, model).solve(Limits(workers=1)).values is not None
+        # The availability is relaxed, and so are limits on the amounts of many magnitudes that odd seeds have.
+        is_relaxed = seed % 2 or not re.search(
+            "over|breaks|subsystem . (has|needs|mixes)", kind.assess(design).reason or ""
+        )
+        assert is_solution if feasible[index] else is_relaxed or not is_solution
+
+
+def test_an_instance_with_too_many_configurations_has_no_complete_model(tmp_path):
+    """Its counts have no end, as it has neither a budget nor a max_count."""
+    problem = mpmodels.load("lev-4a").replace(budget=None, min_availability=0.95)
+    assert "must not be extended" in mpmodels.export(problem, tmp_path / "model.lp")
+    with pytest.raises(mpmodels.InputError, match="too large"):
+        mpmodels.build_model(problem, "pyomo")
+
+
+def of_every_cost(seed):
+    """Costs from 1 to 1e9 in one instance, under a budget that the cheap subsystems can just fill."""
+    draw = random.Random(seed)
+    costs = [draw.randint(1, 9) * 10 ** draw.choice([0, 0, 0, 3, 6, 6, 8]) for _ in range(6)]
+    versions = [{"cost": cost, "reliability": Decimal(draw.randint(55, 95)) / 100} for cost in costs]
+    subsystems = [{"min_count": 1, "max_count": 2, "versions": [version]} for version in versions]
+    data = {"subsystems": subsystems, "budget": sum(cost * draw.randint(1, 2) for cost in costs) - draw.randint(0, 90)}
+    problem = mpmodels.RedundancyProblem(**data, min_availability=draw.choice([None, None, 0.3]))
+    return with_structure(problem, seed) if seed % 3 == 0 else problem
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_entries_near_the_solver_s_tolerance_lose_no_design(seed):
+    """Beside a cost of 1e6, one of 1 is as small as the solver's tolerance."""
+    assert_agrees(of_every_cost(seed), "milp", all_ties=False)
+
+
+def test_the_instance_on_which_highs_lost_the_optimum():
+    """A dynamic programme gives its value."""
+    costs, chances = [3 * 10**6, 8 * 10**6, 9 * 10**6, 2 * 10**6, 4, 5, 5], [0.89, 0.85, 0.55, 0.91, 0.75, 0.57, 0.6]
+    subsystems = [
+        {"max_count": 2, "versions": [{"cost": c, "reliability": r}]} for c, r in zip(costs, chances, strict=True)
+    ]
+    result = mpmodels.solve(mpmodels.RedundancyProblem(budget=32999911, subsystems=subsystems), method="milp")
+    assert result.solutions[0].values["availability"] == pytest.approx(0.35240533298282806, rel=1e-12)

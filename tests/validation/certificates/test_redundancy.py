@@ -10,7 +10,7 @@ from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.io.instances import dumps
 from mpmodels.kinds.redundancy.certificate import listing, write_proof
-from tests.kinds.redundancy.instances import awkward, every_design, extreme, varied, with_strategies
+from tests.kinds.redundancy.instances import awkward, every_design, extreme, varied, with_constraints, with_strategies
 from tests.validation.certificates.mutations import assert_no_false_claim_is_accepted
 from validation.certificates.checker.common import Rejected
 from validation.certificates.checker.redundancy import System
@@ -21,8 +21,12 @@ def front(certify):
     return certify("lev-4a")[1]
 
 
-@pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize("make", [awkward, extreme, varied])
+def constrained(seed, **sizes):
+    return with_constraints(varied(seed, **sizes) if seed % 4 else awkward(seed, **sizes), seed)
+
+
+@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("make", [awkward, extreme, varied, constrained])
 def test_whatever_solve_proves_is_certified(make, seed, certify, checked, monkeypatch):
     monkeypatch.setattr(listing, "_FEW_NUMBERS", [0, 10**6][seed % 2])  # With 0, every subsystem has a cap.
     result, data = certify(make(seed))
@@ -37,7 +41,9 @@ def test_whatever_solve_proves_is_certified(make, seed, certify, checked, monkey
 def test_no_changed_certificate_proves_what_enumeration_refutes(seed, certify, checked, monkeypatch):
     monkeypatch.setattr(listing, "_FEW_NUMBERS", [0, 10**6][seed % 2])
     assert_no_false_claim_is_accepted(
-        certify([awkward, extreme, varied][seed % 3](100 + seed, most=3))[1], checked, random.Random(seed)
+        certify([awkward, extreme, varied, constrained, constrained][seed % 5](100 + seed, most=3))[1],
+        checked,
+        random.Random(seed),
     )
 
 
@@ -115,7 +121,7 @@ def odd(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_checker_and_solver_read_an_instance_alike(seed):
     """They agree on which designs are feasible, and on all their values."""
-    problem = odd(seed)
+    problem = odd(seed) if seed % 3 else with_constraints(odd(seed), seed)
     kind = kinds.of(problem)
     system = System(json.loads(dumps(problem), parse_float=Decimal), kind.positions)
     designs = every_design(problem)
@@ -146,3 +152,14 @@ def test_a_short_file_cannot_keep_the_checker_busy(certify, checked):
     data["proof"]["passes"][0]["rows"] *= 20_000
     with pytest.raises(mpmodels.InputError, match="would take too much work"):
         checked(data)
+
+
+def test_a_proof_under_a_constraint_is_none_without_it(certify, checked):
+    """Nor does the optimum without the constraint pass for that with it."""
+    constraints = ["s1.count == s4.count", "s2[1] >= 2"]
+    problem = mpmodels.load("lev-4a")
+    data, plain = certify(problem.replace(constraints=constraints))[1], certify(problem)[1]
+    assert checked(data).valid
+    plain["instance"]["constraints"] = data["instance"].pop("constraints")
+    assert not checked(data).valid
+    assert "breaks the constraint" in checked(plain).reason

@@ -102,8 +102,13 @@ class LabelPass:
         """At most `width` undominated children in one band, and whether those are all."""
         waiting, count, fitted = np.arange(len(parents.use)), 0, True
         children = self._room(3 * width + len(stage.rows))
+        # To leave more of a resource than the later subsystems can use gains nothing, so such labels count as using
+        # the same, and can then beat each other. That forgets a constraint once its last subsystem is passed.
+        ample = self.capacity - stage.most_use
         while True:
             count, done = extend(stage, parents, waiting, band, self.targets, children, count, self.limits.flag)
+            if len(ample) > 1:
+                np.maximum(children.use[:count, 1:], ample[1:], out=children.use[:count, 1:])
             keep = undominated(children.use[:count], children.values[:count], self.plan.goal, self.limits.flag)
             self.limits.check()
             if len(keep) > width:

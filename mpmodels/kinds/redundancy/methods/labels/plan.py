@@ -28,6 +28,7 @@ class LabelStage(NamedTuple):
     values: Floats
     amounts: Floats  # the weighed use, in cells
     least_use: Ints  # of the later subsystems, for each resource
+    most_use: Ints
     least_amount: float  # of the later subsystems; the table's first cell stands for it
     table: Floats  # [cell, row]
 
@@ -75,13 +76,14 @@ def make_plan(
     table = last_table(goal, int(_spare(options, rates, capacity)) + 1)
     limits.reserve(cell_bytes * table.shape[1])
     stages, least_amount = [], 0.0
-    later_use = least_use.sum(axis=0) - least_use.cumsum(axis=0)
+    least, most = np.zeros((2, len(capacity)), np.int64)  # The use of the later subsystems.
     with Threads(limits) as threads:
-        for (subsystem, rows, use, values), rest in zip(options[::-1], later_use[::-1], strict=True):
+        for subsystem, rows, use, values in options[::-1]:
             order = np.argsort(use @ rates, kind="stable")
             rows, use, values = rows[order], use[order], values[order]
-            stage = LabelStage(subsystem, rows, use, values, use @ rates, rest, least_amount, table.T.copy())
+            stage = LabelStage(subsystem, rows, use, values, use @ rates, least, most, least_amount, table.T.copy())
             stages.append(stage)
+            least, most = least + use.min(axis=0), np.minimum(most + use.max(axis=0), capacity)
             table, least_amount = _earlier_table(table, stage, goal, limits, threads), least_amount + stage.amounts[0]
     return LabelPlan(goal, rates, stages[::-1], least_amount, table[goal.weights.shape[1] - 1])
 

@@ -7,6 +7,7 @@ same catalogue, and otherwise begins that pass again.
 """
 
 import hashlib
+import math
 from abc import abstractmethod
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -60,7 +61,10 @@ class LabelTree(Tree):
         self.key = f"redundancy-labels-2 sides {self.sides} attempt {self.attempt}"
 
     def roots(self) -> list[Subtree]:
-        return [OpenRange((0.0,) * len(self.catalogue.problem.sides), FIRST_WIDTH).subtree()]
+        # Under constraints the prices seldom give a first design, without which no bound prunes a wide pass.
+        problem = self.catalogue.problem
+        width = math.ceil(FIRST_WIDTH / WIDENING**2) if len(problem.constraints) else FIRST_WIDTH
+        return [OpenRange((0.0,) * len(problem.sides), width).subtree()]
 
     def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
         bounds, (width, ends, *paused) = subtrees[0]

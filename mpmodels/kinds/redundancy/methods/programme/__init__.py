@@ -1,1 +1,1 @@
-"""Mixed-integer programmes, which HiGHS solves and `export` writes."""
+"""Mixed-integer programmes, which a solver solves and `export` writes. All have a binary for each configuration."""
