@@ -29,6 +29,7 @@ from mpmodels.search.archive import Archive
 from mpmodels.search.tree import Subtree, Tree
 
 _WORK_A_TASK = 10_000_000  # Elements of candidates looked at, which take some hundredths of a second.
+_WORK_A_SUBTREE = 1000  # What any subtree costs besides, in the same units.
 _PARTS = 16
 _LEAST_PRICE = 1e-300  # A smaller one has lost digits, and counts as 0.
 
@@ -157,7 +158,7 @@ def _search(routes: _RouteArrays, stack: _Stack, top: int, depth: int, cutoff: f
     """
     while top <= depth < len(stack.taken) and work > 0:
         count = stack.counts[depth]
-        work -= routes.levels.size + count * (len(routes.elements) // len(routes.groups) + len(routes.capacity))
+        work -= _WORK_A_SUBTREE + routes.levels.size + count * (len(routes.elements) // len(routes.groups) + len(routes.capacity))
         place = _narrow(routes, stack, depth, cutoff)
         if place < 0:
             depth -= 1
