@@ -131,18 +131,24 @@ _FRACTIONS: Operations = {
 }
 
 
+def exact_value(text: str, values: Mapping[str, Exact]) -> Fraction | None:
+    """A formula's value, if every step gives a fraction of up to about 1,200 digits. Raises Undefined."""
+    formula = parse(text)
+    try:
+        return formula.compute({name: Fraction(values[name]) for name in formula.names}, _FRACTIONS)
+    except _Inexact:
+        return None
+
+
 def value_of(text: str, values: Mapping[str, Exact]) -> Fraction:
     """A formula's value, or an InputError that says where it is undefined. Every name in it must have a value.
 
-    It is exact if every step gives a fraction of up to about 1,200 digits. Otherwise it is a decimal x, such that x
-    and 1 - x are right to DIGITS digits or to 1e-400. So a reliability keeps the digits of a rare failure, and
-    `sqrt(2)^2` is 2.
+    Where there is no `exact_value` it is a decimal x, such that x and 1 - x are right to DIGITS digits or to 1e-400.
+    So a reliability keeps the digits of a rare failure, and `sqrt(2)^2` is 2.
     """
     formula = parse(text)
     try:
-        try:
-            value = formula.compute({name: Fraction(values[name]) for name in formula.names}, _FRACTIONS)
-        except _Inexact:
+        if (value := exact_value(text, values)) is None:
             value = _enclosed(lambda: formula.compute({n: _interval(values[n]) for n in formula.names}, INTERVALS))
         if abs(value) > HUGE:
             raise Undefined(_TOO_LARGE)

@@ -13,6 +13,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from mpmodels.core.answers import Design
+from mpmodels.core.constraints import Term
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.reliability_redundancy.problem import ReliabilityRedundancyProblem
 from validation.reference import Infeasible, Marginal, Unaffordable
@@ -34,9 +35,10 @@ def evaluate(problem: ReliabilityRedundancyProblem, design: Design, limits: Limi
             raise Infeasible(f"subsystem {subsystem.id} may not have {count} components of reliability {reliability}")
     if sum(count * -int(reliability.as_tuple().exponent) for count, reliability in chosen.values()) > MOST_DIGITS:
         raise Unaffordable
-    totals, is_marginal = {}, False
+    totals, errors, is_marginal = {}, {}, False
     for name in problem.resources:
         totals[name], error = _total(problem, name, chosen, limits)
+        errors[name] = max(error, Decimal("1e-400")) if error else error
         if name in problem.limits:
             if totals[name] > problem.limits[name] and not _is_near(totals[name], problem.limits[name], error):
                 raise Infeasible(f"its {name} is {totals[name]:.12g}, over the limit of {problem.limits[name]}")
@@ -47,6 +49,19 @@ def evaluate(problem: ReliabilityRedundancyProblem, design: Design, limits: Limi
         raise Infeasible("the system can never work")
     values = {"reliability": works, "unreliability": 1 - works}
     values |= {name: Fraction(total if total.adjusted() > -400 else 0) for name, total in totals.items()}
+
+    def value_of(term: Term) -> Fraction | int:
+        if term == Term(term.name):
+            return values[term.name]
+        return chosen[term.name][0] if term.option is None else chosen[term.name][0] == int(term.option)
+
+    for each in problem.comparisons:
+        total = sum(factor * value_of(term) for term, factor in each.terms.items())
+        doubt = sum(abs(f) * Fraction(errors[t.name]) for t, f in each.terms.items() if t == Term(t.name))
+        if doubt and any(abs(total - side) <= doubt for side in (each.low, each.high) if side is not None):
+            is_marginal = True
+        elif not each.holds(value_of):
+            raise Infeasible(each.reason)
     if is_marginal:
         raise Marginal(values)
     return values

@@ -38,7 +38,7 @@ def write_proof(kind: "ReliabilityRedundancyKind", designs: Sequence[Design], li
         limits.check()
         stack += writer.step(stack.pop())[::-1]
     order = [kind.positions[index] for index in kind.allocation.diagram.elements]
-    resources = list(kind.allocation.limited)
+    resources = [name for name in kind.allocation.limited if isinstance(name, str)]
     return {"order": order, "resources": resources, "pieces": writer.table, "start": start, "steps": writer.steps}
 
 

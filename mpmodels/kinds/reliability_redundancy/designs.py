@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from mpmodels.core.answers import Design, Rounding
+from mpmodels.core.constraints import Term
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.intervals import ZERO, precision
 from mpmodels.core.numbers import to_count, to_decimal
@@ -165,6 +166,7 @@ def _choice(subsystem: ParallelSubsystem, entry: Mapping[str, Any]) -> dict[str,
 def rounding(allocation: Allocation, design: Design) -> Rounding | None:
     """The instance narrowed to the designs that round to this one. None if there is no such design in its ranges."""
     problem, narrowed = allocation.problem, []
+    counts, constraints = [design[s.id]["count"] for s in problem.subsystems], list(problem.constraints)
     for subsystem in problem.subsystems:
         count, reliability = design[subsystem.id]["count"], design[subsystem.id]["reliability"]
         (least, most), (lowest, highest) = _rounds_from(reliability), subsystem.reliabilities
@@ -172,16 +174,21 @@ def rounding(allocation: Allocation, design: Design) -> Rounding | None:
         if count not in subsystem.counts or low > high:
             return None
         ranges = {"reliability": None, "min_reliability": low, "max_reliability": high}
-        narrowed.append(subsystem.replace(min_count=count, max_count=count, **ranges))
+        if constraints:  # They may name any count of the range, so the range stays.
+            narrowed.append(subsystem.replace(**ranges))
+            constraints.append(f"{Term(subsystem.id, str(count))} >= 1")
+        else:
+            narrowed.append(subsystem.replace(min_count=count, max_count=count, **ranges))
     with held_back():  # The instance itself has given the same warnings.
-        box = Allocation(problem.replace(subsystems=narrowed))
+        box = Allocation(problem.replace(subsystems=narrowed, constraints=constraints))
     # The system gets no worse with a better component, so its extremes lie at two corners.
     (worst, most_failure), (best, least_failure) = (
-        _exact_sides(*map(float, allocation.chances(box.min_counts, corner))) for corner in (box.lowest, box.highest)
+        _exact_sides(*map(float, allocation.chances(np.array(counts), corner))) for corner in (box.lowest, box.highest)
     )
     values = {"reliability": (worst, best), "unreliability": (least_failure, most_failure)}
-    for name, usages in box.usages.items():
-        extents = [usage.extent(s.min_count, *s.reliabilities) for usage, s in zip(usages, narrowed, strict=True)]
+    for name in problem.resources:
+        parts = zip(box.usages[name], counts, narrowed, strict=True)
+        extents = [usage.extent(count, *subsystem.reliabilities) for usage, count, subsystem in parts]
         with precision():
             values[name] = sum(extents, ZERO).fractions
     return Rounding(box.problem, values)

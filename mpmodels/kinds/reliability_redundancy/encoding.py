@@ -6,7 +6,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.kinds.encoding import Encoding, nearest_whole
-from mpmodels.kinds.reliability_redundancy.evaluation import from_rows, to_rows
+from mpmodels.kinds.reliability_redundancy.evaluation import to_rows
 
 if TYPE_CHECKING:
     from mpmodels.kinds.reliability_redundancy.kind import ReliabilityRedundancyKind
@@ -33,9 +33,4 @@ class ReliabilityRedundancyEncoding(Encoding):
         return self.nearest_rows(genes.astype(float))
 
     def excess(self, rows: Rows) -> Floats:
-        """On a logarithmic scale, as a cost near r = 1 can be millions of times its limit."""
-        allocation = self._allocation
-        limits = allocation.limits[:, None]
-        totals = np.nan_to_num(allocation.rough_uses(*from_rows(rows), allocation.limited).sum(axis=2), posinf=1e300)
-        scales = np.where(limits == 0, 1.0, np.abs(limits))
-        return np.asarray((np.log(np.maximum(totals - limits, 0) + scales) - np.log(scales)).sum(axis=0))
+        return self._allocation.excess(rows, list(self._allocation.problem.limits))

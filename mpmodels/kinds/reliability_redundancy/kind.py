@@ -2,16 +2,18 @@
 
 import importlib
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mpmodels.core.answers import Assessment, Design, Drawing, Rounding
 from mpmodels.core.arrays import Floats, Rows
+from mpmodels.core.constraints import Term
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
+from mpmodels.core.numbers import Exact
 from mpmodels.flow.structure.diagram import is_series
 from mpmodels.flow.structure.drawing import structure_drawing
 from mpmodels.kinds.protocol import DesignKind
@@ -44,11 +46,11 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
 
     @property
     def value_names(self) -> tuple[str, ...]:
-        return (*CHANCES, *self.allocation.usages)
+        return (*CHANCES, *self.problem.resources)
 
     @cached_property
     def signed_values(self) -> tuple[str, ...]:
-        return tuple(name for name in self.allocation.usages if evaluation.total_range(self.allocation, name).low < 0)
+        return tuple(name for name in self.problem.resources if evaluation.total_range(self.allocation, name).low < 0)
 
     @property
     def positions(self) -> tuple[str, ...]:
@@ -120,20 +122,41 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
         if all_ties and self.allocation.is_continuous:
             cause = "needs fixed reliabilities: with free ones, endlessly many designs tie to within the tolerance"
             raise InputError(cause, place="all ties")
-        return super().new_archive(all_ties)
+        return Archive(1, all_ties)  # `Allocation.offer` compares the constraints together with the limits.
+
+    def constraint_excess(self, rows: Rows) -> Floats:
+        return self.allocation.excess(rows, range(len(self.allocation.sides)))
+
+    def term_value(self, design: Design, term: Term) -> Exact:
+        if term != Term(term.name):
+            return (
+                design[term.name]["count"]
+                if term.option is None
+                else int(term.option == str(design[term.name]["count"]))
+            )
+        choices = zip(self.allocation.usages[term.name], (design[name] for name in self.positions), strict=True)
+        uses = [usage.exactly(choice["count"], choice["reliability"]) for usage, choice in choices]
+        return super().term_value(design, term) if None in uses else sum(filter(None, uses))
+
+    def neighbours(self, row: Rows, generator: np.random.Generator, count: int) -> Rows:
+        counts, reliabilities = from_rows(row)
+        return to_rows(super().neighbours(counts, generator, count), np.tile(reliabilities, (count, 1)))
 
     def methods(self) -> Sequence[Method]:
         unfit = "free reliabilities cannot be listed (grid tries some)" if self.allocation.is_continuous else None
         seconds = 1 + enumeration.seconds(self.allocation)
         programme_seconds = 0.4 if self.allocation.size > _MOST_TO_BRANCH else 1.0
+        method = partial(Method, honours_constraints=True)
         return [
-            Method("branch-and-bound", self._method("search"), 0.5, branches=True),
-            Method("milp", self._method("programme"), programme_seconds, unfit=self._why_no_programme()),
-            Method("enumeration", self._method("enumeration"), seconds, "listing every design", unfit),
+            method("branch-and-bound", self._method("search"), 0.5, branches=True),
+            method(
+                "milp", self._method("programme"), programme_seconds, unfit=self._why_no_programme(), takes_turns=True
+            ),
+            method("enumeration", self._method("enumeration"), seconds, "listing every design", unfit),
             # With fixed reliabilities the grid is every design.
-            Method("grid", self._method("enumeration"), seconds, "listing every design")
+            method("grid", self._method("enumeration"), seconds, "listing every design")
             if unfit is None
-            else Method("grid", self._method("enumeration", "search_grid"), proves=False),
+            else method("grid", self._method("enumeration", "search_grid"), proves=False),
         ]
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
@@ -141,11 +164,9 @@ class ReliabilityRedundancyKind(DesignKind[ReliabilityRedundancyProblem]):
 
         if design is not None:
             raise InputError("a design of this kind has no model of its own: export without one", place="design")
-        if unfit := self._why_no_programme():
-            raise InputError(f"{unfit}: solve it with branch-and-bound")
-        if solver != "milp":
-            raise InputError("a reliability-redundancy instance has no CP-SAT model: export it as .lp or .mps")
-        return CountProgramme(self.allocation, Limits()).model
+        if solver == "cpsat" and self.allocation.is_continuous:
+            raise InputError("CP-SAT cannot hold free reliabilities: use Pyomo")
+        return CountProgramme(self.allocation.prepare(limits := Limits()), limits, complete=True).model
 
     def _why_no_programme(self) -> str | None:
         if self.allocation.is_continuous or not is_series(self.problem.structure, self.positions):

@@ -1,13 +1,16 @@
 """Subsystems of identical components in parallel, whose number and reliability are both to be chosen."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, model_validator
 
+from mpmodels.core.constraints import Term, Vocabulary
 from mpmodels.core.errors import InputError, Location, listed, suggestion
 from mpmodels.core.formulas import FUNCTIONS, RESERVED, FormulaText, SignedNumber, fault_at, parse
+from mpmodels.core.numbers import LARGEST
 from mpmodels.core.schema import Count, Id, Probability, Problem, Record, Records
 from mpmodels.core.warnings import warn
 from mpmodels.flow.structure.data import Structure
@@ -97,6 +100,12 @@ class ReliabilityRedundancyProblem(Problem):
     def resources(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for usage in self._usages() for name in usage))
 
+    def vocabulary(self) -> Vocabulary:
+        """`pump.count` is a subsystem's count, and `pump[3]` is 1 if that count is 3."""
+        counts = {counts: list(map(str, counts)) for counts in {subsystem.counts for subsystem in self.subsystems}}
+        options = {subsystem.id: counts[subsystem.counts] for subsystem in self.subsystems}
+        return Vocabulary(options, dict.fromkeys(options, ("count",)), self.resources)
+
     def _usages(self) -> list[dict[str, str]]:
         return [self.usage, *(subsystem.usage for subsystem in self.subsystems)]
 
@@ -105,6 +114,27 @@ class ReliabilityRedundancyProblem(Problem):
         text = subsystem.usage.get(resource, self.usage.get(resource, "0"))
         constants = self.constants | subsystem.constants
         return Usage(text, tuple((name, constants[name]) for name in sorted(parse(text).names & constants.keys())))
+
+    def share_of(self, subsystem: ParallelSubsystem, terms: Mapping[Term, Fraction]) -> Usage:
+        """What a `subsystem` adds to a sum of a constraint's `terms`."""
+        parts = []
+        for term, factor in terms.items():
+            if term == Term(term.name):
+                parts.append((factor, self.usage_of(subsystem, term.name)))
+            elif term.name == subsystem.id:
+                parts.append((factor, Usage("n") if term.option is None else Usage("1", only_count=int(term.option))))
+        return Usage("0", parts=tuple(parts))
+
+    @model_validator(mode="after")
+    def _check_comparisons(self) -> Self:
+        free = [subsystem for subsystem in self.subsystems if len(set(subsystem.reliabilities)) > 1]
+        for index, each in enumerate(self.comparisons):
+            if max(map(abs, [*each.terms.values(), each.low or 0, each.high or 0])) > LARGEST:
+                raise InputError("its factors and its constant may be up to 1e18", location=("constraints", index))
+            if each.low == each.high and any(self.share_of(s, each.terms).depends_on_reliability for s in free):
+                cause = "a total that depends on a free reliability is hardly ever met exactly: use <= or >="
+                raise InputError(cause, location=("constraints", index))
+        return self
 
     @model_validator(mode="after")
     def _check_formulas(self) -> Self:
@@ -137,10 +167,14 @@ class ReliabilityRedundancyProblem(Problem):
             if action == "name" and name not in known:
                 cause = f"subsystem {subsystem.id} has no constant {name!r}{suggestion(name, known)}"
                 raise InputError(fault_at(usage.text, character, cause), location=location)
+        is_limited = resource in self.limits and not self._is_constrained(resource)
         try:
-            return require_defined(usage, subsystem.counts, *subsystem.reliabilities, resource in self.limits)
+            return require_defined(usage, subsystem.counts, *subsystem.reliabilities, is_limited)
         except InputError as error:
             raise InputError(f"in subsystem {subsystem.id} it {error.cause}", location=location) from None
+
+    def _is_constrained(self, resource: str) -> bool:
+        return any(Term(resource) in each.terms for each in self.comparisons)
 
     def _check_names(
         self, owner: "ReliabilityRedundancyProblem | ParallelSubsystem", used: set[str], location: Location
@@ -154,5 +188,5 @@ class ReliabilityRedundancyProblem(Problem):
         for name in owner.usage:
             if name in CHANCES:
                 raise InputError("a resource needs another name than this", location=(*location, "usage", name))
-            if name not in self.limits and (owner is self or name not in self.usage):
+            if name not in self.limits and not self._is_constrained(name) and (owner is self or name not in self.usage):
                 warn("this resource has no limit, so it is only reported", location=(*location, "usage", name))

@@ -8,9 +8,10 @@ import functools
 import math
 from collections import deque
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
-from mpmodels.core.arithmetic import INTERVALS
+from mpmodels.core.arithmetic import INTERVALS, exact_value
 from mpmodels.core.errors import InputError
 from mpmodels.core.formulas import fault_at, parse
 from mpmodels.core.intervals import BITS, HUGE, ONE, ZERO, Interval, Undefined, precision
@@ -23,24 +24,42 @@ _HALVINGS = 5  # How often `extent` splits a range on which a formula may not be
 
 
 class Usage(NamedTuple):
-    """A formula with the constants that it names. Subsystems that have equal ones share what is computed of them."""
+    """A formula with the constants that it names. Subsystems that have equal ones share what is computed of them.
+
+    A subsystem's share of a constraint adds multiples of other usages, its `parts`. One of those may be 0 at all but
+    its `only_count`.
+    """
 
     text: str
     constants: tuple[tuple[str, Decimal], ...] = ()
+    parts: tuple[tuple[Fraction, "Usage"], ...] = ()
+    only_count: int | None = None
 
     @property
     def depends_on_reliability(self) -> bool:
-        return "r" in parse(self.text).names
+        return "r" in parse(self.text).names or any(part.depends_on_reliability for _, part in self.parts)
 
     def at(self, count: int, reliability: float, bits: int = BITS) -> Interval:
         """A narrow interval around the value at one design."""
         return _value(self, count, reliability if self.depends_on_reliability else 0.0, bits)
 
+    def exactly(self, count: int, reliability: float) -> Fraction | None:
+        """The value at one design, if it is a short fraction."""
+        if self.only_count not in (None, count):
+            return Fraction(0)
+        total = exact_value(self.text, {**dict(self.constants), "n": count, "r": Decimal(repr(reliability))})
+        for factor, part in self.parts:
+            total = None if total is None or (own := part.exactly(count, reliability)) is None else total + factor * own
+        return total
+
     def over(self, count: int | Interval, reliability: Interval | Curve) -> Any:
         """The formula in interval arithmetic, inside a `precision` block. Raises Undefined."""
+        if self.only_count not in (None, count):
+            return ZERO
         values = {name: Interval.of(constant) for name, constant in self.constants}
         variables = {"n": count if isinstance(count, Interval) else Interval.of(count), "r": reliability}
-        return parse(self.text).compute(values | variables, INTERVALS)
+        total = parse(self.text).compute(values | variables, INTERVALS)
+        return sum((INTERVALS["number"](factor) * part.over(count, reliability) for factor, part in self.parts), total)
 
     def curve(self, count: int, low: float, high: float) -> Curve | None:
         """The value and its derivatives in r from `low` to `high`, or None if it may not be smooth there."""

@@ -179,7 +179,7 @@ def test_the_exported_programme_has_the_same_optimum(large_limit, tmp_path):
         for name, value in zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True)
         if value > 0.5
     ]
-    counts = {name.split("_")[1]: name.split("_")[3] for name in chosen if "_has_" in name}
+    counts = dict(name[7:-1].split(",") for name in chosen if name.startswith("choice("))
     assert mpmodels.evaluate(problem, counts).values == mpmodels.solve(problem).solutions[0].values
 
 

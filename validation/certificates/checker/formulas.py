@@ -12,6 +12,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import flint
@@ -44,6 +45,17 @@ def span(*numbers: Any) -> Span:
 ZERO, ONE, TWO, MINUS_ONE, MINUS_TWO, HALF = map(span, (0, 1, 2, -1, -2, 0.5))
 
 
+def ball(number: int | Decimal | Fraction) -> arb:
+    numerator, denominator = number.as_integer_ratio()
+    return arb(numerator) / denominator
+
+
+def add_multiple(x: Expansion, factor: int | Fraction, y: Expansion) -> Expansion:
+    spend(10 * len(y) * CALL_STEPS, "evaluating the formulas")
+    y = _product([span(ball(factor))], y)
+    return [_sum(*pair) for pair in zip(_padded(x, y), _padded(y, x), strict=True)]
+
+
 def enclose(text: str, names: Mapping[str, Expansion]) -> Expansion:
     """The formula's value, and its derivatives if one of the names that it uses has any."""
     spend((3 * len(text) * ctx.prec / 256 + len(names)) * CALL_STEPS, "evaluating the formulas")
@@ -57,9 +69,7 @@ def enclose(text: str, names: Mapping[str, Expansion]) -> Expansion:
             case ast.UnaryOp(sign, operand):
                 return _product([MINUS_ONE if isinstance(sign, ast.USub) else ONE], walk(operand))
             case ast.BinOp(left, ast.Add() | ast.Sub() as sign, right):
-                first, second = walk(left), _product([MINUS_ONE if isinstance(sign, ast.Sub) else ONE], walk(right))
-                pairs = zip(_padded(first, second), _padded(second, first), strict=True)
-                return [_sum(*pair) for pair in pairs]
+                return add_multiple(walk(left), -1 if isinstance(sign, ast.Sub) else 1, walk(right))
             case ast.BinOp(left, ast.Mult(), right):
                 return _product(walk(left), walk(right))
             case ast.BinOp(left, ast.Div(), right):

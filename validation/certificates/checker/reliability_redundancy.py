@@ -21,7 +21,8 @@ from validation.certificates.checker.common import (
     spend,
     whole,
 )
-from validation.certificates.checker.formulas import ONE, ZERO, Expansion, enclose, precision, span
+from validation.certificates.checker.constraints import inequalities
+from validation.certificates.checker.formulas import ONE, ZERO, Expansion, add_multiple, ball, enclose, precision, span
 from validation.certificates.checker.structure import FAILED, WORKS, Node, diagram
 
 LOG_OF_ZERO = -1500  # A line for log q or log p may be this low even where the chance is lower, or 0.
@@ -92,14 +93,17 @@ def _require_tiling(parts: list[Piece], piece: Piece) -> None:
 
 class CheckedSystem:
     def __init__(self, instance: Data, order: list[str], resources: list[str]) -> None:
-        only_keys(instance, "subsystems usage limits constants structure")
-        self.instance, self.order, self.resources = instance, order, resources
+        only_keys(instance, "subsystems usage limits constants structure constraints")
+        self.instance, self.order, self.constraints = instance, order, inequalities(instance)
+        self.resources = [*resources, *range(len(self.constraints))]  # A constraint goes by its number.
         self.subsystems: dict[str, Data] = {subsystem["id"]: subsystem for subsystem in instance["subsystems"]}
         for subsystem in self.subsystems.values():
             only_keys(subsystem, "min_count max_count reliability min_reliability max_reliability constants usage")
-        self.limits = instance.get("limits", {})
+        self.limits = instance.get("limits", {}) | {k: each.most for k, each in enumerate(self.constraints)}
         require(sorted(order) == sorted(self.subsystems), "the order must list every subsystem once")
-        require(sorted(resources) == sorted(self.limits), "the proof must list every limited resource once")
+        require(
+            sorted(resources) == sorted(instance.get("limits", {})), "the proof must list every limited resource once"
+        )
         self.layers = diagram(instance.get("structure"), order)
         (self.root,) = self.layers[0]
         self.in_series = frozenset.intersection(*self.root)  # What is on every minimal path.
@@ -113,7 +117,17 @@ class CheckedSystem:
         low, high = (subsystem.get(f"{end}_reliability", subsystem.get("reliability")) for end in ("min", "max"))
         return Decimal(repr(float(low))), Decimal(repr(float(high)))
 
-    def use(self, name: str, resource: str, count: int, reliability: Expansion) -> Expansion:
+    def use(self, name: str, resource: str | int, count: int, reliability: Expansion) -> Expansion:
+        """What one subsystem uses of a resource, or adds to the left side of a constraint."""
+        if isinstance(resource, int):
+            spend(len(factors := self.constraints[resource].factors) * PYTHON_STEPS + CALL_STEPS, "the constraints")
+            total = [ZERO]
+            for (owner, option, attribute), factor in factors.items():
+                if option is None and attribute is None:
+                    total = add_multiple(total, factor, self.use(name, owner, count, reliability))
+                elif owner == name:
+                    total = add_multiple(total, factor, [span(count if option is None else int(option == str(count)))])
+            return total
         usage, constants = (self.instance.get(k, {}) | self.subsystems[name].get(k, {}) for k in ("usage", "constants"))
         names = {key: [span(value)] for key, value in constants.items()} | {"n": [span(count)], "r": reliability}
         return enclose(usage.get(resource, "0"), names)
@@ -146,14 +160,18 @@ class CheckedSystem:
         require(ends[WORKS] > 0 and not ends[WORKS] < arb("1e-300"), "a design can never work")
         values = {"reliability": float(ends[WORKS]), "unreliability": float(ends[FAILED])}
         owners = (self.instance, *self.subsystems.values())
-        for resource in dict.fromkeys(key for owner in owners for key in owner.get("usage", {})):
+        for resource in dict.fromkeys([*(key for owner in owners for key in owner.get("usage", {})), *self.resources]):
             uses = [self.use(name, resource, count, [span(r)])[0] for name, (count, r) in chosen.items()]
             total = sum((low.union(high) for low, high in uses), arb(0))
             if resource in self.limits:  # Balls cannot show that 3 times 0.1 is 0.3, only that they are very near.
-                excess = total - arb(str(self.limits[resource]))
+                excess = total - ball(self.limits[resource])
                 is_within = excess < arb("1e-500") and not excess > 0
-                require(is_within, f"a design is over the limit on {resource}")
-            values[resource] = float(total)
+                fault = f"is over the limit on {resource}"
+                fault = (
+                    f"breaks the constraint {self.constraints[resource].text}" if isinstance(resource, int) else fault
+                )
+                require(is_within, f"a design {fault}")
+            values |= {resource: float(total)} if isinstance(resource, str) else {}
         return values, ends[FAILED] / ends[WORKS]
 
     @precision(256)
@@ -181,7 +199,7 @@ class CheckedSystem:
         return Piece(name, count, low, high, list(zip(*balls, strict=True)))
 
     def _is_below_use(
-        self, name: str, resource: str, count: int, low: Decimal, high: Decimal, line: Sequence[arb], eighth: arb
+        self, name: str, resource: str | int, count: int, low: Decimal, high: Decimal, line: Sequence[arb], eighth: arb
     ) -> bool:
         """Whether a line is below the least value, or below the chord less the error of linear interpolation."""
         if _is_below(line, [self.use(name, resource, count, [span(low, high)])[0][0]] * 2):
@@ -205,7 +223,7 @@ class CheckedSystem:
             constant, slopes = self._tangent(step["reference"])
             surplus = constant - target
         for resource, multiplier in zip(self.resources, multipliers, strict=True):
-            surplus -= multiplier * arb(str(self.limits[resource]))
+            surplus -= multiplier * ball(self.limits[resource])
         terms, least = {}, dict.fromkeys(self.order, arb.pos_inf())
         for index, piece in pieces.items():
             weights = (*slopes[piece.subsystem], *multipliers)

@@ -14,6 +14,7 @@ from mpmodels.kinds.reliability_redundancy.methods.pieces import COUNT, LINES, R
 from mpmodels.kinds.reliability_redundancy.methods.relaxation import relax, tangent
 
 _BYTES_A_PIECE = 200
+_MOST_PRICED = 40  # The simplex method's work grows with the cube of the limits. Any may be left out of a bound.
 USED = 1e-9  # A vertex with a smaller share counts as unused.
 
 
@@ -101,12 +102,23 @@ class PieceBounds:
         logs, uses = self.vertices(pieces)
         # Powers of two bring the limits to a like size without rounding anything.
         scales = np.ldexp(1.0, np.frexp(np.maximum(np.abs(uses).max(axis=0), np.abs(self.allocation.limits)))[1])
-        prices, limits, starts = multipliers * scales, self.allocation.limits / scales, 2 * self.starts(pieces)
+        starts, priced = 2 * self.starts(pieces), self._priced(pieces, uses, scales, multipliers)
+        prices, limits = (multipliers * scales)[priced], (self.allocation.limits / scales)[priced]
+        uses = np.ascontiguousarray((uses / scales)[:, priced])
         bound, bounds, shares, point, reference, best_prices = relax(
-            self.nodes, self.in_series, starts, logs, uses / scales, limits, cutoff, self.error, prices
+            self.nodes, self.in_series, starts, logs, uses, limits, cutoff, self.error, prices
         )
-        mixture = Mixture(pieces, np.maximum(shares, 0).reshape(-1, 2), point, prices / scales)
-        return Relaxed(bound, bounds, mixture, reference if len(reference) else None, best_prices / scales)
+        last, best = np.zeros((2, len(scales)))
+        last[priced], best[priced] = prices, best_prices
+        mixture = Mixture(pieces, np.maximum(shares, 0).reshape(-1, 2), point, last / scales)
+        return Relaxed(bound, bounds, mixture, reference if len(reference) else None, best / scales)
+
+    def _priced(self, pieces: Floats, uses: Floats, scales: Floats, multipliers: Floats) -> Ints | slice:
+        """The limits that get a multiplier. Of very many, those that had one, then those that can be passed most."""
+        if len(scales) <= _MOST_PRICED:
+            return slice(None)
+        most = np.maximum.reduceat(uses, 2 * self.starts(pieces)[:-1]).sum(axis=0)
+        return np.lexsort(((self.allocation.limits - most) / scales, multipliers == 0))[:_MOST_PRICED]
 
     def vertices(self, pieces: Floats) -> tuple[Floats, Floats]:
         """The two logarithms and the uses at each end of each piece in turn."""

@@ -27,6 +27,7 @@ from mpmodels.kinds.reliability_redundancy.usage import Usage, between
 SUBSYSTEM, COUNT, RELIABILITY, LINES = range(4)
 # Stands for the logarithm of 0. It raises a chance by exp(-1500), which no double can show.
 LOG_OF_ZERO = -1500.0
+_MOST_FACTORS = 1e30  # Far above the sum of a constraint's factors.
 
 Line = tuple[float, float, float, float]  # The line at the two ends, and then the function there.
 
@@ -53,7 +54,7 @@ def _use_line(usage: Usage, count: int, low: float, high: float) -> Line:
     curve = usage.curve(count, low, high)
     is_monotone = curve is not None and curve.slope.has_one_sign
     least = min(values) if is_monotone else usage.extent(count, low, high, halvings=0).floor
-    least = max(least, -HUGE)  # The instance's check has shown that no value is lower.
+    least = max(least, -HUGE * _MOST_FACTORS)  # The instance's check has shown that no value is lower.
     if curve is not None:
         with precision():
             sag = _sag(curve.curvature, low, high)

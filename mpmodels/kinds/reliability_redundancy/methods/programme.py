@@ -1,81 +1,142 @@
-"""Fixed reliabilities in series as a mixed-integer programme: a binary variable for each count of each subsystem.
+"""A mixed-integer programme with a binary variable for each count of each subsystem.
 
-The system's hazard, -log R, is then the sum of the chosen counts' hazards, and every use is a sum too, however
-nonlinear its formula. This is a multiple-choice knapsack with several limits.
+With fixed reliabilities every use is a sum over these variables, however nonlinear its formula. In series so is the
+system's hazard, -log R, and the whole is a multiple-choice knapsack with several limits. Otherwise the programme is
+there for users to extend, and `equations.py` adds what is not linear.
 """
 
 import math
+from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats
+from mpmodels.core.constraints import Term
 from mpmodels.core.fronts import loss_of_log
+from mpmodels.core.intervals import HUGE
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, subsystem_chances, to_rows
+from mpmodels.kinds.reliability_redundancy.evaluation import (
+    Allocation,
+    Resource,
+    subsystem_chances,
+    to_rows,
+    total_range,
+)
+from mpmodels.kinds.reliability_redundancy.methods.equations import add_equations
 from mpmodels.kinds.reliability_redundancy.methods.pricing import offer_priced_design
-from mpmodels.models import LinearModel, open_solver
+from mpmodels.models import open_solver
+from mpmodels.models.choices import Choices
+from mpmodels.models.linear import LinearModel, Name, Number, name_of
 from mpmodels.models.proof import prove_minimum
 from mpmodels.search.runner import ExactRun
 
-# HiGHS holds a row to an absolute 1e-6. Large uses are rounded by more than that, and it then loses designs that meet a
-# limit exactly. So a proof counts in shares of what the limit leaves, and allows this much more.
-_LOOSENING = 1e-5
-# An exported row must not be loosened. It is scaled by a power of two if its numbers are below 1 or have more bits.
-_MOST_BITS = 20
+_LINEAR = "The least -log(reliability), with one count chosen for each subsystem."
+_NONLINEAR = (
+    "Every design, with one count chosen for each subsystem. The unreliability and the uses that depend on a free "
+    "reliability are not linear: the Pyomo model has their equations, and any other form lacks them and an objective."
+)
 
 
 class CountProgramme:
-    """The model, and for each subsystem the variable of each count that can work and may fit."""
+    """A subsystem's options are its counts, from the least."""
 
-    def __init__(self, allocation: Allocation, limits: Limits, loosened: bool = False) -> None:
-        """`loosened` lets designs slightly over a limit through, for a caller that checks each. Raises Stopped."""
-        self.model = model = LinearModel("The least -log(reliability), with one count chosen for each subsystem.")
-        self.variables: list[dict[int, int]] = []
-        hazards, uses = [], []
-        for index, subsystem in enumerate(allocation.problem.subsystems):
-            limits.check()
-            counts, reliability = subsystem.counts, subsystem.reliabilities[0]
-            self.variables.append({count: model.binary(f"{subsystem.id} has {count}") for count in counts})
-            model.add(dict.fromkeys(self.variables[-1].values(), 1), 1, 1)
-            chances = subsystem_chances(np.array(counts), np.full(len(counts), reliability))
-            hazards += [math.log1p(q / p) if p else math.inf for p, q in np.transpose(chances).tolist()]
-            usages = [allocation.usages[name][index] for name in allocation.limited]
-            uses.append(np.array([[usage.at(count, reliability).floor for usage in usages] for count in counts]))
-        # Counts that can never be chosen are ruled out here, as their huge numbers would spoil the solver's scaling.
-        least = np.array([each.min(axis=0) for each in uses])
-        room = allocation.limits - least.sum(axis=0) + 1e-9 * (np.abs(allocation.limits) + np.abs(least).sum(axis=0))
-        extra = np.concatenate([each - each.min(axis=0) for each in uses])
-        is_possible = np.isfinite(hazards) & (extra <= room).all(axis=1)
-        possible = np.flatnonzero(is_possible).tolist()
-        if not is_possible.all():
-            model.add(dict.fromkeys(np.flatnonzero(~is_possible).tolist(), 1), high=0)
-        if loosened:
-            rows, highs = extra[possible] / np.where(room > 0, room, 1), np.full(len(room), 1 + _LOOSENING)
+    def __init__(self, allocation: Allocation, limits: Limits, complete: bool = False) -> None:
+        """If `complete`, it defines the terms that users may constrain. Raises Stopped."""
+        self.allocation, self._limits, subsystems = allocation, limits, allocation.problem.subsystems
+        is_linear = not allocation.is_continuous and allocation.in_series.all()
+        self.model = model = LinearModel(_LINEAR if is_linear else _NONLINEAR, complete=complete)
+        uses = {name: self._uses(name, complete) for name in (allocation.usages if complete else allocation.limited)}
+        hazards = [_hazards(s.counts, s.reliabilities[1]) for s in subsystems]
+        # Counts that no feasible design has get no variable, as their huge numbers would spoil a solver's scaling.
+        allowed = [np.isfinite(own) | ~in_series for own, in_series in zip(hazards, allocation.in_series, strict=True)]
+        for name, limit in allocation.exact_limits.items():
+            if table := uses[name]:
+                least = [min(own) for own in table]
+                room = limit - sum(map(Fraction, least))
+                for fits, own, base in zip(allowed, table, least, strict=True):
+                    fits &= np.array(own, float) <= math.nextafter(room + Fraction(base), math.inf)
+        self.choices = Choices(model, {s.id: list(map(str, s.counts)) for s in subsystems}, allowed)
+        if complete:
+            self._define_terms(uses)
+        for name in allocation.limited:
+            self._add_limit(name, uses[name])
+        if is_linear:
+            model.minimise(self.choices.total(hazards))
         else:
-            rows = np.concatenate(uses)[possible]
-            bits = np.frexp(np.abs(np.vstack([rows, allocation.limits])).max(axis=0))[1]
-            shifts = np.clip(bits, 1, _MOST_BITS) - bits
-            rows, highs = np.ldexp(rows, shifts), np.ldexp(allocation.limits, shifts)
-        for row, high in zip(rows.T if possible else (), highs.tolist(), strict=False):
-            model.add(zip(possible, row, strict=True), high=high)
-        model.minimise({variable: hazards[variable] for variable in possible})
+            model.nonlinear = partial(add_equations, allocation, [name for name in uses if not uses[name]])
+
+    def _uses(self, resource: Resource, exactly: bool) -> list[list[Number]]:
+        """[subsystem][option], rounded down unless it is exact. It is empty if a free reliability plays a part."""
+        table: list[list[Number]] = []
+        for subsystem, usage in zip(self.allocation.problem.subsystems, self.allocation.usages[resource], strict=True):
+            self._limits.check()
+            low, high = subsystem.reliabilities
+            if low < high and usage.depends_on_reliability:
+                return []
+            table.append([usage.at(count, low).floor for count in subsystem.counts])
+            if exactly and max(table[-1]) < HUGE:
+                exact = (usage.exactly(count, low) for count in subsystem.counts)
+                table[-1] = [floor if value is None else value for floor, value in zip(table[-1], exact, strict=True)]
+            else:
+                table[-1] = [int(use) if use == int(use) else use for use in table[-1]]
+        return table
+
+    def _define_terms(self, uses: dict[Resource, list[list[Number]]]) -> None:
+        model, problem = self.model, self.allocation.problem
+        for subsystem, binaries in zip(problem.subsystems, self.choices.binaries, strict=True):
+            counts = {binary: subsystem.counts[option] for option, binary in binaries.items()}
+            model.define(Term(subsystem.id, attribute="count"), counts)
+            if self.allocation.is_continuous:
+                model.continuous(("reliability", subsystem.id), *subsystem.reliabilities)
+        for name in problem.resources:
+            if uses[name]:
+                model.define(Term(name), self.choices.total(uses[name]))
+            else:
+                least, most = map(float, total_range(self.allocation, name).fractions)
+                model.define(Term(name), {model.continuous(("value", name), least, most): 1})
+
+    def _add_limit(self, resource: Resource, uses: list[list[Number]]) -> None:
+        limit: Number = self.allocation.exact_limits[resource]
+        name: Name = ("limit", resource) if isinstance(resource, str) else ("constraint", resource + 1)
+        if not uses:
+            terms = {Term(resource): 1} if isinstance(resource, str) else self.allocation.sides[resource][1]
+            self.model.add_exactly({name_of(term): factor for term, factor in terms.items()}, None, limit, name)
+            return
+        if not self.model.complete:  # A solver tells the counts apart best by what they use beyond the least.
+            least = [min(own) for own in uses]
+            limit -= sum(map(Fraction, least))
+            uses = [[_less(use, base) for use in own] for own, base in zip(uses, least, strict=True)]
+        self.model.add(self.choices.total(uses), high=limit, name=name)
+
+
+def _less(use: Number, base: Number) -> Number:
+    """The difference, rounded down."""
+    return math.nextafter(difference, 0) if isinstance(difference := use - base, float) else difference  # type: ignore[operator]
+
+
+def _hazards(counts: range, reliability: float) -> Floats:
+    works, fails = subsystem_chances(np.array(counts), np.full(len(counts), reliability))
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.log1p(fails / works)
 
 
 def prove(allocation: Allocation, run: ExactRun) -> None:
-    offer_priced_design(allocation, run)
-    programme, archive = CountProgramme(allocation, run.limits, loosened=True), run.archive
+    if not len(archive := run.archive):
+        offer_priced_design(allocation, run)
+    programme = CountProgramme(allocation, run.limits)
 
     def judge(values: Floats) -> float:
-        chosen = [max(variables.items(), key=lambda pair: values[pair[1]]) for variables in programme.variables]
-        programme.model.add({variable: 1 for _, variable in chosen}, high=len(chosen) - 1)  # Never this design again.
-        counts = np.array([count for count, _ in chosen])
+        programme.choices.exclude(options := programme.choices.chosen(values))
+        counts = allocation.min_counts + options
         loss = float(allocation.losses(counts, allocation.lowest))
         if math.isinf(loss) or not allocation.fits(counts, allocation.lowest):
             return math.inf
         archive.offer(to_rows(counts, allocation.lowest), [loss])
         return math.log1p(loss)
 
-    proof = prove_minimum(open_solver("milp", programme.model), judge, run.limits, logarithmic=True, ties=archive.ties)
-    if not proof.closed:
-        archive.raise_floors(loss_of_log(proof.bound))
-        raise Stopped
+    if all(programme.choices.binaries):
+        solver = open_solver("milp", programme.model)
+        if not (proof := prove_minimum(solver, judge, run.limits, logarithmic=True, ties=archive.ties)).closed:
+            archive.raise_floors(loss_of_log(proof.bound))
+            raise Stopped

@@ -27,6 +27,10 @@ Nothing is assumed of the formulas: they need be neither monotone nor convex. A 
 too far below the curves, the pieces that it mixes are halved, which quarters that error. If it mixes two counts, or
 distant reliabilities, the subtree is cut in two between them.
 
+A constraint is one more limit, and none of this assumes that a use is positive. Subsystems in series that are alike in
+everything, the constraints included, can swap their choices. Unless ties are wanted, their counts are searched only in
+falling order.
+
 Bounds hold for every real number in a piece. Only a piece with no double inside it is replaced by its two ends.
 """
 
@@ -34,11 +38,12 @@ import math
 
 import numpy as np
 
-from mpmodels.core.arrays import Floats
+from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.reliability_redundancy.evaluation import LEAST_CHANCE, Allocation
 from mpmodels.kinds.reliability_redundancy.methods.bounds import Mixture, PieceBounds
 from mpmodels.kinds.reliability_redundancy.methods.dividing import divided
+from mpmodels.kinds.reliability_redundancy.methods.pieces import COUNT, SUBSYSTEM
 from mpmodels.kinds.reliability_redundancy.methods.pricing import offer_priced_design
 from mpmodels.kinds.reliability_redundancy.methods.repair import repaired
 from mpmodels.search.archive import Archive
@@ -62,6 +67,11 @@ class AllocationTree(Tree):
 
     def __init__(self, bounds: PieceBounds) -> None:
         self.bounds, self.allocation = bounds, bounds.allocation
+        alike: dict[object, list[int]] = {}
+        for index in np.flatnonzero(bounds.in_series).tolist():
+            subsystem = self.allocation.problem.subsystems[index]
+            alike.setdefault((subsystem.counts, subsystem.reliabilities, bounds.usages[index]), []).append(index)
+        self._twins: list[Ints] = [np.array(group) for group in alike.values() if len(group) > 1]
 
     def roots(self) -> list[Subtree]:
         return [Subtree((0.0,), (self.bounds.root, np.zeros(len(self.allocation.limits))))]
@@ -79,6 +89,8 @@ class AllocationTree(Tree):
         """One step: bound a subtree, try its design, and return what is left of it, the likelier part first."""
         bounds, (pieces, multipliers) = self.bounds, subtree.state
         pieces = pieces[~bounds.over_limits(pieces).any(axis=1)]
+        if self._twins and not archive.ties and bounds.has_every_subsystem(pieces):
+            pieces = self._in_falling_order(pieces)
         if not bounds.has_every_subsystem(pieces):
             return []
         if design := bounds.only_design(pieces):
@@ -97,6 +109,17 @@ class AllocationTree(Tree):
         parts = [pieces[kept]] if answer is None else divided(bounds, answer, cutoff - bound)
         loss = max(subtree.bounds[0], math.expm1(bound) * (1 - bounds.error))
         return [Subtree((loss,), (part, mixture.multipliers)) for part in parts]
+
+    def _in_falling_order(self, pieces: Floats) -> Floats:
+        """Without the counts above all of an earlier twin's, and those below all of a later twin's."""
+        starts, counts, owners = self.bounds.starts(pieces), pieces[:, 0, COUNT], pieces[:, 0, SUBSYSTEM].astype(int)
+        least, most = counts[starts[:-1]], counts[starts[1:] - 1]
+        for twins in self._twins:
+            most[twins], least[twins[::-1]] = (
+                np.minimum.accumulate(most[twins]),
+                np.maximum.accumulate(least[twins[::-1]]),
+            )
+        return pieces[(least[owners] <= counts) & (counts <= most[owners])]
 
     def _cutoff(self, archive: Archive) -> float:
         """The least hazard that is not wanted."""

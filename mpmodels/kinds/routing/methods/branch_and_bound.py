@@ -158,7 +158,11 @@ def _search(routes: _RouteArrays, stack: _Stack, top: int, depth: int, cutoff: f
     """
     while top <= depth < len(stack.taken) and work > 0:
         count = stack.counts[depth]
-        work -= _WORK_A_SUBTREE + routes.levels.size + count * (len(routes.elements) // len(routes.groups) + len(routes.capacity))
+        work -= (
+            _WORK_A_SUBTREE
+            + routes.levels.size
+            + count * (len(routes.elements) // len(routes.groups) + len(routes.capacity))
+        )
         place = _narrow(routes, stack, depth, cutoff)
         if place < 0:
             depth -= 1
