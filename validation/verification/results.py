@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 from mpmodels.core.answers import Design, Table
-from mpmodels.core.results import Result, ResultRecord, SolveResult, design_cells
+from mpmodels.core.results import Result, ResultRecord, SolveResult, design_cells, design_row
 
 Verdict = Literal["optimal", "suboptimal", "infeasible", "undecided", "correct", "wrong"]
 EvaluatorName = Literal[
@@ -74,8 +74,12 @@ class Verification(Result):
 
     def _records(self) -> Table:
         return [
-            {"claim": claim.place, **design_cells(claim.design or {}), **claim.values}
-            | claim.model_dump(include={"verdict", "misreported", "gap", "reason", "evaluator"})
-            | design_cells({"better": claim.better})
+            design_row(
+                claim.design,
+                claim.values,
+                before={"claim": claim.place},
+                after=claim.model_dump(include={"verdict", "misreported", "gap", "reason", "evaluator"})
+                | design_cells({"better": claim.better}),
+            )
             for claim in self.claims
         ]
