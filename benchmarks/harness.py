@@ -21,6 +21,8 @@ import psutil
 
 import mpmodels
 
+os.environ.setdefault("MPMODELS_COMPILE", "1")  # A run that warms up then leaves every kernel compiled.
+
 PAGES = Path(__file__).resolve().parent.parent / "docs" / "benchmarks"
 MPMODELS = (sys.executable, "-m", "mpmodels")
 T = TypeVar("T")

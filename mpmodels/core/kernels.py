@@ -1,23 +1,35 @@
-"""The decorator for Numba kernels, and the way a kernel learns that it must stop."""
+"""The decorator for Numba kernels, and the way a kernel learns that it must stop.
+
+Compiling a method takes ten seconds or more, and a small instance needs a thousandth of that. So a kernel that is not
+in the cache is first interpreted, with the same results. If that goes on, another process compiles it meanwhile.
+What the run itself never needed compiled is compiled afterwards, for the next run.
+"""
 
 import contextlib
 import importlib
+import os
 import sys
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.dispatcher import OmittedArg
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
-from mpmodels.core.compilation import CLOCK
+from mpmodels.core.compilation import ALWAYS_COMPILE, BACKGROUND, CLOCK, Abandoned, Order
 from mpmodels.core.kernel_cache import SourceCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_SECONDS_TO_INTERPRET = 0.3  # For all calls of one kernel, before it is worth compiling. Most take longer to compile.
+
 
 def kernel(function: F) -> F:
-    """Compile on first use, cached on disk and without the GIL. Never fast-math: proofs rest on IEEE arithmetic."""
+    """Compiled when that pays, cached on disk and without the GIL. Never fast-math: proofs rest on IEEE arithmetic."""
     return _compiled(function)
 
 
@@ -31,14 +43,67 @@ def borrowing(function: F) -> F:
     return _compiled(function, _nrt=False)
 
 
+def interpreted_as(function: Callable[..., Any]) -> Callable[[F], F]:
+    """Gives an intrinsic the plain function that stands for it while a kernel is interpreted."""
+
+    def decorate(intrinsic: Any) -> Any:
+        intrinsic.interpreted = function
+        return intrinsic
+
+    return decorate
+
+
 def _compiled(function: F, **options: Any) -> F:
-    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    # It goes uncached if neither the installation nor the user's cache folder can be written, or without its source.
-    with contextlib.suppress(RuntimeError, OSError):
-        compiled._cache = SourceCache(function)  # What cache=True does, with our cache in place of Numba's.
-    return cast(F, compiled)
+    if numba.config.DISABLE_JIT:
+        return function
+    options |= {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(F, _Kernel(function, locals={}, targetoptions=options))
 
 
+class _Kernel(CPUDispatcher):
+    """What numba.njit makes, but with our cache, and interpreted while compiling would not pay."""
+
+    def __init__(self, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> None:
+        super().__init__(function, *arguments, **keywords)
+        self._seconds_left = _SECONDS_TO_INTERPRET
+        # It goes uncached without its source, or if neither the installation nor the user's cache can be written.
+        with contextlib.suppress(RuntimeError, OSError):
+            self._cache = SourceCache(function)
+
+    def _compile_for_args(self, *arguments: Any) -> Callable[..., Any]:
+        """Numba asks what to call only when it has no machine code for these types, so a warm call pays nothing."""
+        if self._cache.cache_path and not os.environ.get(ALWAYS_COMPILE) and OmittedArg not in map(type, arguments):
+            with global_compiler_lock, contextlib.suppress(Abandoned):
+                signature = tuple(map(self.typeof_pyval, arguments))
+                file = self._cache.path(signature, self.targetctx.codegen())
+                if not self.overloads and not file.exists():
+                    result = self._interpret(arguments, Order(self.__module__, self.__name__, signature, file))
+                    return lambda *_: result
+        return super()._compile_for_args(*arguments)
+
+    def _interpret(self, arguments: tuple[Any, ...], order: Order) -> Any:
+        """No other thread runs this kernel meanwhile: it has no machine code, and the compiler's lock is held."""
+        from mpmodels.core.interpreter import interpret
+
+        deadline = time.thread_time() + self._seconds_left
+
+        def goes_on() -> bool:
+            return time.thread_time() < deadline or BACKGROUND.is_coming(order)
+
+        CLOCK.start(aloud=False)
+        try:
+            result = interpret(self.py_func, arguments, goes_on)
+        except Abandoned:
+            BACKGROUND.outrun(order)
+            raise
+        finally:
+            CLOCK.stop()
+            self._seconds_left = deadline - time.thread_time()
+        BACKGROUND.later(order)
+        return result
+
+
+@interpreted_as(lambda flag: int(flag[0]))
 @intrinsic
 def _read_flag(typing_context: Any, flag: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

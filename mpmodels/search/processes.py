@@ -10,13 +10,15 @@ from contextlib import suppress
 from typing import Any
 
 from mpmodels.core import memory
+from mpmodels.core.compilation import ALWAYS_COMPILE
 from mpmodels.core.limits import POLL_SECONDS, Limits
 from mpmodels.search.archive import Archive
 from mpmodels.search.threads import TreeThreads
 from mpmodels.search.tree import Subtree, TaskResult, Tree, run_task
 
 PROCESS_MEGABYTES = 400  # A process needs about so much for its libraries and kernels alone.
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+# One thread each. Their work is long, and a study times it, so they interpret no kernel.
+_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", ALWAYS_COMPILE), "1")
 _SECONDS_BEFORE_PROCESSES = 1.0  # A process takes about so long to start, so a shorter search starts none.
 
 _kept: list[Tree] = []  # In a process that `TreeProcesses` started, its tree.
@@ -29,7 +31,7 @@ def new_process() -> Any:
     """
     from loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
+    return ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT)
 
 
 class TreeProcesses(TreeThreads):
