@@ -6,12 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import mpmodels
 from heuristics import registry, seeding
 from heuristics.results import Improvement, SearchResult
 from heuristics.run import Finished, Run
-from mpmodels import kinds
-from mpmodels.api.arguments import Instance
+from mpmodels.api.arguments import InstanceOrModel, designs_of
 from mpmodels.api.solving import result_fields
 from mpmodels.core.answers import Outcome
 from mpmodels.core.errors import InputError
@@ -22,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def search(
-    problem: Instance,
+    problem: InstanceOrModel,
     algorithm: object = None,
     *,
     seed: int = 1,
@@ -39,7 +37,7 @@ def search(
     two, it runs as long as in the paper.
 
     Args:
-        problem: A problem, an instance file or the name of an example.
+        problem: A problem, an instance file, the name of an example or a `Model`.
         algorithm: A name, a function or a pymoo algorithm. The default is the algorithm of the kind's paper.
         seed: The same seed gives the same result, unless time ends the run.
         generations: The most generations after the initial population.
@@ -49,7 +47,7 @@ def search(
         workers: Threads, for a heuristic that calls an exact method.
         parameters: Values for the algorithm's parameters, or for a function's arguments after the first.
     """
-    kind = kinds.with_designs(mpmodels.load(problem))
+    kind = designs_of(problem)
     chosen = registry.find(kind.problem.kind, algorithm)
     settings = chosen.settings(parameters or {})
     seed = whole(seed, "seed", least=0)
@@ -87,24 +85,24 @@ def search(
         )
 
 
-def algorithms(problem: Instance) -> tuple[str, ...]:
+def algorithms(problem: InstanceOrModel) -> tuple[str, ...]:
     """The names of the heuristics for this instance, the default first.
 
     Args:
-        problem: A problem, an instance file or the name of an example.
+        problem: A problem, an instance file, the name of an example or a `Model`.
     """
-    return tuple(registry.of_kind(kinds.with_designs(mpmodels.load(problem)).problem.kind))
+    return tuple(registry.of_kind(designs_of(problem).problem.kind))
 
 
-def as_pymoo(problem: Instance) -> "PymooProblem":
+def as_pymoo(problem: InstanceOrModel) -> "PymooProblem":
     """The instance as a pymoo problem that any stock algorithm can take. `designs(result.X)` reads the answer.
 
     Args:
-        problem: A problem, an instance file or the name of an example.
+        problem: A problem, an instance file, the name of an example or a `Model`.
     """
     from heuristics.pymoo_bridge import PymooProblem
 
-    return PymooProblem(kinds.with_designs(mpmodels.load(problem)))
+    return PymooProblem(designs_of(problem))
 
 
 def whole(number: Any, place: str, *, least: int) -> int:

@@ -3,18 +3,24 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from heuristics.algorithm import Algorithm
 from heuristics.run import Run
+from mpmodels import kinds
 from mpmodels.api.arguments import given_rows
 from mpmodels.core.answers import Design
 from mpmodels.core.arrays import Floats
 from mpmodels.core.errors import InputError
+from mpmodels.core.numbers import LARGEST
 from mpmodels.core.results import Solution
 from mpmodels.core.schema import Problem
+from mpmodels.core.warnings import held_back
+from mpmodels.kinds.encoding import Encoding, encoding_of
+from mpmodels.kinds.protocol import DesignKind
 
 
 class Evaluator:
@@ -36,15 +42,57 @@ class Evaluator:
         kind = self._run.kind
         return [kind.decode(row) for row in kind.random_rows(self.random, count)]
 
-    def evaluate(self, designs: Any) -> Floats:
+    @property
+    def bounds(self) -> Floats:
+        """A box of real vectors that stand for designs: a row for each variable, with its least and greatest value."""
+        return self._encoding.bounds
+
+    def decode(self, rows: Any) -> list[Design]:
+        """The well-formed design nearest to each of the `rows` of real variables. They cost no evaluation."""
+        variables, size = np.atleast_2d(np.asarray(rows, float)), len(self._encoding.highest)
+        if variables.shape[1:] != (size,) or not np.isfinite(variables).all():
+            raise InputError(f"expected rows of {size} finite numbers, found the shape {variables.shape}", place="rows")
+        return [self._run.kind.decode(row) for row in self._encoding.nearest_rows(variables)] if len(variables) else []
+
+    @overload
+    def evaluate(self, designs: Any, violations: Literal[False] = False) -> Floats: ...
+    @overload
+    def evaluate(self, designs: Any, violations: Literal[True]) -> tuple[Floats, Floats]: ...
+    def evaluate(self, designs: Any, violations: bool = False) -> Floats | tuple[Floats, Floats]:
         """The values of `designs`, as `mpmodels.evaluate_many` takes and gives them.
+
+        With `violations` it returns a pair: the values, and how far each design is from feasible, which is 0 exactly
+        if it is feasible. A design that only breaks a budget, a limit or a constraint then has its values too.
 
         Once the budget or the time is spent, this call ends your function.
         """
         kind = self._run.kind
-        if not len(designs):
-            return np.empty((0, len(kind.value_names)))
-        return self._run.values(given_rows(kind, designs))
+        values, distances = np.empty((0, len(kind.value_names))), np.zeros(len(designs))
+        if len(designs):
+            values = self._run.values(rows := given_rows(kind, designs))
+            if violations and (infeasible := np.isnan(values[:, 0])).any():
+                measured = self._encoding.violation(kind, rows[infeasible])
+                distances[infeasible] = np.where(measured > 0, measured, 1.0)  # Some faults have no measure.
+                columns = [self._unlimited.value_names.index(name) for name in kind.value_names]
+                values[infeasible] = self._unlimited.evaluate_rows(rows[infeasible])[:, columns]
+        return (values, distances) if violations else values
+
+    @cached_property
+    def _encoding(self) -> Encoding:
+        return encoding_of(self._run.kind)
+
+    @cached_property
+    def _unlimited(self) -> DesignKind[Any]:
+        """The same designs and values, with nothing to limit them. These keys mean the same in every kind."""
+        lifted = {
+            "constraints": (),
+            "budget": LARGEST,
+            "limits": dict.fromkeys(getattr(self.problem, "limits", ()), LARGEST),
+            "min_availability": 0,
+        }
+        changes = {key: value for key, value in lifted.items() if getattr(self.problem, key, None) is not None}
+        with held_back():  # The user's own instance has had its warnings.
+            return kinds.with_designs(self.problem.replace(**changes))
 
 
 class UserFunction(Algorithm):

@@ -36,7 +36,7 @@ class Population:
         points = self._run.points(rows)
         excess = np.zeros(len(rows))
         if (infeasible := np.isnan(points[:, 0])).any():
-            excess[infeasible] = self._encoding.excess(rows[infeasible])
+            excess[infeasible] = self._encoding.violation(self._run.kind, rows[infeasible])
         return points, excess
 
     def _keep_best(self, genes: Rows, points: Floats, excess: Floats) -> None:

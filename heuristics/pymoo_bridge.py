@@ -35,15 +35,8 @@ class PymooProblem(Problem):
         self._kind = kind
         self._encoding = encoding = encoding_of(kind)
         self._evaluate_rows = evaluate_rows or kind.evaluate_rows
-        # Half a unit beyond each end gives all the values of a whole variable equal shares of its range.
-        margin = np.where(encoding.is_real, 0.0, 0.5)
-        super().__init__(
-            n_var=len(margin),
-            n_obj=len(kind.objectives),
-            n_ieq_constr=1,
-            xl=encoding.lowest - margin,
-            xu=encoding.highest + margin,
-        )
+        low, high = encoding.bounds.T
+        super().__init__(n_var=len(low), n_obj=len(kind.objectives), n_ieq_constr=1, xl=low, xu=high)
         ranges = zip(encoding.lowest.tolist(), encoding.highest.tolist(), encoding.is_real.tolist(), strict=True)
         self.vars = {
             f"x{index}": Real(bounds=(low, high)) if is_real else Integer(bounds=(int(low), int(high)))
@@ -67,7 +60,7 @@ class PymooProblem(Problem):
         points = PointsOf(self._kind)(self._evaluate_rows(rows))
         infeasible = np.isnan(points[:, 0])
         out["F"] = np.where(infeasible[:, None], _WORST, points)
-        out["G"] = np.where(infeasible, 1 + self._encoding.excess(rows), 0.0)
+        out["G"] = np.where(infeasible, 1 + self._encoding.violation(self._kind, rows), 0.0)
 
     def __deepcopy__(self, _: object) -> "PymooProblem":
         return self  # pymoo copies an algorithm with its problem to save its history; a copy would escape the count.

@@ -33,13 +33,23 @@ class Encoding(ABC):
         self.lowest = np.broadcast_to(lowest, self.highest.shape)
         self.is_real: Mask = np.broadcast_to(np.asarray(is_real, bool), self.highest.shape)
 
+    @property
+    def bounds(self) -> Floats:
+        """A row of two ends for each variable. Half a unit more gives a whole variable's values equal shares."""
+        margin = np.where(self.is_real, 0.0, 0.5)
+        return np.column_stack([self.lowest - margin, self.highest + margin])
+
     @abstractmethod
     def nearest_rows(self, variables: Floats) -> Rows:
         """A well-formed row of the kind for each row of variables, which may be any real numbers, even out of range."""
 
     def excess(self, rows: Rows) -> Floats:
-        """How far each row is from feasible: zero or more. It only guides a search, and may miss a fault."""
+        """How far each row is over the kind's own limits: zero or more. It may miss a fault."""
         return np.zeros(len(rows))
+
+    def violation(self, kind: DesignKind[Any], rows: Rows) -> Floats:
+        """That and the instance's constraints together. A search ranks infeasible designs by it."""
+        return self.excess(rows) + kind.constraint_excess(rows)
 
     def rows(self, genes: Rows) -> Rows:
         """The rows for whole variables that an operator has kept well-formed, without the work of `nearest_rows`."""

@@ -91,3 +91,37 @@ def test_slow_designs_are_evaluated_one_at_a_time_so_that_a_limit_can_end_a_batc
     monkeypatch.setattr(kind, "evaluate_rows", lambda rows: sizes.append(len(rows)) or evaluate_rows(rows))
     heuristics.search(PIPELINE, "random", evaluations=3)
     assert sizes == [1, 1, 1]
+
+
+@pytest.mark.parametrize("name", [name for name in kinds.NAMES if name != "flow"])
+def test_any_vector_in_the_bounds_is_a_design_whose_violation_says_if_it_is_feasible(name):
+    """Feasible designs have the values that `evaluate_many` gives, and no other has a violation of 0."""
+    problem = mpmodels.generate(name, **({"subsystems": 3, "versions": 2} if name == "redundancy" else {}))
+
+    def sample(evaluator):
+        low, high = evaluator.bounds.T
+        designs = evaluator.decode([low, high, *evaluator.random.uniform(low, high, (10, len(low)))])
+        designs += evaluator.random_designs(8)
+        values, violations = evaluator.evaluate(designs, violations=True)
+        plain = mpmodels.evaluate_many(problem, designs)
+        feasible = ~np.isnan(plain[:, 0])
+        assert np.array_equal(violations == 0, feasible) and (violations >= 0).all()
+        assert np.array_equal(values[feasible], plain[feasible])
+        with pytest.raises(InputError, match=f"rows of {len(low)} finite numbers"):
+            evaluator.decode([[0.0] * (len(low) + 1)])
+
+    assert heuristics.search(problem, sample).evaluations == 20
+
+
+@pytest.mark.parametrize("limit", [{"budget": 2}, {"budget": 9, "limits": {"weight": 4}}])
+def test_a_design_over_a_limit_keeps_its_values_and_is_ranked_by_its_violation(limit):
+    """n components of reliability 0.9 in parallel cost n, weigh 2n and fail with probability 0.1^n."""
+    versions = [{"cost": 1, "reliability": 0.9, "resources": {"weight": 2} if "limits" in limit else {}}]
+    problem = {"kind": "redundancy", "subsystems": [{"versions": versions}], **limit}
+
+    def three(evaluator):
+        values, violations = evaluator.evaluate([[2], [3], [4]], violations=True)
+        assert values[:, :2] == pytest.approx(np.array([[0.99, 2], [0.999, 3], [0.9999, 4]]))
+        assert 0 == violations[0] < violations[1] < violations[2]
+
+    assert [solution.values["cost"] for solution in heuristics.search(problem, three).solutions] == [2]
