@@ -54,11 +54,11 @@ def study_pictures(result: "StudyResult") -> Iterator[Picture]:
     for instance, exact in list(result.exact.items())[:_MOST_INSTANCES]:
         runs: RunsByAlgorithm = {}
         for run in result.runs:
-            if run.instance == instance and run.gap is not None:
+            if run.instance == instance and run.status == "finished":
                 runs.setdefault(run.algorithm, []).append(run)
-        if not runs:
+        if all(run.gap is None for own in runs.values() for run in own):
             continue
-        runs = dict(sorted(runs.items(), key=lambda pair: _median(pair[1]).gap or 0))
+        runs = dict(sorted(runs.items(), key=lambda pair: _rank(_median(pair[1]))))
         target = "optimum" if exact.status == "optimal" else "bound"
         if any(run.convergence for own in runs.values() for run in own):
             yield _convergence(instance, runs, target)
@@ -83,7 +83,11 @@ def _fronts(exact: SolveResult, fronts: dict[str, list[Solution]], what: str, na
 
 
 def _median(runs: list["StudyRun"]) -> "StudyRun":
-    return sorted(runs, key=lambda run: (run.gap, run.igd_plus or 0))[len(runs) // 2]
+    return sorted(runs, key=_rank)[len(runs) // 2]
+
+
+def _rank(run: "StudyRun") -> tuple[float, float]:
+    return np.inf if run.gap is None else run.gap, run.igd_plus or 0
 
 
 def _among(runs: Sized, most: int) -> str:
@@ -123,9 +127,10 @@ def _gaps_at(run: "StudyRun", times: Floats) -> Floats:
 
 
 def _gaps(instance: str, runs: RunsByAlgorithm, target: str, is_front: bool) -> Picture:
-    figure, axes = _strips({algorithm: [run.gap or 0.0 for run in own] for algorithm, own in runs.items()})
-    _gap_axis(axes, "x", [run.gap or 0.0 for own in runs.values() for run in own], target)
-    caption = f"The final gap of every run on {instance}."
+    gaps = {algorithm: [run.gap for run in own if run.gap is not None] for algorithm, own in runs.items()}
+    figure, axes = _strips(gaps)
+    _gap_axis(axes, "x", [gap for own in gaps.values() for gap in own], target)
+    caption = f"The final gap of every run on {instance} that found a feasible design."
     if is_front:
         caption += " For a front, it is the widest of the gaps of each objective's best value."
     return Picture(f"gaps_{instance}", caption, figure)
@@ -146,7 +151,7 @@ def _strips(values: dict[str, list[float]]) -> tuple[Figure, Axes]:
     for row, own in enumerate(values.values()):
         # Runs with the same value would hide each other, so each has a height of its own.
         axes.plot(own, row + np.linspace(-0.4, 0.4, len(own) + 2)[1:-1], **run)
-        axes.plot(np.median(own), row, **median, markersize=26)
+        axes.plot(np.median(own) if own else np.nan, row, **median, markersize=26)
     axes.set_yticks(range(len(values)), [literal(algorithm) for algorithm in values])
     axes.set(ylabel="algorithm", ylim=(len(values) - 0.5, -0.5))
     axes.grid(False, axis="y")

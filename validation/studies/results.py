@@ -39,7 +39,11 @@ class StudyRun(ResultRecord):
 
 
 class Summary(ResultRecord):
-    """One algorithm on one instance, over its finished runs. `gap_to` says what gaps are measured from."""
+    """One algorithm on one instance, over its finished runs. `gap_to` says what gaps are measured from.
+
+    The gaps are over the `feasible_runs`, those that found a design. So are `best`, `mean`, `worst` and the sample's
+    `standard_deviation`, which are values of the `objective` where there is only one.
+    """
 
     instance: str
     algorithm: str
@@ -61,6 +65,13 @@ class Summary(ResultRecord):
     igd_plus: float | None
     evaluations: float | None
     seconds: float | None
+    feasible_runs: int | None = None
+    objective: str | None = None
+    best: float | None = None
+    mean: float | None = None
+    worst: float | None = None
+    standard_deviation: float | None = None
+    optimum: float | None = None
 
 
 class Comparison(ResultRecord):

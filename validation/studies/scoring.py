@@ -52,7 +52,7 @@ class Assessor:
             if not assessment.exact:  # A design that is too large to evaluate counts at the least that it is worth.
                 least = solution.values
                 losses = tuple(
-                    Chance(least[o.name], 1 - least[o.name]).loss if o.maximise else loss
+                    Chance(least[o.name], 1 - least[o.name]).loss if o.is_probability else loss
                     for o, loss in zip(self.kind.objectives, losses, strict=True)
                 )
             self._known[text] = solution, losses
@@ -64,8 +64,9 @@ class GroundTruth:
 
     def __init__(self, assess: Assessor, exact: SolveResult, found: Sequence[Floats]) -> None:
         self.objectives = assess.kind.objectives
-        self._is_probability = np.array([objective.maximise for objective in self.objectives])
-        _, losses = assess([solution.design for solution in exact.solutions])
+        self._is_probability = np.array([objective.is_probability for objective in self.objectives])
+        solutions, losses = assess([solution.design for solution in exact.solutions])
+        self.optimum = solutions[0].values[self.objectives[0].name] if exact.status == "optimal" else None
         bounds = [exact.bounds[objective.name][objective.maximise] for objective in self.objectives]
         self.gap_to: Literal["optimum", "bound"] | None = None
         if exact.status == "optimal":
@@ -84,14 +85,13 @@ class GroundTruth:
 
     def losses_of(self, values: Floats) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(self._is_probability, np.maximum(1 - values, 0) / values, values)
+            amounts = np.stack([each.loss(values[..., index]) for index, each in enumerate(self.objectives)], axis=-1)
+            return np.where(self._is_probability, np.maximum(1 - values, 0) / values, amounts)
 
     def gap(self, losses: Floats) -> float | None:
-        """The widest of the gaps of each objective's best value; 1 with no feasible design."""
-        if self.gap_to is None:
+        """The widest of the gaps of each objective's best value. Without a feasible design there is none."""
+        if self.gap_to is None or not len(losses):
             return None
-        if not len(losses):
-            return 1.0
         best = losses.min(axis=0)
         pairs = zip(self.objectives, best.tolist(), self._floors.tolist(), strict=True)
         measure = Objective.gap if self.gap_to == "optimum" else Objective.gap_to_bound

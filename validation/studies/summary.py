@@ -110,7 +110,7 @@ def _score(
 
 def _summarise(attempts: Sequence[StudyRun], truth: GroundTruth) -> Summary:
     runs = [run for run in attempts if run.status == "finished"]
-    winners, gaps = [run for run in runs if run.hit], [run.gap for run in runs]
+    winners, gaps = [run for run in runs if run.hit], [run.gap for run in runs if run.solutions]
     judged = bool(runs) and truth.gap_to == "optimum"
     low, high = rate_interval(len(winners), len(runs)) if judged else (None, None)
     return Summary(
@@ -134,7 +134,21 @@ def _summarise(attempts: Sequence[StudyRun], truth: GroundTruth) -> Summary:
         igd_plus=_over(run.igd_plus for run in runs),
         evaluations=_over(run.evaluations for run in runs),
         seconds=_over(run.seconds for run in runs),
+        feasible_runs=len(gaps),
+        **({} if truth.is_front else _value_figures(runs, truth)),
     )
+
+
+def _value_figures(runs: Sequence[StudyRun], truth: GroundTruth) -> dict[str, Any]:
+    """What papers print of one objective, over the runs that found a feasible design."""
+    (objective,) = truth.objectives
+    values = sorted(
+        (run.solutions[0].values[objective.name] for run in runs if run.solutions), reverse=objective.maximise
+    )
+    figures: dict[str, Any] = {"objective": objective.name, "optimum": truth.optimum}
+    if values:
+        figures |= {"best": values[0], "mean": statistics.mean(values), "worst": values[-1]}
+    return figures | {"standard_deviation": statistics.stdev(values) if len(values) > 1 else None}
 
 
 def _compare(finished: dict[str, list[_Scored]], truth: GroundTruth) -> list[Comparison]:
@@ -165,6 +179,6 @@ def _compare(finished: dict[str, list[_Scored]], truth: GroundTruth) -> list[Com
 
 
 def _over(figures: Iterable[float | None], statistic: Callable[[list[Any]], float] = statistics.fmean) -> float | None:
-    """None if any figure is missing: leaving out the runs that found nothing would flatter the rest."""
+    """None if any figure is missing."""
     listed = list(figures)
     return None if not listed or None in listed else float(statistic(listed))

@@ -7,7 +7,8 @@ from mpmodels.core.errors import listed
 from mpmodels.core.wording import counted, design_text, percent_text
 from mpmodels.views.sheets import Sheet, rounded, sheet, stop_text
 from mpmodels.views.view import View
-from validation.studies.results import Comparison, PooledFront, StudyResult, StudyRun, Summary
+from validation.studies.results import Comparison, PooledFront, StudyResult, StudyRun
+from validation.studies.table import summary_cells
 
 _MOST_WINS_NAMED = 3
 
@@ -18,14 +19,16 @@ def view(result: StudyResult) -> View:
     wins = [f"{c.algorithm} beats {c.rival} on {c.instance}" for c in result.comparisons if c.verdict == "better"]
     if 0 < len(wins) <= _MOST_WINS_NAMED:
         sentences.append(f"By rank tests, {listed(wins)}.")
-    if any(row.gap_to != "optimum" for row in result.summary):
+    if any(exact.stop_reason for exact in result.exact.values()):
         sentences.append("Where the exact solve was cut short, gaps are to its bound and overstate the true ones.")
+    if empty := sum(run.status == "finished" and not run.solutions for run in result.runs):
+        sentences.append(f"{counted(empty, 'run')} found no feasible design, and the values and gaps are the others'.")
     if failed := [run for run in result.runs if run.status == "failed"]:
         sentences.append(f"{counted(len(failed), 'run')} failed.")
     if result.status == "stopped":
         cause = stop_text(result) if result.stop_reason else "The cluster failed before the last run"
         sentences.append(f"{cause}; with a store, the same command resumes it.")
-    sheets = [sheet("Summary", map(_summary_row, result.summary), keys=2)]
+    sheets = [sheet("Summary", summary_cells(result._records()), keys=2)]
     # Each pair is in the result both ways round, and is shown once, with the stronger first.
     pairs = [c for c in result.comparisons if (c.win_probability, c.rival) > (0.5, c.algorithm)]
     if pairs:
@@ -61,24 +64,6 @@ def _pooled_row(front: PooledFront) -> dict[str, Any]:
 def _pooled_designs(front: PooledFront) -> Sheet:
     rows = ({**solution.values, "design": design_text(solution.design)} for solution in front.solutions)
     return replace(sheet(f"The front of all runs on {front.instance}", rows, ("design",)), is_folded=True)
-
-
-def _summary_row(row: Summary) -> dict[str, Any]:
-    interval = f"{percent_text(row.hit_rate_low)} to {percent_text(row.hit_rate_high)}"
-    return {
-        "instance": row.instance,
-        "algorithm": row.algorithm,
-        "hits": None if row.hits is None else f"{row.hits}/{row.runs}",
-        "95% interval": None if row.hit_rate is None else interval,
-        "median gap": _share(row.median_gap),
-        "gap to": row.gap_to,
-        "coverage": _share(row.coverage),
-        "hypervolume": _share(row.hypervolume_ratio),
-        "IGD+": rounded(row.igd_plus),
-        "evaluations": row.evaluations and round(row.evaluations),
-        "to hit": row.evaluations_to_optimum and round(row.evaluations_to_optimum),
-        "seconds": rounded(row.seconds),
-    }
 
 
 def _comparison_row(row: Comparison) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def test_figures_of_runs_whose_course_is_known():
     assert (late.hits, late.hit_rate, late.mean_gap, late.evaluations_to_optimum) == (6, 1, 0, 3)
     assert (late.gap_to, late.coverage, late.hit_rate_low) == ("optimum", None, pytest.approx(0.025 ** (1 / 6)))
     assert (never.hits, never.evaluations_to_optimum, never.mean_gap) == (0, None, pytest.approx(gap, abs=1e-4))
-    assert (nothing.runs, nothing.worst_gap) == (6, 1)
+    assert (nothing.runs, nothing.feasible_runs, nothing.worst_gap, nothing.best) == (6, 0, None, None)
     assert [(step.evaluations, step.gap) for step in result.runs[0].convergence] == [(1, never.best_gap), (3, 0)]
     pairs = {(c.algorithm, c.rival): c for c in result.comparisons}
     winner, loser = pairs["late", "never"], pairs["never", "late"]
@@ -58,7 +58,7 @@ def test_figures_of_fronts():
     assert (part.hits, part.coverage) == (0, 4 / 13)
     assert (part.hypervolume_ratio, part.igd_plus) == pytest.approx((volumes[0] / volumes[1], distances.mean()))
     assert (none.coverage, none.hypervolume_ratio, none.igd_plus) == (0, 0, None)
-    assert study("allocation-6-edges", trying(), seeds=1).runs[0].gap == 1
+    assert study("allocation-6-edges", trying(), seeds=1).runs[0].gap is None
     assert {(c.measure, c.verdict) for c in result.comparisons} == {("igd_plus", "undecided")}
 
 
@@ -199,3 +199,17 @@ def test_the_examples_in_the_docs_run(page):
         if isinstance(result := names["result"], StudyResult):
             assert all(run.solutions for run in result.runs)
     assert names["designs"] if page == "heuristics.md" else result.summary[0].algorithm == "my GA"
+
+
+def test_the_summary_has_the_figures_that_papers_print_on_screen_and_in_latex():
+    """Of three runs one finds the optimum, one the paper's other sequence, and one nothing, which is no gap of 100%."""
+    answers = iter([[BEST], [list(range(1, 11))], []])
+    result = study(PIPELINE, {"mine": lambda _: next(answers)}, seeds=3)
+    (row,) = result.summary
+    assert (row.runs, row.feasible_runs, row.objective) == (3, 2, "expected_cost")
+    figures = (row.best, row.mean, row.worst, row.standard_deviation, row.optimum)
+    assert figures == pytest.approx((56.457, 62.339, 68.22, (68.22 - 56.457) / 2**0.5, 56.457), abs=0.005)
+    assert row.worst_gap == pytest.approx(1 - 56.457 / 68.22, abs=1e-4)
+    (shown,) = result._view().sheets[0].rows
+    assert " & ".join(shown).replace("%", r"\%") in result.to_latex()
+    assert "1 run found no feasible design" in " ".join(repr(result).split())
