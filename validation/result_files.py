@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from pydantic import ValidationError
 
-from mpmodels.api.arguments import Instance, checked_ending
+from mpmodels.api.arguments import InstanceOrModel, checked_ending
 from mpmodels.core.errors import InputError
 from mpmodels.core.results import Result
 from mpmodels.core.schema import FORMAT
@@ -39,24 +39,23 @@ def json_text(result: Result) -> str:
 
 
 def save_result(
-    result: Result, path: str | PathLike[str], *, problem: Instance | None = None, command: str | None = None
+    result: Result, path: str | PathLike[str], *, problem: InstanceOrModel | None = None, command: str | None = None
 ) -> None:
     """Write `.json`, `.csv`, an `.html` report, or for a study `.tex`.
 
     Args:
         result: What any public function returned.
         path: The file to write. Its ending chooses the type.
-        problem: The instance that the result is about. With it, a report draws more and holds the instance's data.
+        problem: The instance or `Model` that the result is about. With it, a report draws more and holds the data.
         command: The command line that repeats the result, for a report to show.
     """
     check_result(result)
     path = Path(path)
     ending = checked_ending(path, (*ENDINGS, ".tex") if result.command == "study" else ENDINGS)
     if ending == ".html":
-        from mpmodels.io.instances import load
         from validation.reports import write_report
 
-        write_report(result, path, None if problem is None else load(problem, normalize=result.normalized), command)
+        write_report(result, path, problem, command)
     elif ending == ".csv":
         records = result._records()
         columns = list(dict.fromkeys(key for record in records for key in record))

@@ -1,6 +1,7 @@
 """How results and problems show themselves in Python and in a notebook."""
 
 import importlib
+from dataclasses import replace
 from typing import Any, ClassVar
 
 
@@ -14,7 +15,10 @@ class Displayed:
     _views: ClassVar[str] = "mpmodels.views"
 
     def _view(self) -> Any:
-        return importlib.import_module(self._views).view(self)
+        view = importlib.import_module(self._views).view(self)
+        if backend := getattr(self, "user_model", None):
+            return replace(view, conclusion=f"{view.conclusion} This is for your {backend} model of the instance.")
+        return view
 
     def __repr__(self) -> str:
         return self._view().short_text()

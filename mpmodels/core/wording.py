@@ -30,12 +30,18 @@ def probability_text(value: float | None, complement: float | None = None) -> st
     return "1 (to 16 digits)" if complement is None else f"1 - {number_text(complement)}"
 
 
-def value_text(name: str, values: Mapping[str, Any]) -> str:
-    """One of a design's values. A probability is known by its name, and so is its complement among the others."""
+def complement_of(name: str) -> str | None:
+    """The name of 1 minus this value, if its name is that of a probability."""
     if not (match := _PROBABILITY.fullmatch(name)):
-        return number_text(values.get(name))
+        return None
     network, negated, stem, end = match.groups("")
-    return probability_text(values.get(name), values.get(f"{network}{'' if negated else 'un'}{stem}{_OTHER_END[end]}"))
+    return f"{network}{'' if negated else 'un'}{stem}{_OTHER_END[end]}"
+
+
+def value_text(name: str, values: Mapping[str, Any]) -> str:
+    """One of a design's values, which a probability's complement among the others may help to tell."""
+    complement = complement_of(name)
+    return probability_text(values.get(name), values.get(complement)) if complement else number_text(values.get(name))
 
 
 def percent_text(share: float | None) -> str:

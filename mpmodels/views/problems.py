@@ -16,7 +16,7 @@ _LONGEST_SETTING = 40  # A longer one is left to the table of settings.
 
 def problem_view(problem: Problem) -> View:
     """Its sizes and settings in a sentence, and a table for each list of records, the one with most cells first."""
-    about = {"format", "kind", "name", "description", "normalized"}
+    about = {"format", "kind", "name", "description", "normalized", "constraints"}
     tables: dict[str, Table] = {}
     settings = _cells(problem.model_dump(by_alias=True, exclude_defaults=True, exclude=about), tables, {})
     facts = [f"{name} {len(records):,}" for name, records in tables.items()]
@@ -24,6 +24,11 @@ def problem_view(problem: Problem) -> View:
     name = f" {problem.name!r}" if problem.name else ""
     sheets = [_sheet(title, records) for title, records in tables.items()]
     sheets.sort(key=lambda table: -sum(len(cell) for row in table.rows for cell in row))
+    if problem.constraints:
+        facts.append(f"constraints {len(problem.constraints):,}")
+        sheets.append(
+            Sheet("Constraints", [""], [[comparison.text] for comparison in problem.comparisons], prose=("",))
+        )
     if settings:
         sheets.append(Sheet("Settings", ("key", "value"), list(settings.items()), prose=("value",)))
     return View(f"The {problem.kind} instance{name}: {'; '.join(facts)}.", sheets)

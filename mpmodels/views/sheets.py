@@ -77,3 +77,7 @@ def rounded(value: float | None) -> float | None:
 def stop_text(result: Result) -> str:
     """The start of a sentence about a stopped run."""
     return f"{_STOPS.get(result.stop_reason or '', 'A limit')} stopped the run"
+
+
+def method_text(result: Result) -> str:
+    return f"{result.method} by {result.solver}" if result.solver else result.method

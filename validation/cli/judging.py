@@ -16,6 +16,7 @@ from validation.cli.options import (
     Outputs,
     Seed,
     SolveMethod,
+    SolverName,
     TimeLimit,
     Work,
     Workers,
@@ -30,9 +31,10 @@ def verify(
     claims: Annotated[str, Argument(metavar="CLAIMS", help="A table or JSON of designs, a result, or an example.")],
     method: SolveMethod = "auto",
     certificate: CertificateFile = None,
+    solver: SolverName = None,
 ) -> Work:
     """Judge claimed designs, values or vectors."""
-    return partial(validation.verify, claims=claims, method=method, certificate=certificate)
+    return partial(validation.verify, claims=claims, method=method, certificate=certificate, solver=solver)
 
 
 @on_instance

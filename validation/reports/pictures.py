@@ -8,13 +8,12 @@ import matplotlib
 from matplotlib.figure import Figure
 
 import mpmodels
-from mpmodels import kinds
-from mpmodels.api.arguments import Instance
+from mpmodels.api.arguments import InstanceOrModel, UsersModel, kind_of
 from mpmodels.core.answers import Design, Table
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import Result, SolveResult
-from mpmodels.core.schema import Problem, instance_hash
+from mpmodels.kinds.protocol import Kind
 from validation.arguments import check_result
 from validation.reports import runs, settings, verdicts
 from validation.reports.annotations import annotate
@@ -39,28 +38,37 @@ class Figures(dict[str, Figure]):
         )
 
 
-def figures(result: Result, problem: Instance | None = None) -> dict[str, Figure]:
+def figures(result: Result, problem: InstanceOrModel | None = None) -> dict[str, Figure]:
     """The pictures of a result's report, by name: `figures(result)["front"].savefig("front.pdf")`.
 
     A notebook shows the whole mapping, or one figure of it, without any magic command.
 
     Args:
         result: What any public function returned, or `load_result` read.
-        problem: The instance that the result is about. With it, the pictures include its network or structure and the
-            details of the best design.
+        problem: The instance or `Model` that the result is about. With it, the pictures include its network or
+            structure and the details of the best design.
     """
     check_result(result)
-    return Figures((picture.name, picture.figure) for picture in pictures(result, problem))
+    return Figures((picture.name, picture.figure) for picture in pictures(result, kind_behind(result, problem)))
 
 
-def pictures(result: Result, instance: Instance | None) -> list[Picture]:
-    problem = None if instance is None else mpmodels.load(instance, normalize=result.normalized)
-    if problem is not None and result.instance_hash not in (None, instance_hash(problem)):
-        raise InputError("the result is about another instance than the one given: their hashes differ")
+def kind_behind(result: Result, instance: InstanceOrModel | None) -> Kind[Any] | None:
+    """The instance, which must be the one that the result is about."""
+    if instance is None:
+        return None
+    kind = kind_of(
+        instance if isinstance(instance, UsersModel | Kind) else mpmodels.load(instance, normalize=result.normalized)
+    )
+    if result.instance_hash not in (None, kind.instance_hash):
+        raise InputError("the result is about another instance or model than the one given: their hashes differ")
+    return kind
+
+
+def pictures(result: Result, kind: Kind[Any] | None) -> list[Picture]:
     subject = subject_of(result)
     with matplotlib.rc_context(SETTINGS):
         own = list(_OF_RESULT[result.command](result)) if result.command in _OF_RESULT else []
-        return own + (list(_of_designs(subject, problem, result.stop_reason is None)) if subject else [])
+        return own + (list(_of_designs(subject, kind, result.stop_reason is None)) if subject else [])
 
 
 def _front(result: SolveResult) -> list[Picture]:
@@ -78,17 +86,18 @@ _OF_RESULT: dict[str, Callable[[Any], Iterable[Picture]]] = {
 }
 
 
-def _of_designs(subject: Subject, problem: Problem | None, may_compute: bool) -> Iterator[Picture]:
+def _of_designs(subject: Subject, kind: Kind[Any] | None, may_compute: bool) -> Iterator[Picture]:
     """After a limit or an interrupt, the user wants no more computing, and `may_compute` is false."""
-    if problem is None:
+    if kind is None:
         yield from detail_pictures(subject.details, {}, subject.name)
         return
-    kind, limits = kinds.of(problem), Limits(_SECONDS_FOR_DETAILS)
+    limits = Limits(_SECONDS_FOR_DETAILS)
 
     def details_of(design: Design | None) -> Mapping[str, Table]:
         if not may_compute or limits.reached() or (design is None and kind.needs_design):
             return {}
-        return mpmodels.evaluate(problem, design, details=True, time_limit=limits.time_left).details
+        design = design if kind.model_design is None else None
+        return mpmodels.evaluate(kind, design, details=True, time_limit=limits.time_left).details
 
     details, drawing = subject.details or details_of(subject.design), kind.drawing()
     network = drawing.network

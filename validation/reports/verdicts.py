@@ -46,7 +46,7 @@ def claim_pictures(result: Verification) -> Iterator[Picture]:
         overlays = [
             Overlay(counted(len(values), f"{verdict} claim"), values, look)
             for verdict, look in _LOOKS.items()
-            if (values := [claim.values for claim in result.claims if claim.verdict == verdict])
+            if (values := [claim.values or claim.stated for claim in result.claims if claim.verdict == verdict])
         ]
         note = "Claims are drawn at their true values."
         if infeasible := result.summary.get("infeasible"):

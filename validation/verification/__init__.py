@@ -3,15 +3,13 @@
 from os import PathLike
 from typing import Any
 
-from mpmodels import kinds
-from mpmodels.api.arguments import Instance, checked_method
+from mpmodels.api.arguments import InstanceOrModel, checked_method, kind_of, method_for
 from mpmodels.api.certificates import check_certifiable, write_certificate
 from mpmodels.api.solving import solve
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.results import SolveResult, with_warnings
-from mpmodels.io.claims import read_claims
-from mpmodels.io.instances import load
+from mpmodels.io.claims import Claim, read_claims
 from mpmodels.kinds.protocol import DesignKind
 from validation.verification.designs import judge_designs
 from validation.verification.results import Verification
@@ -19,7 +17,7 @@ from validation.verification.results import Verification
 
 @with_warnings
 def verify(
-    problem: Instance,
+    problem: InstanceOrModel,
     claims: Any,
     *,
     exact: SolveResult | None = None,
@@ -28,20 +26,22 @@ def verify(
     memory_limit: float | str | None = None,
     workers: int | None = None,
     certificate: str | PathLike[str] | None = None,
+    solver: str | None = None,
 ) -> Verification:
     """A verdict on each claim.
 
     Args:
-        problem: A problem, or whatever `load` takes.
-        claims: A file, pasted text, designs, solutions, a result or a data frame.
+        problem: A problem, whatever `load` takes, or a `Model`.
+        claims: A file, pasted text, designs, solutions, a result or a data frame. Values need no design.
         exact: An earlier `solve` of the same instance, which saves solving it again.
         method: The exact method that solves the instance.
         time_limit: The most seconds to spend. Claims that are then still open are `undecided`.
         memory_limit: The most that the process may hold, as megabytes or as text such as "2GB".
         workers: How many threads to use; by default, one for each core.
         certificate: A file for the proof of the optimum, which the independent checker then checks.
+        solver: The name of a Pyomo solver, such as "cbc", that then runs "milp" in place of HiGHS.
     """
-    kind = kinds.of(load(problem))
+    kind, method = kind_of(problem), method_for(solver, method)
     if exact is not None and not isinstance(exact, SolveResult):
         cause = f"expected the result of solve, found {type(exact).__name__}; load_result reads one from a file"
         raise InputError(cause, place="exact")
@@ -54,10 +54,15 @@ def verify(
 
         def solved() -> SolveResult:
             return exact or solve(
-                kind.problem, method=method, time_limit=limits.time_left, memory_limit=memory_limit, workers=workers
+                kind,
+                method=method,
+                time_limit=limits.time_left,
+                memory_limit=memory_limit,
+                workers=workers,
+                solver=solver,
             )
 
-        if isinstance(kind, DesignKind) and (kind.needs_design or any(claim.design for claim in read)):
+        if isinstance(kind, DesignKind) and _are_about_designs(read, kind):
             checked_method(method, kind.solve_methods, kind)
             fields = judge_designs(kind, read, limits, solved)
             if certificate is not None:
@@ -67,7 +72,17 @@ def verify(
 
             checked_method(method, ("auto",), kind)
             fields = judge_values(kind, read, limits)
-    return Verification(**kind.provenance(limits), **fields)
+    return Verification(**kind.provenance(limits) | {"solver": solver}, **fields)
+
+
+def _are_about_designs(claims: list[Claim], kind: DesignKind[Any]) -> bool:
+    """A kind that needs no design may have values of its own, as routing has, beside those of its designs."""
+    if kind.model_design is not None:
+        if any(claim.design for claim in claims):
+            raise InputError("this model was built for one design: claim its values alone", place="claims")
+        return False
+    names = kind.value_names if kind.instance_value_names else ()
+    return kind.needs_design or any(claim.design or claim.stated.keys() & names for claim in claims)
 
 
 def _certified(

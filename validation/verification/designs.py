@@ -11,6 +11,7 @@ from mpmodels.core.results import SolveResult
 from mpmodels.core.wording import design_text, percent_text
 from mpmodels.io.claims import Claim
 from mpmodels.kinds.protocol import DesignKind
+from validation.verification.figures import judge_figures
 from validation.verification.known import KnownDesigns
 from validation.verification.results import Judgement, summary_of
 from validation.verification.rounding import claimed_truth
@@ -24,17 +25,22 @@ def judge_designs(
     evaluators = Evaluators(kind, limits)
     with suppress(Stopped):  # The solve needs this anyway, and it makes each claim quick to evaluate.
         kind.prepare_rows(limits.part(limits.seconds_left / 3))
-    truths, feasible = [], []
-    for claim in claims:
+    truths, feasible = {}, []
+    for index, claim in enumerate(claims):
         if claim.design is None:
-            raise InputError("gives no design", place=claim.place)
+            if claim.vectors is not None or not claim.stated:
+                raise InputError("gives no design", place=claim.place)
+            continue
         progress(f"evaluating {claim.place}")
-        truths.append(claimed_truth(kind, claim.design, evaluators, limits))
-        if truths[-1].assessment.reason is None and truths[-1].assessment.exact:
-            feasible.append((truths[-1].read_as or claim.design, truths[-1].solver))
+        truth = truths[index] = claimed_truth(kind, claim.design, evaluators, limits)
+        if truth.assessment.reason is None and truth.assessment.exact:
+            feasible.append((truth.read_as or claim.design, truth.solver))
     exact = solve()
     known = KnownDesigns(kind, exact, feasible)
-    judgements = [_judge(claim, truth, known, kind) for claim, truth in zip(claims, truths, strict=True)]
+    judgements = [
+        _judge(claim, truths[index], known, kind) if index in truths else judge_figures(claim, known, exact)
+        for index, claim in enumerate(claims)
+    ]
     summary = summary_of(judgements, ("optimal", "suboptimal", "infeasible", "undecided"))
     bounded = any(known.gap_to_bound(assessment) is not None for _, assessment in feasible)
     return {
@@ -42,7 +48,7 @@ def judge_designs(
         "stop_reason": exact.stop_reason or (limits.reason if summary["undecided"] else None),
         "claims": judgements,
         "summary": summary,
-        "coverage": known.coverage(),
+        "coverage": known.coverage() if truths else None,
         "gap_to": "optimum" if known.proven else "bound" if bounded else None,
         "exact": exact,
     }

@@ -36,8 +36,8 @@ class KnownDesigns:
             raise RuntimeError("a claimed design beats what was proven optimal, so that proof is wrong")
         # A claim can be beaten by another claim that the solver, cut short, never found.
         known = solved + claimed
-        self._known = [known[index] for index in front_indices(self._losses(known))]
-        self._known_losses = self._losses(self._known)
+        self.front = [known[index] for index in front_indices(self._losses(known))]
+        self._known_losses = self._losses(self.front)
         self._floor = self._least_loss(exact)
 
     def better(self, assessment: Assessment) -> Rival | None:
@@ -49,7 +49,7 @@ class KnownDesigns:
             # apart. Exact costs, and the points of a front, are proven more finely.
             ahead &= ~no_worse(own, self._known_losses, TOLERANCE)
         rivals = (
-            Rival(self._known[index][0], self._known[index][1], objective.gap(loss, its_loss), objective.name)
+            Rival(*self.front[index], objective.gap(loss, its_loss), objective.name)
             for index in np.flatnonzero(ahead)
             for objective, loss, its_loss in zip(self.objectives, own, self._known_losses[index], strict=True)
         )
@@ -71,7 +71,7 @@ class KnownDesigns:
     def _point(self, assessment: Assessment) -> list[float]:
         """A design's losses. Chances too small to keep their digits are all alike."""
         return [
-            min(max(loss, NEGLIGIBLE), 1 / NEGLIGIBLE) if objective.maximise else loss
+            min(max(loss, NEGLIGIBLE), 1 / NEGLIGIBLE) if objective.is_probability else loss
             for objective, loss in zip(self.objectives, assessment.losses(self.objectives), strict=True)
         ]
 
@@ -82,7 +82,8 @@ class KnownDesigns:
     def _least_loss(self, exact: SolveResult) -> float | None:
         if self.proven or len(self.objectives) > 1:
             return None
-        low, high = exact.bounds.get(self.objectives[0].name, (None, None))
-        if not self.objectives[0].maximise:
-            return low
-        return None if high is None else Chance(high, 1 - high).loss
+        objective = self.objectives[0]
+        bound = exact.bounds.get(objective.name, (None, None))[objective.maximise]
+        if bound is None:
+            return None
+        return Chance(bound, 1 - bound).loss if objective.is_probability else float(objective.loss(bound))

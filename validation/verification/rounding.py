@@ -10,7 +10,7 @@ from typing import Any
 
 from mpmodels import kinds
 from mpmodels.core.answers import Assessment, Design
-from mpmodels.core.chance import TOLERANCE, UNKNOWN, Chance
+from mpmodels.core.chance import TOLERANCE, UNKNOWN
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.protocol import DesignKind
 from validation.verification.truth import Evaluators, Truth
@@ -22,6 +22,10 @@ def claimed_truth(kind: DesignKind[Any], design: Design, evaluators: Evaluators,
     if (rounding := kind.rounding(design)) is None:
         return printed
     narrowed = kinds.with_designs(rounding.problem)
+    if kind.extension is not None:
+        from mpmodels.kinds.extended import extended
+
+        narrowed = extended(narrowed, kind.extension)
     outcome = narrowed.solve("auto", limits)
     if not outcome.proven:
         unknown = Assessment({objective.name: UNKNOWN for objective in kind.objectives})
@@ -43,7 +47,7 @@ def claimed_truth(kind: DesignKind[Any], design: Design, evaluators: Evaluators,
     (low, high), (loss,) = ranges[objective.name], best.assessment.losses(kind.objectives)
     least = loss * (1 - TOLERANCE)
     if objective.maximise:
-        ranges[objective.name] = low, min(high, Fraction(Chance.from_loss(least).value))
+        ranges[objective.name] = low, min(high, Fraction(objective.value(least)))
     else:
         ranges[objective.name] = max(low, Fraction(least)), high
     return replace(best, read_as=None if read_as == design else read_as, ranges=ranges)

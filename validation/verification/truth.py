@@ -47,7 +47,7 @@ class Truth:
             if name not in self.assessment.quantities:
                 cause = f"{name} cannot be claimed {'for' if claim.design else 'without'} a design"
                 raise InputError(cause, place=claim.place)
-            (low, high), (least, most) = self._range(name), _printed_range(stated)
+            (low, high), (least, most) = self.range(name), printed_range(stated)
             if high < least or low > most:
                 ends = self.ranges.get(name, self.assessment.bounds[name])
                 first, last = (number_text(float(end)) for end in ends)
@@ -56,17 +56,17 @@ class Truth:
                     true = repr(float(ends[high < least]))
                 if true in ("1", "1.0") and isinstance(chance := self.assessment.quantities[name], Chance):
                     true = probability_text(1, chance.failure)
-                phrases[name] = f"{name} is {true}, not {stated}"
+                phrases[name] = f"{name} is {true}, not {stated}" + last_digit_remark(stated, low, high)
         return phrases
 
     def confirms(self, claim: Claim) -> bool:
         """Whether every stated value is right, wherever within its bounds the truth lies."""
         if self.assessment.exact:
             return not self.misstated(claim)
-        ranges = ((_printed_range(value), self._range(name)) for name, value in claim.stated.items())
+        ranges = ((printed_range(value), self.range(name)) for name, value in claim.stated.items())
         return all(least <= low and high <= most for (least, most), (low, high) in ranges)
 
-    def _range(self, name: str) -> Range:
+    def range(self, name: str) -> Range:
         """The numbers that a correct program may give for this value. Our own evaluator's is among them."""
         quantity = self.assessment.quantities[name]
         ends = [*_ends(quantity), *self.ranges.get(name, ())]
@@ -88,6 +88,9 @@ class Evaluators:
     def truth(self, design: Design | None) -> Truth:
         """The values of a design, exactly as it is given. Raises RuntimeError if the evaluators disagree."""
         own = self._kind.evaluate(design, "auto", self._limits)
+        # The reference knows nothing of a user's model. It still serves where that only excludes some designs.
+        if self._kind.extension is not None and (own.reason or design is None or self._kind.model_design is not None):
+            return Truth(own, own, "solver")
         try:
             self._reference_limits.check()
             fractions = reference.evaluate(self._kind.problem, design, self._reference_limits)
@@ -140,7 +143,16 @@ def _slack(probability: Fraction) -> Fraction:
     return min(probability, 1 - probability) * Fraction(NOISE) + probability * _LAST_BITS + Fraction(NEGLIGIBLE)
 
 
-def _printed_range(stated: Decimal) -> Range:
+def last_digit_remark(stated: Decimal, *ends: Fraction) -> str:
+    """For a value that differs from the truth, which lies within these ends: whether another rounding explains it."""
+    unit = Fraction(10) ** int(stated.as_tuple().exponent)
+    errors = [abs(end) - abs(Fraction(stated)) for end in ends]
+    if max(map(abs, errors)) >= unit * (1 - Fraction(TOLERANCE)):
+        return ""
+    return f" (off only in its last digit, as by {'truncation' if errors[0] > 0 else 'rounding up'})"
+
+
+def printed_range(stated: Decimal) -> Range:
     """The values that print as this one: those within half a unit of its last digit."""
     half_unit = Fraction(10) ** int(stated.as_tuple().exponent) / 2
     return Fraction(stated) - half_unit, Fraction(stated) + half_unit

@@ -13,7 +13,7 @@ from validation.verification.vectors import VectorAudit
 
 def judge_values(kind: Kind[Any], claims: list[Claim], limits: Limits) -> dict[str, Any]:
     """The fields of the Verification."""
-    truth = Evaluators(kind, limits).truth(None) if any(claim.stated for claim in claims) else None
+    truth = Evaluators(kind, limits).truth(kind.model_design) if any(claim.stated for claim in claims) else None
     judgements = []
     for claim in claims:
         if not claim.stated and claim.vectors is None:
@@ -21,6 +21,9 @@ def judge_values(kind: Kind[Any], claims: list[Claim], limits: Limits) -> dict[s
         if truth and claim.stated:
             judgements.append(_judge_stated(claim, truth))
         if claim.vectors is not None:
+            if kind.extension is not None or kind.model_design is not None:
+                cause = "vectors are judged only under linear constraints on the loads of a flow instance"
+                raise InputError(f"{cause}: compare these with minimal_vectors(model)", place=claim.place)
             judgements.append(_judge_vectors(claim.place, VectorAudit(kind, claim.vectors, limits, claim.cuts)))
     summary = summary_of(judgements, ("correct", "wrong", "undecided"))
     return {

@@ -51,12 +51,14 @@ def _beaten(result: Verification) -> Sheet:
     for claim in beaten:
         claimed = "claimed" if claim.read_as is None else "claimed, at its best"
         for role, values, design in (
-            (claimed, claim.values, claim.read_as or claim.design),
+            (claimed, claim.values or claim.stated, claim.read_as or claim.design),
             ("better", claim.better_values or {}, claim.better),
         ):
             if claim.gap_in in names:
                 marked.add((len(rows), 2 + names.index(claim.gap_in)))
-            rows.append([claim.place, role, *(value_text(n, values) for n in names), design_text(design or {})])
+            rows.append(
+                [claim.place, role, *(value_text(n, values) for n in names), design_text(design) if design else "-"]
+            )
     title = "Each beaten claim, and a design that beats it" + ". The gap is in the marked value" * bool(marked)
     return Sheet(title, ("claim", "which", *names, "design"), rows, ("design",), keys=2, marked=marked)
 

@@ -45,3 +45,19 @@ def test_each_fault_of_a_list_of_vectors_is_found(vectors, fault, example):
     assert claim.verdict == "wrong"
     assert {name: count for name, count in claim.vectors.counts.items() if count} == {fault: 1}
     assert claim.vectors.examples[fault] == [example]
+
+
+@pytest.mark.parametrize(
+    ("stated", "remark"), [("0.61141", None), ("0.611416", None), ("0.612", "rounding up"), ("0.6113", None)]
+)
+def test_a_value_that_is_off_only_in_its_last_digit_is_said_to_be(stated, remark):
+    """The bridge's reliability is 0.611415. A whole unit of the last digit, or more, is no matter of rounding."""
+    (claim,) = validation.verify("bridge", {"reliability": stated}).claims
+    assert ("last digit, as by" in claim.reason, str(remark) in claim.reason) == (bool(remark),) * 2
+
+
+def test_a_truncated_value_is_misreported_with_that_remark():
+    """The paper's own 56.456, for 56.457."""
+    design = mpmodels.solve("pipeline-10").solutions[0].design
+    (claim,) = validation.verify("pipeline-10", {"design": design, "expected_cost": "56.456"}).claims
+    assert claim.misreported and claim.reason.endswith("(off only in its last digit, as by truncation)")
