@@ -20,6 +20,7 @@ from validation.reference import Infeasible, Marginal
 from validation.reference import reliability_redundancy as reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::mpmodels.core.warnings.InputWarning")
+SYMMETRIC = [None, None, None, *STRUCTURES[4], {"cuts": [["1", "2"], ["3", "4"]]}, {"paths": [["1", "2", "3"], ["4"]]}]
 
 
 def count_terms(problem, counts):
@@ -38,7 +39,7 @@ def fixed_instance(seed):
     problem = mpmodels.load(
         {"kind": "reliability-redundancy", "subsystems": subsystems, "usage": {"cost": "a * n", "size": "sqrt(n)"}}
         | {"limits": {"cost": cost + prices[0] * (seed % 2), "size": 6.5}}
-        | {"structure": STRUCTURES[4][generator.choice([0, 0, 0, 1, 2])]}
+        | {"structure": SYMMETRIC[generator.integers(len(SYMMETRIC))]}
     )
     terms = count_terms(problem, counts) | {"cost": cost} | ({"cost ": cost, " cost": cost} if cost < 1e5 else {})
     terms = {name: value for name, value in terms.items() if value < 1e5}
@@ -77,6 +78,20 @@ def test_every_method_finds_the_best_feasible_counts_and_their_ties(seed, tmp_pa
         model = kind.export(None, None, solver := ["milp", "cpsat"][seed % 2])
         values = {("count", s.id): count for s, count in zip(problem.subsystems, counts, strict=True)}
         assert model.complete and is_solution(model, values, solver)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_ordering_twins_and_rounding_limits_lose_no_optimum(seed):
+    """All four subsystems are alike, in random paths or cuts, and the limit lies between two totals."""
+    generator = np.random.default_rng(seed)
+    sets = [generator.choice(list("1234"), generator.integers(1, 4), replace=False).tolist() for _ in range(3)]
+    problem = one_subsystem("0.3 * n^2 + 0.1", generator.integers(16, 80) / 10 + 0.05)
+    problem |= {
+        "subsystems": [{"max_count": 4, "reliability": 0.7}] * 4,
+        "structure": {["paths", "cuts"][seed % 2]: sets},
+    }
+    found, listed = (mpmodels.solve(problem, method=name, workers=1) for name in ("branch-and-bound", "enumeration"))
+    assert loss_of(found) == pytest.approx(loss_of(listed), rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", [0, 3, 5, 11])

@@ -27,9 +27,8 @@ Nothing is assumed of the formulas: they need be neither monotone nor convex. A 
 too far below the curves, the pieces that it mixes are halved, which quarters that error. If it mixes two counts, or
 distant reliabilities, the subtree is cut in two between them.
 
-A constraint is one more limit, and none of this assumes that a use is positive. Subsystems in series that are alike in
-everything, the constraints included, can swap their choices. Unless ties are wanted, their counts are searched only in
-falling order.
+A constraint is one more limit, and none of this assumes that a use is positive. Unless ties are wanted, the counts
+of identical subsystems (`presolve.py`) are searched only in falling order: sorting a design so changes no value.
 
 Bounds hold for every real number in a piece. Only a piece with no double inside it is replaced by its two ends.
 """
@@ -44,6 +43,7 @@ from mpmodels.kinds.reliability_redundancy.evaluation import LEAST_CHANCE, Alloc
 from mpmodels.kinds.reliability_redundancy.methods.bounds import Mixture, PieceBounds
 from mpmodels.kinds.reliability_redundancy.methods.dividing import divided
 from mpmodels.kinds.reliability_redundancy.methods.pieces import COUNT, SUBSYSTEM
+from mpmodels.kinds.reliability_redundancy.methods.presolve import tightened, twins
 from mpmodels.kinds.reliability_redundancy.methods.pricing import offer_priced_design
 from mpmodels.kinds.reliability_redundancy.methods.repair import repaired
 from mpmodels.search.archive import Archive
@@ -56,7 +56,8 @@ _STEPS_IN_SERIES, _STEPS_ELSEWHERE = 64, 6
 
 def prove(allocation: Allocation, run: ExactRun) -> None:
     offer_priced_design(allocation, run)
-    run.search(AllocationTree(PieceBounds(allocation, run.limits)))
+    bounds = PieceBounds(tightened(allocation, run.limits), run.limits)
+    run.search(AllocationTree(bounds, [] if run.archive.ties else twins(allocation, run.limits)))
 
 
 class AllocationTree(Tree):
@@ -65,13 +66,8 @@ class AllocationTree(Tree):
     key = "reliability-redundancy pieces 1"
     holds_gil = True  # Interval arithmetic and the choice of a cut run in Python.
 
-    def __init__(self, bounds: PieceBounds) -> None:
-        self.bounds, self.allocation = bounds, bounds.allocation
-        alike: dict[object, list[int]] = {}
-        for index in np.flatnonzero(bounds.in_series).tolist():
-            subsystem = self.allocation.problem.subsystems[index]
-            alike.setdefault((subsystem.counts, subsystem.reliabilities, bounds.usages[index]), []).append(index)
-        self._twins: list[Ints] = [np.array(group) for group in alike.values() if len(group) > 1]
+    def __init__(self, bounds: PieceBounds, twins: list[Ints]) -> None:
+        self.bounds, self.allocation, self._twins = bounds, bounds.allocation, twins
 
     def roots(self) -> list[Subtree]:
         return [Subtree((0.0,), (self.bounds.root, np.zeros(len(self.allocation.limits))))]
@@ -89,7 +85,7 @@ class AllocationTree(Tree):
         """One step: bound a subtree, try its design, and return what is left of it, the likelier part first."""
         bounds, (pieces, multipliers) = self.bounds, subtree.state
         pieces = pieces[~bounds.over_limits(pieces).any(axis=1)]
-        if self._twins and not archive.ties and bounds.has_every_subsystem(pieces):
+        if self._twins and bounds.has_every_subsystem(pieces):
             pieces = self._in_falling_order(pieces)
         if not bounds.has_every_subsystem(pieces):
             return []
@@ -114,10 +110,10 @@ class AllocationTree(Tree):
         """Without the counts above all of an earlier twin's, and those below all of a later twin's."""
         starts, counts, owners = self.bounds.starts(pieces), pieces[:, 0, COUNT], pieces[:, 0, SUBSYSTEM].astype(int)
         least, most = counts[starts[:-1]], counts[starts[1:] - 1]
-        for twins in self._twins:
-            most[twins], least[twins[::-1]] = (
-                np.minimum.accumulate(most[twins]),
-                np.maximum.accumulate(least[twins[::-1]]),
+        for group in self._twins:
+            most[group], least[group[::-1]] = (
+                np.minimum.accumulate(most[group]),
+                np.maximum.accumulate(least[group[::-1]]),
             )
         return pieces[(least[owners] <= counts) & (counts <= most[owners])]
 
