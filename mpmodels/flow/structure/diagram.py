@@ -77,9 +77,7 @@ def is_series(structure: Structure | None, ids: Sequence[str]) -> bool:
     return len({cut for cut in structure.cuts or () if len(cut) == 1}) == len(ids)
 
 
-def decision_diagram(
-    structure: Structure | None, ids: tuple[str, ...], limits: Limits | None = None
-) -> StructureDiagram:
+def decision_diagram(structure: Structure | None, ids: tuple[str, ...], limits: Limits) -> StructureDiagram:
     """The diagram over the subsystems `ids`, in the best of a few orders. None means series. Raises Stopped.
 
     The last few are kept, and come back at once whatever the limits.
@@ -91,13 +89,11 @@ def decision_diagram(
             return diagram
     try:
         if structure.network is not None:
-            diagram = StructureDiagram(*network_diagram(structure, ids, limits or Limits(), MOST_NODES))
+            diagram = StructureDiagram(*network_diagram(structure, ids, limits, MOST_NODES))
         else:
             number = {name: index for index, name in enumerate(ids)}
             sets = [[number[name] for name in members] for members in structure.paths or structure.cuts or ()]
-            diagram = StructureDiagram(
-                *set_diagram(sets, bool(structure.paths), len(ids), limits or Limits(), MOST_NODES)
-            )
+            diagram = StructureDiagram(*set_diagram(sets, bool(structure.paths), len(ids), limits, MOST_NODES))
     except DiagramTooLarge:
         cause = f"its decision diagram has over {MOST_NODES:,} nodes; listing related subsystems together may help"
         raise InputError(cause, location=("structure",)) from None

@@ -12,9 +12,9 @@ from mpmodels.core.distribution import sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
 from mpmodels.kinds.redundancy.generating_function import series_chances
-from mpmodels.kinds.redundancy.native import call_kernel
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version
 from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
+from mpmodels.systems.search.native import call_kernel
 
 Chances = tuple[Floats, Floats]  # Success and failure, each summed by itself.
 

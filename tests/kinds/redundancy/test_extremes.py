@@ -13,7 +13,7 @@ import validation
 from mpmodels import kinds
 from mpmodels.core.fronts import front_indices
 from mpmodels.kinds.redundancy.methods.labels import trees
-from mpmodels.kinds.redundancy.methods.structures import tree
+from mpmodels.systems.search import tree
 from tests.kinds.redundancy.instances import (
     as_set,
     assert_agrees,

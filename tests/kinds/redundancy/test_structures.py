@@ -9,8 +9,9 @@ import pytest
 import mpmodels
 from mpmodels import kinds
 from mpmodels.kinds.redundancy.methods.labels import trees
-from mpmodels.kinds.redundancy.methods.structures import blocks, first_designs, local_search, search, tree
-from tests.kinds.redundancy.instances import assert_agrees, awkward, extreme, points, with_structure
+from mpmodels.kinds.redundancy.methods.structures import blocks, local_search, search
+from mpmodels.systems.search import exchange, labels, tree
+from tests.kinds.redundancy.instances import assert_agrees, awkward, extreme, points, with_constraints, with_structure
 from tests.stopping import StopAfter
 
 
@@ -25,6 +26,8 @@ def test_it_agrees_with_enumeration_where_counts_have_no_limit(seed, monkeypatch
     monkeypatch.setattr(search, "FIRST_ROWS", 1)
     monkeypatch.setattr(tree, "TASK_WORK", [1, 1e7][seed % 2])
     monkeypatch.setattr(local_search, "IDLE_SECONDS", 0.01)
+    monkeypatch.setattr(search, "EASY_TASKS", [0, 5][seed % 3 == 0])
+    monkeypatch.setattr(labels, "MOST_CANDIDATES", [0, 10**6][seed % 4 > 1])
     problem = with_structure(awkward(seed, versions=2), seed)
     assert_agrees(problem, "branch-and-bound", all_ties=False)
 
@@ -49,9 +52,14 @@ def in_blocks(seed):
 def test_the_search_by_blocks_agrees_with_enumeration(seed, monkeypatch):
     """Without the local search's help the first design is poor, so the gap is wide and the lists must grow."""
     monkeypatch.setattr(blocks, "OTHER_SUBSYSTEMS", 1)
+    monkeypatch.setattr(search, "CLOSE", np.inf)
     monkeypatch.setattr(search, "FIRST_ROWS", [1, 60][seed % 3 == 0])
-    monkeypatch.setattr(first_designs, "LOCAL_OPTIONS", [2, 80][seed % 5 == 0])
-    assert_agrees(in_blocks(seed), "branch-and-bound", all_ties=seed % 4 < 2)
+    monkeypatch.setattr(exchange, "LOCAL_OPTIONS", [2, 80][seed % 5 == 0])
+    assert_agrees(
+        with_constraints(in_blocks(seed), seed) if seed % 3 == 1 else in_blocks(seed),
+        "branch-and-bound",
+        all_ties=seed % 4 < 2,
+    )
 
 
 @pytest.mark.parametrize("changes", [{}, {"min_availability": 0.98, "budget": None}])
@@ -94,10 +102,11 @@ def test_any_number_of_workers_and_a_resumed_run_give_the_same_designs(problem, 
     for module, name, value in [(tree, "TASK_WORK", 300), (trees, "FIRST_WIDTH", 2), (trees, "SPLIT_WIDTH", 2)]:
         monkeypatch.setattr(module, name, value)
     monkeypatch.setattr(search, "EASY_TASKS", 0)
+    monkeypatch.setattr(labels, "MOST_CANDIDATES", 0)
     monkeypatch.setattr(local_search, "IDLE_SECONDS", 0.01)
     expected = mpmodels.solve(problem, workers=1).solutions
     assert len(expected) > 1 and mpmodels.solve(problem, workers=3).solutions == expected
-    searching = tree.StructureTree if problem.structure else trees.LabelTree
+    searching = tree.ChoiceTree if problem.structure else trees.LabelTree
     explore, tasks = searching.explore, itertools.count(1)
 
     def stopping(self, subtrees, archive, limits):

@@ -16,9 +16,9 @@ from mpmodels.core.numbers import common_unit
 from mpmodels.kinds.certification import Uncertifiable
 from mpmodels.kinds.redundancy.constraints import term_amounts
 from mpmodels.kinds.redundancy.evaluation import chances_of
-from mpmodels.kinds.redundancy.groups import group_under_best
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem
 from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
+from mpmodels.systems.search.groups import group_under_best
 
 Limited = str | int | None  # A resource, the number of an inequality of the constraints, or None for the cost.
 ResourceLimits = dict[Limited, Fraction]

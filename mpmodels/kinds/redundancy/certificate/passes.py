@@ -6,8 +6,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.limits import Limits
-from mpmodels.flow.structure.diagram import ROOT
-from mpmodels.flow.structure.needs import FAILED, WORKS
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 from mpmodels.kinds.certification import Uncertifiable
 from mpmodels.kinds.redundancy.certificate.listing import Listing, grouped
 from mpmodels.kinds.redundancy.certificate.tables import BoundTables
@@ -40,7 +39,7 @@ def forward_pass(listing: Listing, corners: Corners, tables: BoundTables, width:
     steps, history, capped, ends = [], [], set(), set[int]()
     for depth, layer in enumerate(layers):
         use, failure, success = listing.options(depth)
-        nodes = len(layers[depth + 1]) if depth + 1 < len(layers) else ROOT
+        nodes = len(layers[depth + 1]) if depth + 1 < len(layers) else OPEN
         kept, room = [np.empty(0, np.int64)], [np.empty(0)]
         step = max(1, _NUMBERS_AT_ONCE // (nodes * (listing.weights.size + len(corners.rows)) + len(corners.numbers)))
         for start in range(0, len(left) * len(use), step):
@@ -64,11 +63,11 @@ def forward_pass(listing: Listing, corners: Corners, tables: BoundTables, width:
         parents, options = np.divmod(numbers, max(1, len(use)))
         left = left[parents] - use[options]
         masses = _advanced(masses[parents], layer, nodes, failure[options], success[options])
-        ends |= set(layer[ROOT:].ravel().tolist()) & {FAILED, WORKS}
-        if nodes == ROOT + 1 and len(ends) == 1 and len(numbers):  # Only now is one partial design plainly the better.
+        ends |= set(layer[OPEN:].ravel().tolist()) & {FAILURE, SUCCESS}
+        if nodes == OPEN + 1 and len(ends) == 1 and len(numbers):  # Only now is one partial design plainly the better.
             cases = corners.rows.any(axis=0)
             worse, better = (
-                masses[:, node][:, cases] for node in ((FAILED, ROOT) if FAILED in ends else (ROOT, WORKS))
+                masses[:, node][:, cases] for node in ((FAILURE, OPEN) if FAILURE in ends else (OPEN, SUCCESS))
             )
             groups, leaders = grouped(-left, worse, better, limits)
             steps[-1]["groups"] = groups.tolist()
@@ -86,8 +85,8 @@ def forward_pass(listing: Listing, corners: Corners, tables: BoundTables, width:
 
 def _advanced(masses: Floats, layer: Ints, nodes: int, failure: Floats, success: Floats) -> Floats:
     after = np.zeros((len(masses), nodes, masses.shape[2]))
-    after[:, :ROOT] = masses[:, :ROOT]
-    for node, (if_failed, if_works) in enumerate(layer[ROOT:].tolist(), ROOT):
+    after[:, :OPEN] = masses[:, :OPEN]
+    for node, (if_failed, if_works) in enumerate(layer[OPEN:].tolist(), OPEN):
         after[:, if_failed] += masses[:, node] * failure
         after[:, if_works] += masses[:, node] * success
     return after

@@ -12,10 +12,10 @@ from mpmodels.kinds.redundancy.evaluation import Chances, in_series, in_structur
 from mpmodels.kinds.redundancy.methods.catalogue.configurations import Configurations, list_configurations
 from mpmodels.kinds.redundancy.methods.catalogue.shortfall import MANY_COMPONENTS, ShortfallBound, shortfall_bound
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
-from mpmodels.kinds.redundancy.native import side_by_side
 from mpmodels.kinds.redundancy.scaled import too_many_digits
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.threads import Threads
+from mpmodels.systems.search.native import side_by_side
 
 _SHORT = 100  # Configurations in one subsystem.
 _LONG = 5000  # Configurations in the mean subsystem. Listing further may take very long.

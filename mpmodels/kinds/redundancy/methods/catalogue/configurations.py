@@ -15,8 +15,8 @@ from mpmodels.kinds.redundancy.generating_function import (
     split_at_demands,
 )
 from mpmodels.kinds.redundancy.methods.catalogue.shortfall import NO_BOUND, ShortfallBound, falls_short, size_stand_ins
-from mpmodels.kinds.redundancy.native import call_kernel
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
+from mpmodels.systems.search.native import call_kernel
 
 
 class Configurations(NamedTuple):

@@ -51,11 +51,6 @@ def find_prices(catalogue: ConfigurationCatalogue, view: ArchiveView) -> tuple[F
     return prices, list(range(problem.subsystems))
 
 
-def amount_of(capacity: Ints, rates: Floats) -> float:
-    """The weighed capacity in cells, raised by more than any rounding of the sums that are held against it."""
-    return float(capacity @ rates) * (1 + 1e-12) + 1e-6
-
-
 class Market:
     """Parts in series, each of which buys the option with the least hazard + rate × (use · prices).
 

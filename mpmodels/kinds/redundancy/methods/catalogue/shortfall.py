@@ -22,9 +22,9 @@ from mpmodels.core.arrays import Flag, Floats, Ints
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.kinds.redundancy.generating_function import Performances
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
-from mpmodels.kinds.redundancy.native import call_kernel
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
 from mpmodels.search.archive import MARGIN
+from mpmodels.systems.search.native import call_kernel
 
 MANY_COMPONENTS = 16
 MANY_CONFIGURATIONS = 10_000

@@ -9,7 +9,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
 from mpmodels.kinds.redundancy.methods.catalogue.goal import Goal
-from mpmodels.kinds.redundancy.native import call_kernel
+from mpmodels.systems.search.native import call_kernel
 
 
 class Shortlist(NamedTuple):

@@ -14,11 +14,11 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
-from mpmodels.kinds.redundancy.methods.catalogue.prices import amount_of
 from mpmodels.kinds.redundancy.methods.labels.extension import Band, Offspring, Parents, extend, targets_of
 from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan, LabelStage
-from mpmodels.kinds.redundancy.native import side_by_side
 from mpmodels.search.threads import Threads
+from mpmodels.systems.search.native import side_by_side
+from mpmodels.systems.search.tables import amount_of
 
 BAND_LABELS = 500  # So many parents get two bands, and four times as many get twice as many bands.
 SAMPLE = 100  # The children of so many parents place the edges of the bands.

@@ -8,12 +8,12 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.methods.catalogue.goal import Goal
-from mpmodels.kinds.redundancy.methods.catalogue.prices import amount_of
 from mpmodels.kinds.redundancy.methods.catalogue.shortlist import Shortlist
 from mpmodels.kinds.redundancy.methods.labels.bounds import BLOCK, fill_earlier_table, last_table
-from mpmodels.kinds.redundancy.native import side_by_side
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.threads import Threads
+from mpmodels.systems.search.native import side_by_side
+from mpmodels.systems.search.tables import amount_of
 
 MOST_BYTES = 300_000_000  # Of all tables together.
 THREAD_STEPS = 2_000_000  # A smaller part of a table is not worth a thread.

@@ -1,1 +1,1 @@
-"""Branch and bound for any structure, along its decision diagram."""
+"""Branch and bound for any structure: the search of `systems/search`, on the configurations of a catalogue."""

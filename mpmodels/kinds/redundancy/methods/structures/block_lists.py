@@ -9,13 +9,14 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.fronts import loss_of_log
 from mpmodels.flow.structure.diagram import StructureDiagram
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
-from mpmodels.kinds.redundancy.methods.structures.descent import Wanted, descend, new_descent
-from mpmodels.kinds.redundancy.methods.structures.options import LayerOptions, subsystem_options
-from mpmodels.kinds.redundancy.methods.structures.tables import bound_tables, flat_diagram
-from mpmodels.kinds.redundancy.methods.structures.tree import TASK_WORK, just_above
+from mpmodels.kinds.redundancy.methods.structures.options import subsystem_options
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.scaled import MOST_LOSS, UNLIMITED
 from mpmodels.search.archive import MARGIN
+from mpmodels.systems.search.descent import Wanted, descend, new_descent
+from mpmodels.systems.search.layers import LayerOptions, flat_diagram
+from mpmodels.systems.search.tables import bound_tables
+from mpmodels.systems.search.tree import TASK_WORK, just_above
 
 SLICES = 64
 BLOCK_CELLS = 512

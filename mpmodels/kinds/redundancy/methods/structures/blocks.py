@@ -24,13 +24,15 @@ from mpmodels.kinds.redundancy.evaluation import subsystem_chances
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.catalogue.prices import Market
 from mpmodels.kinds.redundancy.methods.structures.block_lists import ONE_CASE, BlockList, list_block
+from mpmodels.kinds.redundancy.methods.structures.goal import CatalogueGoal
 from mpmodels.kinds.redundancy.methods.structures.options import undominated_rows
-from mpmodels.kinds.redundancy.methods.structures.tables import bound_tables, flat_diagram
-from mpmodels.kinds.redundancy.methods.structures.tree import StructureTree
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.runner import ExactRun
 from mpmodels.search.threads import Threads
+from mpmodels.systems.search.layers import flat_diagram
+from mpmodels.systems.search.tables import bound_tables
+from mpmodels.systems.search.tree import ChoiceTree
 
 OTHER_SUBSYSTEMS = 5  # With fewer than this outside the largest block, one search of the whole diagram is quicker.
 FIRST_SHARE = 0.03  # Of a block's mean hazard: how far above the least worth the first lists go.
@@ -100,7 +102,10 @@ class BlockSearch:
             flat = flat_diagram(series_diagram(len(options)), options, ONE_CASE)
             most = float(self.catalogue.capacity(view) @ self.prices)
             tables = bound_tables(flat, self.prices, most, SERIES_CELLS, view.limits)
-            run.search(StructureTree(self.catalogue, view, options, flat, tables, name, self._gap(lists) > reach))
+            goal = CatalogueGoal(self.catalogue, view)
+            tree = ChoiceTree(goal, view.archive, options, flat, tables, name, self._gap(lists) > reach)
+            if not tree.is_proven_quickly(run, 1):
+                tree.prove(run)
 
     def _lists(self, reach: float) -> list[BlockList]:
         """Each block's list, from a catalogue that is long enough for none of them to hold a stand-in."""
@@ -109,7 +114,7 @@ class BlockSearch:
             with Threads(self.view.limits) as threads:
                 listed = threads.map(self._list, [(index, reach) for index in waiting])
             for index, each in zip(waiting, listed, strict=True):
-                subsystems = np.array(each.options.subsystems)
+                subsystems = np.array(each.options.parts)
                 unlisted = each.options.rows >= [self.catalogue.subsystems[i].listed for i in subsystems]
                 self.catalogue.extend(subsystems[unlisted.any(axis=0)], self.view)
                 if not unlisted.any():
@@ -134,5 +139,5 @@ class BlockSearch:
     def _of_best_design(self, block: StructureDiagram) -> tuple[Ints, Floats]:
         problem, row = self.view.problem, self.view.archive.best
         success, failure = block.chances(*zip(*subsystem_chances(problem, row[None], self.view.limits), strict=True))
-        use = sum(row[problem.versions(index)] @ problem.use[problem.versions(index)] for index in block.order)
+        use = sum(problem.use_of(index, row[problem.versions(index)]) for index in block.order)
         return np.array([use]), np.log1p(np.ravel(failure / success)[:1])

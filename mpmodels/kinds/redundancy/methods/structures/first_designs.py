@@ -5,16 +5,15 @@ import numpy as np
 from mpmodels.core.arrays import Ints
 from mpmodels.core.limits import Limits, uninterrupted
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
-from mpmodels.kinds.redundancy.methods.structures.exchange import exchange_pairs
-from mpmodels.kinds.redundancy.methods.structures.options import LayerOptions
+from mpmodels.kinds.redundancy.methods.structures.options import exchange_pairs
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
-
-LOCAL_OPTIONS = 80  # Of each subsystem.
+from mpmodels.systems.search.exchange import best_for_their_size
+from mpmodels.systems.search.layers import LayerOptions
 
 
 def offer_first_designs(catalogue: ConfigurationCatalogue, view: ArchiveView, options: list[LayerOptions]) -> None:
     """Offers what it reaches without stand-ins, even if it is stopped on the way. Raises Stopped."""
-    listed = [each.only(each.rows[:, 0] < catalogue.subsystems[each.subsystems[0]].listed) for each in options]
+    listed = [each.only(each.rows[:, 0] < catalogue.subsystems[each.parts[0]].listed) for each in options]
     if all(len(each.use) for each in listed):
         choices = _local_optima(catalogue, view, listed)
         with uninterrupted():
@@ -30,19 +29,10 @@ def try_stand_ins(catalogue: ConfigurationCatalogue, view: ArchiveView, options:
 
 def _local_optima(catalogue: ConfigurationCatalogue, view: ArchiveView, options: list[LayerOptions]) -> Ints:
     """The choices that fit, from a descent for each side."""
-    problem, options, found = view.problem, [_best_for_their_size(each) for each in options], []
+    problem, options, found = view.problem, [best_for_their_size(each) for each in options], []
     for side, scales in enumerate(np.eye(len(problem.sides))):
         # The smallest options that can meet the lowest demand, where there are any.
         start = [int(np.argmax(each.chances[:, side * problem.demand.shape[1], 1] > 0)) for each in options]
         found.append(np.hstack(exchange_pairs(view, options, start, scales)))
     choices = np.vstack(found)
     return choices[np.all(catalogue.use(choices) <= problem.capacity, axis=1)]
-
-
-def _best_for_their_size(options: LayerOptions) -> LayerOptions:
-    """All of a short list. Of a long one, some of those that fail less than every smaller one, as pairs are many."""
-    if len(options.use) <= LOCAL_OPTIONS:
-        return options
-    failures = options.chances[:, :, 0].sum(axis=1)
-    records = np.flatnonzero(failures < np.minimum.accumulate(np.append(np.inf, failures[:-1])))
-    return options.only(np.unique(records[np.linspace(0, len(records) - 1, LOCAL_OPTIONS).astype(int)]))

@@ -11,13 +11,14 @@ that one block holds to a random path through it, or else resizes a few subsyste
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
-from mpmodels.flow.structure.diagram import ROOT, StructureDiagram
+from mpmodels.diagrams.diagram import OPEN
+from mpmodels.flow.structure.diagram import StructureDiagram
 from mpmodels.kinds.redundancy.evaluation import chances_of, keep_to_counts
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
-from mpmodels.kinds.redundancy.methods.structures.exchange import exchange_pairs
-from mpmodels.kinds.redundancy.methods.structures.options import LayerOptions, by_case, undominated_rows
+from mpmodels.kinds.redundancy.methods.structures.options import by_case, exchange_pairs, undominated_rows
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.scaled import MOST_LOSS
+from mpmodels.systems.search.layers import LayerOptions
 
 UNMIXED_ROWS = 400  # A first pool is the best of so many configurations.
 STEP_OPTIONS = 24  # A step takes so many of each pool.
@@ -83,7 +84,7 @@ class LocalSearch:
             self.pools[index] = self._best(self._with(index, variations, self.pools[index]))
 
     def _sizes(self, design: Ints) -> Floats:
-        return np.add.reduceat(self.problem.sizes(self.problem.use) * design, self.problem.starts[:-1])
+        return np.add.reduceat(self.problem.version_sizes * design, self.problem.starts[:-1])
 
     def _scales(self) -> Floats:
         """Weights for the sides' losses, which aim at an end of the front or at a random place between."""
@@ -136,7 +137,7 @@ class LocalSearch:
         problem = self.problem
         self.work += counts.sum() * (problem.top_demand + 100.0)
         chances = by_case(problem, *chances_of(problem, counts, self.view.limits, subsystem))
-        use = counts @ problem.use[problem.versions(subsystem)]
+        use = problem.use_of(subsystem, counts)
         return LayerOptions(
             (subsystem,),
             np.vstack([counts, others.rows]),
@@ -156,7 +157,7 @@ def _shortest_path(diagram: StructureDiagram, lengths: Floats) -> Mask:
     needed = [np.array([np.inf, 0])]  # For each layer from the last, and each node: the length that must still work.
     for layer, length in zip(diagram.layers[::-1], lengths[::-1], strict=True):
         needed.append((needed[-1][layer] + [0, length]).min(axis=1))
-    node, path = ROOT, []
+    node, path = OPEN, []
     for layer, later, length in zip(diagram.layers, needed[-2::-1], lengths, strict=True):
         path.append(bool(later[layer[node, 1]] + length < later[layer[node, 0]]))
         node = layer[node, int(path[-1])]

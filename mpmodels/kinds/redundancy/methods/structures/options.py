@@ -1,33 +1,19 @@
 """What each layer of a diagram may choose from: the configurations that no other beats."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from mpmodels.core.arrays import Floats, Ints, Mask
-from mpmodels.kinds.redundancy.groups import group_under_best
+from mpmodels.core.arrays import Floats, Ints
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
-
-
-class LayerOptions(NamedTuple):
-    """The ways to fill one subsystem or a block of them.
-
-    A *case* is one demand level on one of the sides that matter. The cases are independent copies of the diagram.
-    """
-
-    subsystems: tuple[int, ...]
-    rows: Ints  # [option, subsystem]: in the catalogue
-    use: Ints  # [option, resource]
-    chances: Floats  # [option, case, (failure, success)]
-
-    def only(self, options: Ints | Mask) -> "LayerOptions":
-        return LayerOptions(self.subsystems, self.rows[options], self.use[options], self.chances[options])
+from mpmodels.systems.search.exchange import exchange
+from mpmodels.systems.search.layers import LayerOptions, flat_diagram, undominated
 
 
 def by_case(problem: ScaledProblem, success: Floats, failure: Floats) -> Floats:
-    """[row, case, (failure, success)], from chances by row, side and demand level."""
+    """[row, case, (failure, success)], from chances by row, side and demand level, each of which is a case."""
     sides = list(problem.sides)
     chances = np.stack([failure[:, sides], success[:, sides]], axis=-1)
     return chances.reshape(len(chances), len(sides) * problem.demand.shape[1], 2)
@@ -41,15 +27,24 @@ def subsystem_options(catalogue: ConfigurationCatalogue, subsystem: int, view: A
     return LayerOptions((subsystem,), rows[:, None], listed.use[rows], chances[rows])
 
 
-def undominated_rows(use: Ints, chances: Floats, view: ArchiveView, ties: bool) -> Ints:
-    """All but those that use no less than another and are no more likely to work in any case; the smallest first.
-
-    A structure is monotone, so the other does at least as well. It may do no better, as when the rest of its path is
-    empty. So where `ties` are wanted, only a lower cost in a search for the least cost beats an option.
-    """
-    with np.errstate(divide="ignore", over="ignore"):
-        odds = chances[:, :, 0] / chances[:, :, 1]
-    order = np.lexsort((odds[:, 0], view.problem.sizes(use)))
+def gains_of(view: ArchiveView, ties: bool) -> Ints | None:
+    """As `undominated` takes them. Where `ties` are wanted, only a lower cost in a search for the least cost beats."""
     if ties and not view.least_cost:
-        return order
-    return group_under_best(use, odds, order, view.limits, cost_gain=int(ties))[1]
+        return None
+    return (np.arange(len(view.problem.capacity)) < ties).astype(np.int64)
+
+
+def undominated_rows(use: Ints, chances: Floats, view: ArchiveView, ties: bool) -> Ints:
+    return undominated(use, chances, view.problem.sizes(use), gains_of(view, ties), view.limits)
+
+
+def exchange_pairs(view: ArchiveView, options: Sequence[LayerOptions], start: list[int], scales: Floats) -> list[Ints]:
+    """For each subsystem, the `rows` of its option in each design that `exchange` gives from the options `start`."""
+    problem = view.problem
+    flat = flat_diagram(problem.diagram, options, problem.demand[list(problem.sides)])
+    firsts, target = flat.option_starts[:-1], float(scales[0] * (problem.greatest_loss or 0))
+    picks = (
+        exchange(flat, firsts + start, problem.capacity, scales, target, view.front(problem.sides), view.limits)
+        - firsts
+    )
+    return [options[layer].rows[picks[:, layer]] for layer in np.argsort(problem.diagram.order)]

@@ -1,30 +1,27 @@
 """Branch and bound for any structure.
 
-It chooses the subsystems' configurations in the order of the structure's decision diagram (`descent`), and drops a
-partial design when tables of what the later subsystems could do at best (`tables`) show that it cannot match the best
-designs so far. A system of several blocks in series is first split into those (`blocks`).
+The subsystems' configurations are listed only as far as the search needs them. A system of several blocks in series is
+first split into those (`blocks`).
 """
 
-import numpy as np
-
-from mpmodels.core.arrays import Floats, Ints
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue, until_listed
 from mpmodels.kinds.redundancy.methods.structures.blocks import BlockSearch, splits_into_blocks
 from mpmodels.kinds.redundancy.methods.structures.first_designs import offer_first_designs, try_stand_ins
+from mpmodels.kinds.redundancy.methods.structures.goal import CatalogueGoal
 from mpmodels.kinds.redundancy.methods.structures.local_search import improve
 from mpmodels.kinds.redundancy.methods.structures.options import subsystem_options
-from mpmodels.kinds.redundancy.methods.structures.tables import FlatDiagram, bound_tables, flat_diagram
-from mpmodels.kinds.redundancy.methods.structures.tree import StructureTree
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
 from mpmodels.search.runner import ExactRun
+from mpmodels.systems.search.layers import flat_diagram
+from mpmodels.systems.search.tables import priced_tables
+from mpmodels.systems.search.tree import ChoiceTree
 
 FIRST_ROWS = 60  # Of each subsystem.
 HARD_ATTEMPT = 6  # An instance is hard if its catalogue has so often been too short,
 EASY_TASKS = 5  # or if its tree takes more tasks than this.
 LONG_SECONDS = 10
-CELLS_A_LAYER = 64
-COARSE_CELLS_A_LAYER = 8  # For comparing prices.
+CLOSE = 0.8  # Of a bound to the best design's loss.
 
 
 def prove(problem: ScaledProblem, run: ExactRun) -> None:
@@ -45,42 +42,16 @@ def prove(problem: ScaledProblem, run: ExactRun) -> None:
             catalogue.improve_once(view)
         try_stand_ins(catalogue, view, options)
         flat = flat_diagram(problem.diagram, options, problem.demand[list(problem.sides)])
-        capacity = catalogue.capacity(view)
-        prices = _prices(flat, capacity, view)
-        tables = bound_tables(flat, prices, float(capacity @ prices), CELLS_A_LAYER * len(options), run.limits)
-        tree = StructureTree(catalogue, view, options, flat, tables, f"attempt {attempt}")
-        run.archive.raise_floors(tree.root_bounds)
-        if splits_into_blocks(view):
+        goal = CatalogueGoal(catalogue, view)
+        tables = priced_tables(flat, problem.size_weights > 0, goal.capacity, goal.capacity, run.limits)
+        tree = ChoiceTree(goal, run.archive, options, flat, tables, f"attempt {attempt}")
+        # Under loose limits the bound of the whole is close, while prices fall towards 0 and tell nothing apart.
+        is_close = tables.least_losses(flat)[0, tables.cell(goal.capacity)] > CLOSE * view.front(problem.sides)[0, 0]
+        if splits_into_blocks(view) and not is_close:
             BlockSearch(catalogue, view).prove(run, f"attempt {attempt}")
-        elif not _is_proven_quickly(tree, run, EASY_TASKS * leeway):
-            catalogue.improve_once(view)
-            run.search(tree)
+        elif not tree.is_proven_quickly(run, EASY_TASKS * leeway):
+            if not is_close:
+                catalogue.improve_once(view)
+            tree.prove(run)
 
     until_listed(catalogue, view, search)
-
-
-def _is_proven_quickly(tree: StructureTree, run: ExactRun, tasks: int) -> bool:
-    subtrees = tree.roots()
-    for _ in range(tasks):
-        subtrees = tree.explore(subtrees, run.archive, run.limits)
-    return not subtrees
-
-
-def _prices(flat: FlatDiagram, capacity: Ints, view: ArchiveView) -> Floats:
-    """Weights for the resources. Any give valid bounds, so each is moved for as long as that raises the root's."""
-
-    def root_loss(prices: Floats) -> float:
-        cells = COARSE_CELLS_A_LAYER * len(flat.later_use)
-        tables = bound_tables(flat, prices, float(capacity @ prices), cells, view.limits)
-        return float(tables.least_losses(flat.weights)[-1, -1])
-
-    prices, in_use = 1 / np.maximum(capacity, 1), np.flatnonzero(flat.use.any(axis=0))
-    if len(in_use) > 1:
-        best = root_loss(prices)
-        for resource in in_use:
-            for _ in range(4):
-                trial = prices / np.where(np.arange(len(prices)) == resource, 4, 1)
-                if (loss := root_loss(trial)) <= 1.05 * best:
-                    break
-                prices, best = trial, loss
-    return prices
