@@ -14,7 +14,6 @@ from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS, Diagram, DiagramTo
 from mpmodels.flow.structure.data import Structure
 from mpmodels.flow.structure.needs import network_diagram, set_diagram
 
-ROOT = OPEN
 MOST_NODES = 200_000
 
 _recent: deque[tuple[tuple[Structure, tuple[str, ...]], "StructureDiagram"]] = deque(maxlen=32)

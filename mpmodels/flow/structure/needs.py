@@ -9,7 +9,6 @@ from mpmodels.diagrams.orders import breadth_first_order, greedy_order, smallest
 from mpmodels.diagrams.unfolding import unfold
 from mpmodels.flow.structure.data import Structure
 
-FAILED, WORKS = FAILURE, SUCCESS
 _MOST_GREEDY_WORK = 100_000  # The number of sets times the square of the number of subsystems.
 
 
