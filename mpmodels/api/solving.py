@@ -77,8 +77,7 @@ def solve(
 def result_fields(kind: DesignKind[Any], outcome: Outcome, limits: Limits, all_ties: bool = False) -> dict[str, Any]:
     """The fields of a SolveResult. No value is taken from the method: each design is evaluated afresh."""
     solutions, losses = [], []
-    for design in outcome.designs:
-        assessment = kind.assess(design)
+    for design, assessment in zip(outcome.designs, kind.assess_many(outcome.designs), strict=True):
         if assessment.reason is not None:
             raise RuntimeError(f"{outcome.method} returned an infeasible design ({assessment.reason}): {design}")
         if outcome.proven and not assessment.exact:

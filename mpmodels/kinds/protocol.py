@@ -249,6 +249,10 @@ class DesignKind(Kind[P]):
             raise MemoryError("the design cannot be evaluated exactly in the memory of this machine")
         return assessment
 
+    def assess_many(self, designs: Sequence[Design]) -> list[Assessment]:
+        """`assess` for each design. A kind whose fronts are long overrides this to be quick."""
+        return [self.assess(design) for design in designs]
+
     def read_rows(self, designs: Any) -> Rows:
         """Many designs as `read_design` takes them, as rows. A kind overrides this to read arrays quickly."""
         return np.array([self.encode(self.read_design(design)) for design in designs], dtype=np.int64)
