@@ -12,7 +12,7 @@ from mpmodels.core.answers import Design, Table
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.limits import Limits, progress
 from mpmodels.core.numbers import plain, to_decimal
-from mpmodels.core.results import Bounds, Result, ResultRecord, design_cells, with_warnings
+from mpmodels.core.results import Bounds, Result, ResultRecord, design_row, with_warnings
 from mpmodels.core.schema import Problem, validate
 from mpmodels.io.instances import load
 from mpmodels.kinds.protocol import DesignKind
@@ -36,7 +36,7 @@ class Tabulation(Result):
     entries: list[Entry]
 
     def _records(self) -> Table:
-        return [{**e.settings, "status": e.status, **e.values, **design_cells(e.design or {})} for e in self.entries]
+        return [design_row(e.design, {}, {**e.settings, "status": e.status, **e.values}) for e in self.entries]
 
 
 @with_warnings
