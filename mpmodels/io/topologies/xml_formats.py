@@ -18,7 +18,7 @@ from mpmodels.io.text import decode
 
 def read_xml(content: bytes) -> RawTopology:
     check_count(len(re.findall(rb"<(?:edge|link)\s", content)), MOST_RECORDS, "links")
-    root = _parse(content)
+    root = parse_xml(content)
     if root.tag == "graphml":
         return _graphml(root)
     if root.find("networkStructure") is not None:
@@ -27,13 +27,13 @@ def read_xml(content: bytes) -> RawTopology:
     raise InputError(f"{cause}. {WHAT_IS_READ}")
 
 
-def _parse(content: bytes) -> Element:
+def parse_xml(content: bytes, any_depth: bool = False) -> Element:
     """The root element, with the namespaces taken off all tags."""
     depth = 0
     try:
         for event, element in iterparse(io.BytesIO(_truly_declared(content)), events=("start", "end")):
             depth += 1 if event == "start" else -1
-            check_nesting(depth)
+            check_nesting(0 if any_depth else depth)
             element.tag = element.tag.rpartition("}")[2]
     except InputError:
         raise
