@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from mpmodels import kinds
-from mpmodels.api.arguments import Instance
+from mpmodels.api.arguments import Instance, given_design
 from mpmodels.api.evaluation import evaluate
 from mpmodels.api.solving import solve
 from mpmodels.core.answers import Design, Table
@@ -44,23 +44,26 @@ def tabulate(
     problem: Instance,
     vary: Mapping[str, Sequence[Any]],
     *,
+    design: object = None,
     method: str = "auto",
     time_limit: float | None = None,
     memory_limit: float | str | None = None,
     workers: int | None = None,
 ) -> Tabulation:
-    """Solve (or, without designs, evaluate) at every combination in `vary`: {"budget": [80, 90], "demand": [3, 4]}.
+    """Solve, or evaluate where nothing is to choose, at every combination in `vary`, such as {"budget": [80, 90]}.
 
     Args:
         problem: An instance, as `load` takes it.
         vary: The values of each key. A dotted key reaches inside: "limits.weight", "demands.time_limit" for every
             demand, or "demands.east.time_limit" for the one whose id is "east".
+        design: One to evaluate at each setting instead, as `evaluate` takes it. Over "mission_time" that gives R(t).
         method: The method of `solve` or of `evaluate`.
         time_limit: Seconds for the whole table, which the settings share.
         memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
         workers: The number of threads. By default there is one for each core.
     """
     problem = load(problem)
+    design = given_design(kind := kinds.of(problem), design, required=False)
     axes = [_axis(key, values) for key, values in vary.items()]
     grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*axes)]
     variants = [varied(problem, settings) for settings in grid]
@@ -71,13 +74,13 @@ def tabulate(
             progress(f"setting {number + 1} of {len(grid)}")
             share = None if time_limit is None else limits.seconds_left / (len(grid) - number)
             options = {"method": method, "time_limit": share, "memory_limit": memory_limit, "workers": workers}
-            result, found = _answer(variant, {key: plain(value) for key, value in settings.items()}, options)
+            result, found = _answer(variant, design, {key: plain(value) for key, value in settings.items()}, options)
             entries += found
             reason = result.stop_reason or reason
             if limits.reached() and number + 1 < len(grid):
                 reason = limits.reason
                 break
-    return Tabulation(**kinds.of(problem).provenance(limits), method=result.method, stop_reason=reason, entries=entries)
+    return Tabulation(**kind.provenance(limits), method=result.method, stop_reason=reason, entries=entries)
 
 
 def varied(problem: Problem, settings: Mapping[str, Any]) -> Problem:
@@ -118,10 +121,12 @@ def _axis(key: str, values: Sequence[Any]) -> list[Any]:
         raise InputError(str(error), place=key) from None
 
 
-def _answer(problem: Problem, settings: dict[str, Any], options: dict[str, Any]) -> tuple[Result, list[Entry]]:
+def _answer(
+    problem: Problem, design: Design | None, settings: dict[str, Any], options: dict[str, Any]
+) -> tuple[Result, list[Entry]]:
     kind = kinds.of(problem)
-    if not isinstance(kind, DesignKind):
-        value = evaluate(problem, **options)
+    if design is not None or not (isinstance(kind, DesignKind) and kind.positions):
+        value = evaluate(problem, design, **options)
         return value, [Entry(settings=settings, status=value.status, values=value.values, bounds=value.bounds)]
     best = solve(problem, **options)
     shared: dict[str, Any] = {"settings": settings, "status": best.status, "bounds": best.bounds, "gap": best.gap}
