@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from mpmodels.kinds.system.problem import SystemProblem
     from mpmodels.systems.gates import Gate
 
-__version__ = "0.2.1"
+__version__ = "0.3.0"
 
 _HOMES = {
     "api.evaluation": ("evaluate", "evaluate_many", "value_names"),
