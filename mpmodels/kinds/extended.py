@@ -55,6 +55,9 @@ class ExtendedKind(DesignKind[Any]):
     def assess(self, design: Design) -> Assessment:
         return self._checked(design, self.plain.assess(design))
 
+    def assess_many(self, designs: Sequence[Design]) -> list[Assessment]:
+        return list(map(self._checked, designs, self.plain.assess_many(designs)))
+
     def evaluate_rows(self, rows: Rows) -> Floats:
         values = self.plain.evaluate_rows(rows)
         for index in np.flatnonzero(~np.isnan(values[:, 0])):
