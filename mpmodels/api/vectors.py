@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from mpmodels.api.arguments import InstanceOrModel, checked_ending, checked_method, given_design, kind_of, method_for
 from mpmodels.core.answers import VectorStream
+from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped, progress
 from mpmodels.core.numbers import plain
 from mpmodels.core.results import VectorsResult, with_warnings
@@ -36,6 +38,7 @@ def minimal_vectors(
     memory_limit: float | str | None = None,
     workers: int | None = None,
     solver: str | None = None,
+    max_order: int | None = None,
 ) -> VectorsResult:
     """The minimal capacity vectors: those under which the demands are met, and are not once any level falls.
 
@@ -51,10 +54,11 @@ def minimal_vectors(
         memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
         workers: The number of threads. By default there is one for each core.
         solver: The name of a Pyomo solver, such as "cbc", that then runs "milp" in place of HiGHS.
+        max_order: For a system with two states: only the path sets or cut sets of at most so many parts.
     """
     kind, method = kind_of(problem), method_for(solver, method)
     with Limits(time_limit, memory_limit, workers) as limits, milp_through(solver):
-        stream = open_stream(kind, design, method, limits, all_demands, cuts)
+        stream = open_stream(kind, design, method, limits, all_demands, cuts, max_order)
         if output is not None:
             with vector_file(Path(output), stream) as sink:
                 return drain(kind, stream, limits, [sink])
@@ -65,10 +69,23 @@ def minimal_vectors(
 
 
 def open_stream(
-    kind: Kind[Any], design: object, method: str, limits: Limits, all_demands: bool, cuts: bool
+    kind: Kind[Any],
+    design: object,
+    method: str,
+    limits: Limits,
+    all_demands: bool,
+    cuts: bool,
+    max_order: int | None = None,
 ) -> VectorStream:
     chosen = given_design(kind, design, required=kind.needs_design and bool(kind.vector_methods))
-    return kind.vectors(chosen, checked_method(method, kind.vector_methods, kind), limits, all_demands, cuts)
+    stream = kind.vectors(chosen, checked_method(method, kind.vector_methods, kind), limits, all_demands, cuts)
+    if max_order is None:
+        return stream
+    if stream.up_to is None:
+        raise InputError(f"does not apply to a {kind.problem.kind} instance", place="max order")
+    if not isinstance(max_order, Integral) or max_order < 1:
+        raise InputError(f"expected a whole number, 1 or more, found {max_order!r}", place="max order")
+    return stream.up_to(int(max_order))
 
 
 @contextmanager
@@ -96,6 +113,8 @@ def drain(kind: Kind[Any], stream: VectorStream, limits: Limits, sinks: Sequence
         counts=counts,
         complete=complete,
         cuts=stream.cuts,
+        as_sets=stream.as_sets,
+        max_order=stream.max_order,
         elements=list(stream.elements),
     )
     for sink in sinks:

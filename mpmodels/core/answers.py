@@ -79,6 +79,9 @@ class VectorStream:
     count: Callable[[], Iterable[tuple[str, int]]] | None = None
     by_demand: bool = False  # Whether the blocks are for several demands in turn, so that a file must name each.
     cuts: bool = False  # Whether these are the maximal failing vectors instead.
+    as_sets: bool = False  # Whether each element works or is at 0, so that the vectors are path sets or cut sets.
+    up_to: Callable[[int], "VectorStream"] | None = None  # Where it is offered: the sets of at most so many elements.
+    max_order: int | None = None
 
 
 @dataclass(frozen=True)

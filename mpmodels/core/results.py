@@ -148,6 +148,8 @@ class VectorsResult(Result):
     cuts: bool = False  # The rows are the maximal vectors under which the demand is not met.
     elements: list[str]
     vectors: np.ndarray | None = None
+    as_sets: bool = False  # The rows are cut sets, whose members are at 0, or path sets, whose members are not.
+    max_order: int | None = None  # Only the sets of at most so many elements are counted and listed.
 
     @field_validator("vectors", mode="before")
     @classmethod

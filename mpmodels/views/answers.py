@@ -1,6 +1,7 @@
 """Views of the exact methods' results."""
 
 from collections.abc import Callable
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from mpmodels.core.results import Bounds, Evaluation, Solution, SolveResult, VectorsResult
@@ -29,13 +30,21 @@ def _evaluation_view(result: Evaluation) -> View:
 
 def _vectors_view(result: VectorsResult) -> View:
     found = counted(result.count, "maximal failing vector" if result.cuts else "minimal capacity vector")
+    if result.as_sets:
+        found = counted(result.count, "minimal cut set" if result.cuts else "minimal path set")
+    found += "" if result.max_order is None else f" of at most {counted(result.max_order, 'part')}"
     sheets = []
     if len(result.counts) > 1:
         sheets.append(sheet("Counts", ({"demand": demand, "vectors": n} for demand, n in result.counts.items())))
     if result.vectors is not None and len(result.vectors):
         shown = len(result.vectors)
         title = "Vectors" if shown == result.count else f"The first {shown} (--output lists all)"
-        sheets.append(Sheet(title, [" ".join(result.elements)], [[cell_text(v)] for v in result.vectors.tolist()]))
+        if result.as_sets:
+            sets = [list(compress(result.elements, row)) for row in (result.vectors == 0) == result.cuts]
+            rows = ({"order": len(members), "parts": ", ".join(members)} for members in sets)
+            sheets.append(sheet(f"{title.replace('Vectors', 'Sets')}, likeliest first", rows))
+        else:
+            sheets.append(Sheet(title, [" ".join(result.elements)], [[cell_text(v)] for v in result.vectors.tolist()]))
     return View(f"In all, {found}." if result.complete else f"{stop_text(result)} after {found}.", sheets)
 
 

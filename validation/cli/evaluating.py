@@ -55,6 +55,7 @@ def vectors(
     cuts: Annotated[bool, Option("--cuts", help="List the maximal vectors under which the demand is not met.")] = False,
     all_demands: Annotated[bool, Option("--all-demands", help="For each demand from 1 to the greatest flow.")] = False,
     count: Annotated[bool, Option("--count", help="Print only how many there are.")] = False,
+    max_order: Annotated[int | None, Option(metavar="N", help="Only the cut or path sets of at most N parts.")] = None,
     solver: SolverName = None,
     as_json: AsJson = False,
     output: Annotated[
@@ -85,7 +86,7 @@ def vectors(
         sparing_inputs(output or ()),
         ExitStack() as files,
     ):
-        stream = open_stream(kind, design, method_for(solver, method), limits, all_demands, cuts)
+        stream = open_stream(kind, design, method_for(solver, method), limits, all_demands, cuts, max_order)
         sinks: list[Any] = [files.enter_context(vector_file(path, stream)) for path in output or ()]
         first = KeptVectors(stream, limits, math.inf if ALL_ROWS.get() else _VECTORS_SHOWN)
         if not count:

@@ -10,6 +10,7 @@ import mpmodels
 from validation.cli.options import (
     AsJson,
     CertificateFile,
+    DesignFile,
     Outputs,
     SolveMethod,
     SolverName,
@@ -64,10 +65,11 @@ def tabulate(
     vary: Annotated[
         list[str], Option(metavar="KEY=VALUES", help="Such as demand=3,4,5 or budget=6000..9000:500. May be repeated.")
     ],
+    design: DesignFile = None,
     method: SolveMethod = "auto",
 ) -> Work:
-    """Solve over a range of budgets, demands or limits."""
-    return partial(mpmodels.tabulate, vary=grid(vary, "--vary"), method=method)
+    """Solve, or evaluate one design, over a range of budgets, demands, limits or mission times."""
+    return partial(mpmodels.tabulate, vary=grid(vary, "--vary"), design=design, method=method)
 
 
 @on_instance
