@@ -63,10 +63,10 @@ def ga(run: Run, parameters: GaParameters) -> None:
 
 
 def _penalised(run: Run, encoding: Encoding, genes: Rows) -> Floats:
-    """The negated reliability or, above every one of those, how far an infeasible design is over the budget."""
+    """The negated reliability or, above every one of those, how far a design is from feasible."""
     rows = encoding.rows(genes)
     scores = run.scores(rows)
-    return np.where(np.isinf(scores), encoding.excess(rows), scores)
+    return np.where(np.isinf(scores), encoding.violation(run.kind, rows), scores)
 
 
 def pso(run: Run, parameters: PsoParameters) -> None:

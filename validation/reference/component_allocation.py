@@ -10,6 +10,7 @@ from mpmodels.core.numbers import plain
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
 from validation.reference import Infeasible
 from validation.reference.flow import PlainNetwork
+from validation.reference.line_assignment import check_constraints
 
 
 def evaluate(problem: ComponentAllocationProblem, design: Design, limits: Limits) -> dict[str, Fraction]:
@@ -29,6 +30,7 @@ def evaluate(problem: ComponentAllocationProblem, design: Design, limits: Limits
     cost = sum((Fraction(c.cost) * length for c, length in zip(chosen, lengths, strict=True)), Fraction(0))
     if cost > problem.budget:
         raise Infeasible(f"the cost of {plain(cost)} exceeds the budget of {plain(problem.budget)}")
+    check_constraints(problem, design, cost)
 
     flows = PlainNetwork(network, problem.source, problem.sink, problem.demand, [*hosts, *own])
     low, *high = flows.reliabilities([*(component.capacity for component in chosen), *own.values()], limits).values()

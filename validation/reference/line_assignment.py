@@ -8,10 +8,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 from mpmodels.core.answers import Design
+from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import listed
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
+from mpmodels.core.schema import Problem
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from validation.reference import Infeasible, Unaffordable
 from validation.reference.paths import Element, Path, all_paths
@@ -30,6 +32,7 @@ def evaluate(problem: LineAssignmentProblem, design: Design, limits: Limits) -> 
     cost = sum(Fraction(lines[design[e.id]].cost) * Fraction(e.length or 0) for e in problem.network.edges)
     if problem.budget is not None and cost > problem.budget:
         raise Infeasible(f"the cost of {plain(cost)} exceeds the budget of {plain(problem.budget)}")
+    check_constraints(problem, design, Fraction(cost))
     capacities = {("edge", edge): lines[line].capacity for edge, line in design.items()}
     capacities |= {("node", node): capacity for node, capacity in problem.network.failing_nodes.items()}
     paths = [all_paths(problem.network, demand.source, demand.sink) for demand in problem.demands]
@@ -62,6 +65,19 @@ def evaluate(problem: LineAssignmentProblem, design: Design, limits: Limits) -> 
             masses = [dict(zip(c.levels, c.exact(side), strict=True)) for c in (capacities[e] for e in elements)]
             values[name] = Fraction(sum(math.prod(map(dict.__getitem__, masses, levels)) for levels in working))
     return values
+
+
+def check_constraints(problem: Problem, design: Design, cost: Fraction) -> None:
+    """For a design that gives each place one option. Raises Infeasible."""
+
+    def value_of(term: Term) -> Fraction | int:
+        if term.option is not None:
+            return int(design[term.name] == term.option)
+        return 1 if term.attribute == "count" else cost
+
+    for comparison in problem.comparisons:
+        if not comparison.holds(value_of):
+            raise Infeasible(comparison.reason)
 
 
 def _flows(problem: LineAssignmentProblem, paths: Sequence[list[Path]]) -> Iterator[Flow]:

@@ -3,7 +3,6 @@
 import bisect
 import dataclasses
 import operator
-from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -18,6 +17,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
+from mpmodels.kinds.exchanges import greatest_cost
 
 
 class AllocationData:
@@ -29,11 +29,7 @@ class AllocationData:
 
     def __init__(self, problem: ComponentAllocationProblem) -> None:
         self.problem = problem
-        network = problem.network
-        terminals = (problem.source, problem.sink)
-        inner = [node for node in network.node_ids if node not in terminals]
-        hosts = inner if problem.facilities else []
-        own = {node: capacity for node, capacity in network.failing_nodes.items() if node in terminals or not hosts}
+        network, hosts, own = problem.network, problem.hosts, problem.own_nodes
         self.nodes = [*hosts, *own]
         self.names = network.element_names(self.nodes)
         self.position_count = len(network.edges) + len(hosts)
@@ -44,7 +40,9 @@ class AllocationData:
         lines, facilities = range(len(problem.lines)), range(len(problem.lines), len(catalogue))
         singles = [range(index, index + 1) for index in range(len(catalogue), len(self.capacities))]
         self.options = (*[lines] * len(network.edges), *[facilities] * len(hosts), *singles)
-        self.pools = Counter(self.options)  # How many slots draw on each.
+        self.pools: dict[range, list[int]] = {}  # The slots that draw on each.
+        for slot, pool in enumerate(self.options):
+            self.pools.setdefault(pool, []).append(slot)
         self._first_options = np.array([options.start for options in self.options], dtype=np.int64)
         self._set_costs([*(component.cost for component in catalogue), *[Decimal(0)] * len(own)])
         self._set_levels()
@@ -57,7 +55,8 @@ class AllocationData:
         self.lengths = [in_units(length, length_unit) for length in lengths]
         self.prices = [in_units(price, price_unit) for price in prices]
         dearest = sum(self.lengths) * max(self.prices)
-        self.budget = min(in_units(self.problem.budget, self.cost_unit), dearest)
+        budget = greatest_cost(self.problem.comparisons, self.problem.budget)
+        self.budget = min(in_units(budget or 0, self.cost_unit), dearest)
         exact = np.int64 if (sum(self.lengths) + 1) * (max(self.prices) + 1) < 2**62 else object
         self._lengths, self._prices = np.array(self.lengths, dtype=exact), np.array(self.prices, dtype=exact)
 
@@ -124,8 +123,8 @@ class AllocationData:
     def least_cost(self) -> int:
         """Of any choice, if each pool has enough components: the cheapest goes on the longest slot."""
         cost = 0
-        for pool in self.pools:
-            lengths = [length for length, options in zip(self.lengths, self.options, strict=True) if options == pool]
+        for pool, slots in self.pools.items():
+            lengths = [self.lengths[slot] for slot in slots]
             cost += sum(map(operator.mul, sorted(lengths, reverse=True), sorted(self.prices[pool.start : pool.stop])))
         return cost
 

@@ -12,11 +12,13 @@ import numpy as np
 from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream, end_roles
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.chance import Chance
+from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
 from mpmodels.flow.evaluation import EVALUATION_METHODS, union_method
+from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.model import vector_model
 from mpmodels.flow.translate import system_of
 from mpmodels.flow.vectors import VECTOR_METHODS
@@ -28,6 +30,7 @@ from mpmodels.search.runner import HOPELESS_SECONDS, ExactRun, Method
 
 if TYPE_CHECKING:
     from mpmodels.kinds.component_allocation.evaluation import AllocationEvaluator
+    from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
 
 _MOST_DESIGNS = 10**18  # Beyond this, only branch and bound can be expected to end.
 
@@ -61,6 +64,11 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
     def objectives(self) -> tuple[Objective, ...]:
         return (Objective(self.value_names[0], maximise=True),)
 
+    def value_amounts(self, name: str) -> list[list[Fraction]]:
+        data = self.data
+        slots = zip(data.lengths[: data.position_count], data.options, strict=False)
+        return [[length * data.prices[j] * data.cost_unit for j in pool] for length, pool in slots]
+
     def drawing(self) -> Drawing:
         return Drawing(self.problem.network, end_roles([self.problem]), {"max_flow_distribution": self.problem.demand})
 
@@ -85,6 +93,8 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         if cost > self.problem.budget:
             reason = f"the cost of {plain(cost)} exceeds the budget of {plain(self.problem.budget)}"
             return Assessment({"cost": cost}, unused, reason)
+        if reason := self.resources.broken(row):
+            return Assessment({"cost": cost}, unused, reason)
         method, chances = self.evaluator.chances(choice, method, limits, vectors)
         if not (chances[0].success or chances[0].undecided):
             return Assessment({"cost": cost}, method, f"the demand of {plain(self.problem.demand)} can never be met")
@@ -99,6 +109,7 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         choices = self.data.choices(rows)
         costs = self.data.cost(choices)
         kept = np.flatnonzero((costs <= self.data.budget) & ~self.repeats(rows))
+        kept = kept[self.resources.keeps(rows[kept])] if self.resources else kept
         values = np.full((len(rows), len(self.value_names)), np.nan)
         values[kept, :-1] = self.evaluator.reliabilities(choices[kept])
         numerator, denominator = self.data.cost_unit.as_integer_ratio()
@@ -107,22 +118,26 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         return values
 
     def methods(self) -> Sequence[Method]:
-        count = math.prod(math.perm(len(pool), slots) for pool, slots in self.data.pools.items())
+        count = math.prod(math.perm(len(pool), len(slots)) for pool, slots in self.data.pools.items())
         seconds = math.inf if count > _MOST_DESIGNS and not self._shortage() else HOPELESS_SECONDS
         designs = f"about 10^{round(math.log10(max(count, 1)))} designs"
+        method = partial(Method, honours_constraints=True)
         return (
-            Method("branch-and-bound", partial(self._prove, "branch_and_bound"), branches=True),
-            Method("milp", partial(self._prove, "programme"), seconds, f"milp over {designs}"),
-            Method("enumeration", partial(self._prove, "enumeration"), seconds, f"enumeration over {designs}"),
+            method("branch-and-bound", partial(self._prove, "branch_and_bound"), branches=True),
+            method("milp", partial(self._prove, "programme"), seconds, f"milp over {designs}"),
+            method("enumeration", partial(self._prove, "enumeration"), seconds, f"enumeration over {designs}"),
         )
+
+    def compiled(self, limits: Limits) -> "CompiledAllocation":
+        """Raises Stopped."""
+        from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
+
+        return CompiledAllocation(self.data, self.evaluator.required(limits), self.evaluator.masses[0], self.resources)
 
     def _prove(self, module: str, run: ExactRun) -> None:
         """A method is imported only when it is used, as its kernels take time to load."""
         if not self._shortage():
-            from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
-
-            instance = CompiledAllocation(self.data, self.evaluator.required(run.limits), self.evaluator.masses[0])
-            importlib.import_module(f"{__package__}.methods.{module}").prove(instance, run)
+            importlib.import_module(f"{__package__}.methods.{module}").prove(self, run)
 
     def why_infeasible(self) -> str | None:
         budget, demand = plain(self.problem.budget), plain(self.problem.demand)
@@ -146,17 +161,19 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         from mpmodels.flow.streams import vector_stream
 
         assert design is not None
-        graph, capacities = self.data.flow(self.data.choices(self.encode(design)))
+        graph, capacities = self._flow(design)
         levels = tuple(capacity.levels for capacity in capacities)
         demand = None if all_demands else self.problem.demand
         return vector_stream(graph, self.data.names, levels, demand, method, limits, cuts)
 
+    def _flow(self, design: Design) -> tuple[FlowGraph, list[Distribution]]:
+        if reason := self.resources.broken(row := self.encode(design)):
+            raise InputError(f"{reason}, so it has no capacity vectors", place="design")
+        return self.data.flow(self.data.choices(row))
+
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         if design is not None:
-            return vector_model(system_of(self.data.flow(self.data.choices(self.encode(design)))[0]), solver)
-        if solver != "milp":
-            cause = "the allocation model has continuous variables, which CP-SAT lacks: write .lp or .mps"
-            raise InputError(f"{cause}, or give a design for the model of its minimal vectors")
-        from mpmodels.kinds.component_allocation.methods.model import whole_model
+            return vector_model(system_of(self._flow(design)[0]), solver)
+        from mpmodels.kinds.component_allocation.methods.programme import whole_model
 
-        return whole_model(self.data)
+        return whole_model(self)

@@ -4,6 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from mpmodels.core.constraints import Vocabulary
+from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError
 from mpmodels.core.network import Component, Network
 from mpmodels.core.schema import Amount, Id, OptionalRecords, Problem, Records
@@ -32,3 +34,20 @@ class ComponentAllocationProblem(Problem):
         self.network.require_terminals(self.source, self.sink)
         self.network.report_unused("length")
         return self
+
+    @property
+    def hosts(self) -> list[str]:
+        """The nodes that take a facility."""
+        return [node for node in self.network.node_ids if self.facilities and node not in (self.source, self.sink)]
+
+    @property
+    def own_nodes(self) -> dict[str, Distribution]:
+        """The nodes that keep a capacity of their own."""
+        failing = self.network.failing_nodes.items()
+        return {node: own for node, own in failing if node in (self.source, self.sink) or not self.facilities}
+
+    def vocabulary(self) -> Vocabulary:
+        lines, facilities = (dict.fromkeys(each.id for each in pool) for pool in (self.lines, self.facilities))
+        pools = [lines] * len(self.network.edges) + [facilities] * len(self.hosts)
+        options = dict(zip(self.network.element_names([*self.hosts, *self.own_nodes]), pools, strict=False))
+        return Vocabulary(options, dict.fromkeys(options, ("count",)), ("cost",))

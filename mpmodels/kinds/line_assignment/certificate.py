@@ -14,6 +14,7 @@ from mpmodels.core.arrays import Ints, Mask, Rows
 from mpmodels.core.limits import Limits, progress
 from mpmodels.diagrams import passes
 from mpmodels.kinds.certification import SLACK, Uncertifiable, smaller_side, to_beat, uncovered
+from mpmodels.kinds.exchanges import by_place
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 from mpmodels.kinds.line_assignment.kind import LineAssignmentKind
 
@@ -98,8 +99,18 @@ class _LeafFinder:
             covers &= np.where(self._by_failure[:, demand], failure, -success) >= self._needs[:, demand]
         leaves = np.column_stack([covers, np.ones(len(covers), bool)]).argmax(axis=1)
         leaves[leaves == covers.shape[1]] = OPEN
-        leaves[~evaluator.works(tops) | np.isnan(least_costs)] = INFEASIBLE
+        leaves[~evaluator.works(tops) | np.isnan(least_costs) | self._break_constraints(prefixes, unused)] = INFEASIBLE
         return leaves
+
+    def _break_constraints(self, prefixes: Rows, unused: Mask) -> Mask:
+        """Whether a branch breaks one even if each open edge takes the unused line that adds least to it."""
+        resources, edges = self._evaluator.costs.resources, self._evaluator.costs.longest_edges
+        table, depth = resources.use if resources.is_exact else resources.exact_use, prefixes.shape[1]
+        broken = np.zeros(len(prefixes), bool)
+        for use, most in zip(by_place(resources, table, edges, unused.shape[1]), resources.exact_capacity, strict=True):
+            least = sum(np.where(unused, own[None], own.max(keepdims=True)).min(axis=1) for own in use[depth:])
+            broken |= use[np.arange(depth), prefixes].sum(axis=1) + least > most
+        return broken
 
 
 def _unused(prefixes: Rows, lines: int) -> Mask:

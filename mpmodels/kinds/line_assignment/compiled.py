@@ -12,6 +12,7 @@ from mpmodels.core.arrays import Rows
 from mpmodels.core.chance import Chance
 from mpmodels.core.distribution import Side
 from mpmodels.core.limits import Limits, Stopped, uninterrupted
+from mpmodels.core.resources import Resources
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.evaluation import Chances, by_boxes, by_vectors, is_exact, with_a_moment
 from mpmodels.kinds.line_assignment.network import LineNetwork
@@ -30,8 +31,8 @@ _TO_LIST_PATHS = 0.15  # The share of the time left.
 class CompiledLines:
     """`evaluator` is None until the diagram is complete."""
 
-    def __init__(self, problem: LineAssignmentProblem, sides: tuple[Side, ...]) -> None:
-        self.problem, self.sides, self.costs = problem, sides, LineCosts(problem)
+    def __init__(self, problem: LineAssignmentProblem, sides: tuple[Side, ...], resources: Resources) -> None:
+        self.problem, self.sides, self.costs = problem, sides, LineCosts(problem, resources)
         self.evaluator: LineEvaluator | None = None
         self._network: LineNetwork | None = None
         self._short_paths: LineNetwork | None = None

@@ -8,13 +8,18 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.chance import NOISE
+from mpmodels.core.resources import Resources
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 
 
 class LineCosts:
-    """A design's cost sums, over the edges, the length times the price of the edge's line."""
+    """A design's cost sums, over the edges, the length times the price of the edge's line.
 
-    def __init__(self, problem: LineAssignmentProblem) -> None:
+    `resources` are the instance's constraints, which a design must keep as it must the budget.
+    """
+
+    def __init__(self, problem: LineAssignmentProblem, resources: Resources) -> None:
+        self.resources = resources
         self._exact_prices = [line.cost for line in problem.lines]
         self._exact_lengths = problem.network.lengths
         self.budget = problem.budget
@@ -31,6 +36,12 @@ class LineCosts:
     def least(self) -> Decimal:
         """No design costs less than the cheapest lines, with the cheapest of them on the longest edge."""
         return _total(sorted(self._exact_prices), sorted(self._exact_lengths, reverse=True))
+
+    def of_permitted(self, rows: Rows) -> Floats:
+        """Each design's cost, or NaN if it is over the budget or breaks a constraint."""
+        return (
+            np.where(self.resources.keeps(rows), self.of_rows(rows), np.nan) if self.resources else self.of_rows(rows)
+        )
 
     def of_rows(self, rows: Rows) -> Floats:
         """Each design's cost, or NaN if it is over the budget."""

@@ -8,6 +8,7 @@ a demand's paths is the same as holding all other elements at full capacity, so 
 import bisect
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
@@ -63,7 +64,9 @@ class LineEvaluator:
             grades = [bisect.bisect_right(thresholds, level) - 1 for level in levels]
             top = self.tops[component] = grades[-1]
             for side in ("high", "low"):
-                below = [*accumulate(capacity.exact(side), initial=0)]  # The chance of a lower level than each.
+                below = [
+                    *accumulate(capacity.exact(side), initial=Fraction(0))
+                ]  # The chance of a lower level than each.
                 self.masses[side][AT_TOP, component, top] = 1
                 for grade in set(grades):
                     first, end = bisect.bisect_left(grades, grade), bisect.bisect_right(grades, grade)
@@ -132,7 +135,7 @@ class LineEvaluator:
 
     def losses(self, rows: Rows) -> Floats:
         """For designs with distinct lines: each demand's odds against and the cost, or NaNs if it is infeasible."""
-        costs = self.costs.of_rows(rows)
+        costs = self.costs.of_permitted(rows)
         feasible = self.meets_demands(rows) & ~np.isnan(costs)
         losses = np.full((len(rows), len(self.view_of_demand) + 1), np.nan)
         losses[feasible] = np.column_stack([odds_against(*self.chances(rows[feasible])), costs[feasible]])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -20,7 +21,6 @@ from mpmodels.core.warnings import warn
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.line_assignment.compiled import CompiledLines
 from mpmodels.kinds.line_assignment.evaluation import Chances, FeasibilityUnknown, obstacle_to_all, shortfall
-from mpmodels.kinds.line_assignment.methods import prove_front
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from mpmodels.search.runner import ExactRun, Method
 
@@ -57,7 +57,11 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
     @cached_property
     def compiled(self) -> CompiledLines:
-        return CompiledLines(self.problem, tuple(self.reliability_names))
+        return CompiledLines(self.problem, tuple(self.reliability_names), self.resources)
+
+    def value_amounts(self, name: str) -> list[list[Fraction]]:
+        prices = [Fraction(line.cost) for line in self.problem.lines]
+        return [[length * price for price in prices] for length in map(Fraction, self.problem.network.lengths)]
 
     @property
     def report_seconds(self) -> float:
@@ -94,7 +98,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         reason = self.repetition(row)
         if reason is None and budget is not None and cost > budget:
             reason = f"the cost of {plain(cost)} exceeds the budget of {plain(budget)}"
-        if reason is not None:
+        if reason := reason or self.resources.broken(row):
             return Assessment(method=method, reason=reason)
         try:
             method, chances = chances_of(row)
@@ -119,7 +123,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
                 raise MemoryError("the paths of this instance do not fit in memory") from None
         if (evaluator := compiled.evaluator) is None:
             return np.array([self._values_by_itself(row) for row in rows]).reshape(len(rows), len(self.value_names))
-        costs = compiled.costs.of_rows(rows)
+        costs = compiled.costs.of_permitted(rows)
         feasible = ~self.repeats(rows) & ~np.isnan(costs) & evaluator.meets_demands(rows)
         low, *high = (evaluator.chances(rows[feasible], side)[0].clip(max=1) for side in self.reliability_names)
         values = np.full((len(rows), len(self.value_names)), np.nan)
@@ -134,20 +138,24 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
     def methods(self) -> Sequence[Method]:
         digits = math.log10(math.perm(len(self.problem.lines), len(self.positions)) or 1)
+        seconds = 10 ** min(digits, 300) * _SECONDS_TO_ENUMERATE_A_DESIGN
+        method = partial(Method, honours_constraints=True)
         return (
-            Method("branch-and-bound", partial(self._prove, "branch-and-bound"), 0, branches=True),
-            Method(
+            method("branch-and-bound", partial(self._prove, "branch-and-bound"), 0, branches=True),
+            method(
                 "enumeration",
                 partial(self._prove, "enumeration"),
-                10 ** min(digits, 300) * _SECONDS_TO_ENUMERATE_A_DESIGN,
+                seconds,
                 f"enumerating about 10^{digits:.0f} designs",
             ),
-            *(Method(solver, partial(self._prove, solver)) for solver in ("milp", "cpsat")),
+            *(method(solver, partial(self._prove, solver)) for solver in ("milp", "cpsat")),
         )
 
     def _prove(self, method: str, run: ExactRun) -> None:
+        from mpmodels.kinds.line_assignment.methods import prove_front
+
         if self._plain_obstacle() is None:
-            prove_front(method, self.compiled, run)
+            prove_front(method, self, run)
 
     def why_infeasible(self) -> str | None:
         if cause := self._plain_obstacle():
@@ -190,17 +198,14 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
     def _distinct_lines(self, design: Design) -> list[int]:
         row = self.encode(design)
-        if reason := self.repetition(row):
+        if reason := self.repetition(row) or self.resources.broken(row):
             raise InputError(f"{reason}, so it has no capacity vectors", place="design")
         return row.tolist()
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
         from mpmodels.flow.model import vector_model
-        from mpmodels.kinds.line_assignment.methods.programme import first_model
+        from mpmodels.kinds.line_assignment.methods.programme import whole_model
 
         if design is not None:
             return vector_model(self.compiled.network(Limits()).system_of(self._distinct_lines(design)), solver)
-        names = [objective.name for objective in self.objectives]
-        if (evaluator := self.compiled.try_to_compile(Limits())) is None:
-            raise InputError("this network is too large for a model of all designs: export that of one design")
-        return first_model(evaluator, names.index(objective or "cost"), objective or "cost", solver)
+        return whole_model(self, objective or "cost")

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from mpmodels.core.constraints import Vocabulary
 from mpmodels.core.network import Component, Network
 from mpmodels.core.schema import Amount, Id, PositiveCount, Problem, Record, Records
 
@@ -34,3 +35,8 @@ class LineAssignmentProblem(Problem):
             self.network.require_terminals(demand.source, demand.sink, ("demands", index))
         self.network.report_unused("length")
         return self
+
+    def vocabulary(self) -> Vocabulary:
+        edges = [edge.id for edge in self.network.edges]
+        lines = dict.fromkeys(line.id for line in self.lines)
+        return Vocabulary(dict.fromkeys(edges, lines), dict.fromkeys(edges, ("count",)), ("cost",))

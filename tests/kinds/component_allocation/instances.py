@@ -12,6 +12,7 @@ from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.chains import compile_chains
 from mpmodels.kinds.component_allocation.chances import chances
+from tests.kinds.assignment_constraints import value_in
 
 
 def instance(edges, lines, facilities=(), demand=1, budget=10**6, nodes=()):
@@ -97,6 +98,9 @@ def every_design(problem):
     choices = data.choices(np.array([sum(part, ()) for part in itertools.product(*parts)]))
     costs = np.array(data.prices, dtype=object)[choices] @ data.lengths
     choices = choices[costs <= Fraction(problem.budget) // data.cost_unit]
+    if comparisons := problem.comparisons:
+        values = (value_in(kind, data.row(choice)) for choice in choices)
+        choices = choices[np.array([all(each.holds(value_of) for each in comparisons) for value_of in values], bool)]
     masses = data.masses("low", Limits())
     success, failure = chances(compile_chains(data, Limits(), merge=False), masses, choices)
     with np.errstate(divide="ignore"):

@@ -6,7 +6,6 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.methods.annealing import anneal
-from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
 from mpmodels.kinds.component_allocation.methods.components import component_arrays
 from mpmodels.search.archive import Archive
 from tests.kinds.component_allocation.instances import awkward, every_design
@@ -14,8 +13,8 @@ from tests.kinds.component_allocation.instances import awkward, every_design
 
 def annealed(problem, effort):
     kind, archive, limits = kinds.of(problem), Archive(1), Limits()
-    instance = CompiledAllocation(kind.data, kind.evaluator.required(limits), kind.evaluator.masses[0])
-    anneal(instance, component_arrays(kind.data, instance.chains, False, limits), None, effort, archive, limits)
+    instance = kind.compiled(limits)
+    anneal(instance, component_arrays(instance, False, limits), None, effort, archive, limits)
     return archive
 
 

@@ -15,13 +15,13 @@ from mpmodels.kinds.component_allocation.methods.components import component_arr
 from mpmodels.kinds.component_allocation.methods.matching import assign
 from mpmodels.kinds.component_allocation.methods.regions import Region
 from mpmodels.kinds.component_allocation.methods.relaxation import RelaxedSolution, bound_region
+from tests.kinds.assignment_constraints import constrained
 from tests.kinds.component_allocation.instances import awkward, every_design
 
 
 def compiled(problem, all_ties):
-    kind = kinds.of(problem)
-    chains = kind.evaluator.required(Limits())
-    return chains, component_arrays(kind.data, chains, all_ties, Limits())
+    instance = kinds.of(problem).compiled(Limits())
+    return instance.chains, component_arrays(instance, all_ties, Limits())
 
 
 def inside(chains, components, allowed, tops, choices):
@@ -65,7 +65,10 @@ def test_dominance_and_order_leave_an_optimal_design():
 
 @pytest.mark.parametrize("seed", range(150))
 def test_bounding_and_splitting_lose_no_wanted_design_from_any_reference(seed):
-    problem, generator = awkward(seed), np.random.default_rng(seed)
+    problem, generator = (
+        awkward(seed) if seed % 3 else constrained(awkward(seed, most_edges=4), seed),
+        np.random.default_rng(seed),
+    )
     (choices, losses), (chains, components) = every_design(problem), compiled(problem, all_ties=True)
     cutoff = generator.choice([*losses[losses > 0], math.inf]) * (1 + 1e-10)
     wanted = np.isfinite(losses) & (losses <= cutoff)
@@ -74,8 +77,9 @@ def test_bounding_and_splitting_lose_no_wanted_design_from_any_reference(seed):
     while parts:
         allowed, tops = parts[generator.integers(len(parts))]
         held = wanted & inside(chains, components, allowed, tops, choices)
-        region = Region(allowed, tops, generator.dirichlet(np.full(levels, 0.3), len(allowed)))
-        bound, _ = bound_region(chains, components, region, relaxed, generator.random(), cutoff, 3, Limits().flag)
+        multipliers = generator.random(1 + len(components.capacities))
+        region = Region(allowed, tops, generator.dirichlet(np.full(levels, 0.3), len(allowed)), multipliers)
+        bound = bound_region(chains, components, region, relaxed, cutoff, 3, Limits().flag)
         if not held.any():
             break
         assert bound <= losses[held].min()

@@ -10,7 +10,8 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.core.memory import MEGABYTE, resident_bytes
-from mpmodels.kinds.component_allocation.methods import branch_and_bound, chain_tree, model, programme, region_tree
+from mpmodels.kinds.component_allocation.methods import branch_and_bound, chain_tree, programme, region_tree
+from mpmodels.models import diagram_rows
 from mpmodels.search import branching
 from mpmodels.search.runner import ExactRun
 from tests.kinds.component_allocation.instances import awkward, every_design, instance
@@ -203,7 +204,7 @@ def test_a_design_whose_success_underflows_rules_out_no_other(method, unaided):
 
 
 def test_the_programme_closes_when_its_rows_come_only_as_needed(monkeypatch, unaided):
-    monkeypatch.setattr(model, "_MOST_ENTRIES", 0)
+    monkeypatch.setattr(diagram_rows, "MOST_ENTRIES", 0)
     for seed in range(12, 20):
         assert_solves(awkward(seed, most_edges=4), "milp")
 
@@ -234,10 +235,10 @@ def test_the_exported_model_has_the_least_unreliability_as_its_optimum(ending, t
     assert optimum_of_file(path) == pytest.approx(1 - best, rel=1e-6)
 
 
-def test_only_the_vector_model_of_a_design_exports_to_cpsat(tmp_path, optimum_of_file):
+def test_the_allocation_and_the_vector_model_of_a_design_export_to_cpsat(tmp_path, optimum_of_file):
     problem = instance([("s", "a", 1), ("a", "t", 1)], [(1, COIN)] * 2, [(1, COIN)])
-    with pytest.raises(mpmodels.InputError, match="continuous variables"):
-        mpmodels.export(problem, tmp_path / "model.pb")
+    mpmodels.export(problem, tmp_path / "model.pb")
+    assert optimum_of_file(tmp_path / "model.pb") == pytest.approx(7 / 8, rel=1e-3)
     mpmodels.export(problem, tmp_path / "model.pb", design=[1, 2, 1])
     assert optimum_of_file(tmp_path / "model.pb") == 3
 

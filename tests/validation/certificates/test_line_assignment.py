@@ -7,6 +7,7 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.line_assignment.certificate import write_proof
+from tests.kinds.assignment_constraints import constrained
 from tests.kinds.line_assignment.instances import awkward, extreme
 from tests.validation.certificates.mutations import assert_no_false_claim_is_accepted, places
 from validation.certificates.checker.common import Rejected
@@ -21,7 +22,7 @@ def front(certify):
 @pytest.mark.parametrize("make", [awkward, extreme])
 @pytest.mark.parametrize("seed", range(8))
 def test_whatever_solve_proves_is_certified_and_no_change_proves_a_false_claim(seed, make, certify, checked):
-    result, data = certify(make(seed))
+    result, data = certify(make(seed) if seed % 2 else constrained(make(seed), seed))
     assert [solution.design for solution in checked(data).solutions] == [s.design for s in result.solutions]
     assert_no_false_claim_is_accepted(data, checked, random.Random(seed), trials=6)
 
@@ -49,6 +50,7 @@ def test_the_checker_and_the_solver_read_every_design_alike(make, certify):
     verdicts = []
     for seed in range(12):
         problem = with_odd_names(make(seed), random.Random(seed))
+        problem = constrained(problem, seed) if seed % 2 else problem
         data = certify(problem)[1]
         order = data["proof"]["order"]
         network = CheckedNetwork(data["instance"], order)
@@ -91,6 +93,15 @@ def test_a_changed_budget_is_noticed(certify, checked):
     _, data = certify(mpmodels.load("lines-6").replace(budget=800_000))
     for budget, reason in ((700_000, "is over the budget"), (900_000, "not shown to be infeasible")):
         data["instance"]["budget"] = budget
+        assert reason in checked(data).reason
+
+
+def test_a_changed_constraint_is_noticed(certify, checked):
+    """A tighter one makes a listed design infeasible, and a looser one opens a branch that was closed."""
+    _, data = certify(mpmodels.load("lines-6").replace(constraints=["a1[2] + a2[3] <= 1", "a3[1] == 0"]))
+    assert checked(data).valid
+    for text, reason in (("a3[1] == 1", "breaks the constraint a3[1] == 1"), ("a3[1] <= 1", "not shown to be")):
+        data["instance"]["constraints"][1] = text
         assert reason in checked(data).reason
 
 

@@ -4,7 +4,8 @@ The proof is a tree that gives the edges their lines in turn. An inner node is a
 yet used, so no design is left out. A leaf is a number: the listed design that is as good as any design below the leaf,
 or -1 if none below it is feasible. Both claims are tested on the leaf's ideal design, in which every open edge has, at
 each level, the best chance of any unused line, and the cheapest unused lines go on the longest open edges. More
-capacity never hurts, so no real design below the leaf is more reliable, and none is cheaper.
+capacity never hurts, so no real design below the leaf is more reliable, and none is cheaper. A leaf is also infeasible
+if it breaks a constraint although each open edge has the unused line that adds least to that constraint.
 """
 
 import itertools
@@ -27,6 +28,7 @@ from validation.certificates.checker.common import (
     spend,
     whole,
 )
+from validation.certificates.checker.constraints import Inequality, inequalities
 from validation.certificates.checker.structure import simple_paths
 
 WORKS, FAILS = 0, 1
@@ -42,7 +44,7 @@ class CheckedNetwork:
     """The instance, with the edges in the proof's order and then the nodes that can fail as its elements."""
 
     def __init__(self, instance: Data, order: Sequence[str]) -> None:
-        only_keys(instance, "network demands lines timed_paths budget")
+        only_keys(instance, "network demands lines timed_paths budget constraints")
         edges = {edge["id"]: edge for edge in instance["network"]["edges"]}
         require(sorted(order) == sorted(edges), "the order must name every edge once")
         nodes = [node for node in instance["network"].get("nodes", ()) if "capacity" in node]
@@ -53,6 +55,7 @@ class CheckedNetwork:
         self.lengths = [Fraction(edges[name]["length"]) for name in order]
         self.prices = [Fraction(line["cost"]) for line in instance["lines"]]
         self.budget = Fraction(instance["budget"]) if "budget" in instance else math.inf
+        self.constraints = [(each, self._amounts(each)) for each in inequalities(instance)]
         # The parts are the lines and then the nodes. Each has a low and a high distribution.
         capacities = [part["capacity"] for part in (*instance["lines"], *nodes)]
         parts = [common.extremes(capacity) for capacity in capacities]
@@ -89,6 +92,7 @@ class CheckedNetwork:
         lines = [self.ids.index(design[edge]) for edge in self.order]
         require(len(set(lines)) == len(lines), f"{name} uses a line twice")
         require((cost := self.least_cost(lines)) <= self.budget, f"{name} is over the budget")
+        require(not (broken := self.broken(lines)), f"{name} breaks the constraint {broken}")
         *failures, fails_at_top = self.failures(lines)
         require(not fails_at_top, f"{name} cannot meet the demands")
         values = {
@@ -125,6 +129,31 @@ class CheckedNetwork:
         prices = [*(self.prices[line] for line in lines), *cheapest]
         lengths = [*self.lengths[: len(lines)], *sorted(self.lengths[len(lines) :], reverse=True)]
         return sum((length * price for length, price in zip(lengths, prices, strict=False)), Fraction(0))
+
+    def broken(self, lines: Sequence[int]) -> str | None:
+        """A constraint that every design with these lines on the first edges breaks, if one is plain to see."""
+        unused = [line for line in range(len(self.ids)) if line not in lines]
+        for constraint, amounts in self.constraints:
+            spend(len(self.order) * len(self.ids) * CALL_STEPS, "checking the tree")
+            least = sum(own[line] for own, line in zip(amounts, lines, strict=False))
+            if least + sum(min(own[line] for line in unused) for own in amounts[len(lines) :]) > constraint.most:
+                return constraint.text
+        return None
+
+    def _amounts(self, constraint: Inequality) -> list[list[Fraction]]:
+        """What each line adds to the constraint on each edge."""
+        spend(5 * len(self.order) * len(self.ids) * CALL_STEPS, "reading the constraints")
+        factors = defaultdict(Fraction, constraint.factors)
+        amounts = [
+            [
+                factors[edge, line, None] + factors[edge, None, "count"] + factors["cost", None, None] * length * price
+                for line, price in zip(self.ids, self.prices, strict=True)
+            ]
+            for edge, length in zip(self.order, self.lengths, strict=True)
+        ]
+        # Looking a term up has entered it, so any further term is one that has been passed over.
+        require(len(factors) == len(self.order) * (len(self.ids) + 1) + 1, f"{constraint.text} has an unknown term")
+        return amounts
 
     def _below(self, masses: Masses) -> Below:
         return tuple(itertools.accumulate(int(masses.get(level, 0) * self.one) for level in self.levels))
@@ -176,7 +205,9 @@ def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str
             for child, line in zip(tree, unused, strict=True):
                 check_tree(child, [*lines, line])
         elif whole(tree, -1, len(designs) - 1, "a leaf") < 0:
-            infeasible = network.least_cost(lines) > network.budget or network.failures(lines)[-1]
+            infeasible = (
+                network.least_cost(lines) > network.budget or network.broken(lines) or network.failures(lines)[-1]
+            )
             require(infeasible, f"{where} are not shown to be infeasible")
         else:
             failures, cost = to_beat[tree]

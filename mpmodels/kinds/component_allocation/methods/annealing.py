@@ -1,7 +1,8 @@
 """Simulated annealing. It proves nothing: a good design early lets the exact methods prune more.
 
-The walk lowers the log odds of failure, plus a penalty on spending beyond the budget. The penalty grows while the walk
-is over the budget and shrinks while it is within, so the walk keeps crossing the edge, where the best designs lie.
+The walk lowers the log odds of failure, plus a penalty on spending beyond the budget and the constraints. The penalty
+grows while the walk is over them and shrinks while it is within, so the walk keeps crossing the edge, where the best
+designs lie.
 
 Most moves are bad. The failure is linear in the masses of each slot, so its conditionals tell what a move would do at
 the cost of a few multiplications. Only a move that passes this estimate is evaluated on the diagram.
@@ -18,7 +19,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.chances import choice_chance
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
-from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays
+from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays, excess_use
 from mpmodels.kinds.component_allocation.methods.jensen import TINY, slot_conditionals
 from mpmodels.kinds.component_allocation.methods.matching import assign
 from mpmodels.search.archive import Archive
@@ -97,6 +98,13 @@ def _failure_ratio(given: Floats, slot: int, masses: Floats, old: int, new: int)
     return after / before
 
 
+@inlined
+def _change_in_use(uses: Floats, resource: int, slot: int, old: int, new: int, other: int, spare: int) -> float:
+    """If the slot takes the new component, and any other slot that held that one takes the spare."""
+    change = uses[resource, slot, new] - uses[resource, slot, old]
+    return change + uses[resource, other, spare] - uses[resource, other, new] if other >= 0 else change
+
+
 @kernel
 def _log_odds(chains: Chains, masses: Floats, choice: Ints) -> float:
     success, failure = choice_chance(chains, masses, choice)
@@ -125,6 +133,10 @@ def _walk(
     energy, least, cost = _log_odds(chains, masses, choice), math.inf, 0.0
     for slot, component in enumerate(choice):
         holder[component], cost = slot, cost + shares[slot, component]
+    excesses, breach = np.empty(len(components.capacities)), 0.0  # The breach counts in slots, as the shares do.
+    for resource in range(len(excesses)):
+        excesses[resource] = excess_use(components, resource, choice)
+        breach += max(excesses[resource], 0.0) / len(choice)
     done, moves, next_cooling, temperature, success = 0.0, _MOVES_FOR_CONDITIONALS, 0.0, hot, 1.0
     while done < effort:
         if done >= next_cooling:
@@ -134,11 +146,12 @@ def _walk(
                 for level in range(masses.shape[1]):
                     own[slot, level] = masses[component, level]
             success, done, moves = max(1 - slot_conditionals(chains, own, tops, given), 1e-9), done + 2, 0
-        if cost <= WHOLE_BUDGET and energy < least:
+        is_feasible = cost <= WHOLE_BUDGET and breach == 0
+        if is_feasible and energy < least:
             least = energy
             for slot, component in enumerate(choice):
                 walk.best[slot] = component
-        penalty *= 1 + _ADAPTATION * (temperature if cost > WHOLE_BUDGET else -temperature)
+        penalty *= 1 + _ADAPTATION * (-temperature if is_feasible else temperature)
         penalty, done = min(max(penalty, _LEAST_PENALTY), _GREATEST_PENALTY), done + estimate_effort
 
         state, slot = _draw(state, len(choice))
@@ -153,7 +166,11 @@ def _walk(
             ratio *= _failure_ratio(given, other, masses, new, spare)
         is_neutral = other >= 0 and spare == old and walk.chain_of[slot] == walk.chain_of[other]
         rise = 0.0 if is_neutral else (ratio - 1) / success
-        room = penalty * (max(cost - WHOLE_BUDGET, 0.0) - max(new_cost - WHOLE_BUDGET, 0.0))
+        new_breach = 0.0
+        for resource in range(len(excesses)):
+            change = _change_in_use(components.uses, resource, slot, old, new, other, spare)
+            new_breach += max(excesses[resource] + change, 0.0) / len(choice)
+        room = penalty * (max(cost - WHOLE_BUDGET, 0.0) - max(new_cost - WHOLE_BUDGET, 0.0) + (breach - new_breach))
         if other == slot or rise > room + 10 * temperature:  # The next test would all but never pass it.
             continue
         state, luck = _draw(state, 2**30)
@@ -175,7 +192,9 @@ def _walk(
                     choice[other] = new
                 continue
             energy, moves = new_energy, moves + 1
-        holder[old], holder[new], cost = -1, slot, new_cost
+        for resource in range(len(excesses)):
+            excesses[resource] += _change_in_use(components.uses, resource, slot, old, new, other, spare)
+        holder[old], holder[new], cost, breach = -1, slot, new_cost, new_breach
         if other >= 0:
             holder[spare] = other
     return penalty

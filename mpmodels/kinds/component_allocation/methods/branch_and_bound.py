@@ -6,8 +6,8 @@ so the search proves that design optimal when no region is left. `region_tree` r
 a costlier bound for networks with long chains. Annealing supplies good designs, and proves nothing.
 """
 
+from mpmodels.kinds.component_allocation.kind import ComponentAllocationKind
 from mpmodels.kinds.component_allocation.methods.annealing import anneal
-from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
 from mpmodels.kinds.component_allocation.methods.components import component_arrays
 from mpmodels.kinds.component_allocation.methods.region_tree import RegionTree
 from mpmodels.search.runner import ExactRun
@@ -16,10 +16,11 @@ _FIRST_COOLING = 200  # Evaluations for each slot.
 _SLOTS_IN_SERIES = 20  # With so many more slots than chains, the bound over chains repays its cost.
 
 
-def prove(instance: CompiledAllocation, run: ExactRun) -> None:
-    """Offer the best designs of `instance` to the archive of `run`. Raises Stopped at a limit."""
+def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
+    """Offer the best designs to the archive of `run`. Raises Stopped at a limit."""
+    instance = kind.compiled(run.limits)
     chains, archive, limits = instance.chains, run.archive, run.limits
-    components = component_arrays(instance.data, chains, archive.ties, limits)
+    components = component_arrays(instance, archive.ties, limits)
     anneal(instance, components, None, _FIRST_COOLING * len(components.allowed), archive, limits)
     # The bound over chains needs the order within them, which a search for all ties cannot impose.
     if len(chains.slots) - len(chains.members()) >= _SLOTS_IN_SERIES and not archive.ties:

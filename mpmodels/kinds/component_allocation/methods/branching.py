@@ -28,6 +28,8 @@ def split(chains: Chains, components: ComponentArrays, first: Region, second: Re
     allowed, most = first.allowed, 0
     for chain in range(len(first.tops)):
         second.tops[chain] = first.tops[chain]
+    for number, multiplier in enumerate(first.multipliers):
+        second.multipliers[number] = multiplier
     for slot in range(len(allowed)):
         count = 0
         for j in range(allowed.shape[1]):

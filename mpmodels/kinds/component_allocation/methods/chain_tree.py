@@ -87,9 +87,7 @@ class ChainTree(RegionTree):
     ) -> list[Subtree]:
         """What is left of the region that both rows of `halves` hold: nothing, a plain subtree, or its two halves."""
         chains, components, region = self.instance.chains, self.components, halves.region(0)
-        by_slots, halves.multipliers[:] = bound_region(
-            chains, components, region, relaxed, halves.multipliers[0], archive.cutoff, _SLOT_ROUNDS, limits.flag
-        )
+        by_slots = bound_region(chains, components, region, relaxed, archive.cutoff, _SLOT_ROUNDS, limits.flag)
         limits.check()
         halves.bounds[:] = max(by_slots, halves.bounds[0])
         if is_hopeless(halves.bounds[0], archive):
@@ -101,7 +99,7 @@ class ChainTree(RegionTree):
             return [halves.packed([0])]
         reference, prices, taken = inherited
         ascent = Ascent(reference.copy(), prices.copy(), taken.astype(np.int64))
-        by_chains, history = self._by_chains(region, ascent, halves.multipliers[0], archive, limits)
+        by_chains, history = self._by_chains(region, ascent, archive, limits)
         halves.bounds[:] = max(by_chains, halves.bounds[0])
         if is_hopeless(halves.bounds[0], archive):
             return []
@@ -113,14 +111,12 @@ class ChainTree(RegionTree):
         halves.allowed[:, slot] = choices
         return [halves.packed([0, 1], ascent.reference, ascent.prices, ascent.taken.astype(taken.dtype))]
 
-    def _by_chains(
-        self, region: Region, ascent: Ascent, multiplier: float, archive: Archive, limits: Limits
-    ) -> tuple[float, Ints]:
+    def _by_chains(self, region: Region, ascent: Ascent, archive: Archive, limits: Limits) -> tuple[float, Ints]:
         """The bound on the region's loss, and the components that each round put on the places."""
-        chains, (allowed, tops, reference), schedule = self.instance.chains, region, _FROM_PARENT
+        chains, (allowed, tops, reference, multipliers), schedule = self.instance.chains, region, _FROM_PARENT
         if not ascent.reference.any():
             merge_slots(chains, reference, tops, ascent.reference, np.empty(reference.shape))
-            schedule, ascent.prices[-1] = _FROM_ZERO, min(multiplier, GREATEST_PRICE)
+            schedule, ascent.prices[-1] = _FROM_ZERO, min(multipliers[0], GREATEST_PRICE)
         history = np.zeros((len(schedule), len(allowed)), np.int64)
         enough = -math.log1p(1 / archive.cutoff) + NOISE
         log_failure = bound_by_chains(

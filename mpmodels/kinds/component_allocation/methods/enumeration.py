@@ -1,7 +1,8 @@
 """Implicit enumeration, the ground truth: fill the slots one by one, and turn back where no completion can win.
 
-That is so when the cheapest completion is over the budget, or when the design loses even with ideal components in its
-free slots. A better component never makes a network less reliable, so no real completion beats that one.
+That is so when the cheapest completion is over the budget, when a constraint is broken whatever the free slots take,
+or when the design loses even with ideal components in them. A better component never makes a network less reliable, so
+no real completion beats that one.
 """
 
 import math
@@ -14,12 +15,14 @@ from mpmodels.core.limits import Stopped
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.chances import chances, ideal_masses
 from mpmodels.kinds.component_allocation.data import AllocationData
-from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation, is_hopeless
+from mpmodels.kinds.component_allocation.kind import ComponentAllocationKind
+from mpmodels.kinds.component_allocation.methods.compiled import is_hopeless
 from mpmodels.search.runner import ExactRun
 
 
-def prove(instance: CompiledAllocation, run: ExactRun) -> None:
-    """Offer the best designs of `instance` to the archive of `run`. Raises Stopped at a limit."""
+def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
+    """Offer the best designs to the archive of `run`. Raises Stopped at a limit."""
+    instance = kind.compiled(run.limits)
     data, chains = instance.data, instance.chains
     # A free slot holds the ideal of its pool's unused components, so no completion is better.
     pools = list(data.pools)
@@ -27,6 +30,8 @@ def prove(instance: CompiledAllocation, run: ExactRun) -> None:
     start = np.array([len(data.prices) + pools.index(options) for options in data.options], dtype=np.int64)
     run.limits.reserve(24 * len(start) * max(len(start), len(masses)))
     order = _by_importance(chains, masses, start)
+    uses, capacities = instance.uses(run.limits)
+    uses = np.dstack([uses, *(uses[..., pool].min(axis=2) for pool in pools)])  # A free slot uses the least.
     stack: list[tuple[float, int, Ints]] = [(0.0, 0, start)]
     while stack:
         try:
@@ -45,6 +50,7 @@ def prove(instance: CompiledAllocation, run: ExactRun) -> None:
             if index in used:
                 masses[index] = ideal_masses(masses[[j for j in pool if j not in used]])
         children = _affordable(data, choice, order[:depth], order[depth], order[depth + 1 :])
+        children = children[(capacities >= uses[:, np.arange(len(start)), children].sum(axis=2).T).all(axis=1)]
         bounds = [Chance(*chance).loss * (1 - NOISE) for chance in zip(*chances(chains, masses, children), strict=True)]
         cutoff = run.archive.cutoff
         stack += [(bounds[k], depth + 1, children[k]) for k in np.argsort(bounds)[::-1] if bounds[k] <= cutoff]

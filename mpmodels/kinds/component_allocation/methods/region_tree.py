@@ -16,7 +16,7 @@ from mpmodels.kinds.component_allocation.chances import choice_chance
 from mpmodels.kinds.component_allocation.methods.annealing import anneal, evaluation_work
 from mpmodels.kinds.component_allocation.methods.branching import split
 from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation, is_hopeless
-from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays
+from mpmodels.kinds.component_allocation.methods.components import WHOLE_BUDGET, ComponentArrays, excess_use
 from mpmodels.kinds.component_allocation.methods.regions import Region, Regions
 from mpmodels.kinds.component_allocation.methods.relaxation import NO_MULTIPLIER, RelaxedSolution, bound_region
 from mpmodels.search.archive import Archive
@@ -37,7 +37,7 @@ class RegionTree(Tree):
     def __init__(self, instance: CompiledAllocation, components: ComponentArrays) -> None:
         self.instance, self.components, evaluation = instance, components, evaluation_work(instance.chains)
         self.rounds = 2 + len(components.allowed) // 10
-        region_work = self.rounds * (60 * components.allowed.size + 4 * evaluation)
+        region_work = self.rounds * (60 * components.allowed.size + 3 * components.uses.size + 4 * evaluation)
         self.regions_a_task = min(1 + _WORK_A_TASK // region_work, _MOST_REGIONS_A_TASK)
         self.regions_a_subtree = math.ceil(self.regions_a_task / 2 / _MOST_SUBTREES_A_TASK)
         self.batch = math.ceil(self.regions_a_task / 2 / self.regions_a_subtree)
@@ -47,7 +47,8 @@ class RegionTree(Tree):
         masses, allowed = self.components.masses, self.components.allowed
         tops = np.full((1, len(self.instance.chains.starts) - 1), masses.shape[1] - 1, dtype=np.int64)
         reference = np.array([masses[first:stop].mean(axis=0) for first, stop in self.components.options])
-        return [Regions(np.zeros(1), allowed[None], tops, reference[None], np.full(1, NO_MULTIPLIER)).packed([0])]
+        multipliers = np.append(NO_MULTIPLIER, np.zeros(len(self.components.capacities)))
+        return [Regions(np.zeros(1), allowed[None], tops, reference[None], multipliers[None]).packed([0])]
 
     def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
         instance, components = self.instance, self.components
@@ -106,11 +107,9 @@ def _search(
         inherited = bounds[row]
         if inherited > cutoff or inherited == math.inf:
             break
-        first = Region(regions.allowed[row], regions.tops[row], regions.references[row])
-        second = Region(regions.allowed[used], regions.tops[used], regions.references[used])
-        bound, multiplier = bound_region(
-            chains, components, first, relaxed, regions.multipliers[row], cutoff, rounds, flag
-        )
+        first = Region(regions.allowed[row], regions.tops[row], regions.references[row], regions.multipliers[row])
+        second = Region(regions.allowed[used], regions.tops[used], regions.references[used], regions.multipliers[used])
+        bound = bound_region(chains, components, first, relaxed, cutoff, rounds, flag)
         if must_stop(flag):
             break
         bounds[row], used = math.inf, used + 1
@@ -118,13 +117,15 @@ def _search(
             continue
         if split(chains, components, first, second, relaxed):
             bounds[row] = bounds[used - 1] = max(bound, inherited)
-            regions.multipliers[row] = regions.multipliers[used - 1] = multiplier
         elif not _only_choice(first.allowed, relaxed.choice):
             continue
         cost = 0.0
         for slot in range(len(relaxed.choice)):
             cost += components.shares[slot, relaxed.choice[slot]]
-        if cost <= WHOLE_BUDGET:
+        is_feasible = cost <= WHOLE_BUDGET
+        for resource in range(len(components.capacities)):
+            is_feasible &= excess_use(components, resource, relaxed.choice) <= 0
+        if is_feasible:
             success, failure = choice_chance(chains, components.masses, relaxed.choice)
             if success > 0 and failure / success <= cutoff:
                 return used, True

@@ -18,6 +18,8 @@ class Region(NamedTuple):
     tops: Ints
     reference: Floats
     """[slot, level]: where the tangent is taken. Any masses give a bound; good ones give a tight one."""
+    multipliers: Floats
+    """On the budget, and then on each of the constraints' resources. Any that are not negative give a bound."""
 
 
 class Regions(NamedTuple):
@@ -28,14 +30,14 @@ class Regions(NamedTuple):
     tops: Ints
     references: Floats
     multipliers: Floats
-    """On the budget, for each region's bound to start from."""
 
     @classmethod
     def unpacked(cls, subtrees: Sequence[Subtree], components: int, spare: int) -> Self:
         """The regions of these subtrees, and then `spare` rows that hold none."""
+        states = [(*each.state[:4], each.state[4].reshape(len(each.state[0]), -1)) for each in subtrees]
         bounds, bits, tops, references, multipliers = (
             np.concatenate([*parts, np.zeros((spare, *parts[0].shape[1:]), parts[0].dtype)])
-            for parts in zip(*(subtree.state[: len(cls._fields)] for subtree in subtrees), strict=True)
+            for parts in zip(*states, strict=True)
         )
         bounds[len(bounds) - spare :] = math.inf
         allowed = np.unpackbits(bits, axis=2, count=components).view(bool)
@@ -44,7 +46,7 @@ class Regions(NamedTuple):
     def packed(self, rows: ArrayLike, *more: NDArray[Any]) -> Subtree:
         """One subtree for these rows, whose state goes on with `more`. Any reference will do, so they are rounded."""
         bounds, allowed, tops, references, multipliers = self.select(rows)
-        state = bounds, np.packbits(allowed, axis=2), tops, references.astype(np.float32), multipliers
+        state = bounds, np.packbits(allowed, axis=2), tops, references.astype(np.float32), multipliers.ravel()
         return Subtree((float(bounds.min()),), state + more)
 
     def select(self, rows: ArrayLike) -> Self:
@@ -52,4 +54,4 @@ class Regions(NamedTuple):
         return type(self)(*[array[np.asarray(rows)] for array in self])
 
     def region(self, row: int) -> Region:
-        return Region(self.allowed[row], self.tops[row], self.references[row])
+        return Region(self.allowed[row], self.tops[row], self.references[row], self.multipliers[row])

@@ -1,7 +1,8 @@
 """A bound on the loss of every design in a region of the search.
 
 It is the greater of two. The first gives every slot an ideal component, which no real one beats. The second is the
-tangent of `jensen`, a sum over the slots, whose least value over affordable designs `matching` bounds.
+tangent of `jensen`, a sum over the slots, whose least value over affordable designs `matching` bounds. The
+constraints enter that sum with a multiplier on each (Lagrangian relaxation).
 """
 
 import math
@@ -11,16 +12,17 @@ import numpy as np
 
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.chance import NOISE
-from mpmodels.core.kernels import kernel, must_stop
+from mpmodels.core.kernels import borrowing, kernel, must_stop
 from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.chances import table_chance
-from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, propagate
+from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, excess_use, propagate
 from mpmodels.kinds.component_allocation.methods.jensen import TINY, best_ratios, merge_slots, slot_conditionals
 from mpmodels.kinds.component_allocation.methods.matching import budgeted_bound
 from mpmodels.kinds.component_allocation.methods.regions import Region
 
 NO_MULTIPLIER = -1.0  # That of the root, which has no parent to take one from.
 _ROOT_ROUNDS = 20
+_SHARE_OF_GAP, _GREATEST_GAP, _LEAST_NORM, _GREATEST_MULTIPLIER = 0.5, 0.5, 0.1, 100.0
 _FLOOR = 1e-280  # More than all the masses that TINY stands for.
 _NEGLIGIBLE = 1e-100  # A smaller weight moves no bound by a rounding, and dividing by it could overflow.
 
@@ -47,21 +49,20 @@ def bound_region(
     components: ComponentArrays,
     region: Region,
     relaxed: RelaxedSolution,
-    multiplier: float,
     cutoff: float,
     rounds: int,
     flag: Flag,
-) -> tuple[float, float]:
-    """A loss that no design of the region goes below, and the multiplier on the budget to start from next time.
+) -> float:
+    """A loss that no design of the region goes below. Its reference and multipliers are left as a start for next time.
 
     Each round bounds by a tangent, strikes out the components that would take the loss above `cutoff`, and moves the
     reference towards the relaxed solution (a Frank-Wolfe step). The bound is for the designs that are left.
     """
+    allowed, reference, multipliers, given = region.allowed, region.reference, region.multipliers, relaxed.given
     if (
-        multiplier == NO_MULTIPLIER
-    ):  # Every region starts from its parent's reference, so the root must find a good one.
-        multiplier, rounds = 0.0, _ROOT_ROUNDS
-    allowed, reference, given = region.allowed, region.reference, relaxed.given
+        multipliers[0] == NO_MULTIPLIER
+    ):  # Every region starts from its parent's reference, so the root needs a good one.
+        multipliers[0], rounds = 0.0, _ROOT_ROUNDS
     ideal, weights = np.empty(reference.shape), np.empty(reference.shape)
     terms, extra, beyond = np.empty(allowed.shape), np.empty(allowed.shape), np.empty(len(allowed), np.int64)
     log_cutoff, best = math.log(1 / (1 + 1 / cutoff) + _FLOOR), 0.0
@@ -69,7 +70,7 @@ def bound_region(
         if must_stop(flag):
             break
         if not propagate(chains, components, allowed, region.tops):
-            return math.inf, multiplier
+            return math.inf
         _fit_reference(components, allowed, reference, ideal)
         if turn == 0:
             best = _ideal_loss(chains, ideal, region.tops)
@@ -77,7 +78,8 @@ def bound_region(
                 break
         failure = slot_conditionals(chains, reference, region.tops, given)
         constant = _tangent(chains, components, region, failure, given, weights, terms)
-        bound, multiplier, share = budgeted_bound(components, terms, multiplier, extra, relaxed.choice, beyond)
+        constant -= _charge_constraints(components, multipliers[1:], terms)
+        bound, multipliers[0], share = budgeted_bound(components, terms, multipliers[0], extra, relaxed.choice, beyond)
         bound += constant
         best = max(best, math.inf if bound >= 0 else (math.exp(bound) - _FLOOR) / -math.expm1(bound))
         if best > cutoff or best == math.inf:
@@ -87,8 +89,40 @@ def bound_region(
                 allowed[slot, j] &= bound + extra[slot, j] <= log_cutoff
                 used = (1 - share) * (j == relaxed.choice[slot]) + share * (j == beyond[slot])
                 relaxed.usage[slot, j] += (used - relaxed.usage[slot, j]) * 2 / (turn + 2)
+        gap = min(log_cutoff - bound, _GREATEST_GAP)
+        _move_multipliers(components, multipliers[1:], relaxed.choice, beyond, share, gap)
         _move_reference(chains, components, reference, weights, relaxed.choice, beyond, share, 2 / (turn + 8))
-    return best, multiplier
+    return best
+
+
+@borrowing
+def _charge_constraints(components: ComponentArrays, multipliers: Floats, terms: Floats) -> float:
+    """Add to the terms each use times its multiplier. Returns more than that can add to a feasible design's sum."""
+    most = 0.0
+    for resource in range(len(multipliers)):
+        if multipliers[resource] > 0:
+            for slot in range(len(terms)):
+                for j in range(components.options[slot, 0], components.options[slot, 1]):
+                    terms[slot, j] += multipliers[resource] * components.uses[resource, slot, j]
+            most += multipliers[resource] * (components.capacities[resource] + NOISE * len(terms))
+    return most
+
+
+@kernel
+def _move_multipliers(
+    components: ComponentArrays, multipliers: Floats, within: Ints, beyond: Ints, share: float, gap: float
+) -> None:
+    """A subgradient step with Polyak's length: it would close a share of the `gap` if the bound were linear."""
+    slopes, norm = np.empty(len(multipliers)), 0.0
+    for resource in range(len(multipliers)):
+        slope = (1 - share) * excess_use(components, resource, within) + share * excess_use(
+            components, resource, beyond
+        )
+        slopes[resource] = slope if slope > 0 or multipliers[resource] > 0 else 0.0
+        norm += slopes[resource] ** 2
+    for resource in range(len(multipliers)):
+        step = _SHARE_OF_GAP * gap * slopes[resource] / max(norm, _LEAST_NORM)
+        multipliers[resource] = min(max(multipliers[resource] + step, 0.0), _GREATEST_MULTIPLIER)
 
 
 @kernel

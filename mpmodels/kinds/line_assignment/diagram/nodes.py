@@ -32,7 +32,7 @@ class NodeStore(NamedTuple):
 @inlined
 def mixed(code: int, number: int) -> int:
     """One step of a hash function. Its high bits are the good ones."""
-    return (code + np.int64(number) + 1) * _MIXER
+    return (code + np.int64(number) + 1) * _MIXER  # type: ignore[return-value]
 
 
 @inlined

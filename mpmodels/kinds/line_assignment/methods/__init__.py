@@ -1,18 +1,19 @@
 """The exact methods for the front, and the searches that give them a start."""
 
 from mpmodels.core.limits import Stopped
-from mpmodels.kinds.line_assignment.compiled import CompiledLines
+from mpmodels.kinds.line_assignment.kind import LineAssignmentKind
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
 
 _SECONDS_A_STEP = 2e-9  # Of evaluating one design by the diagram.
 
 
-def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
+def prove_front(method: str, kind: LineAssignmentKind, run: ExactRun) -> None:
     """All methods need the diagram. If it is slow to build, good designs are found first, in case it never is built.
 
     Which those are depends on the clock. So they are held in reserve, and a finished proof owes nothing to them.
     """
+    compiled = kind.compiled
     run.archive.raise_floors([*(0.0 for _ in compiled.problem.demands), float(compiled.costs.least)])
     reserve = Archive(len(run.objectives), run.archive.ties)
     try:
@@ -21,7 +22,7 @@ def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
 
             run.report_seconds = 0.0  # A design's values are known by the time that it enters the reserve.
             search_mesh(compiled, ExactRun(run.objectives, reserve, run.limits))
-        _prove_by_diagram(method, compiled, run)
+        _prove_by_diagram(method, kind, run)
     except Stopped:
         run.limits.reached()  # A phase with limits of its own leaves the run without a reason.
         run.archive.offer_many(reserve.rows, reserve.losses)
@@ -29,9 +30,9 @@ def prove_front(method: str, compiled: CompiledLines, run: ExactRun) -> None:
         raise
 
 
-def _prove_by_diagram(method: str, compiled: CompiledLines, run: ExactRun) -> None:
-    evaluator = compiled.compile(run.limits)
-    run.report_seconds = 2e-4 + evaluator.steps * len(compiled.sides) * _SECONDS_A_STEP
+def _prove_by_diagram(method: str, kind: LineAssignmentKind, run: ExactRun) -> None:
+    evaluator = kind.compiled.compile(run.limits)
+    run.report_seconds = 2e-4 + evaluator.steps * len(kind.compiled.sides) * _SECONDS_A_STEP
     run.archive.raise_floors(evaluator.least_losses)
     if method == "branch-and-bound":
         from mpmodels.kinds.line_assignment.methods.branch_and_bound import search_front
@@ -44,4 +45,4 @@ def _prove_by_diagram(method: str, compiled: CompiledLines, run: ExactRun) -> No
     else:
         from mpmodels.kinds.line_assignment.methods.programme import solve_front
 
-        solve_front(evaluator, method, run)
+        solve_front(kind, evaluator, method, run)

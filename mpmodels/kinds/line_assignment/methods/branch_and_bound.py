@@ -10,6 +10,9 @@ cap on the cost: a completion matters only if it is cheaper. The cap rules out t
 edges. The ideal of the remaining lines is less reliable, which may bring in a cheaper known design, and so on. The
 branch ends when its cheapest completion reaches the cap.
 
+A constraint is a resource that each line uses on each edge. Its *slack* is what is left of it if every open edge takes
+the line that uses least. A line that would use more than that slack is not tried, and has no part in the ideal line.
+
 The two rules of `exchanges.py` leave out more.
 """
 
@@ -20,6 +23,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.limits import Limits
+from mpmodels.kinds.exchanges import by_place, greatest_cost
 from mpmodels.kinds.line_assignment.diagram.reordering import reordered
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, as_bounds
 from mpmodels.kinds.line_assignment.methods.depth_first import NONE, Branch, LineTables, search_branch
@@ -109,6 +113,12 @@ def _tables(evaluator: LineEvaluator, required: dict[int, list[int]], all_ties: 
     for row, lines in zip(required_rows, required.values(), strict=True):
         row[: len(lines)] = [number[line] for line in lines]
 
+    resources, edges = costs.resources, range(network.edge_count)
+    limits.reserve(24 * len(resources) * len(elements) * len(costs.prices))
+    uses = np.pad(by_place(resources, resources.use, edges, len(costs.prices)), ((0, 0), (0, len(nodes)), (0, 0)))
+    uses = uses[:, elements][..., list(required)]
+    budget = greatest_cost(network.problem.comparisons, costs.budget)
+
     def renumbered(table: Floats) -> Floats:
         return np.ascontiguousarray(table[:, by_price])
 
@@ -125,5 +135,8 @@ def _tables(evaluator: LineEvaluator, required: dict[int, list[int]], all_ties: 
         at_most=renumbered(evaluator.at_most),
         at_least=renumbered(evaluator.at_least),
         required=required_rows,
-        budget=np.inf if costs.budget is None else float(costs.budget),
+        budget=np.inf if budget is None else float(budget),
+        uses=np.ascontiguousarray((uses - uses.min(axis=2, keepdims=True)).transpose(1, 2, 0)),
+        slack=resources.capacity - uses.min(axis=2).sum(axis=1),
+        doubt=0 if resources.is_exact else network.edge_count,
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
 from mpmodels.core.chance import NOISE
-from mpmodels.core.kernels import borrowing
+from mpmodels.core.kernels import borrowing, inlined
 from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS, Diagram
 from mpmodels.kinds.line_assignment.methods.known_front import KnownFront, add_point, cost_cap
 
@@ -34,6 +34,9 @@ class LineTables(NamedTuple):
     at_least: Floats
     required: Ints  # [line]: the lines that a design with this one must use, itself among them, and then NONE.
     budget: float
+    uses: Ints  # [layer, line, resource]: beyond the least that a line uses there.
+    slack: Ints  # [resource]: before any choice.
+    doubt: int  # A design with less slack than this may break a constraint, because the uses were rounded down.
 
 
 class Branch(NamedTuple):
@@ -44,6 +47,7 @@ class Branch(NamedTuple):
     required_by: Ints  # [line]: how many lines in use require this one.
     spare: Ints  # [layer]: how many edges are left over once the required lines have one each.
     spent: Floats  # [layer]
+    slack: Ints  # [layer, resource]
     reach: Floats  # [view, node]: the chance of coming to the node.
     decided: Floats  # [layer, view, outcome]: the chance that an earlier layer has settled the outcome.
     given: Floats  # [layer, view, outcome, grade]: its chance at that grade, with ideal lines on the later edges.
@@ -67,6 +71,7 @@ class Branch(NamedTuple):
             required_by=np.zeros(len(tables.required), np.int64),
             spare=np.full(layers + 1, len(tables.longest_layers)),
             spent=np.zeros(layers + 1),
+            slack=np.tile(tables.slack, (layers + 1, 1)),
             reach=np.empty((views, nodes)),
             decided=np.zeros((layers, views, 2)),
             given=np.zeros((layers, views, 2, grades)),
@@ -88,7 +93,7 @@ def search_branch(
     """Search the subtree `start` until it ends, the steps are used up or `found` is full beyond its `count` rows.
 
     Returns the deepest layer that has choices left, the new count and the steps left. The designs found at the very
-    budget are still to be checked.
+    end of the budget or of a rounded resource are still to be checked.
     """
     choices, losses, caps = branch.choices, branch.losses, branch.caps
     top, last = len(start) - 1, len(choices) - 1
@@ -110,7 +115,7 @@ def search_branch(
             if depth >= top:
                 _give_back(tables, branch, depth)
             continue
-        steps -= _STEPS_FOR_A_LINE
+        steps -= _STEPS_FOR_A_LINE + len(tables.slack)
         _take(tables, branch, depth)
         any_chance = _bound_losses(tables, branch, depth)
         cost = losses[-1] = _cheapest_completion(tables, branch, depth + 1)
@@ -126,7 +131,10 @@ def search_branch(
                 for layer in range(len(choices)):
                     found[count, layer] = choices[layer]
                 count += 1
-                if cost < tables.budget * (1 - NOISE):  # Only a design that is surely feasible may prune others.
+                is_sure = cost < tables.budget * (1 - NOISE)  # Only a design that is surely feasible may prune others.
+                for resource in range(len(tables.slack)):
+                    is_sure &= branch.slack[last + 1, resource] >= tables.doubt
+                if is_sure:
                     add_point(front, losses)
         if steps <= 0 or count == len(found):
             break
@@ -147,9 +155,18 @@ def _next_choice(tables: LineTables, branch: Branch, depth: int) -> int:
         while required[line, place] != NONE and spare >= 0:
             spare -= required_by[required[line, place]] == 0
             place += 1
-        if spare >= 0 and not used[line]:
+        if spare >= 0 and not used[line] and _fits(tables.uses, branch.slack, depth, depth, line):
             return line
     return NONE
+
+
+@inlined
+def _fits(uses: Ints, slack: Ints, depth: int, layer: int, line: int) -> bool:
+    """Whether the slack that is left at this depth lets that layer's edge have the line."""
+    resource = 0
+    while resource < slack.shape[1] and uses[layer, line, resource] <= slack[depth, resource]:
+        resource += 1
+    return resource == slack.shape[1]
 
 
 @borrowing
@@ -162,6 +179,9 @@ def _take(tables: LineTables, branch: Branch, depth: int) -> None:
             if other != NONE:
                 spare -= branch.required_by[other] == 0
                 branch.required_by[other] += 1
+    for resource in range(len(tables.slack)):
+        use = tables.uses[depth, component, resource] if tables.node_components[depth] == NONE else 0
+        branch.slack[depth + 1, resource] = branch.slack[depth, resource] - use
     branch.spare[depth + 1] = spare
     branch.spent[depth + 1] = branch.spent[depth] + tables.prices[component] * tables.lengths[depth]
 
@@ -254,8 +274,11 @@ def _tighten(tables: LineTables, branch: Branch, front: KnownFront, depth: int, 
     bounds, steps = branch.bounds[depth], 0
     bounds[-1] = _cheapest_completion(tables, branch, depth)
     while bounds[-1] < cap:
-        _find_ideal_lines(tables, branch, depth, cap)
+        if not _find_ideal_lines(tables, branch, depth, cap):
+            cap = bounds[-1]
+            break
         steps += _bound_chances(tables, branch, depth) + _STEPS_FOR_A_LINE * len(tables.required)
+        steps += len(tables.slack) * len(tables.required) * (len(branch.choices) - depth)
         lower = cost_cap(front, bounds, cap)
         if lower == cap:
             break
@@ -265,34 +288,40 @@ def _tighten(tables: LineTables, branch: Branch, front: KnownFront, depth: int, 
 
 
 @borrowing
-def _find_ideal_lines(tables: LineTables, branch: Branch, depth: int, cap: float) -> None:
+def _find_ideal_lines(tables: LineTables, branch: Branch, depth: int, cap: float) -> bool:
     """For each open edge, the ideal of the lines that it can have under the cap. It sets this layer's `too_dear`.
 
     Beside a line on one edge, the other edges cost at least the cheapest completion without its dearest line.
-    With no edge to spare, only the required lines are left.
+    With no edge to spare, only the required lines are left. Returns False if some edge can have no line at all.
     """
     tails, ideal, lengths, completion = branch.ideal_tails, branch.ideal, tables.lengths, branch.completion
     grades = ideal.shape[2]
     only_required = branch.spare[depth] == 0
-    for random in range(2):
-        for grade in range(grades):
-            tails[0, random, grade], tails[1, random, grade] = 1.0, 0.0
-    line = 0
-    for layer in tables.longest_layers:  # A shorter edge is allowed all the lines of a longer one.
+    line, is_served = NONE, False
+    for layer in tables.longest_layers:
         if layer < depth:
             continue
+        if line == NONE or len(tables.slack):  # But for constraints, a shorter edge may have all lines of a longer one.
+            line, is_served = 0, False
+            for random in range(2):
+                for grade in range(grades):
+                    tails[0, random, grade], tails[1, random, grade] = 1.0, 0.0
         others, rank = branch.spent[depth], 0
         for other in tables.longest_layers:
             if other >= depth and other != layer:
                 others += completion[rank] * lengths[other]
                 rank += 1
         while line < len(tables.required) and others + tables.prices[line] * lengths[layer] <= cap * (1 + NOISE):
-            if not branch.used[line] and (branch.required_by[line] > 0 or not only_required):
+            is_free = not branch.used[line] and (branch.required_by[line] > 0 or not only_required)
+            if is_free and _fits(tables.uses, branch.slack, depth, layer, line):
+                is_served = True
                 for random in range(2):
                     for grade in range(grades):
                         tails[0, random, grade] = min(tails[0, random, grade], tables.at_most[random, line, grade])
                         tails[1, random, grade] = max(tails[1, random, grade], tables.at_least[random, line, grade])
             line += 1
+        if not is_served:
+            return False
         if layer == depth:
             branch.too_dear[depth] = line
         for random in range(2):
@@ -302,6 +331,7 @@ def _find_ideal_lines(tables: LineTables, branch: Branch, depth: int, cap: float
                 else:
                     mass = tails[1, random, grade] - tails[1, random, grade + 1]
                 ideal[layer, random, grade] = mass
+    return True
 
 
 @borrowing

@@ -4,51 +4,45 @@ from collections import Counter
 
 import numpy as np
 
+from mpmodels.core.arrays import Ints, Mask
 from mpmodels.core.chance import TOLERANCE
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import SMALLEST
 from mpmodels.flow.system import Path
+from mpmodels.kinds.exchanges import may_sort, required_options
 from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 
 
 def required_lines(evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> dict[int, list[int]]:
-    """For each usable line, cheapest first, the lines that a design with it must use, itself among them.
-
-    If line a costs no more than b and is at least as likely to reach every grade, putting an unused a in b's place
-    worsens nothing, so b requires a. Such exchanges come to an end, since lines that are equal are ranked by their
-    numbers. A line is not usable if it requires more lines than there are edges.
-    """
-    costs, defects = evaluator.costs, np.hstack(list(evaluator.defects))
+    """`required_options`, cheapest first. A line is as good as another if it is no dearer and reaches no grade less."""
+    costs = evaluator.costs
     ranks = np.unique(np.array([line.cost for line in evaluator.network.problem.lines]), return_inverse=True)[1]
     on_shortest_edge = costs.prices * costs.lengths.min()
     least_saving = TOLERANCE * costs.prices.max() * costs.lengths.sum() + float(SMALLEST)
-    required: dict[int, list[int]] = {}
-    usable = np.zeros(0, np.int64)
-    # In this order a line comes after all that it requires. It need only be compared with the usable ones: if it
-    # requires another, it requires all that this one does, and so as many usable lines as there are edges.
-    for line in np.lexsort([*defects.T, ranks]).tolist():
-        limits.check()
-        better = usable[(defects[usable] <= defects[line]).all(axis=1)]
-        if all_ties:  # Then the exchange has to improve the design, by a saving that no cost can round away.
-            better = better[on_shortest_edge[better] + least_saving < on_shortest_edge[line]]
-        if len(better) < len(costs.lengths):
-            required[line], usable = sorted([*better.tolist(), line]), np.append(usable, line)
+
+    def saves(others: Ints, line: int) -> Mask:
+        """Where ties are wanted an exchange has to improve the design, by a saving that no cost can round away."""
+        return on_shortest_edge[others] + least_saving < on_shortest_edge[line]
+
+    defects, edges = np.column_stack([ranks, *evaluator.defects]), range(len(costs.lengths))
+    required = required_options(defects, costs.resources, edges, limits, saves if all_ties else None)
     return {line: required[line] for line in costs.cheapest_lines if line in required}
 
 
 def interchangeable_edges(evaluator: LineEvaluator, limits: Limits) -> list[list[int]]:
-    """Groups of edges, longest first, that can exchange their lines without a change in any reliability.
+    """Groups of edges, longest first, that can sort their lines without a change in any reliability.
 
     Two edges can if exchanging them maps each demand's paths onto themselves, as it does for edges in series or side by
-    side. The cheaper line on the longer edge then costs no more. An exchange keeps the set of lines in use, so this
-    rule and `required_lines` hold together.
+    side, and if the constraints allow. The cheaper line on the longer edge then costs no more. An exchange keeps the
+    set of lines in use, so this rule and `required_lines` hold together.
     """
-    paths = evaluator.network.paths
+    paths, costs = evaluator.network.paths, evaluator.costs
     groups: list[list[int]] = []
-    for edge in evaluator.costs.longest_edges:
+    for edge in costs.longest_edges:
         for group in groups:
             limits.check()
-            if all(_beside(own, edge, group[0]) == _beside(own, group[0], edge) for own in paths):
+            is_alike = all(_beside(own, edge, group[0]) == _beside(own, group[0], edge) for own in paths)
+            if is_alike and may_sort(costs.resources, group[-1], edge, costs.cheapest_lines):
                 group.append(edge)
                 break
         else:

@@ -39,6 +39,8 @@ class LineLocalSearch:
         """Offer some first designs, and improve on them by trying about so many. Raises Stopped."""
         evaluator, archive = self._evaluator, self._run.archive
         evaluator.offer(rows := first_designs(evaluator.network, evaluator.costs), archive)
+        for row in rows[:3] if evaluator.costs.resources else ():
+            self._mended(row)
         if not len(archive):  # Under a tight budget, the cheapest design may need just one larger line.
             self._try_neighbours(rows[:2])
         if len(archive) and (evaluator.network.edge_count >= MANY_EDGES or len(evaluator.costs.prices) >= _MANY_LINES):
@@ -63,6 +65,27 @@ class LineLocalSearch:
             tried += len(candidates)
         return tried
 
+    def _mended(self, row: Rows, weights: Floats | None = None) -> Rows:
+        """Move to the neighbour that is least far from keeping the constraints, while that helps, and offer the last.
+
+        Of equals it takes one that meets the demands, and then the least sum of `weights[edge, line]` or the cheapest.
+        """
+        evaluator, costs = self._evaluator, self._evaluator.costs
+        weights = np.outer(costs.lengths, costs.prices) if weights is None else weights
+
+        def best_of(rows: Rows) -> Rows:
+            sums = weights[np.arange(len(row)), rows].sum(axis=1)
+            return rows[np.lexsort([sums, ~evaluator.meets_demands(rows), costs.resources.excess(rows)])[0]]
+
+        while excess := costs.resources.excess(row[None])[0]:
+            batches = neighbours(row[None], self._lines, evaluator.batch_size, self._run.limits)
+            best = best_of(np.array([row, *map(best_of, batches)]))
+            if costs.resources.excess(best[None])[0] >= excess:
+                break
+            row = best
+        evaluator.offer(row[None], self._run.archive)
+        return row
+
     def _follow_trade_off(self, emphasis: Floats) -> None:
         """Cross the front in long steps, from cheap to reliable, where moves to neighbours would take thousands.
 
@@ -82,8 +105,7 @@ class LineLocalSearch:
             latest = np.tensordot(emphasis, relative, axes=1)
             effects = latest if effects is None else (effects + latest) / 2
             weights = effects + weight_of_cost * costs / (costs.mean() * len(row) or 1)
-            proposal = _lightest_nearby(row, weights, limits)[None]
-            evaluator.offer(proposal, archive)
+            proposal = self._mended(_lightest_nearby(row, weights, limits), weights)[None]
             row = proposal[0] if evaluator.meets_demands(proposal)[0] else row
 
     def _untried(self, count: int) -> Rows:
@@ -148,6 +170,7 @@ def neighbours(rows: Rows, lines: Ints, at_once: int, limits: Limits) -> Iterato
     holders = np.where(holds.any(axis=1), holds.argmax(axis=1), edge_count)  # A spare column holds the unused lines.
     moves = np.argwhere(holders[:, None, :] > np.arange(edge_count)[:, None])
     for start in range(0, len(moves), at_once):
+        limits.check()
         design, edge, line = moves[start : start + at_once].T
         changed, each = np.pad(rows, ((0, 0), (0, 1)))[design], np.arange(len(design))
         changed[each, holders[design, line]] = rows[design, edge]

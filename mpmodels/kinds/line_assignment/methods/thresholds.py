@@ -8,8 +8,9 @@ import numpy as np
 
 from mpmodels.core.arrays import Mask, Rows
 from mpmodels.core.chance import NOISE, Chance
-from mpmodels.kinds.line_assignment.methods.model import STEPS, LineModel
+from mpmodels.kinds.line_assignment.methods.model import LineModel
 from mpmodels.kinds.line_assignment.methods.sums import SumOverEdges
+from mpmodels.models.diagram_rows import DiagramRows
 
 
 class Thresholds:
@@ -23,9 +24,9 @@ class Thresholds:
             SumOverEdges.of_cost(evaluator) if view is None else SumOverEdges.of_view(evaluator, view, lines.limits)
         )
         self.possible = self.sum.possible_losses()
-        self.failure: tuple[int, float] | None = None
+        self.failure: DiagramRows | None = None
         if view is not None and not self.sum.exact:
-            self.failure = lines.failure(view, STEPS) if lines.follows_diagram else None
+            self.failure = lines.failure(evaluator.views[view], ("failure", view)) if lines.follows_diagram else None
             self._defects = evaluator.defects[evaluator.views[view, : len(self.placed)]]  # [edge, line, tail]
         self.losses: list[float] = []
         self.switches: list[int] = []
@@ -47,21 +48,16 @@ class Thresholds:
         return self.switches[index]
 
     def require(self, loss: float, switch: int) -> None:
-        """While the switch is 1, the design's loss is at most this, as far as the rounded rows can tell."""
+        """While the switch is 1, the design's loss is at most this, as far as a solver can tell."""
         if math.isinf(loss):
             return
         total, weights = self.sum.total_of(loss), self.sum.weights
         # As shares of the total, rare failures are as visible to the solver as common ones.
         shares = np.minimum(weights, 2 * total) / total if total else np.sign(weights)
         room = 1 - self.sum.constant / total if total else 0.0
-        terms = zip(self.placed.ravel().tolist(), (np.floor(shares * STEPS) / STEPS).flat, strict=True)
-        self.model.add(terms, high=math.floor(room * STEPS + 1) / STEPS, only_if=switch)
-        if self.failure and self.failure[1]:
-            variable, scale = self.failure
-            step = self.model.variables[variable].high / STEPS
-            self.model.add(
-                {variable: 1}, high=min(Chance.from_loss(loss).failure / scale, STEPS) + step, only_if=switch
-            )
+        self.model.add(zip(self.placed.ravel().tolist(), shares.flat, strict=True), high=room + NOISE, only_if=switch)
+        if self.failure and (failure := Chance.from_loss(loss).failure) < self.failure.scale:
+            self.model.add({self.failure.variable: 1}, high=failure / self.failure.scale + NOISE, only_if=switch)
 
     def _no_better(self, row: Rows) -> Mask:
         """[edge, line]: whether that line there does no more for this objective than the design's own."""
