@@ -1,6 +1,6 @@
 """The further tables of a flow evaluation. One that a limit keeps from being computed is left out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -11,20 +11,29 @@ from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import NOISE
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.network import Network
 from mpmodels.core.numbers import plain
+from mpmodels.diagrams.importance import Conditionals, importance_table
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.sweep.distribution import max_flow_distribution
-from mpmodels.flow.sweep.evaluation import Importance, importance
+from mpmodels.flow.sweep.evaluation import importance
 
 Sides = Mapping[str, Floats]  # The probabilities of each extreme distribution, by the ending of its keys.
 
 
-def detail_tables(graph: FlowGraph, elements: tuple[str, ...], sides: Sides, limits: Limits) -> dict[str, Table]:
-    """The tables of one demand without side conditions."""
+def detail_tables(
+    graph: FlowGraph, elements: Sequence[str | Mapping[str, str]], sides: Sides, limits: Limits
+) -> dict[str, Table]:
+    """The tables of one demand without side conditions. `elements` are their names, or their `element_cells`."""
+
+    def important() -> Table:
+        given = {ending: Conditionals(*importance(graph, table, limits), table) for ending, table in sides.items()}
+        cells = [{"element": own} if isinstance(own, str) else own for own in elements]
+        table = importance_table(cells, list(map(len, graph.levels)), given)
+        return sorted(table, key=lambda row: elements.index(row["element"])) if cells != elements else table
+
     return tables_within(
-        limits,
-        importance=lambda: importance_table(elements, {e: importance(graph, p, limits) for e, p in sides.items()}),
-        max_flow_distribution=lambda: distribution_table(graph, sides, limits),
+        limits, importance=important, max_flow_distribution=lambda: distribution_table(graph, sides, limits)
     )
 
 
@@ -50,17 +59,11 @@ def as_declared(capacity: Distribution) -> Distribution:
     return replace(capacity, levels=levels, lower=lower, upper=upper, impossible=())
 
 
-def importance_table(elements: tuple[str, ...], sides: Mapping[str, Importance]) -> Table:
-    """The reliability with each element held at its lowest and at its highest level, and their difference."""
-    table: Table = [{"element": element} for element in elements]
-    for ending, given in sides.items():
-        columns = {"birnbaum": given.birnbaum, "at_lowest": given.success[:, 0], "at_highest": given.success[:, -1]}
-        for name, values in columns.items():
-            # A difference of two reliabilities need not be extreme at an extreme distribution.
-            key = f"birnbaum_at{ending}" if name == "birnbaum" and ending else name + ending
-            for row, value in zip(table, values.tolist(), strict=True):
-                row[key] = value
-    return table
+def element_cells(network: Network, nodes: Sequence[str] | None = None) -> list[dict[str, str]]:
+    """The cells that name each edge and then each of `nodes`, by default the failing ones, in a table."""
+    own = list(network.failing_nodes if nodes is None else nodes)
+    ends = [f"{edge.tail} {'→' if edge.directed else '–'} {edge.head}" for edge in network.edges]
+    return [{"element": name, "ends": text} for name, text in zip(network.element_names(own), ends + own, strict=True)]
 
 
 def distribution_table(graph: FlowGraph, sides: Sides, limits: Limits) -> Table:

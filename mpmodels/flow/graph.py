@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
@@ -59,3 +59,10 @@ class FlowGraph:
             levels=tuple(scaled[element] for element in elements),
             unit=unit,
         )
+
+    def coarsest(self) -> Self:
+        """In the largest unit that tells the same cuts apart, with the same vectors. A level past the demand is it."""
+        unit = math.gcd(*(level for own in self.levels for level in own if level < self.demand)) or max(1, self.demand)
+        amount = -(-self.demand // unit)
+        levels = tuple(tuple(level // unit if level < self.demand else amount for level in own) for own in self.levels)
+        return replace(self, demand=amount, levels=levels, unit=self.unit * unit)

@@ -45,10 +45,12 @@ def loadings(system: FlowSystem, capacities: Sequence[int], limits: Limits) -> I
             stack.pop()
         elif (met, loading) not in seen:
             seen.add((met, loading))
-            if met == len(demands):
-                yield loading
-            else:
+            if met < len(demands):
                 stack.append(_with_demand(loading, met, demands[met], system.budgets, capacities, limits))
+            elif all(
+                own.is_kept(spent, loading.loads) for own, spent in zip(system.budgets, loading.spent, strict=True)
+            ):
+                yield loading
 
 
 def count_path_flows(system: FlowSystem, limits: Limits) -> float:

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,13 +13,16 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.memory import MEGABYTE
 from mpmodels.flow.blocks import Block, as_block
 
-if TYPE_CHECKING:
-    from mpmodels.flow.sweep.evaluation import Importance
-    from mpmodels.models.linear import LinearModel
-
 T = TypeVar("T")
 UNION_METHODS = ("rsdp", "decomposition", "inclusion-exclusion")
 _MOST_ENTRIES = 30_000_000  # Past this, sorting the vectors would overrun a time limit by a second.
+
+
+class Importance(NamedTuple):
+    """The chances of the network given that an element is at a level, as arrays [element, level index]."""
+
+    success: Floats
+    failure: Floats
 
 
 class Requirement(ABC):
@@ -42,13 +45,19 @@ class Requirement(ABC):
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         """Every minimal vector once, or with `cuts` every maximal failing vector. Raises Stopped at a limit."""
 
-    @abstractmethod
-    def importance(self, table: Floats, limits: Limits) -> "Importance":
-        """The chances given each element's level, from its lowest column to its highest. Raises Stopped."""
-
-    @abstractmethod
-    def model(self, solver: str) -> "LinearModel":
-        """The first model of a solver's search for the minimal vectors."""
+    def importance(self, table: Floats, limits: Limits) -> Importance:
+        """The chances given each element's level. By default each is held at each level in turn. Raises Stopped."""
+        places = [(element, index) for element, count in enumerate(self.level_counts) for index in range(count)]
+        limits.reserve(3 * len(places) * table.nbytes)
+        held = np.tile(table, (len(places), 1, 1))
+        for own, (element, index) in zip(held, places, strict=True):
+            own[element] = np.arange(table.shape[1]) == index
+        given = Importance(np.zeros_like(table), np.zeros_like(table))
+        for place, chance in zip(places, self.own_chances(list(held), limits) if places else [], strict=True):
+            if not chance.exact:
+                raise Stopped
+            given.success[place], given.failure[place] = chance.success, chance.failure
+        return given
 
     def counts(self, cuts: bool, limits: Limits) -> Iterator[int]:
         """Numbers that add up to the count of vectors, so that a stopped run has counted something. Raises Stopped."""

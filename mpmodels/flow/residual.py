@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmodels.core.arrays import Ints
+from mpmodels.core.arrays import Ints, Mask
 from mpmodels.core.graphs import reachable
 from mpmodels.core.kernels import kernel
+from mpmodels.flow.blocks import Block
 from mpmodels.flow.paths import split_nodes
 from mpmodels.flow.system import Arc, ArcDemand
 
@@ -138,3 +139,14 @@ def max_flow(network: ArcNetwork, capacities: Ints, start: int, amount: int) -> 
         residual[2 * arc] = capacities[network.element[arc]]
         residual[2 * arc + 1] = 0
     return push(network, residual, start, nodes - 1, amount, np.empty(2 * nodes, np.int64))
+
+
+@kernel
+def carry(network: ArcNetwork, levels: Ints, vectors: Block, amount: int) -> Mask:
+    """Whether the amount can flow under each vector of indices into the table of levels."""
+    works, capacities = np.empty(len(vectors), np.bool_), np.empty(len(levels), np.int64)
+    for row in range(len(vectors)):
+        for element in range(len(levels)):
+            capacities[element] = levels[element, vectors[row, element]]
+        works[row] = max_flow(network, capacities, 0, amount) == amount
+    return works

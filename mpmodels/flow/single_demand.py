@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,15 +10,12 @@ from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import INDEX, Block
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.model import vector_model
-from mpmodels.flow.requirement import Requirement, sharing_time
-from mpmodels.flow.solving import SOLVERS, refuse_many_solves
+from mpmodels.flow.model import SystemModel
+from mpmodels.flow.requirement import Importance, Requirement, sharing_time
+from mpmodels.flow.solving.search import SOLVERS, refuse_too_many
 from mpmodels.flow.translate import demand_of, system_of
 from mpmodels.flow.vectors import system_blocks
 from mpmodels.models.linear import LinearModel
-
-if TYPE_CHECKING:
-    from mpmodels.flow.sweep.evaluation import Importance
 
 _COUNTS_TO_SIZE_UP = 100  # Each is a fixed amount of work, so that a refusal does not depend on the clock.
 
@@ -60,13 +56,14 @@ class SingleDemand(Requirement):
         given = dict(zip(self._own.tolist(), rows, strict=True))
         return brute_force(self.graph, [given.get(element, [1.0]) for element in range(len(self.graph.levels))], limits)
 
-    def importance(self, table: Floats, limits: Limits) -> "Importance":
-        from mpmodels.flow.sweep.evaluation import Importance, importance
+    def importance(self, table: Floats, limits: Limits) -> Importance:
+        from mpmodels.flow.sweep.evaluation import importance
 
         return Importance(*(side[self._own] for side in importance(self.graph, self.completed(table), limits)))
 
-    def model(self, solver: str) -> LinearModel:
-        model = vector_model(system_of(self.graph), solver)
+    def model(self, solver: str, limits: Limits) -> LinearModel:
+        """The model in arc form, which lists no paths and so is not complete."""
+        model = SystemModel(system_of(self.graph), solver, limits).model
         if added := len(self.graph.levels) - len(self._own):
             model.description += f" Between the two stand {added} more, which join the sources and sinks that can fail."
         return model
@@ -92,7 +89,7 @@ class SingleDemand(Requirement):
     def _graph_blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         from mpmodels.flow.listing import MOST_LISTED, cut_family, listed_blocks
 
-        system = system_of(self.graph)
+        system = system_of(self.graph.coarsest() if method in SOLVERS else self.graph)
         if method == "auto" and not cuts:
             return listed_blocks(self.graph, limits)
         if method == "auto" and (family := cut_family(self.graph, limits)):
@@ -101,5 +98,5 @@ class SingleDemand(Requirement):
             return (np.array(system.top, INDEX) - block for block in family.blocks(limits))
         if method in SOLVERS and limits.time_limit is None:
             for count in accumulate(islice(self._quick_counts(cuts, limits) or (), _COUNTS_TO_SIZE_UP)):
-                refuse_many_solves(count, method, limits)
+                refuse_too_many(count, method, limits)
         return system_blocks(system, method, limits, cuts)

@@ -15,6 +15,8 @@ from typing import ClassVar, Literal, NamedTuple
 Vector = tuple[int, ...]
 Path = tuple[int, ...]
 """The elements that a path loads, each once."""
+Place = frozenset[int]
+"""An edge or a node, as some elements: a path passes it if it loads any of them."""
 
 
 class Arc(NamedTuple):
@@ -91,11 +93,25 @@ class ArcDemand:
 Demand = SplitDemand | RoutedDemand | ArcDemand
 
 
+class FixedCharge(NamedTuple):
+    """What a budget is charged, once, if a place has any load; or, without `if_used`, if it has none."""
+
+    place: Place
+    charge: Fraction  # Above 0.
+    if_used: bool
+
+
 class Budget(NamedTuple):
-    """A limit on a sum over the path flows, such as their cost or the amount that they spoil."""
+    """A limit on a sum over the path flows: their cost, the amount that they spoil, or a side of a constraint."""
 
     charges: tuple[tuple[Fraction, ...], ...]  # By demand, then by path: what one piece adds. None is negative.
     limit: Fraction
+    fixed_charges: tuple[FixedCharge, ...] = ()
+
+    def is_kept(self, spent: Fraction, loads: Sequence[int]) -> bool:
+        """Whether it holds for flows that meet all demands, given what their pieces add and their loads."""
+        due = (own.charge for own in self.fixed_charges if any(loads[e] for e in own.place) == own.if_used)
+        return sum(due, spent) <= self.limit
 
     def spent(self, demand: int, flows: Sequence[int]) -> Fraction:
         """What these path flows of one demand add."""

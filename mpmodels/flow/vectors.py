@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.blocks import Block, as_block
+from mpmodels.flow.blocks import Block, blocks_of, vectors_in
 from mpmodels.flow.enumeration import enumerated_cuts, enumerated_vectors
+from mpmodels.flow.feasibility import FEW_PIECES, suits_boxes
 from mpmodels.flow.loads import count_path_flows
 from mpmodels.flow.solving import solved_cuts, solved_vectors
-from mpmodels.flow.system import ArcDemand, FlowSystem, Vector
+from mpmodels.flow.system import FlowSystem, Vector
 
 VECTOR_METHODS = ("auto", "cpsat", "milp", "enumeration")
 _FEW_PATH_FLOWS, _MANY_PATH_FLOWS = 1e5, 1e12  # Before pruning.
-_PATH_FLOWS_OF_BOXES = 1e9
-_FEW_PIECES = 10
 
 
 class MinimalVectors(NamedTuple):
@@ -27,7 +26,7 @@ def iterate_vectors(system: FlowSystem, method: str, limits: Limits) -> Iterator
     """Each minimal vector once. Raises Stopped at a limit."""
     if method == "auto":
         method = "enumeration" if _is_enumerable(system, limits) else "cpsat"
-    return enumerated_vectors(system, limits) if method == "enumeration" else solved_vectors(system, method, limits)
+    return vectors_in(system_blocks(system, method, limits))
 
 
 def system_blocks(system: FlowSystem, method: str, limits: Limits, cuts: bool = False) -> Iterator[Block]:
@@ -36,21 +35,11 @@ def system_blocks(system: FlowSystem, method: str, limits: Limits, cuts: bool = 
         from mpmodels.flow.boxes import corner_blocks
 
         return corner_blocks(system, cuts, limits)
-    if not cuts:
-        vectors = iterate_vectors(system, method, limits)
-    elif method == "enumeration":
-        vectors = enumerated_cuts(system, limits)
-    else:
-        vectors = solved_cuts(system, "cpsat" if method == "auto" else method, limits)
-    return (as_block([vector], len(vector)) for vector in vectors)
-
-
-def suits_boxes(system: FlowSystem, limits: Limits) -> bool:
-    """Boxes need listed paths. Their search moves one piece at a time, which a solver beats on large amounts."""
-    if any(isinstance(demand, ArcDemand) for demand in system.demands):
-        return False
-    few_pieces = all(demand.pieces <= _FEW_PIECES for demand in system.demands)
-    return few_pieces or count_path_flows(system, limits) <= _PATH_FLOWS_OF_BOXES
+    if method == "auto":
+        method = "enumeration" if not cuts and _is_enumerable(system, limits) else "cpsat"
+    if method == "enumeration":
+        return blocks_of((enumerated_cuts if cuts else enumerated_vectors)(system, limits), len(system.levels))
+    return (solved_cuts if cuts else solved_vectors)(system, method, limits)
 
 
 def minimal_vectors(system: FlowSystem, method: str, limits: Limits) -> MinimalVectors:
@@ -68,5 +57,5 @@ def _is_enumerable(system: FlowSystem, limits: Limits) -> bool:
 
     So the solver wins only where very many flows give one vector, which takes demands of many pieces.
     """
-    few_pieces = all(demand.pieces <= _FEW_PIECES for demand in system.demands)
+    few_pieces = all(demand.pieces <= FEW_PIECES for demand in system.demands)
     return count_path_flows(system, limits) <= (_MANY_PATH_FLOWS if few_pieces else _FEW_PATH_FLOWS)

@@ -19,6 +19,7 @@ class FloatingPointSolver(ABC):
     def __init__(self, model: LinearModel) -> None:
         self.model = model
         self.options: dict[str, Any] = {}
+        self.held_at_zero: list[int] = []  # Binaries. Unlike a row, this can be taken back for a later solve.
 
     @abstractmethod
     def _minimise(self, costs: dict[int, float], limits: Limits) -> Reply:

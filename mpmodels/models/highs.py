@@ -71,6 +71,7 @@ class HighsSolver(FloatingPointSolver):
             incumbents[:] = [list(event.data_out.mip_solution)]
 
         self._native, self._incumbents, self._translated = highspy.Highs(), incumbents, 0
+        self._held: set[int] = set()
         self._native.silent()
         self._native.HandleUserInterrupt = True
         self._native.cbMipImprovingSolution += keep
@@ -96,6 +97,10 @@ class HighsSolver(FloatingPointSolver):
             lows, highs = np.array([(row.low, row.high) for row in rows]).T
             _accepted(native.addRows(len(rows), lows, highs, len(entries), starts[:-1], columns, entries))
         self._translated = len(self.model.constraints)
+        if changed := self._held ^ (held := set(self.held_at_zero)):
+            columns, highs = np.array([(variable + 1, variable not in held) for variable in sorted(changed)]).T
+            _accepted(native.changeColsBounds(len(changed), columns.astype(np.int32), 0.0 * highs, 1.0 * highs))
+            self._held = held
         objective = np.zeros(native.getNumCol())
         objective[[variable + 1 for variable in costs]] = list(costs.values())
         _accepted(native.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective))

@@ -65,6 +65,8 @@ class PyomoSolver(FloatingPointSolver):
         built, solver = PyomoModel(self.model, solver_rows), pyomo_solver(self.name)
         for native, variable in zip(built.variables, self.model.variables, strict=True):
             native.bounds = solver_range(variable)
+        for binary in self.held_at_zero:
+            built.variables[binary].bounds = (0, 0)
         built.native.objective.expr = built.total(costs)
         built.native.any_row = pyo.Constraint(expr=built.total({}) <= 0)  # Some solvers take no model without one.
         solver.options.update(dict.fromkeys(self._gaps, 0))

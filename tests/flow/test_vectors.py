@@ -1,3 +1,6 @@
+import itertools
+import operator
+import random
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
@@ -6,7 +9,7 @@ import pytest
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
-from mpmodels.flow.antichain import minimal_only
+from mpmodels.flow.antichain import Antichain, minimal_only
 from mpmodels.flow.enumeration import by_levels, by_path_flows
 from mpmodels.flow.feasibility import feasibility_test, flows_prove, is_feasible
 from mpmodels.flow.paths import simple_paths
@@ -114,3 +117,30 @@ def test_simple_paths_pass_failing_nodes_and_parallel_edges_but_no_loop():
 
 def test_minimal_only_keeps_incomparable_vectors():
     assert minimal_only([(2, 1), (0, 3), (1, 1), (1, 1), (3, 0), (1, 3)]) == [(0, 3), (1, 1), (3, 0)]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_greatest_vectors_above_none_of_a_list_are_its_cuts(seed):
+    """The search drops a vector whose lowered elements are not all needed, and must lose no cut by that."""
+    rng, top, known = random.Random(seed), (3, 1, 2, 4, 0), Antichain()
+    for vector in minimal_only(tuple(rng.randint(0, own) for own in top) for _ in range(seed)):
+        known.add(vector)
+    levels = [range(own + 1) for own in top]
+    expected = cuts_by_definition(levels, lambda v: any(all(map(operator.le, own, v)) for own in known.members))
+    assert sorted(known.uncovered(top, Limits())) == expected
+
+
+def test_milp_does_not_visit_the_millions_of_cuts_of_long_parallel_paths():
+    """It turns to forbidding the vectors that it has found."""
+    paths = tuple(tuple(range(first, first + 6)) for first in range(0, 60, 6))
+    system = FlowSystem(((0, 1),) * 60, (SplitDemand(1, paths),))
+    assert len(minimal_vectors(system, "milp", Limits()).vectors) == 10
+
+
+def test_cpsat_lists_flows_with_too_many_cycles_to_forbid_one_by_one():
+    """Two of nine fully joined nodes have no capacity. The other seven have 326 paths between any two of them."""
+    ends = [*itertools.combinations(range(9), 2)]
+    arcs = tuple(Arc(edge, *way) for edge, pair in enumerate(ends) for way in (pair, pair[::-1]))
+    levels = tuple((0, 1) if max(pair) < 7 else (0,) for pair in ends)
+    system = FlowSystem(levels, (ArcDemand(1, Topology(arcs, (None,) * 9), 0, 1),))
+    assert len(minimal_vectors(system, "cpsat", Limits()).vectors) == 326

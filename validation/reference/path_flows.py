@@ -12,6 +12,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import Distribution, sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import Exact
@@ -28,6 +29,7 @@ class PlainPath(NamedTuple):
     elements: tuple[int, ...]  # Its edges, and its nodes that can fail.
     cost: Fraction
     spoilt: Fraction
+    names: frozenset[str]  # Of its edges and all its nodes, as constraints have them.
 
 
 class PlainDemand(NamedTuple):
@@ -86,6 +88,9 @@ class PathFlows:
         edges = {edge.id: (number, edge) for number, edge in enumerate(network.edges)}
         nodes = {node.id: node for node in network.nodes}
         failing = {node: number for number, node in enumerate(network.failing_nodes, len(edges))}
+        names: dict[str, str] = {}
+        for group in (list(failing), [node for node in network.node_ids if node not in failing]):
+            names.update(zip(group, network.element_names(group)[len(edges) :], strict=True))
         paths = []
         for source in nodes_of(record.source):
             for sink in nodes_of(record.sink):
@@ -95,7 +100,8 @@ class PathFlows:
                     elements = (*numbers, *(failing[node] for node in passed if node in failing))
                     cost = sum((Fraction(part.unit_cost or 0) for part in parts), Fraction(0))
                     intact = math.prod((1 - Fraction(part.error_rate or 0) for part in parts), start=Fraction(1))
-                    paths.append(PlainPath(frozenset(numbers), elements, cost, 1 - intact))
+                    named = [*taken, *(names[node] for node in passed)]
+                    paths.append(PlainPath(frozenset(numbers), elements, cost, 1 - intact, frozenset(named)))
         time_limit = None if record.time_limit is None else Fraction(record.time_limit)
         most_spoilt = amount * Fraction(1 if record.max_error is None else record.max_error)
         return PlainDemand(amount, paths, time_limit, most_spoilt)
@@ -111,11 +117,12 @@ class PathFlows:
                 used = [(demand, demand.paths[number]) for demand, number in zip(units, taken, strict=True)]
                 cheap = budget is None or sum(path.cost for _, path in used) <= Fraction(budget)
                 clean = all(sum(p.spoilt for d, p in used if d is own) <= own.most_spoilt for own in self._demands)
+                allowed = cheap and clean and self._keeps_constraints([path for _, path in used])
                 if self._problem.timed_paths == "all":
                     used = [(demand, path) for demand in self._demands for path in demand.paths]
                 timed = {(p.edges.intersection(loads), d.time_limit) for d, p in used if d.time_limit is not None}
                 self._step(2 * len(timed))
-                if cheap and clean and all(sum(loads[e] / capacities[e] for e in on) <= most for on, most in timed):
+                if allowed and all(sum(loads[e] / capacities[e] for e in on) <= most for on, most in timed):
                     yield PlainFlow(tuple(sorted(loads.items())), frozenset(timed))
                 return
             demand = units[len(taken)]
@@ -125,6 +132,16 @@ class PathFlows:
                     yield from extended([*taken, number], loads + Counter(demand.paths[number].elements))
 
         return extended([], Counter())
+
+    def _keeps_constraints(self, paths: Sequence[PlainPath]) -> bool:
+        """For the flow whose units take these paths."""
+
+        def value(term: Term) -> int:
+            load = sum(term.name in path.names for path in paths)
+            return load if term.attribute == "load" else min(load, 1)
+
+        self._step(sum(len(comparison.terms) for comparison in self._problem.comparisons))
+        return all(comparison.holds(value) for comparison in self._problem.comparisons)
 
     def _step(self, steps: int) -> None:
         self._limits.check()

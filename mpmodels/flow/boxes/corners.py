@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.blocks import INDEX, Block
+from mpmodels.flow.blocks import INDEX, Block, minimal_rows
 from mpmodels.flow.boxes.search import LOWER, UPPER, FlowSearch
 from mpmodels.flow.boxes.table import NEVER
 from mpmodels.flow.system import FlowSystem
@@ -28,11 +28,7 @@ def corner_blocks(system: FlowSystem, cuts: bool, limits: Limits) -> Iterator[Bl
         if len(split.unfinished):
             limits.check()
         stack += [split.remaining[at : at + _BOXES_AT_ONCE] for at in range(0, len(split.remaining), _BOXES_AT_ONCE)]
-        corners = split.failing[:, UPPER] if cuts else split.working[:, LOWER]
-        # Keep a corner only if one step, up for a cut and otherwise down, changes the outcome at every element.
-        for element, highest in enumerate(top):
-            if len(rows := np.flatnonzero(corners[:, element] != (highest if cuts else 0))):
-                stepped = corners[rows]
-                stepped[:, element] += 1 if cuts else -1
-                corners = np.delete(corners, rows[search.works(stepped, limits) != cuts], axis=0)
-        yield np.ascontiguousarray(corners)
+        if cuts:  # These are minimal when the levels are counted from the top down.
+            yield top - minimal_rows(top - split.failing[:, UPPER], lambda rows: ~search.works(top - rows, limits))
+        else:
+            yield minimal_rows(split.working[:, LOWER], lambda rows: search.works(rows, limits))

@@ -6,83 +6,58 @@ in the box under which the flow fits and is on time. Of the flows met within a n
 pivot is kept. Prices only guide this choice: any flow proves that its pivot works.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from mpmodels.core.arrays import Flag, Floats, Ints
-from mpmodels.core.kernels import borrowing, inlined, must_stop
-from mpmodels.flow.boxes.table import DOWN, NEVER, UP, Indices, PathTable
+from mpmodels.core.arrays import Flag, Ints
+from mpmodels.core.kernels import inlined, must_stop
+from mpmodels.flow.boxes.candidates import FEW_PATHS, gather, has_small_cut
+from mpmodels.flow.boxes.table import DOWN, NEVER, UP, PathTable
+from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, routine
 
-# What a search can end in. TOO_CLOSE: the only flows found are within rounding of a limit.
-FAILS, WORKS, UNFINISHED, TOO_CLOSE = 0, 1, 2, 3
-
-FEW_PATHS = 40  # For each demand, in the first attempt.
-FIRST_STEPS = 1500  # Of that attempt.
+FIRST_STEPS = 1500  # Of the first attempt, which has few paths.
 SHARES = 24  # Of a search's steps, one such share goes to a later demand under any one flow of the earlier demands.
 FURTHER_STEPS = 120  # Spent on a cheaper pivot, once there is one.
 LEAST_GAIN = 0.5  # In price. A flow is not followed for less.
 
 
-class Workspace(NamedTuple):
-    """The box at hand and the state of the search. Each thread has its own."""
-
-    lower: Ints  # By element: level indices, as are the next three.
-    upper: Ints
-    pivot: Ints  # The cheapest so far.
-    trial: Ints
-    capacity: Ints  # By element, at the upper corner.
-    pace: Ints  # Likewise, rounded down.
-    load: Ints
-    price: Floats  # [element, level index]: of asking for that level. It is 0 at the lower corner.
-    load_price: Floats  # [element, load >> shift]: of the level that holds the load.
-    shift: int
-    usage: Floats  # By element: the share of each demand's candidates that pass it, summed.
-    marked: Ints  # Elements as bits.
-    candidates: Indices  # The paths that could carry a piece if they were alone, by demand.
-    first_candidate: Ints
-    order: Ints  # The demands as they take their turns: those with few candidates first, as they have few flows.
-    path_price: Floats  # By candidate.
-    least_charge: Ints  # [budget, demand], over the candidates.
-    spent: Ints  # [DOWN or UP, budget]
-    timed: Indices  # The paths that are always timed, then the path of each step.
-    step_turn: Ints  # By depth, as are the rest.
-    step_position: Ints
-    step_pieces: Ints
-    step_left: Ints
-    step_price: Floats
-
-
-def workspace(table: PathTable) -> Workspace:
-    elements, paths, demands, budgets = len(table.levels), len(table.need), len(table.pieces), len(table.allowed)
-    depth, shift = paths + elements + 1, max(0, table.greatest.bit_length() - 5)
-
-    def whole(*shape: int) -> Ints:
-        return np.zeros(shape, np.int64)
-
-    return Workspace(
-        **{name: whole(elements) for name in ("lower", "upper", "pivot", "trial", "capacity", "pace", "load")},
-        **{name: whole(depth) for name in ("step_turn", "step_position", "step_pieces", "step_left")},
-        price=np.zeros(table.levels.shape),
-        load_price=np.zeros((elements, (table.greatest >> shift) + 1)),
-        shift=shift,
-        usage=np.zeros(elements),
-        marked=whole(table.bits.shape[1]),
-        candidates=np.zeros(paths, np.uint32),
-        first_candidate=whole(demands + 1),
-        order=whole(demands),
-        path_price=np.zeros(paths),
-        least_charge=whole(budgets, demands),
-        spent=whole(2, budgets),
-        timed=np.concatenate([table.always_timed, np.zeros(depth, np.uint32)]),
-        step_price=np.zeros(depth),
-    )
+@inlined
+def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int:
+    """Decide the upper corner, and if it WORKS leave a pivot."""
+    _enter_box(table, work)
+    demands = len(table.pieces)
+    if demands == 0:
+        return WORKS if table.works_idle else FAILS
+    # Constants are passed as np.int64, or Numba would compile a kernel again for each of them.
+    # A few short paths mostly do. That they do not proves something only if there are no others.
+    has_all = gather(table, work, np.int64(FEW_PATHS))
+    if _lacks_paths(work):  # Gathering stops only at a demand that has enough.
+        return FAILS
+    outcome = _search(table, work, np.int64(0), demands, np.int64(FIRST_STEPS), flag)
+    if outcome == WORKS or (outcome == FAILS and has_all):
+        return outcome
+    return _with_all_paths(table, work, has_all, steps, flag)
 
 
 @inlined
-def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int:
-    """Decide the upper corner, and if it WORKS leave a pivot. A few short paths are tried first: they mostly do."""
+def _with_all_paths(table: PathTable, work: Workspace, has_all: bool, steps: int, flag: Flag) -> int:
+    if not has_all:
+        gather(table, work, np.int64(NEVER))
+    # Each demand is first tried alone. A search of all would find out again, for each flow of the earlier demands,
+    # that a later one fails.
     demands = len(table.pieces)
+    for turn in range(demands if demands > 1 else 0):
+        if has_small_cut(table, work, work.order[turn], work.order[turn] + 1, steps, flag):
+            return FAILS
+        if _search(table, work, turn, turn + 1, steps, flag) == FAILS:
+            return FAILS
+    if has_small_cut(table, work, np.int64(0), demands, steps, flag):
+        return FAILS
+    return _search(table, work, np.int64(0), demands, steps, flag)
+
+
+@inlined
+def _enter_box(table: PathTable, work: Workspace) -> None:
+    """Look up what the search needs of the upper corner, and the price of each load."""
     for element in range(len(work.upper)):
         work.capacity[element] = table.levels[element, work.upper[element]]
         work.pace[element] = table.pace[DOWN, element, work.upper[element]]
@@ -91,260 +66,228 @@ def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int
             while table.levels[element, index] < column << work.shift:
                 index += 1
             work.load_price[element, column] = work.price[element, index]
-    if demands == 0:
-        return WORKS
-    # Attempt 0 takes few paths. The next take all paths and one demand alone, since a search of all demands would
-    # find out again for each flow of the earlier demands that a later one fails. The last takes everything.
-    last, complete, outcome = demands + 1 if demands > 1 else 1, False, UNFINISHED
-    for attempt in range(last + 1):
-        if attempt < 2 and not complete:
-            complete = _gather(table, work, NEVER if attempt else FEW_PATHS)
-            for demand in range(demands):
-                if work.first_candidate[demand] == work.first_candidate[demand + 1]:
-                    return FAILS
-        alone = 0 < attempt < last
-        first, end = (attempt - 1, attempt) if alone else (0, demands)
-        lowest = work.order[first] if alone else 0
-        if attempt and _has_small_cut(table, work, lowest, lowest + end - first, steps, flag):
-            return FAILS
-        outcome = _search(table, work, first, end, steps if attempt else FIRST_STEPS, flag)
-        if (outcome == FAILS and complete) or (outcome == WORKS and not alone):
-            break
-    return outcome
 
 
 @inlined
-def _is_marked(bits: Ints, path: int, marked: Ints) -> bool:
-    common = 0
-    for word in range(len(marked)):
-        common |= bits[path, word] & marked[word]
-    return common != 0
+def _lacks_paths(work: Workspace) -> bool:
+    lacks = False
+    for demand in range(len(work.order)):
+        lacks |= work.first_candidate[demand] == work.first_candidate[demand + 1]
+    return lacks
 
 
-@borrowing
-def _gather(table: PathTable, work: Workspace, most: int) -> bool:
-    """Collect up to `most` candidates a demand, the first few by price. Returns whether those are all."""
-    members, first_member, bits = table.members, table.first_member, table.bits
-    capacity, marked, candidates, path_price = work.capacity, work.marked, work.candidates, work.path_price
-    pace, prices = work.pace, work.load_price
-    for word in range(len(marked)):
-        marked[word] = 0
-    for element in range(len(capacity)):
-        if capacity[element] == 0:
-            marked[element >> 6] |= 1 << (element & 63)
-    count, complete = 0, True
-    for demand in range(len(table.pieces)):
-        first = count
-        for path in range(table.first_path[demand], table.first_path[demand + 1]):
-            need = table.need[path]
-            if need and _is_marked(bits, path, marked):
-                continue
-            if count - first == most:
-                complete = False
-                break
-            time, price = 0, 0.0
-            for member in range(first_member[path], first_member[path + 1]):
-                element = members[member]
-                if capacity[element] < need:
-                    time = NEVER + 1
-                    break
-                time += need * pace[element]
-                price += prices[element, np.uint64(need >> work.shift)]
-            if time > table.deadline[path]:
-                continue
-            place = count
-            while first < place < first + FEW_PATHS and path_price[place - 1] > price:
-                candidates[place], path_price[place] = candidates[place - 1], path_price[place - 1]
-                place -= 1
-            candidates[place], path_price[place] = path, price
-            count += 1
-        first_candidate, order, turn = work.first_candidate, work.order, demand
-        first_candidate[demand + 1] = count
-        while turn and first_candidate[order[turn - 1] + 1] - first_candidate[order[turn - 1]] > count - first:
-            order[turn], turn = order[turn - 1], turn - 1
-        order[turn] = demand
-        for budget in range(len(table.allowed)):
-            least = NEVER
-            for place in range(first, count):
-                least = min(least, table.charges[DOWN, budget, candidates[place]])
-            work.least_charge[budget, demand] = least
-    return complete
-
-
-@borrowing
-def _has_small_cut(table: PathTable, work: Workspace, first: int, end: int, steps: int, flag: Flag) -> bool:
-    """Look for elements that meet every candidate of these demands, and together hold less than the demands need.
-
-    Every piece loads at least one of them, so no flow fits. One of them is on the first path that is not yet met.
-    """
-    candidates, marked, position, member = work.candidates, work.marked, work.step_position, work.step_pieces
-    room = -1
-    for demand in range(first, end):
-        least = NEVER
-        for place in range(work.first_candidate[demand], work.first_candidate[demand + 1]):
-            least = min(least, table.need[candidates[place]])
-        room += least * table.pieces[demand]
-    for word in range(len(marked)):
-        marked[word] = 0
-    depth, place = 0, work.first_candidate[first]
-    at = np.int64(table.first_member[candidates[place]])
-    while steps > 0 and not must_stop(flag):
-        if at == table.first_member[candidates[place] + 1]:
-            if depth == 0:
-                break
-            depth -= 1
-            place, at = position[depth], member[depth]
-            element = np.int64(table.members[at])
-            marked[element >> 6] ^= 1 << (element & 63)
-            room += work.capacity[element]
-        elif work.capacity[table.members[at]] <= room:
-            element = np.int64(table.members[at])
-            marked[element >> 6] ^= 1 << (element & 63)
-            room -= work.capacity[element]
-            position[depth], member[depth] = place, at
-            depth, steps = depth + 1, steps - 4
-            while _is_marked(table.bits, candidates[place], marked):
-                place += 1
-                if place == work.first_candidate[end]:
-                    return True
-            at = np.int64(table.first_member[candidates[place]]) - 1
-        at += 1
-    return False
-
-
-@borrowing
+@routine
 def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int, flag: Flag) -> int:
-    """Search the flows of the demands whose turns are from `first` up to `end`, over the candidates."""
-    members, first_member, deadline = table.members, table.first_member, table.deadline
-    load, capacity, pace, prices, shift = work.load, work.capacity, work.pace, work.load_price, work.shift
-    candidates, timed, spent, always = work.candidates, work.timed, work.spent, len(table.always_timed)
-    for element in range(len(load)):
-        load[element] = 0
-    for budget in range(len(table.allowed)):
-        spent[DOWN, budget] = spent[UP, budget] = 0
+    """Search the flows of the demands whose turns are from `first` up to `end`, over the candidates.
+
+    The search stands at the candidate `position` of the demand whose `turn` it is, which has `left` pieces to place.
+    Each round of the loop takes a step there, moves on to the next candidate, or takes the last step back.
+    """
+    _clear_flow(work)
     outcome, best, price, depth = FAILS, np.inf, 0.0, 0
-    turn, demand = first, work.order[first]
-    left, place, pieces = table.pieces[demand], work.first_candidate[demand], NEVER
-    share, entered, patience, exhaustive = steps // SHARES, -1, 0, True
+    turn, (position, left), most = first, _start_of(table, work, first), NEVER
+    # A demand that does not fit soon is probably blocked by the earlier ones, and moving those is quicker than proving
+    # it. So the demand that began last runs out of patience, after which the search can no longer prove a failure.
+    newest, patience, share, exhaustive = -1, 0, steps // SHARES, True
     while steps > 0 and not must_stop(flag):
         steps, patience = steps - 1, patience - 1
-        # A demand that does not fit soon is probably blocked by the earlier ones, and moving those is quicker than
-        # proving it. Such a search can no longer prove that the box fails.
-        blocked = turn == entered and patience < 0
-        exhaustive &= not blocked
-        if place < work.first_candidate[demand + 1] and work.path_price[place] < best and not blocked:
-            # Give the path as many pieces as fit, and keep it on time. On coming back to it, give it one fewer.
-            path = candidates[place]
-            need, room, slack, unit_time = table.need[path], NEVER, deadline[path], 0
-            for member in range(first_member[path], first_member[path + 1]):
-                element = members[member]
-                room = min(room, capacity[element] - load[element])
-                slack -= load[element] * pace[element]
-                unit_time += pace[element]
-            pieces = min(pieces, left, room if need == 1 else room // need if need else left)
-            if pieces * need * unit_time > slack:
-                pieces = slack // (need * unit_time) if slack > 0 else 0
-            if pieces < (left if place + 1 == work.first_candidate[demand + 1] else 1):
-                place, pieces = place + 1, NEVER
+        gives_up = turn == newest and patience < 0
+        exhaustive &= not gives_up
+        last = work.first_candidate[work.order[turn] + 1] - 1
+        if position <= last and work.path_price[position] < best and not gives_up:
+            pieces = _pieces_that_fit(table, work, work.candidates[position], min(most, left))
+            if pieces < (left if position == last else 1):  # The last candidate must take all that is left.
+                position, most = position + 1, NEVER
                 continue
-            work.step_turn[depth], work.step_position[depth], work.step_pieces[depth] = turn, place, pieces
-            work.step_left[depth], work.step_price[depth], timed[always + depth] = left, price, path
+            price += _take_step(table, work, depth, turn, position, pieces, left, price)
             depth, left = depth + 1, left - pieces
-            for member in range(first_member[path], first_member[path + 1]):
-                element = members[member]
-                before = load[element]
-                after = load[element] = before + pieces * need
-                price += prices[element, np.uint64(after >> shift)] - prices[element, np.uint64(before >> shift)]
-            possible = price < best - LEAST_GAIN
-            for budget in range(len(table.allowed)):
-                spent[DOWN, budget] += pieces * table.charges[DOWN, budget, path]
-                spent[UP, budget] += pieces * table.charges[UP, budget, path]
-                # Each piece still to be placed costs at least what its demand's cheapest candidate does.
-                least = spent[DOWN, budget] + left * work.least_charge[budget, demand]
-                for later in range(turn + 1, end):
-                    least += table.pieces[work.order[later]] * work.least_charge[budget, work.order[later]]
-                possible &= least <= table.allowed[budget]
-            number = 0
-            while possible and number < always + depth - 1:
-                time, other = 0, timed[number]
-                for member in range(first_member[other], first_member[other + 1]):
-                    time += load[members[member]] * pace[members[member]]
-                possible = time <= deadline[other]
-                if not possible and number < always:  # A path that was late once is likely to be late again.
-                    timed[0], timed[number] = other, timed[0]
-                number += 1
-            if possible and left:
-                place, pieces = place + 1, NEVER
-                continue
-            if possible and turn + 1 < end:
-                turn = entered = turn + 1
-                demand = work.order[turn]
-                left, place, pieces, patience = table.pieces[demand], work.first_candidate[demand], NEVER, share
-                continue
-            if possible and end - first < len(table.pieces):  # A demand alone gives no pivot.
-                return WORKS
-            if possible:
-                found = _price_of_trial(table, work, always + depth)
-                if found < best:
-                    for element in range(len(load)):
-                        work.pivot[element] = work.trial[element]
-                    steps = FURTHER_STEPS if outcome != WORKS else steps
-                    outcome, best = WORKS, found
-                    if best < LEAST_GAIN:
-                        break
-                elif outcome == FAILS:
-                    outcome = TOO_CLOSE
+            promising = price < best - LEAST_GAIN and _may_keep_budgets(table, work, turn, end, left)
+            if promising and _is_on_time(table, work, depth):
+                if left:
+                    position, most = position + 1, NEVER
+                    continue
+                if turn + 1 < end:
+                    turn = newest = turn + 1
+                    (position, left), most, patience = _start_of(table, work, turn), NEVER, share
+                    continue
+                if end - first < len(table.pieces):  # A demand alone gives no pivot.
+                    return WORKS
+                # The flow is whole. It has still to keep its budgets exactly, and to be cheaper than the best.
+                if _keeps_budgets(table, work, DOWN):
+                    cost = _price_of_trial(table, work, depth) if _keeps_budgets(table, work, UP) else np.inf
+                    if cost < best:
+                        _keep_trial(work)
+                        steps = steps if outcome == WORKS else FURTHER_STEPS
+                        outcome, best = WORKS, cost
+                        if best < LEAST_GAIN:
+                            break
+                    elif outcome == FAILS:
+                        outcome = TOO_CLOSE
         elif depth == 0:
             return outcome if exhaustive or outcome == WORKS else UNFINISHED
+        # Take the last step back, to try its path with one piece fewer.
         depth -= 1
-        turn, place, pieces = work.step_turn[depth], work.step_position[depth], work.step_pieces[depth]
-        demand = work.order[turn]
-        left, price, path = work.step_left[depth], work.step_price[depth], timed[always + depth]
-        for member in range(first_member[path], first_member[path + 1]):
-            load[members[member]] -= pieces * table.need[path]
-        for budget in range(len(table.allowed)):
-            spent[DOWN, budget] -= pieces * table.charges[DOWN, budget, path]
-            spent[UP, budget] -= pieces * table.charges[UP, budget, path]
-        pieces -= 1
+        turn, position, most = work.step_turn[depth], work.step_position[depth], work.step_pieces[depth] - 1
+        left, price = work.step_left[depth], work.step_price[depth]
+        _send(table, work, work.candidates[position], -work.step_pieces[depth])
     return WORKS if outcome == WORKS else UNFINISHED
 
 
 @inlined
-def _price_of_trial(table: PathTable, work: Workspace, timed_count: int) -> float:
-    """Make `trial` a pivot of the flow at hand. The price is infinite if rounding leaves a limit in doubt.
+def _clear_flow(work: Workspace) -> None:
+    for element in range(len(work.load)):
+        work.load[element] = 0
+    for budget in range(work.spent.shape[1]):
+        work.spent[DOWN, budget] = work.spent[UP, budget] = 0
+
+
+@inlined
+def _start_of(table: PathTable, work: Workspace, turn: int) -> tuple[int, int]:
+    """The first candidate and the pieces of the demand whose turn this is."""
+    return work.first_candidate[work.order[turn]], table.pieces[work.order[turn]]
+
+
+@inlined
+def _pieces_that_fit(table: PathTable, work: Workspace, path: int, most: int) -> int:
+    """How many more pieces, up to `most`, the path has room for and can carry on time."""
+    need, room, spare_time, unit_time = table.need[path], NEVER, table.deadline[path], 0
+    for member in range(table.first_member[path], table.first_member[path + 1]):
+        element = table.members[member]
+        room = min(room, work.capacity[element] - work.load[element])
+        spare_time -= work.load[element] * work.pace[element]
+        unit_time += work.pace[element]
+    pieces = min(most, room if need == 1 else room // need if need else most)  # Dividing is slow, and seldom needed.
+    if pieces * need * unit_time > spare_time:
+        pieces = spare_time // (need * unit_time) if spare_time > 0 else 0
+    return pieces
+
+
+@inlined
+def _take_step(
+    table: PathTable, work: Workspace, depth: int, turn: int, position: int, pieces: int, left: int, price: float
+) -> float:
+    """Send the pieces, note how to take them back, and return what they add to the price of the loads."""
+    path = work.timed[len(table.always_timed) + depth] = work.candidates[position]
+    work.step_turn[depth], work.step_position[depth], work.step_pieces[depth] = turn, position, pieces
+    work.step_left[depth], work.step_price[depth] = left, price
+    added, amount = 0.0, pieces * table.need[path]
+    for member in range(table.first_member[path], table.first_member[path + 1]):
+        element = table.members[member]
+        before, after = (
+            np.uint64(work.load[element] >> work.shift),
+            np.uint64(work.load[element] + amount >> work.shift),
+        )
+        added += work.load_price[element, after] - work.load_price[element, before]
+    _send(table, work, path, pieces)
+    return added
+
+
+@inlined
+def _send(table: PathTable, work: Workspace, path: int, pieces: int) -> None:
+    amount = pieces * table.need[path]
+    for member in range(table.first_member[path], table.first_member[path + 1]):
+        work.load[table.members[member]] += amount
+    for budget in range(len(table.allowed)):
+        work.spent[DOWN, budget] += pieces * table.charges[DOWN, budget, path]
+        work.spent[UP, budget] += pieces * table.charges[UP, budget, path]
+
+
+@inlined
+def _may_keep_budgets(table: PathTable, work: Workspace, turn: int, end: int, left: int) -> bool:
+    """Each piece still to be placed costs at least what its demand's cheapest candidate does."""
+    possible = True
+    for budget in range(len(table.allowed)):
+        least = work.spent[DOWN, budget] + left * work.least_charge[budget, work.order[turn]]
+        for later in range(turn + 1, end):
+            least += table.pieces[work.order[later]] * work.least_charge[budget, work.order[later]]
+        possible &= least + _fixed_charges(table, work, budget, DOWN, work.capacity) <= table.allowed[budget]
+    return possible
+
+
+@inlined
+def _keeps_budgets(table: PathTable, work: Workspace, side: int) -> bool:
+    """For a whole flow, with the charges rounded DOWN or UP."""
+    keeps = True
+    for budget in range(len(table.allowed)):
+        fixed = _fixed_charges(table, work, budget, side, work.load)
+        keeps &= work.spent[side, budget] + fixed <= table.allowed[budget]
+    return keeps
+
+
+@inlined
+def _fixed_charges(table: PathTable, work: Workspace, budget: int, side: int, greatest: Ints) -> int:
+    """Those that are due for certain, if each element's load will end between its present and its `greatest`."""
+    total = 0
+    for fixed in range(table.first_fixed[budget], table.first_fixed[budget + 1]):
+        is_used = may_be_used = False
+        for member in range(table.first_in_place[fixed], table.first_in_place[fixed + 1]):
+            is_used |= work.load[table.in_place[member]] > 0
+            may_be_used |= greatest[table.in_place[member]] > 0
+        if is_used if table.if_used[fixed] else not may_be_used:
+            total += table.fixed_charges[side, fixed]
+    return total
+
+
+@inlined
+def _is_on_time(table: PathTable, work: Workspace, depth: int) -> bool:
+    """Whether the last step has left on time the paths that are always timed, and those of the earlier steps."""
+    timed, always, on_time, number = work.timed, len(table.always_timed), True, 0
+    while on_time and number < always + depth - 1:
+        time, path = 0, timed[number]
+        for member in range(table.first_member[path], table.first_member[path + 1]):
+            time += work.load[table.members[member]] * work.pace[table.members[member]]
+        on_time = time <= table.deadline[path]
+        if not on_time and number < always:  # A path that was late once is likely to be late again.
+            timed[0], timed[number] = path, timed[0]
+        number += 1
+    return on_time
+
+
+@inlined
+def _keep_trial(work: Workspace) -> None:
+    for element in range(len(work.trial)):
+        work.pivot[element] = work.trial[element]
+
+
+@inlined
+def _price_of_trial(table: PathTable, work: Workspace, depth: int) -> float:
+    """Make `trial` a pivot of the flow at hand. The price is infinite if rounding leaves a time limit in doubt.
 
     The loads are rounded up to levels. While a path is late, the element that saves most time for its price is raised.
     """
-    members, first_member, pace = table.members, table.first_member, table.pace
-    trial, load, prices, price = work.trial, work.load, work.price, 0.0
-    for budget in range(len(table.allowed)):
-        if work.spent[UP, budget] > table.allowed[budget]:
-            price = np.inf
+    trial, load, pace, price = work.trial, work.load, table.pace, 0.0
     for element in range(len(trial)):
         index = work.lower[element]
         while table.levels[element, index] < load[element]:
             index += 1
         trial[element] = index
-        price += prices[element, index]
-    for number in range(timed_count):
+        price += work.price[element, index]
+    for number in range(len(table.always_timed) + depth):
         path = work.timed[number]
         late = -table.deadline[path]
-        for member in range(first_member[path], first_member[path + 1]):
-            late += load[members[member]] * pace[UP, members[member], trial[members[member]]]
+        for member in range(table.first_member[path], table.first_member[path + 1]):
+            late += load[table.members[member]] * pace[UP, table.members[member], trial[table.members[member]]]
         while late > 0:
-            chosen, chosen_index, best = np.int64(-1), 0, 0.0
-            for member in range(first_member[path], first_member[path + 1]):
-                element = members[member]
-                now = trial[element]
-                for index in range(now + 1, work.upper[element] + 1):
-                    saved = min(late, load[element] * (pace[UP, element, now] - pace[UP, element, index]))
-                    worth = saved / (prices[element, index] - prices[element, now] + 1e-9)
-                    if worth > best:
-                        chosen, chosen_index, best = np.int64(element), index, worth
+            chosen, index = _best_to_raise(table, work, path, late)
             if chosen < 0:
                 price = np.inf
                 break
-            late -= load[chosen] * (pace[UP, chosen, trial[chosen]] - pace[UP, chosen, chosen_index])
-            price += prices[chosen, chosen_index] - prices[chosen, trial[chosen]]
-            trial[chosen] = chosen_index
+            late -= load[chosen] * (pace[UP, chosen, trial[chosen]] - pace[UP, chosen, index])
+            price += work.price[chosen, index] - work.price[chosen, trial[chosen]]
+            trial[chosen] = index
     return price
+
+
+@inlined
+def _best_to_raise(table: PathTable, work: Workspace, path: int, late: int) -> tuple[int, int]:
+    """An element of a late path and a higher level index for it. The element is -1 if none saves any time."""
+    chosen, chosen_index, best = np.int64(-1), 0, 0.0
+    for member in range(table.first_member[path], table.first_member[path + 1]):
+        element = table.members[member]
+        now = work.trial[element]
+        for index in range(now + 1, work.upper[element] + 1):
+            saved = min(late, work.load[element] * (table.pace[UP, element, now] - table.pace[UP, element, index]))
+            worth = saved / (work.price[element, index] - work.price[element, now] + 1e-9)
+            if worth > best:
+                chosen, chosen_index, best = np.int64(element), index, worth
+    return chosen, chosen_index

@@ -16,8 +16,9 @@ from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.kernels import borrowing, inlined, kernel, must_stop
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import INDEX, Block
-from mpmodels.flow.boxes.flows import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, find_pivot, workspace
+from mpmodels.flow.boxes.flows import find_pivot
 from mpmodels.flow.boxes.table import NEVER, PathTable, path_table
+from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, workspace
 from mpmodels.flow.feasibility import working_loads
 from mpmodels.flow.system import FlowSystem
 
@@ -41,8 +42,8 @@ class Split(NamedTuple):
 class FlowSearch:
     """The compiled search for flows in one system, whose demands list their paths. Threads may share it."""
 
-    def __init__(self, system: FlowSystem, limits: Limits | None = None) -> None:
-        self.system, self._table = system, path_table(system, limits or Limits())
+    def __init__(self, system: FlowSystem, limits: Limits) -> None:
+        self.system, self._table = system, path_table(system, limits)
 
     def split(self, boxes: Boxes, guide: Floats, steps: int, limits: Limits) -> Split:
         """Search each box for about `steps` steps. Pivots avoid what is unlikely under the probabilities `guide`."""

@@ -41,6 +41,12 @@ class PathTable(NamedTuple):
     always_timed: Indices  # The paths that keep their limit even without flow of their own.
     charges: Ints  # [DOWN or UP, budget, path]
     allowed: Ints  # By budget.
+    first_fixed: Ints  # By budget, into the next three, with one more entry.
+    fixed_charges: Ints  # [DOWN or UP, fixed charge]
+    if_used: Ints
+    first_in_place: Ints  # Into `in_place`, with one more entry.
+    in_place: Ints  # The elements of each fixed charge's place.
+    works_idle: bool  # Whether the budgets hold without any flow.
     greatest: int  # No load is greater.
 
 
@@ -69,7 +75,8 @@ def path_table(system: FlowSystem, limits: Limits) -> PathTable:
     members = _whole(element for path in paths for element in path)
     bits = np.zeros((len(paths), elements // 64 + 1), np.int64)
     np.bitwise_or.at(bits, (np.repeat(np.arange(len(paths)), _whole(map(len, paths))), members >> 6), 1 << members % 64)
-    charges, allowed = _charges(system, rows, sum(demand.pieces for demand in demands), limits)
+    charges, fixed_charges, allowed = _charges(system, rows, sum(demand.pieces for demand in demands), limits)
+    fixed = [own for budget in system.budgets for own in budget.fixed_charges]
     levels = np.zeros(pace.shape[1:], np.int64)
     for padded, own in zip(levels, system.levels, strict=True):
         padded[: len(own)] = [min(level, greatest) for level in own]
@@ -86,6 +93,12 @@ def path_table(system: FlowSystem, limits: Limits) -> PathTable:
         always_timed=np.array(always_timed[::-1], np.uint32),
         charges=charges,
         allowed=allowed,
+        first_fixed=_whole(accumulate((len(budget.fixed_charges) for budget in system.budgets), initial=0)),
+        fixed_charges=fixed_charges,
+        if_used=_whole(own.if_used for own in fixed),
+        first_in_place=_whole(accumulate((len(own.place) for own in fixed), initial=0)),
+        in_place=_whole(element for own in fixed for element in own.place),
+        works_idle=all(budget.is_kept(Fraction(0), [0] * elements) for budget in system.budgets),
         greatest=greatest,
     )
 
@@ -115,19 +128,31 @@ def _deadline(demand: SplitDemand | RoutedDemand, ticks: int) -> int:
     return min(math.floor(demand.time_limit * ticks), NEVER)  # Times are whole, so rounding down changes nothing.
 
 
-def _charges(system: FlowSystem, rows: Sequence[tuple[int, int]], pieces: int, limits: Limits) -> tuple[Ints, Ints]:
+def _charges(
+    system: FlowSystem, rows: Sequence[tuple[int, int]], pieces: int, limits: Limits
+) -> tuple[Ints, Ints, Ints]:
+    """`PathTable.charges`, `fixed_charges` and `allowed`."""
     charges = np.zeros((2, len(system.budgets), len(rows)), np.int64)
-    allowed = np.zeros(len(system.budgets), np.int64)
-    most = _ROOM // (pieces + 1)
+    fixed, allowed = [np.zeros((2, 0), np.int64)], []
     for number, budget in enumerate(system.budgets):
         limits.check()
-        own = [budget.charges[demand][path] for demand, path in rows]
-        scale = Fraction(math.lcm(*(charge.denominator for charge in own if charge <= budget.limit)))
-        if scale * budget.limit > most:
-            # A power of ten keeps short decimals exact, and those are the ones that tie with a limit.
-            digits = math.log10(most * budget.limit.denominator) - math.log10(budget.limit.numerator)
-            scale = Fraction(10) ** (math.floor(digits) - 1)
-        allowed[number] = limit = math.floor(budget.limit * scale)
-        for side, rounded in ((DOWN, math.floor), (UP, math.ceil)):
-            charges[side, number] = [rounded(c * scale) if c <= budget.limit else limit + 1 for c in own]
-    return charges, allowed
+        own = [*(budget.charges[demand][path] for demand, path in rows), *(f.charge for f in budget.fixed_charges)]
+        scaled, limit = _scaled(own, budget.limit, _ROOM // (pieces + len(budget.fixed_charges) + 1))
+        charges[:, number] = scaled[:, : len(rows)]
+        fixed.append(scaled[:, len(rows) :])
+        allowed.append(limit)
+    return charges, np.ascontiguousarray(np.concatenate(fixed, axis=1)), _whole(allowed)
+
+
+def _scaled(charges: Sequence[Fraction], limit: Fraction, most: int) -> tuple[Ints, int]:
+    """The charges rounded DOWN and UP, and the limit, in a unit that makes the limit at most `most`."""
+    if limit < 0:  # No flow keeps it.
+        return np.zeros((2, len(charges)), np.int64), -1
+    scale = Fraction(math.lcm(*(charge.denominator for charge in charges if charge <= limit)))
+    if scale * limit > most:
+        # A power of ten keeps short decimals exact, and those are the ones that tie with a limit.
+        digits = math.log10(most * limit.denominator) - math.log10(limit.numerator)
+        scale = Fraction(10) ** (math.floor(digits) - 1)
+    whole = math.floor(limit * scale)
+    sides = [[rounded(c * scale) if c <= limit else whole + 1 for c in charges] for rounded in (math.floor, math.ceil)]
+    return np.array(sides, np.int64), whole

@@ -1,7 +1,7 @@
 """The fast listing and counting of the minimal vectors of one demand: a search over acyclic flows, or a diagram."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,8 +15,8 @@ from mpmodels.flow.system import Arc, ArcDemand, Topology
 from mpmodels.flow.translate import demand_of
 
 if TYPE_CHECKING:
+    from mpmodels.diagrams.diagram import Diagram
     from mpmodels.flow.listing.family import Family
-    from mpmodels.flow.sweep.diagram import Diagram
 
 _MOST_DIAGRAM_NODES = 3_000_000
 _BLOCKS_BEFORE_DIAGRAM = 100  # Each is some milliseconds of the search.
@@ -63,7 +63,8 @@ def searched_blocks(graph: FlowGraph, limits: Limits) -> Iterator[Block]:
     if not graph.demand:
         yield as_block([[0] * len(graph.levels)], len(graph.levels))
         return
-    levels, amount = _coarsest(graph)
+    graph = graph.coarsest()
+    levels, amount = graph.levels, graph.demand
     network = arc_network(_from_tighter_end(demand_of(graph), levels))
     yield from acyclic_flow_blocks(network, level_table(levels, amount), amount, _needs_rounding(graph), limits)
 
@@ -74,8 +75,9 @@ def cut_family(graph: FlowGraph, limits: Limits) -> "Family | None":
 
 
 def _family(graph: FlowGraph, limits: Limits, mirrored: bool = False) -> "Family | None":
+    from mpmodels.diagrams.diagram import DiagramTooLarge
     from mpmodels.flow.listing.family import Family
-    from mpmodels.flow.sweep.compilation import DiagramTooLarge, compile_diagram
+    from mpmodels.flow.sweep.compilation import compile_diagram
 
     # Limits of its own, so that running out of memory here leaves the search its turn.
     attempt = limits.part(math.inf)
@@ -96,19 +98,12 @@ def _mirrored(diagram: "Diagram", graph: FlowGraph) -> "Diagram":
     return diagram._replace(children=children, root=diagram.root ^ (diagram.root < 2))
 
 
-def _coarsest(graph: FlowGraph) -> tuple[list[list[int]], int]:
-    """The levels and the demand in the largest unit that tells the same cuts apart. A level past the demand is it."""
-    unit = math.gcd(*(level for own in graph.levels for level in own if level < graph.demand)) or max(1, graph.demand)
-    amount = -(-graph.demand // unit)
-    return [[level // unit if level < graph.demand else amount for level in own] for own in graph.levels], amount
-
-
 def _needs_rounding(graph: FlowGraph) -> bool:
     """Whether some edge lacks a level between 0 and its greatest."""
-    return any(len(set(own)) <= own[-1] for own in _coarsest(graph)[0][: len(graph.edges)])
+    return any(len(set(own)) <= own[-1] for own in graph.coarsest().levels[: len(graph.edges)])
 
 
-def _from_tighter_end(demand: ArcDemand, levels: list[list[int]]) -> ArcDemand:
+def _from_tighter_end(demand: ArcDemand, levels: Sequence[Sequence[int]]) -> ArcDemand:
     """Reversing every arc changes no vector, and flow that has passed the bottleneck meets fewer dead ends."""
     arcs = demand.topology.arcs
     leaving = sum(levels[arc.element][-1] for arc in arcs if arc.tail == demand.source)

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from mpmodels.core.arrays import Flag, Ints
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.core.limits import Limits
+from mpmodels.diagrams.diagram import Diagram
 from mpmodels.flow.blocks import INDEX, Block, empty_block
-from mpmodels.flow.sweep.diagram import Diagram
 
 Numbers = NDArray[np.int32]
 QUESTION, NO, YES = 0, 1, 2  # Question layer * width + width - 1 - k asks for index k, so children ask later ones.

@@ -1,25 +1,17 @@
 """Building a diagram: a sweep that keeps its transitions, then a reduction from the last layer up."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS, Diagram, DiagramTooLarge, Transitions
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.sweep.diagram import Diagram
 from mpmodels.flow.sweep.layer import MOST_STATES, Layer, batch_size, first_layer, states_within
 from mpmodels.flow.sweep.parts import Circuit, circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children, StateEncoding
-
-# A layer as [node, level]: FAILURE, SUCCESS, or OPEN plus a node of the next layer.
-Transitions = NDArray[np.int32]
+from mpmodels.flow.sweep.states import Children, StateEncoding
 
 # A diagram is evaluated many times, so its order deserves a longer search than one sweep's.
 EFFORT = 30.0
-
-
-class DiagramTooLarge(Stopped):
-    """The diagram does not fit in the nodes, the memory or the time allowed."""
 
 
 def compile_diagram(graph: FlowGraph, limits: Limits, max_nodes: int | None = None) -> Diagram:
@@ -97,12 +89,4 @@ def _reduce(layers: list[Transitions], limits: Limits) -> int:
 
 def _assembled(graph: FlowGraph, elements: list[int], layers: list[Transitions], root: int) -> Diagram:
     idle = sorted(set(range(len(graph.levels))) - set(elements))
-    starts = np.cumsum([OPEN, *map(len, layers), *[0] * len(idle)], dtype=np.int64)
-    children = np.empty((starts[-1], max(map(len, graph.levels), default=1)), np.int32)
-    children[FAILURE], children[SUCCESS] = FAILURE, SUCCESS
-    for step, layer in enumerate(layers):
-        np.add(layer, starts[step + 1] - OPEN, out=layer, where=layer >= OPEN, casting="unsafe")
-        block = children[starts[step] : starts[step + 1]]
-        block[:, : layer.shape[1]] = layer
-        block[:, layer.shape[1] :] = layer[:, -1:]
-    return Diagram(np.array([*elements, *idle], np.int64), starts, children, root)
+    return Diagram.of_layers([*elements, *idle], layers, root, max(map(len, graph.levels), default=1))

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from mpmodels.core.arrays import Floats, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
+from mpmodels.diagrams.diagram import FAILURE, OPEN
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.sweep.layer import masses
 from mpmodels.flow.sweep.parts import circuit_of, in_lowest_terms
@@ -20,7 +21,7 @@ from mpmodels.flow.sweep.planes import ALL, NONE, subtract_digit
 from mpmodels.flow.sweep.planning import frontier_for
 from mpmodels.flow.sweep.reduction import reduced, with_chances
 from mpmodels.flow.sweep.refinement import refine
-from mpmodels.flow.sweep.states import FAILURE, OPEN, Children
+from mpmodels.flow.sweep.states import Children
 from mpmodels.flow.sweep.tables import Tables
 
 

@@ -1,15 +1,14 @@
 """The reliability of a flow network by the sweep, and the importance of its elements."""
 
-from typing import NamedTuple
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
+from mpmodels.diagrams.diagram import DiagramTooLarge
+from mpmodels.diagrams.passes import conditionals
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.sweep.compilation import DiagramTooLarge, compile_circuit
+from mpmodels.flow.requirement import Importance
+from mpmodels.flow.sweep.compilation import compile_circuit
 from mpmodels.flow.sweep.narrowing import narrowed_bounds, tightest
 from mpmodels.flow.sweep.parts import Circuit, circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
@@ -51,24 +50,6 @@ def circuit_reliability(circuit: Circuit, probabilities: ArrayLike, limits: Limi
     return chance if chance.exact else tightest(chance, bounds)
 
 
-class Importance(NamedTuple):
-    """The chances of the network given that an element is at a level, as arrays [element, level index].
-
-    Columns past an element's last level repeat it.
-    """
-
-    success: Floats
-    failure: Floats
-
-    @property
-    def birnbaum(self) -> Floats:
-        """How much more reliable the network is with each element at its highest level than at its lowest."""
-        gain = self.success[:, -1] - self.success[:, 0]
-        saving = self.failure[:, 0] - self.failure[:, -1]
-        # They are equal, but the difference of the smaller numbers keeps more digits.
-        return np.maximum(np.where(self.success[:, -1] < self.failure[:, 0], gain, saving), 0.0)
-
-
 def importance(graph: FlowGraph, probabilities: ArrayLike, limits: Limits) -> Importance:
     """Exact, from the decision diagram, for the arguments of `reliability`. Raises Stopped if that does not fit."""
     return circuit_importance(graph, circuit_of(graph), probabilities, limits)
@@ -82,4 +63,4 @@ def circuit_importance(graph: FlowGraph, circuit: Circuit, probabilities: ArrayL
         limits.stop("memory-limit")  # Unless they have a reason already.
         raise
     limits.reserve(16 * len(diagram.children))
-    return Importance(*diagram.conditionals(probabilities))
+    return Importance(*conditionals(diagram, probabilities))

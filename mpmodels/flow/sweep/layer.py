@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Floats, Ints, Mask, Words
 from mpmodels.core.kernels import kernel
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 from mpmodels.flow.sweep.machine import prefetch
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children
+from mpmodels.flow.sweep.states import Children
 
 HALF = np.uint64(32)
 LOW_HALF = np.uint64(0xFFFFFFFF)

@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Floats, Ints, Words
 from mpmodels.core.kernels import kernel
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 from mpmodels.flow.sweep.parts import Circuit, NetworkPart
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS, Children
+from mpmodels.flow.sweep.states import Children
 
 MOST_SLOTS = 127
 TERMINAL = np.uint64(0x80)

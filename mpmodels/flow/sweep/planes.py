@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Ints, Words
 from mpmodels.core.kernels import kernel
+from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 from mpmodels.flow.sweep.frontier import AFTER, BEFORE, DURING, LEAVING
-from mpmodels.flow.sweep.states import FAILURE, OPEN, SUCCESS
 
 NONE, ALL = np.uint64(0), np.uint64(2**64 - 1)
 # Slots below this one choose a bit within a word, the others choose the word.

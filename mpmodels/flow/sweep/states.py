@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 from mpmodels.core.arrays import Floats, Words
 from mpmodels.flow.sweep.parts import NetworkPart
 
-# The fate of a state. The first two are also the terminal nodes of a diagram.
-FAILURE, SUCCESS, OPEN = 0, 1, 2
-
 
 class Children(NamedTuple):
     """What becomes of some states at each level of the next part."""
@@ -18,7 +15,7 @@ class Children(NamedTuple):
     keys: Words
     """Indexed [word, level, parent], so that loops over parents vectorise."""
     fates: NDArray[np.uint8]
-    """Indexed [level, parent]."""
+    """Indexed [level, parent]: FAILURE, SUCCESS or OPEN, as in a diagram."""
 
 
 class StateEncoding(Protocol):

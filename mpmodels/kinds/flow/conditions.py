@@ -7,9 +7,6 @@ then proven by the sweep, for one demand at a time without its limits.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import UNKNOWN, Chance
@@ -17,18 +14,17 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped, StopReason
 from mpmodels.flow.blocks import Block
 from mpmodels.flow.boxes import FlowSearch, system_chances
-from mpmodels.flow.model import vector_model
+from mpmodels.flow.feasibility import suits_boxes
+from mpmodels.flow.model import SystemModel
+from mpmodels.flow.named import NamedSystem, most_paths
 from mpmodels.flow.requirement import Requirement, only_success, sharing_time, with_a_moment
 from mpmodels.flow.system import FlowSystem
 from mpmodels.flow.unions.states import by_testing_states
-from mpmodels.flow.vectors import suits_boxes, system_blocks
+from mpmodels.flow.vectors import system_blocks
 from mpmodels.kinds.flow.network import CertainDemand, single_demand
 from mpmodels.kinds.flow.paths import PathNetwork, Route
 from mpmodels.kinds.flow.problem import limits_given
 from mpmodels.models.linear import LinearModel
-
-if TYPE_CHECKING:
-    from mpmodels.flow.sweep.evaluation import Importance
 
 _MOST_PATHS = 20_000  # For each demand.
 _TRIAL_BOXES = 1_000_000  # Some seconds.
@@ -48,12 +44,16 @@ class Conditions(Requirement):
     def system(self, limits: Limits) -> FlowSystem:
         """The system over all paths. Raises Stopped."""
         if self._system is None:
-            routes = [list(self._routes(demand, limits)) for demand in self.demands]
-            self._system = self.network.system(self.demands, routes)
+            routes = [list(self._routes_within_reach(demand, limits)) for demand in self.demands]
+            self._system = self.network.system(self.demands, routes, limits)
         return self._system
 
     def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
-        system, shortfall = self._system_in_time(limits)
+        try:
+            system, shortfall = self._system_in_time(limits)
+        except Stopped:
+            limits.reached()
+            return [UNKNOWN] * len(tables)
         if shortfall is None and suits_boxes(system, limits):
             return system_chances(system, tables, limits)
         from mpmodels.flow.sweep.narrowing import tightest
@@ -81,26 +81,27 @@ class Conditions(Requirement):
         system = self.network.arc_system(self.demands) if by_arcs else self.system(limits)
         return system_blocks(system, method, limits, cuts)
 
-    def importance(self, table: Floats, limits: Limits) -> "Importance":
-        from mpmodels.flow.sweep.evaluation import Importance
+    def complete_model(self, solver: str, limits: Limits) -> LinearModel | None:
+        """The model that users may extend, or None if a demand has too many paths for one. Raises Stopped."""
+        most = most_paths(self.network.edge_count)
+        routes = [list(islice(self._routes(demand, limits), most + 1)) for demand in self.demands]
+        if max(map(len, routes)) > most:
+            return None
+        system = self.network.unconstrained_system(self.demands, routes)
+        model = NamedSystem(system, self.network.names).model(solver, limits)
+        model.require(self.network.problem.comparisons)
+        return model
 
-        held = np.tile(table, (len(table), 2, 1, 1))
-        for element, count in enumerate(self.level_counts):
-            held[element, :, element] = np.eye(table.shape[1])[[0, count - 1]]
-        chances = self.own_chances(list(held.reshape(-1, *table.shape)), limits) if len(table) else []
-        if not all(chance.exact for chance in chances):
-            raise Stopped
-        masses = np.array([(chance.success, chance.failure) for chance in chances]).reshape(-1, 2, 2)
-        return Importance(masses[..., 0], masses[..., 1])
-
-    def model(self, solver: str) -> LinearModel:
+    def model(self, solver: str, limits: Limits) -> LinearModel:
+        """A model that is not complete, in arc form if there is one. Raises Stopped."""
         if self._has_arc_form:
-            return vector_model(self.network.arc_system(self.demands), solver)
-        try:
-            return vector_model(self.system(Limits()), solver)
-        except InputError:
-            cause = f"a demand has more than {_MOST_PATHS:,} paths, too many for a model: give it a max_length"
-            raise InputError(cause) from None
+            return SystemModel(self.network.arc_system(self.demands), solver, limits).model
+        routes = [list(islice(self._routes(demand, limits), _MOST_PATHS + 1)) for demand in self.demands]
+        if max(map(len, routes)) > _MOST_PATHS:
+            raise InputError(
+                f"a demand has more than {_MOST_PATHS:,} paths, too many for a model: give it a max_length"
+            )
+        return SystemModel(self.network.system(self.demands, routes, limits), solver, limits).model
 
     @property
     def _has_arc_form(self) -> bool:
@@ -108,14 +109,17 @@ class Conditions(Requirement):
         return between_two and self.network.steps_in_unit == 1 and not limits_given(self.network.problem)
 
     def _routes(self, demand: CertainDemand, limits: Limits) -> Iterator[Route]:
-        for count, route in enumerate(self.network.routes(demand, limits) if demand.amount else ()):
+        return self.network.routes(demand, limits) if demand.amount else iter(())
+
+    def _routes_within_reach(self, demand: CertainDemand, limits: Limits) -> Iterator[Route]:
+        for count, route in enumerate(self._routes(demand, limits)):
             if count == _MOST_PATHS:
                 work = f"splitting a demand over more than {_MOST_PATHS:,} paths"
                 limits.refuse_if_hopeless(True, work, "a max_length that leaves fewer")
             yield route
 
     def _system_in_time(self, limits: Limits) -> tuple[FlowSystem, StopReason | None]:
-        """The system over the paths that the limits allow, and the reason if those are not all."""
+        """The system over the paths that the limits allow, and the reason if those are not all. Raises Stopped."""
         if self._system is not None:
             return self._system, None
         routes: list[list[Route]] = []
@@ -124,9 +128,9 @@ class Conditions(Requirement):
             share = with_a_moment(limits.part(_PATHS_SHARE * limits.seconds_left / len(self.demands)))
             routes.append([])
             with suppress(Stopped):
-                routes[-1].extend(islice(self._routes(demand, share), _MOST_PATHS + 1))
+                routes[-1].extend(islice(self._routes_within_reach(demand, share), _MOST_PATHS + 1))
             shortfall = share.reason or ("memory-limit" if len(routes[-1]) > _MOST_PATHS else shortfall)
-        system = self.network.system(self.demands, routes)
+        system = self.network.system(self.demands, routes, with_a_moment(limits, 0.5))
         if shortfall is None:
             self._system = system
             return system, None

@@ -9,9 +9,8 @@ from mpmodels.core.answers import Table
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
-from mpmodels.flow.feasibility import is_feasible
+from mpmodels.flow.feasibility import is_feasible, suits_boxes
 from mpmodels.flow.system import FlowSystem, SplitDemand
-from mpmodels.flow.vectors import suits_boxes
 from mpmodels.kinds.flow.network import CertainDemand
 from mpmodels.kinds.flow.paths import PathNetwork
 from mpmodels.kinds.flow.problem import FIELD_OF_LIMIT, FlowProblem, limits_given
@@ -45,7 +44,7 @@ def minimal_paths(network: PathNetwork, demands: tuple[CertainDemand, ...], limi
 def transmission_times(network: PathNetwork, demands: tuple[CertainDemand, ...], limits: Limits) -> Table:
     """For each demand, the least time limit that it can keep at full capacity, while the others keep their own."""
     routes = [list(islice(network.routes(demand, limits, usable=False), _MANY_PATHS)) for demand in demands]
-    system = network.system(demands, routes)
+    system = network.system(demands, routes, limits)
     if _MANY_PATHS in map(len, routes) or not suits_boxes(system, limits):
         return []
     return [

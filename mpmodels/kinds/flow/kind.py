@@ -13,6 +13,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import shortest
 from mpmodels.flow.evaluation import EVALUATION_METHODS, union_method
+from mpmodels.flow.named import NamedSystem
 from mpmodels.flow.requirement import Requirement, mixture, sharing_time
 from mpmodels.flow.streams import stream_of, whole_demands
 from mpmodels.flow.vectors import VECTOR_METHODS
@@ -26,6 +27,7 @@ from mpmodels.models.linear import LinearModel
 class FlowKind(Kind[FlowProblem]):
     evaluation_methods = (*EVALUATION_METHODS, "boxes")
     vector_methods = VECTOR_METHODS
+    takes_extension = True
 
     @cached_property
     def endings(self) -> dict[Side, str]:
@@ -65,7 +67,11 @@ class FlowKind(Kind[FlowProblem]):
         if self._needs_paths:
             from mpmodels.kinds.flow.conditions import Conditions
 
-            return Conditions(self._paths, pairs)
+            conditions = Conditions(self._paths, pairs)
+            if self.extension is None:
+                return conditions
+            # The paths are those of the user's model, which has shown that they are few.
+            return NamedSystem(conditions.system(Limits()), self._paths.names, self.extension)
         return single_demand(problem.network, pairs[0].sources, pairs[0].sinks, pairs[0].amount)
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
@@ -80,8 +86,9 @@ class FlowKind(Kind[FlowProblem]):
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
     ) -> VectorStream:
         problem, pairs = self.problem, certain_demands(self.problem, None)
-        if all_demands and (problem.terminals is not None or len(pairs) > 1):
+        if all_demands and (problem.terminals is not None or len(pairs) > 1 or self.extension):
             has = "terminals" if problem.terminals is not None else "several"
+            has = "a model that was extended for its own" if self.extension else has
             raise InputError(f"applies to one demand, and this instance has {has}", place="all demands")
 
         def cases() -> Iterator[tuple[str, Requirement]]:
@@ -98,16 +105,36 @@ class FlowKind(Kind[FlowProblem]):
         return stream_of(cases, self.elements, levels, method, limits, cuts=cuts, by_demand=by_demand)
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
+        from mpmodels.kinds.flow.conditions import Conditions
+        from mpmodels.kinds.flow.terminals import refuse_model
+
+        if self.problem.terminals is not None:
+            refuse_model(solver)
         if len(self._requirements) > 1:
             raise InputError("has a model for each of its levels: give one of them as the demand", place="demand")
-        return self._requirements[0].model(solver)
+        limits, pairs = Limits(), certain_demands(self.problem, self._highest_demand)
+        conditions = Conditions(self._paths, pairs)
+        # The flows of a complete model are whole amounts, which a plain instance need not ask for.
+        is_whole = self._needs_paths or (self._paths.steps_in_unit == 1 and pairs[0].amount == int(pairs[0].amount))
+        if model := is_whole and conditions.complete_model(solver, limits):
+            return model
+        if self._needs_paths:
+            return conditions.model(solver, limits)
+        model = single_demand(self.problem.network, *pairs[0][1:4]).model(solver, limits)
+        if not is_whole:
+            model.description += " A complete model needs whole capacities and a whole demand."
+        return model
+
+    @property
+    def _highest_demand(self) -> Decimal | None:
+        return max(demand_levels(self.problem), default=None)
 
     @cached_property
     def _needs_paths(self) -> bool:
         """A maximum flow decides one demand without limits, unless it must be whole on levels that are not."""
         demands, capacities = self.problem.demands or (), self.problem.network.capacities
         fractions = any(level != int(level) for capacity in capacities for level in capacity.levels if demands)
-        return len(demands) > 1 or fractions or bool(limits_given(self.problem))
+        return len(demands) > 1 or fractions or bool(limits_given(self.problem) or self.extension)
 
     @cached_property
     def _paths(self) -> PathNetwork:
@@ -131,8 +158,9 @@ class FlowKind(Kind[FlowProblem]):
         self.problem.network.require_probabilities()
         own_method, tables = self._requirements[0].own_method, self._tables()
         if method in ("sweep", "boxes") and method != own_method:
-            takes = "does not take" if method == "sweep" else "is only for"
-            raise InputError(f"{method} {takes} several demands or limits: use auto or {own_method}", place="method")
+            takes = f"{'does not take' if method == 'sweep' else 'is only for'} several demands, limits or constraints"
+            takes = "cannot honour what was added to the model" if self.extension else takes
+            raise InputError(f"{method} {takes}: use auto or {own_method}", place="method")
         found = sharing_time(lambda own, share: own.chances(tables, method, share, vectors), self._requirements, limits)
         chances = [mixture(found[side :: len(tables)], weights) for side, weights in enumerate(self._weights())]
         # The lowest unreliability goes with the highest reliability.
@@ -146,10 +174,11 @@ class FlowKind(Kind[FlowProblem]):
         from mpmodels.kinds.flow.details import extreme_distributions, minimal_paths, transmission_times
 
         problem = self.problem
-        pairs = certain_demands(problem, max(demand_levels(problem), default=None))
+        pairs = certain_demands(problem, self._highest_demand)
         makers = {"importance": lambda: self._importance(limits)}
         if self._needs_paths:
-            makers["transmission_times"] = lambda: transmission_times(self._paths, pairs, limits)
+            if self.extension is None:
+                makers["transmission_times"] = lambda: transmission_times(self._paths, pairs, limits)
         elif problem.terminals is None:
             demand = single_demand(problem.network, pairs[0].sources, pairs[0].sinks, pairs[0].amount)
             sides = dict(zip(self.endings.values(), map(demand.completed, self._tables()), strict=True))
@@ -164,13 +193,14 @@ class FlowKind(Kind[FlowProblem]):
         return tables_within(limits, **makers) | paths | extremes
 
     def _importance(self, limits: Limits) -> Table:
-        from mpmodels.flow.details import importance_table
-        from mpmodels.flow.sweep.evaluation import Importance
+        from mpmodels.diagrams.importance import Conditionals, importance_table
+        from mpmodels.flow.details import element_cells
 
-        problem = with_declared_levels(self.problem)
+        # Further levels could open further paths, and an extension knows its paths by their numbers.
+        problem = self.problem if self.extension else with_declared_levels(self.problem)
         kind = self if problem is self.problem else FlowKind(problem)
         sides = {}
         for ending, table, weights in zip(kind.endings.values(), kind._tables(), kind._weights(), strict=True):
-            given = np.array([requirement.importance(table, limits) for requirement in kind._requirements])
-            sides[ending] = Importance(*np.tensordot(weights, given, 1))
-        return importance_table(self.elements, sides)
+            success, failure = zip(*(own.importance(table, limits) for own in kind._requirements), strict=True)
+            sides[ending] = Conditionals(success, failure, table, weights)
+        return importance_table(element_cells(problem.network), kind._requirements[0].level_counts, sides)

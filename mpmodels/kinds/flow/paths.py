@@ -4,15 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 from mpmodels.core.limits import Limits
 from mpmodels.core.network import Edge, Node
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.flow.graph import FlowGraph
+from mpmodels.flow.names import Names
 from mpmodels.flow.paths import PathLimit, shortest_paths_first
 from mpmodels.flow.system import ArcDemand, Budget, FlowSystem, Path, SplitDemand
 from mpmodels.flow.translate import topology_of
-from mpmodels.kinds.flow.network import CertainDemand
+from mpmodels.kinds.flow.network import CertainDemand, certain_demands
 from mpmodels.kinds.flow.problem import FlowProblem
 
 Route = tuple[int, ...]
@@ -62,8 +64,22 @@ class PathNetwork:
     def error_rate(self, route: Route) -> Fraction:
         return 1 - math.prod((self._intact[part] for part in route), start=Fraction(1))
 
-    def system(self, demands: Sequence[CertainDemand], routes: Sequence[Sequence[Route]]) -> FlowSystem:
-        """The system in which each demand splits over its given routes."""
+    @cached_property
+    def names(self) -> Names:
+        demands = [demand.id for demand in certain_demands(self.problem, None)]
+        return Names.of(self.problem.network, demands, Fraction(1, self.steps_in_unit))
+
+    def system(self, demands: Sequence[CertainDemand], routes: Sequence[Sequence[Route]], limits: Limits) -> FlowSystem:
+        """The system in which each demand splits over its given routes. Raises Stopped."""
+        system = self.unconstrained_system(demands, routes)
+        budgets = list(system.budgets)
+        for comparison in self.problem.comparisons:
+            limits.check()
+            budgets += self.names.budgets(comparison, system)
+        return replace(system, budgets=tuple(budgets))
+
+    def unconstrained_system(self, demands: Sequence[CertainDemand], routes: Sequence[Sequence[Route]]) -> FlowSystem:
+        """`system` without the instance's `constraints`."""
         splits = tuple(
             SplitDemand(
                 int(demand.amount) * self.steps_in_unit,

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo, WithJsonSchema, model_validator
 
+from mpmodels.core.constraints import Vocabulary
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.errors import InputError, Location, listed, some, suggestion
 from mpmodels.core.network import Network
@@ -113,11 +114,16 @@ class FlowProblem(Problem):
         self.network.report_unused("capacity", *(FIELD_OF_LIMIT[limit] for limit in given if limit in FIELD_OF_LIMIT))
         return self
 
+    def vocabulary(self) -> Vocabulary:
+        from mpmodels.flow.names import Names
+
+        return Vocabulary(attributes=dict.fromkeys(Names.of(self.network, ()).places, ("load", "used")))
+
     def _check_keys(self) -> None:
         single = ("source", "sink", "demand")
         if self.terminals is not None:
             cause = "does not go with terminals, which only asks whether nodes are connected"
-            excluded = dict.fromkeys((*single, "demands", *DEMAND_LIMITS, "transmission_budget"), cause)
+            excluded = dict.fromkeys((*single, "demands", *DEMAND_LIMITS, "transmission_budget", "constraints"), cause)
         elif self.demands is not None:
             excluded = dict.fromkeys(single, "does not go with demands, whose records have a source, sink and amount")
             excluded |= {key: f"belongs in the records of demands, as demands.{key}" for key in DEMAND_LIMITS}
@@ -127,7 +133,7 @@ class FlowProblem(Problem):
                 others = ", unless there are demands or terminals" if len(missing) == len(single) else ""
                 raise InputError(f"is required{others}", location=(missing[0],))
         for key, cause in excluded.items():
-            if getattr(self, key) is not None:
+            if getattr(self, key) not in (None, ()):
                 raise InputError(cause, location=(key,))
 
     def _pairs(self) -> Iterator[tuple[Location, "FlowDemand | FlowProblem"]]:
@@ -148,11 +154,12 @@ def terminals_of(problem: FlowProblem) -> tuple[str, ...]:
 
 
 def limits_given(problem: FlowProblem) -> dict[str, Location]:
-    """The limits that the instance sets, each with a place where it does."""
+    """The limits that the instance sets, its constraints among them, each with a place where it does."""
     given: dict[str, Location] = {}
     for location, pair in problem._pairs():
         given = {key: (*location, key) for key in DEMAND_LIMITS if getattr(pair, key) is not None} | given
-    return given if problem.transmission_budget is None else given | {"transmission_budget": ("transmission_budget",)}
+    shared = (key for key in ("transmission_budget", "constraints") if getattr(problem, key) not in (None, ()))
+    return given | {key: (key,) for key in shared}
 
 
 def demand_levels(problem: FlowProblem) -> tuple[Decimal, ...]:

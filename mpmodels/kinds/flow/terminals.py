@@ -16,14 +16,17 @@ from mpmodels.core.network import Network
 from mpmodels.flow.blocks import Block, as_block
 from mpmodels.flow.enumeration import by_levels, cuts_by_levels
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.requirement import Requirement, sharing_time
-from mpmodels.flow.sweep.evaluation import Importance
+from mpmodels.flow.requirement import Importance, Requirement, sharing_time
 from mpmodels.flow.sweep.terminals import terminal_importance, terminal_reliability
 from mpmodels.flow.system import Vector
 from mpmodels.flow.unions.states import by_testing_states
 
 _MOST_STATES = 10**8  # To test them all takes about half an hour.
 _MOST_ENUMERATED = 10**11  # Before pruning.
+
+
+def refuse_model(solver: str) -> NoReturn:
+    raise InputError(f"an instance with terminals has no {solver} model: auto and enumeration list its vectors")
 
 
 class Connection(Requirement):
@@ -56,14 +59,11 @@ class Connection(Requirement):
 
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         if method not in ("auto", "enumeration"):
-            self.model(method)
+            refuse_model(method)
         self._refuse_if_many(_MOST_ENUMERATED, "listing vectors", "evaluate with the method auto", limits)
         top = tuple(count - 1 for count in self.level_counts)
         vectors = (cuts_by_levels if cuts else by_levels)(lambda vector: self._works(vector, limits), top)
         return (as_block([vector], len(top)) for vector in vectors)
-
-    def model(self, solver: str) -> NoReturn:
-        raise InputError(f"an instance with terminals has no {solver} model: auto and enumeration list its vectors")
 
     def _works(self, vector: Vector, limits: Limits) -> bool:
         limits.check()

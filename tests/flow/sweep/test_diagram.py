@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep.compilation import DiagramTooLarge, compile_diagram
+from mpmodels.diagrams.diagram import DiagramTooLarge
+from mpmodels.diagrams.passes import conditionals, evaluate
+from mpmodels.flow.sweep.compilation import compile_diagram
 
 
 def outcomes(diagram, graph):
@@ -35,7 +37,7 @@ def test_a_batch_of_designs_agrees_with_brute_force(networks):
         designs /= designs.sum(axis=2, keepdims=True)
         works = networks.all_flows(graph) >= graph.demand
         masses = [networks.state_masses(graph, design) for design in designs]
-        success, failure = compile_diagram(graph, Limits()).evaluate(designs)
+        success, failure = evaluate(compile_diagram(graph, Limits()), designs)
         np.testing.assert_allclose(success, [mass[works].sum() for mass in masses], rtol=1e-12)
         np.testing.assert_allclose(failure, [mass[~works].sum() for mass in masses], rtol=1e-12)
 
@@ -43,7 +45,7 @@ def test_a_batch_of_designs_agrees_with_brute_force(networks):
 def test_probabilities_of_the_wrong_shape_are_refused(networks):
     graph, probabilities = networks.grid(2, 2)
     with pytest.raises(ValueError, match="expected 2 dimensions"):
-        compile_diagram(graph, Limits()).conditionals(probabilities[:, :2])
+        conditionals(compile_diagram(graph, Limits()), probabilities[:, :2])
 
 
 def test_too_many_nodes_leave_the_limits_running(networks):

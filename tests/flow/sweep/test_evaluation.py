@@ -62,7 +62,8 @@ def test_importance_agrees_with_fixing_each_element(networks):
                 given.append(masses[~works].sum())
                 assert found.success[element, level] == close(masses[works].sum())
                 assert found.failure[element, level] == close(given[-1])
-            assert found.birnbaum[element] == pytest.approx(given[0] - given[-1], abs=1e-12 * given[0])
+            birnbaum = found.failure[element, 0] - found.failure[element, -1]
+            assert birnbaum == pytest.approx(given[0] - given[-1], abs=1e-12 * given[0])
 
 
 def test_importance_says_which_limit_stopped_it(networks):

@@ -1,7 +1,8 @@
 import numpy as np
 
+from mpmodels.diagrams.diagram import OPEN
 from mpmodels.flow.sweep.layer import Arrivals, Layer, masses
-from mpmodels.flow.sweep.states import OPEN, Children
+from mpmodels.flow.sweep.states import Children
 
 
 def copies_of_one_state(count):

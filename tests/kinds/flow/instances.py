@@ -57,3 +57,22 @@ def random_instance(seed, edges=5):
         data |= {"transmission_budget": rng.randint(6, 16) * scale} if rng.random() < 0.4 else {}
     with warnings.catch_warnings(action="ignore"):  # Of the fields that no limit uses.
         return mpmodels.load(data)
+
+
+def constrained_instance(seed):
+    """A random instance with constraints on any edges and nodes: of both signs, equalities, and of every magnitude."""
+    rng = random.Random(f"constraints {seed}")
+    problem = random_instance(seed + seed // 5, edges=6)  # Every sixth would have terminals.
+    names, texts = list(problem.vocabulary().attributes), []
+    for _ in range(rng.randint(1, 2)):
+        scale = rng.choice(["", "", "e-200", "e17"])
+        terms = [
+            f'{rng.choice([1, 1, 2, -1, -1])}{scale} * "{name}".{rng.choice(["load", "used"])}'
+            for name in rng.sample(names, rng.randint(1, 3))
+        ]
+        if rng.random() < 0.2:  # It decides only where the other terms tie with the limit.
+            terms.append(f'{rng.choice([1, -1])}{scale} * 1e-30 * "{rng.choice(names)}".load')
+        sign, side = rng.choice([("<=", 1), ("<=", 2), ("<=", 0), (">=", 0), (">=", 1), ("==", 0), ("==", 1)])
+        texts.append(f"{' + '.join(terms)} {sign} {side}{scale}")
+    with warnings.catch_warnings(action="ignore"):
+        return problem.replace(constraints=texts)

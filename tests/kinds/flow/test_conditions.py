@@ -90,14 +90,15 @@ def test_importance_is_the_reliability_with_an_element_held(seed):
         held = edges[-2].replace(capacity=edges[-2].capacity.levels[index])
         changed = problem.replace(network=problem.network.replace(edges=(*edges[:-2], held, edges[-1])))
         expected = float(next(iter(reference.evaluate(changed, None, Limits()).values())))
-        assert result.details["importance"][len(edges) - 2][column + ending] == pytest.approx(expected, rel=1e-9, abs=0)
+        [row] = (row for row in result.details["importance"] if row["element"] == edges[-2].id)
+        assert row[column + ending] == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 def test_a_level_without_probability_counts_for_importance_and_in_a_claim():
     edges = [{"from": "s", "to": "a", "capacity": {0: 0, 1: 1}}, {"from": "a", "to": "t", "capacity": {0: 0.1, 1: 0.9}}]
     for keys in ({**PAIR, "demand": 1}, {**PAIR, "demand": 1, "time_limit": 2}, {"terminals": "all"}):
         rows = mpmodels.evaluate(triangle({"edges": edges}, **keys), details=True).details["importance"]
-        assert [row["birnbaum"] for row in rows] == pytest.approx([0.9, 1])
+        assert {row["element"]: row["birnbaum"] for row in rows} == pytest.approx({"1": 0.9, "2": 1})
     edges = [{"from": "s", "to": "t", "capacity": {0: 0.1, 1: p, 2: 0.9 - p}} for p in (0, 0.5)]
     problem = triangle({"edges": edges}, **PAIR, demand=2)
     lists = [[2, 0], [1, 1], [0, 2]], [[2, 0], [0, 2]], [[2, 0], [1, 1]]

@@ -93,9 +93,11 @@ def test_all_demands_are_whole_and_vectors_are_levels(method):
 
 def test_details_give_importance_and_the_distribution_of_the_flow():
     details = mpmodels.evaluate(two_edges(1), details=True).details
+    # Each edge alone prevents all failures, so the two are equally critical, and the greater Birnbaum value leads.
+    shared = {"ends": "s – t", "criticality": 1, "fussell_vesely": 1, "risk_reduction": None, "at_highest": 1}
     assert details["importance"] == [
-        {"element": "1", "birnbaum": 0.25, "at_lowest": 0.75, "at_highest": 1},
-        {"element": "2", "birnbaum": 0.5, "at_lowest": 0.5, "at_highest": 1},
+        {"element": "2", "birnbaum": 0.5, "risk_achievement": 4, "at_lowest": 0.5, **shared},
+        {"element": "1", "birnbaum": 0.25, "risk_achievement": 2, "at_lowest": 0.75, **shared},
     ]
     assert [tuple(row.values()) for row in details["max_flow_distribution"]] == [
         (0, 0.125, 1),
