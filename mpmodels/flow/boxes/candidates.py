@@ -3,14 +3,14 @@
 import numpy as np
 
 from mpmodels.core.arrays import Flag, Ints
-from mpmodels.core.kernels import inlined, must_stop
+from mpmodels.core.kernels import borrowing, inlined, must_stop
 from mpmodels.flow.boxes.table import DOWN, NEVER, PathTable
-from mpmodels.flow.boxes.workspace import Workspace, routine
+from mpmodels.flow.boxes.workspace import Workspace
 
 FEW_PATHS = 40  # For each demand: so many candidates are sorted by price.
 
 
-@routine
+@borrowing
 def gather(table: PathTable, work: Workspace, most: int) -> bool:
     """Collect up to `most` candidates a demand, and put the demands in their order. Returns whether those are all."""
     _unmark(work.marked)
@@ -73,7 +73,7 @@ def _take_turn(work: Workspace, demand: int) -> None:
     order[turn] = demand
 
 
-@routine
+@borrowing
 def has_small_cut(table: PathTable, work: Workspace, first: int, end: int, steps: int, flag: Flag) -> bool:
     """Look for elements that meet every candidate of these demands, and together hold less than the demands need.
 

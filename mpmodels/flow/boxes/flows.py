@@ -9,10 +9,10 @@ pivot is kept. Prices only guide this choice: any flow proves that its pivot wor
 import numpy as np
 
 from mpmodels.core.arrays import Flag, Ints
-from mpmodels.core.kernels import inlined, must_stop
+from mpmodels.core.kernels import borrowing, inlined, must_stop
 from mpmodels.flow.boxes.candidates import FEW_PATHS, gather, has_small_cut
 from mpmodels.flow.boxes.table import DOWN, NEVER, UP, PathTable
-from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, routine
+from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace
 
 FIRST_STEPS = 1500  # Of the first attempt, which has few paths.
 SHARES = 24  # Of a search's steps, one such share goes to a later demand under any one flow of the earlier demands.
@@ -76,7 +76,7 @@ def _lacks_paths(work: Workspace) -> bool:
     return lacks
 
 
-@routine
+@borrowing
 def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int, flag: Flag) -> int:
     """Search the flows of the demands whose turns are from `first` up to `end`, over the candidates.
 

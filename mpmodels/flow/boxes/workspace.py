@@ -1,22 +1,14 @@
 """The arrays in which one thread searches for flows, so that its kernels never allocate."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
-from mpmodels.core.kernels import F
 from mpmodels.flow.boxes.table import Indices, PathTable
 
 # What a search can end in. TOO_CLOSE: the only flows found are within rounding of a limit.
 FAILS, WORKS, UNFINISHED, TOO_CLOSE = 0, 1, 2, 3
-
-
-def routine(function: F) -> F:
-    """A `borrowing` kernel that only kernels call. To take these large tuples from Python would be slow to compile."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
 class Workspace(NamedTuple):

@@ -7,7 +7,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from mpmodels.core.kernels import interpreted_as
 
+
+@interpreted_as(lambda array, offset: None)
 @intrinsic
 def prefetch(_: Any, array: Any, offset: Any) -> Any:
     """Start loading `array.flat[offset]` into the cache. An offset out of range is harmless."""
@@ -24,6 +27,7 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
     return types.void(array, types.int64), generate
 
 
+@interpreted_as(lambda word: (word & -word).bit_length() - 1)
 @intrinsic
 def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not zero."""
