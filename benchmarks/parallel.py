@@ -41,7 +41,7 @@ def recorded(problem: mpmodels.Problem) -> tuple[mpmodels.SolveResult, list[tupl
     merged = []
 
     class Recording(threads.TreeThreads):
-        def submit(self, subtrees: Any, archive: Any) -> Any:
+        def submit(self, subtrees: Any, archive: Any, out: int) -> Any:
             tasks.append(entry := [0.0, len(merged)])
 
             def timed() -> tree.TaskResult:

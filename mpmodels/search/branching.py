@@ -27,8 +27,8 @@ _BYTES_A_SUBTREE, _BYTES_AN_ARRAY = 300, 150  # Besides the arrays' data.
 class Workers(Protocol):
     """Where the tasks of one tree run."""
 
-    def submit(self, subtrees: list[Subtree], archive: Archive) -> Any:
-        """Start a task, and return a handle on it."""
+    def submit(self, subtrees: list[Subtree], archive: Archive, out: int) -> Any:
+        """Start a task, and return a handle on it. With it, `out` tasks are still to be merged."""
 
     def result(self, task: Any) -> TaskResult:
         """Wait for a task. At a limit it returns soon, with the task's subtrees left open if need be."""
@@ -96,7 +96,7 @@ def search_tree(
         width = min(_MOST_TASKS_OUT, 2 + merged // _MERGED_FOR_ONE_MORE)
         while waiting and len(out) < width and not limits.reached():
             if subtrees := waiting.take(min(tree.batch, math.ceil(len(waiting) / (width - len(out)))), archive):
-                out.append((subtrees, workers.submit(subtrees, archive.copy())))
+                out.append((subtrees, workers.submit(subtrees, archive.copy(), len(out) + 1)))
         if not out:
             break
         result = workers.result(out[0][1])

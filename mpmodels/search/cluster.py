@@ -79,7 +79,7 @@ class TreeCluster:
 
         self._client, self._limits, self._pickled = client, limits, cloudpickle.dumps(tree)
         self._tree, self._threads = self._send_tree(), max(1, sum(client.nthreads().values()))
-        self._unsent, self._out = _Parcel(), 0
+        self._unsent = _Parcel()
 
     def __enter__(self) -> Self:
         return self
@@ -88,12 +88,11 @@ class TreeCluster:
         if self._client.status == "running":
             self._client.cancel([self._tree])  # And with it every task that needs it.
 
-    def submit(self, subtrees: list[Subtree], archive: Archive) -> tuple[_Parcel, int]:
+    def submit(self, subtrees: list[Subtree], archive: Archive, out: int) -> tuple[_Parcel, int]:
         parcel = self._unsent
         parcel.tasks.append((subtrees, archive))
-        self._out += 1
         # Parcels stay so small that each thread of the cluster has one to run and one waiting.
-        if len(parcel.tasks) >= min(_MOST_IN_A_PARCEL, self._out // (2 * self._threads)):
+        if len(parcel.tasks) >= min(_MOST_IN_A_PARCEL, out // (2 * self._threads)):
             self._send(parcel)
         return parcel, len(parcel.tasks) - 1
 
@@ -103,7 +102,6 @@ class TreeCluster:
             if self._unsent.tasks and not parcel.answer.done():
                 self._send(self._unsent)
             parcel.results = self._results(parcel)
-        self._out -= 1
         return parcel.results[index]
 
     def _results(self, parcel: _Parcel) -> list[TaskResult]:

@@ -44,7 +44,7 @@ class TreeProcesses(TreeThreads):
         super().__init__(tree, limits)
         self._started: list[Any] = []
         self._idle: deque[Any] = deque()
-        self._start_at, self._out = limits.seconds + _SECONDS_BEFORE_PROCESSES, 0
+        self._start_at = limits.seconds + _SECONDS_BEFORE_PROCESSES
         # This process keeps as much again for its open subtrees as each of the others may take.
         self._most = min(limits.workers, limits.bytes_left // (PROCESS_MEGABYTES * memory.MEGABYTE) - 1)
         self._megabytes = limits.bytes_left / memory.MEGABYTE / max(self._most + 1, 1)
@@ -54,19 +54,14 @@ class TreeProcesses(TreeThreads):
             process.shutdown(kill_workers=True)
         super().__exit__(*error)
 
-    def submit(self, subtrees: list[Subtree], archive: Archive) -> Future[TaskResult]:
-        self._out += 1
-        return self.start(self._run, subtrees, archive)
-
-    def result(self, task: Future[Any]) -> Any:
-        if (wanted := min(self._most, self._out)) > 1 and self._limits.seconds >= self._start_at:
+    def submit(self, subtrees: list[Subtree], archive: Archive, out: int) -> Future[TaskResult]:
+        if (wanted := min(self._most, out)) > 1 and self._limits.seconds >= self._start_at:
             try:
                 while len(self._started) < wanted:
                     self._start_process()
             except (OSError, AssertionError):  # The system has no more, or this is a daemon, which may start none.
                 self._most = 0
-        self._out -= 1
-        return super().result(task)
+        return self.start(self._run, subtrees, archive)
 
     def _start_process(self) -> None:
         self._started.append(process := new_process())

@@ -51,5 +51,5 @@ class TreeThreads(Threads):
         super().__init__(limits)
         self._tree = tree
 
-    def submit(self, subtrees: list[Subtree], archive: Archive) -> Future[TaskResult]:
+    def submit(self, subtrees: list[Subtree], archive: Archive, out: int) -> Future[TaskResult]:
         return self.start(run_task, self._tree, subtrees, archive, self._limits)
