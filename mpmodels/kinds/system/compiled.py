@@ -1,7 +1,7 @@
 """An instance ready for evaluation: one design exactly, or many as rows of an array."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -14,6 +14,7 @@ from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.constraints import Comparison, Term
 from mpmodels.core.distribution import Distribution, Side, sided_names
 from mpmodels.core.errors import InputError
+from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import shortest
 from mpmodels.core.resources import Amounts, Resources
@@ -35,6 +36,13 @@ class Limit(Comparison):
     @property
     def reason(self) -> str:
         return self.text
+
+
+class SureFailure(Assessment):
+    """A design that is feasible and has values, but cannot work. However cheap it is, every other one beats it."""
+
+    def losses(self, objectives: Iterable[Objective]) -> tuple[float, ...]:
+        return tuple(np.inf for _ in objectives)
 
 
 class System:
@@ -143,7 +151,7 @@ class System:
         for name in (name for name in values.names if name in values.sides):
             chance = Chance(float(success[0, values.sides[name][0]]), float(failure[0, values.sides[name][0]]))
             quantities[name] = chance.complement() if name.startswith("un") else chance
-        return Assessment(quantities | amounts, METHOD)
+        return (Assessment if values.can_work(losses)[0] else SureFailure)(quantities | amounts, METHOD)
 
     def importance(self, row: Rows, limits: Limits) -> Table:
         """Of every part in one design, the most critical first. Raises Stopped."""
@@ -187,17 +195,21 @@ class Tables:
 
         self.resources = Resources(system.comparisons, amounts, len(self.figures), system.starts)
 
-    def evaluate(self, rows: Rows, limits: Limits) -> tuple[Rows, Floats, Floats]:
-        """The places of the feasible designs among the rows, their losses by side, and their amounts."""
-        system, places = self.system, np.flatnonzero(self.resources.keeps(rows))
-        options, losses = rows[places] + system.starts, np.empty((len(places), len(system.weights)))
-        elements = np.pad(options, ((0, 0), (0, len(system.demands))), constant_values=len(self.figures))
+    def losses(self, rows: Rows, limits: Limits) -> Floats:
+        """[design, side], whether the designs are feasible or not."""
+        system, losses = self.system, np.empty((len(rows), len(self.system.weights)))
+        elements = np.pad(rows + system.starts, ((0, 0), (0, len(system.demands))), constant_values=len(self.figures))
         step = max(1, _NUMBERS_AT_ONCE // (elements.shape[1] * self.chances[0].size))
-        for start, end in itertools.pairwise(range(0, len(places) + step, step)):
+        for start, end in itertools.pairwise(range(0, len(rows) + step, step)):
             limits.check()
             losses[start:end] = odds_against(*system.outcomes(self.chances[elements[start:end]], limits))
-        allowed = system.values.allows(losses)
-        return places[allowed], losses[allowed], self.amounts[options[allowed]].sum(axis=1)
+        return losses
+
+    def evaluate(self, rows: Rows, limits: Limits) -> tuple[Rows, Floats, Floats]:
+        """The places of the feasible designs among the rows, their losses by side, and their amounts."""
+        places = np.flatnonzero(self.resources.keeps(rows))
+        allowed = self.system.values.allows(losses := self.losses(rows[places], limits))
+        return places[allowed], losses[allowed], self.amounts[rows[places[allowed]] + self.system.starts].sum(axis=1)
 
     def points(self, rows: Rows, limits: Limits) -> tuple[Rows, Floats]:
         """The designs that may be returned as optimal, and the losses in their objectives."""

@@ -135,6 +135,8 @@ class SystemKind(DesignKind[SystemProblem]):
         places, losses, amounts = self.system.tables(limits := Limits()).evaluate(rows, limits)
         values = np.full((len(rows), len(self.value_names)), np.nan)
         values[places] = np.column_stack(list(self.system.values.columns(losses, amounts).values()))
+        if not all(each.is_probability for each in self.objectives):  # It could seem the best, by being the cheapest.
+            values[places[~self.system.values.can_work(losses)]] = np.nan
         values[~np.isfinite(values).all(axis=1)] = np.nan
         return values
 
@@ -143,6 +145,7 @@ class SystemKind(DesignKind[SystemProblem]):
         work = f"enumerating about 1e{math.log10(designs):.0f} designs"
         return [
             Method("branch-and-bound", self._prover("branch_and_bound"), 0.05, branches=True, honours_constraints=True),
+            Method("milp", self._prover("programme"), honours_constraints=True),
             Method(
                 "enumeration", self._prover("enumeration"), min(designs, 1e100) * 1e-6, work, honours_constraints=True
             ),
@@ -172,4 +175,9 @@ class SystemKind(DesignKind[SystemProblem]):
         return "every design that keeps to the limits and the stocks, if there is one, is sure to fail"
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
-        raise InputError("a system instance has no model to export")
+        from mpmodels.kinds.system.methods.programme import complete_model
+
+        if design is not None:
+            raise InputError("a system's design has no model of its own: export without one", place="design")
+        chosen = next(each for each in self.objectives if objective in (None, each.name))
+        return complete_model(self.system.tables(limits := Limits()), chosen, limits)

@@ -3,9 +3,12 @@
 import itertools
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
+import heuristics
 import mpmodels
+import validation
 from mpmodels import kinds
 from mpmodels.kinds.system.methods import branch_and_bound
 from mpmodels.systems.search import labels, tree
@@ -90,3 +93,45 @@ def test_workers_and_a_resumed_run_give_the_same_ties(monkeypatch, tmp_path):
     runs = (designs(workers=1, checkpoint=tmp_path / "proof") for _ in range(100))
     stops, resumed = next(pair for pair in enumerate(runs) if pair[1][0] == "optimal")
     assert stops > 0 and resumed == expected
+
+
+@pytest.mark.parametrize("seed", range(100, 116))
+def test_the_programme_agrees_with_enumeration(seed):
+    """Three parts keep it quick, as it proposes the designs near the best one by one."""
+    assert_agrees(random_system(seed, parts=3), "milp", all_ties=seed % 5 == 0)
+
+
+@pytest.mark.parametrize("back_end", ["pyomo", "cpsat"])
+def test_a_user_s_row_on_the_complete_model_is_honoured(back_end):
+    """It gives what the same constraint gives in the file."""
+    problem = mpmodels.generate("system", parts=5)
+    option = mpmodels.solve(problem).solutions[0].design["e1"]
+    model = mpmodels.build_model(problem, back_end)
+    if back_end == "cpsat":
+        model.native.add(model.choice["e1", option] == 0)
+    else:
+        model.native.forbidden = pyo.Constraint(expr=model.choice["e1", option] == 0)
+    expected = mpmodels.solve(problem.replace(constraints=[f"e1[{option}] == 0"])).solutions
+    assert mpmodels.solve(model).solutions == expected
+
+
+def test_the_exported_programme_has_the_optimum(tmp_path, optimum_of_file):
+    """Read back by a solver, without our search."""
+    mpmodels.export(problem := mpmodels.generate("system", parts=6), path := tmp_path / "model.lp")
+    assert optimum_of_file(path) == pytest.approx(
+        mpmodels.solve(problem).solutions[0].values["unreliability"], rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(("example", "algorithm"), [("sliding-window", "ga"), ("network-design", "nsga2")])
+def test_a_heuristic_reaches_the_optimum_of_a_small_example(example, algorithm):
+    """As the exact methods judge it."""
+    found = heuristics.search(example, algorithm, seed=1, evaluations=2000)
+    assert validation.verify(example, found).summary["optimal"] == 1
+
+
+def test_a_cheap_design_that_cannot_work_is_suboptimal():
+    """It is feasible, and its cost is below the optimum."""
+    options = [{"id": "none", "reliability": 0}, {"id": "some", "reliability": 0.5, "cost": 1}]
+    problem = mpmodels.SystemProblem(parts=[{"id": "a", "options": options}], structure="a", objectives={"cost": "min"})
+    assert validation.verify(problem, [{"a": "none"}]).summary["suboptimal"] == 1
