@@ -142,7 +142,7 @@ def _keys(records: list[dict[str, Any]], known: tuple[str, ...], what: str) -> d
             unread.append(name)
             del keys[name]
     if unread:
-        key = key_meant(unread[0], known) or "capacity"
+        key = key_meant(unread[0], known) or {"q": "unreliability", "r": "reliability"}.get(unread[0], "capacity")
         warn(
             f"the {what} attribute{'s' * (len(unread) > 1)} {some(unread)} {'are' if len(unread) > 1 else 'is'} not "
             f"read; `columns` names those to read, as in columns: {{{key}: {unread[0]}}}, or columns: {{}} for none"

@@ -114,7 +114,7 @@ def words_against(name: object, key: str) -> list[str]:
     """The words of `name` which say that it is not `key`, as "down" does of a reliability."""
     if terms_of(name) in phrases_for(key):
         return []
-    return [word for word in words_in(name) if _TERM_OF.get(word, word) in _AGAINST.get(key, ())]
+    return [word for word in words_in(name) if _TERM_OF.get(word, word) in _AGAINST.get(_TERM_OF.get(key, key), ())]
 
 
 def hint_for(name: object, keys: Iterable[str]) -> str:

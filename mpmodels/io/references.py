@@ -17,7 +17,7 @@ from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.text import reading
 
 if TYPE_CHECKING:
-    from mpmodels.io.tables.records import TableReader
+    from mpmodels.io.tables.reader import TableReader
 
 _NODE_KEYS = ("source", "sink", "terminals")
 
@@ -67,7 +67,7 @@ class _Resolver:
     @cached_property
     def tables(self) -> "TableReader":
         """Imported only for an instance that names another file."""
-        from mpmodels.io.tables.records import TableReader
+        from mpmodels.io.tables.reader import TableReader
 
         return TableReader(self.entries)
 

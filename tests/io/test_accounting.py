@@ -271,3 +271,16 @@ def test_a_line_that_is_passed_over_is_reported(said, line):
 
 def test_a_design_of_one_number():
     assert read_design("4", kinds.of(parts([{"versions": [{"cost": 1, "reliability": 0.9}]}]))) == {"1": {"1": 4}}
+
+
+@pytest.mark.parametrize("text", ["1 2\n2 3\nTotal 2\n", "from to\n1 3\nedges 1\n", "from,to\n1,3\n0,0\n3,5\n"])
+def test_a_row_that_is_unlike_an_edge_is_reported(write, said, text):
+    pairs(write("g.txt", text))
+    assert " 3: " in said() and "is read as an edge, though" in said()
+
+
+@pytest.mark.parametrize(("key", "hint"), [("failure_probability", "1 minus this"), ("bandwidth", "mean 'capacity'")])
+def test_an_unknown_key_is_hinted_by_its_meaning(key, hint):
+    """`failure_probability` is spelled much like `reliability`, and means the opposite."""
+    with pytest.raises(InputError, match=hint):
+        load({"kind": "flow", "terminals": "all", "network": {"edges": [{"from": 1, "to": 2, key: 0.1}]}})

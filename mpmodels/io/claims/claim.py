@@ -76,7 +76,8 @@ class Terms(Headings):
             raise InputError(f"expected a number, found {shorten(cell)}")
         number = Decimal(notation.number(cell) if isinstance(cell, str) else cell)
         apart = taken_apart(str(heading))
-        return under_scale(number, cell, apart.places * (apart.is_sure or is_chance(self.value_name(heading) or "")))
+        is_applied = apart.places and (apart.is_sure or is_chance(self.value_name(heading) or ""))
+        return under_scale(number, cell, apart.places) if is_applied else number
 
     def stated(self, values: Mapping[str, Any], notation: Notation) -> dict[str, Decimal]:
         """The values under their proper names, without the blank ones and the labels."""

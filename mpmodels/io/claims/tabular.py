@@ -55,6 +55,8 @@ class ClaimColumns:
                 if index not in self.numbered and not self._add(index, heading, roles[index]):
                     unknown.append(index)
         self.unnamed = self._unnamed_values(self._settle_lists(unknown))
+        self.subject = [*self.slots.values(), *self.parts.values(), *self.lists.values(), *self.numbered]
+        self.subject += [self.others["design"]] if "design" in self.others else []
         # Under numbered positions, a row that equals the header is a design like any other.
         self.table = replace(table, printed=()) if all(map(is_number, headings)) else table
         self.table = self.table.with_data_only(self._is_claim)
@@ -163,11 +165,10 @@ class ClaimColumns:
 
     def _leaves_design_out(self, row: Row) -> bool:
         """A paper's table may have the designs of some methods, and only the values of others."""
-        columns = [*self.slots.values(), *self.parts.values(), *self.lists.values(), *self.numbered]
-        columns += [self.others["design"]] if "design" in self.others else []
-        return all(is_blank(row.cell(index)) for index in columns) and not (
-            self.slots and not self.terms.has_parts and self._has_design(row)
-        )
+        if not all(is_blank(row.cell(index)) for index in self.subject):
+            return False
+        # Where a position may stay empty, such a row is a design too.
+        return not (self.slots and not self.terms.has_parts and self._has_design(row))
 
     def _has_design(self, row: Row) -> bool:
         try:

@@ -1,11 +1,13 @@
 """The value of one cell, by the form of its field."""
 
 import re
+from collections import Counter
 from decimal import MAX_PREC, Context, Decimal
 from typing import Any
 
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.numbers import shortest
+from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import UNCALCULATED, Notation, is_number, tidy, under_scale, ungrouped, whole_if_plain
 from mpmodels.io.tables.rows import Cell, Uncalculated
 
@@ -15,6 +17,7 @@ _FLAGS = {
 }
 # In order: a comma splits only where no other mark does, as it may be a decimal comma; "1e-3" holds no range.
 _BETWEEN_ENDS = (r";", r"\.\.+|~| to ", r"(?<=[\d% ])-", r",\s", r"\s+", r",")
+_TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|average|mean):?")
 _SHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,10}[!?])|#{3,}|Err:\d{3}")
 # What programs write for a missing value, the date that a spreadsheet makes of a name such as 1-2, mere signs, text
 # that is struck out, and cells that a stray quotation mark or a comment has run together.
@@ -50,11 +53,25 @@ def is_balanced(text: str) -> bool:
 
 def is_total(cell: Cell) -> bool:
     """Whether the cell labels a row that sums up the others."""
-    return bool(re.fullmatch(r"(?i)(?:grand |sub)?(?:totals?|sum|average|mean):?", str(cell)))
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
 
 
 def is_doubtful_name(name: str) -> bool:
     return bool(_NO_NAME.fullmatch(name))
+
+
+def report_strays(edges: list[tuple[str, str, str]]) -> None:
+    """Any two words pass for an edge's ends, so warn of a row that no other meets, or of one word among numbers."""
+    degrees = Counter(end for _, tail, head in edges for end in {tail, head})
+    words = [name for name in degrees if not (name.isdigit() or is_number(name))]
+    are_few = len(words) < min(4, len(degrees))
+    odd = {name for name in words if (are_few and degrees[name] == 1 < len(name)) or is_doubtful_name(name)}
+    for place, tail, head in edges:
+        if (is_alone := degrees[tail] == degrees[head] == 1 < len(edges)) or tail in odd or head in odd:
+            cause = "no other edge meets it" if is_alone else "it is unlike the others"
+            hint = "if it is none, put # before it, or for a header write 'from to'"
+            warn(f"{shorten(f'{tail} {head}')} is read as an edge, though {cause}; {hint}", place=place)
+            return
 
 
 def flag(cell: object) -> bool:

@@ -36,7 +36,7 @@ _PLACES |= {r"thousands?|'000s?|k ?[$€£]|[$€£] ?k": 3, r"millions?|m ?[$�
 _SCALE = re.compile(
     r"(?:\b(?:in|per|x) ?|[×*·/] ?)?(?:"
     + "".join(rf"(?:(?<![a-z])|(?=\W))({words})(?![a-z])|" for words in _PLACES)
-    + r"(?<![\d=.])(?:10\^\{?[-+]?|10-|(?:1|(?<![a-z]))e-|(?<=[(×x*])1e\+?)(\d{1,2})(?!\d)\}?)"
+    + r"(?<![\d=.])(?<!\d-)(?:10\^\{?[-+]?|10-|(?:1|(?<![a-z]))e-|(?<=[(×x*])1e\+?)(\d{1,2})(?!\d)\}?)"
     + r"|(?:\b(?:in|per|x(?= )) ?|[×*·/] ?|(?<=\()x)1((?:[, ]?0){2,12})(?!\d)",
     re.IGNORECASE,
 )
@@ -116,11 +116,16 @@ def report_unread(words: str, heading: Cell, meaning: str) -> None:
 def report_mixed_units(headings: Iterable[Cell], seen: dict[str, Cell]) -> None:
     """Warn of units that would have to be converted. `seen` keeps a heading for each dimension, across tables."""
     for heading in headings:
-        unit = taken_apart(heading).unit.lower()
+        unit = _measure(heading)
         dimension = next((name for name, units in _DIMENSIONS.items() if re.fullmatch(units, unit)), None)
-        if dimension and taken_apart(other := seen.setdefault(dimension, heading)).unit.lower() != unit:
+        if dimension and _measure(other := seen.setdefault(dimension, heading)) != unit:
             cause = "and units are not converted: write both in one unit"
             warn(f"{shorten(heading)} stands beside {shorten(other)}, {cause}")
+
+
+def _measure(heading: Cell) -> str:
+    """The heading's unit or, for a rate, the unit that it is per."""
+    return re.sub(r"^(?:(?:1|f|failures)? ?/ ?|(?:failures )?per )", "", taken_apart(heading).unit.lower())
 
 
 def report_title(title: Row, headings: Iterable[Cell], *, is_strict: bool) -> None:

@@ -2,10 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,112 +11,19 @@ from mpmodels.core.names import report_like_names
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import Percentage, is_blank, is_number, under_scale
 from mpmodels.io.plain import LocatedRecord
-from mpmodels.io.printed import as_plain_text, without_row_labels
-from mpmodels.io.shapes import Field, Form, Shape, singular
+from mpmodels.io.shapes import Form, singular
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables import cells
 from mpmodels.io.tables.columns import (
-    account_for_words,
     is_scaled,
-    matching,
-    read_columns,
-    with_ends_apart,
-    with_versions_below,
 )
-from mpmodels.io.tables.headings import heading_key, report_mixed_units, report_title, taken_apart
+from mpmodels.io.tables.headings import heading_key, taken_apart
 from mpmodels.io.tables.rows import Cell, Row
-from mpmodels.io.tables.table import Table, find_table, first_table, read_sheet
-from mpmodels.io.tables.vocabulary import Column, Vocabulary, vocabulary_of
-from mpmodels.io.text import at
+from mpmodels.io.tables.table import Table
+from mpmodels.io.tables.vocabulary import Column, Vocabulary
 
 _CHANCES = ("probability", "low", "high")
 _WAYS_TO_FAIL = ("reliability", "lifetime", "mttf", "mttr")
-
-
-@dataclass
-class TableReader:
-    """Reads the tables of one instance. `entries` are the names that it gives to resources or constants."""
-
-    entries: list[str] = field(default_factory=list)
-    units: dict[str, Cell] = field(default_factory=dict)
-
-    def sheet(self, path: Path, subject: str, shape: Shape, chosen: Mapping[str, str] | None) -> str | list[Row]:
-        """The text at `path`, or the rows of the workbook's sheet that holds the `subject` records."""
-        return read_sheet(path, subject, partial(_header_score, vocabulary_of(subject, shape, self.entries), chosen))
-
-    def records(
-        self,
-        path: Path,
-        sheet: str | list[Row],
-        subject: str,
-        shape: Shape,
-        chosen: Mapping[str, str] | None = None,
-        owner: tuple[str, str] | None = None,
-    ) -> list[LocatedRecord]:
-        """The `subject` records, of this `shape`, in the `sheet` that was read from `path`.
-
-        `chosen` gives the heading to read for each key. An `owner` such as ("subsystem", "s1") selects rows.
-        """
-        vocabulary = vocabulary_of(subject, shape, self.entries, owner and owner[0])
-        sheet = without_row_labels(as_plain_text(sheet)) if isinstance(sheet, str) else sheet
-        table = find_table(sheet, partial(_header_score, vocabulary, chosen), partial(_knows, vocabulary, chosen))
-        if (table := table or first_table(sheet)) is None:
-            hint = "; a list of edges without one goes under `file`" if "from" in shape else ""
-            raise InputError(f"found no header that names the columns{hint}{vocabulary.example()}")
-        table = table.with_data_only()
-        table.check_widths()
-        if "from" in shape and chosen is None:
-            table = with_ends_apart(table, vocabulary)
-        if len(vocabulary.shapes) > 1:
-            table = with_versions_below(table, vocabulary) if chosen is None else table
-            shape = _in_this_table(vocabulary, table, chosen)
-            vocabulary = vocabulary_of(subject, shape, self.entries, owner and owner[0])
-        reader = _RowReader(path, vocabulary, table, read_columns(table, vocabulary, chosen))
-        for index, column in reader.columns.items():
-            heading = table.header.cell(index)
-            with at(f"{table.header.place}, column {index + 1}"):
-                account_for_words(heading, column, vocabulary, is_chosen=_is_chosen(chosen, heading))
-        report_mixed_units(map(table.header.cell, reader.columns), self.units)
-        said = [
-            *table.header.cells,
-            *(name for name, _ in vocabulary.shapes),
-            *(c.field for c in reader.columns.values()),
-        ]
-        for title in table.titles:
-            report_title(title, [*said, "probability level"], is_strict=True)
-        return reader.records(reader.rows_of(owner), 0)
-
-
-def _is_chosen(chosen: Mapping[str, str] | None, heading: Cell) -> bool:
-    return any(matching(name, [heading]) for name in (chosen or {}).values())
-
-
-def _knows(vocabulary: Vocabulary, chosen: Mapping[str, str] | None, heading: Cell) -> bool:
-    return _is_chosen(chosen, heading) or vocabulary.knows(heading)
-
-
-def _header_score(vocabulary: Vocabulary, chosen: Mapping[str, str] | None, row: list[Cell]) -> int:
-    # Bare numbers do not count, or every row of data would pass for a row of levels.
-    words = [cell for cell in row if cell != "" and not is_number(cell)]
-    last_resorts = {vocabulary.last_resort(word) for word in words} - {None}
-    return sum(_knows(vocabulary, chosen, word) for word in words) + (len(last_resorts) > 1)
-
-
-def _in_this_table(vocabulary: Vocabulary, table: Table, chosen: Mapping[str, str] | None) -> Shape:
-    """The fields that the table gives, of a record that can hold others."""
-    headings: list[Cell] = list(chosen or table.header.cells)
-    (_, shape), (inner, inner_shape) = vocabulary.shapes
-    if inner in map(heading_key, headings):  # That column holds the paths of other tables.
-        return shape | {inner: Field(Form.TEXT, {})}
-    if shape[inner].required:
-        return shape
-    # A part is fixed, unless the table names its options or gives it several rows.
-    ids = [index for index, cell in enumerate(headings) if Column(0, "id") in vocabulary.meanings(cell) and not chosen]
-    is_long = any(column.part == "level" for heading in headings for column in vocabulary.meanings(heading))
-    has_several = any(len(set(table.column(index))) < len(table.rows) for index in ids) and not is_long
-    if has_several or [Column(1, "id")] in map(vocabulary.meanings, headings):
-        return {"id": shape["id"], inner: Field(Form.RECORDS, inner_shape, required=True)}
-    return {name: field for name, field in shape.items() if name != inner}
 
 
 def _gives_chance_by_row(column: Column) -> bool:
@@ -127,7 +31,7 @@ def _gives_chance_by_row(column: Column) -> bool:
     return column.part in _CHANCES and not (column.key or column.pair)
 
 
-class _RowReader:
+class RowReader:
     """Turns rows into records, once the meaning of each column is known."""
 
     def __init__(self, path: Path, vocabulary: Vocabulary, table: Table, columns: dict[int, Column]) -> None:
@@ -144,6 +48,7 @@ class _RowReader:
         }
         self.paths = {index: vocabulary.path(column) for index, column in columns.items() if column.depth >= 0}
         self.has_constants = any(column.field == "constants" for column in columns.values())
+        self.values: dict[tuple[int, Cell], int | Decimal] = {}
         self.levels: dict[Cell, str] = {}
         self._report_fractions()
 
@@ -338,7 +243,7 @@ class _RowReader:
                     *path, key = self.paths[index]
                     for step in path:
                         target = target.setdefault(step, {})
-                    if (earlier := target.setdefault(key, value := self._value(cell, index, row))) != value:
+                    if (earlier := target.setdefault(key, value := self._known_value(cell, index, row))) != value:
                         raise InputError(f"{cell} contradicts {earlier} in an earlier row or column of this {what}")
                     continue
                 state = states.setdefault((column.field, column.pair or (column.key and self._level(column.key))), {})
@@ -357,6 +262,14 @@ class _RowReader:
         if cell not in self.levels:
             self.levels[cell] = cells.level(cell, self.notation)
         return self.levels[cell]
+
+    def _known_value(self, cell: Cell, index: int, row: Row) -> Any:
+        """Long tables repeat their numbers, and parsing one takes far longer than looking it up."""
+        if (value := self.values.get((index, cell))) is None:
+            value = self._value(cell, index, row)
+            if isinstance(cell, str) and isinstance(value, int | Decimal):
+                self.values[index, cell] = value
+        return value
 
     def _value(self, cell: Cell, index: int, row: Row) -> Any:
         form, column = self.forms[index], self.columns[index]

@@ -24,7 +24,7 @@ from mpmodels.io.text import decode, read_bytes
 
 _HEADER_WITHIN = 50
 _SHEET = re.compile(r"(.*\.xls[xm])#(.+)", re.IGNORECASE)
-_DITTOS = {'"', "''", "〃", "″", "”", "“", "„", ",,", '-"-', "-//-", "ditto", "Ditto", "do.", "idem", "同上"}
+_DITTOS = {'"', "''", "〃", "″", "”", "“", "„", ",,", '-"-', "-//-", "ditto", "Ditto", "do.", "idem", "same"}
 _ELLIPSES = {"...", "…", "⋮"}
 _MARKS = frozenset({*_DITTOS, *_ELLIPSES})
 

@@ -1,4 +1,8 @@
-"""One sheet of an XLSX workbook, read as a person sees it."""
+"""One sheet of an XLSX workbook, read as a person sees it.
+
+calamine is far quicker than openpyxl, but gives an error or an uncalculated formula as an empty cell, and tells neither
+a number's format nor what is hidden or struck out.
+"""
 
 import io
 import re

@@ -3,7 +3,6 @@
 import ast
 import csv
 import re
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -44,9 +43,8 @@ def words_of(line: str) -> list[str]:
     if separator == "," and re.fullmatch(r"[^\s,]+ +[^\s,]+ +0,\d+", bare):
         separator = None
     if bare == line:
-        return [
-            word.strip().strip("\"'") if word.strip()[:1] in "\"'" else word.strip() for word in line.split(separator)
-        ]
+        words = [word.strip() for word in line.split(separator)]
+        return [word.strip("\"'") if word[:1] in "\"'" else word for word in words]
     return [
         word.strip() for word in next(csv.reader([line[:100_000]], delimiter=separator or " ", skipinitialspace=True))
     ]
@@ -75,22 +73,8 @@ def read_edge_list(text: str, columns: Mapping[str, str] | None) -> RawTopology:
         topology.add_link(*ends, attributes)
     if has_chances:
         warn("the third column has no heading, and is read as each edge's reliability; a header would settle it")
-    _report_strays(lines, topology)
+    cells.report_strays([(line.place, *link[:2]) for line, link in zip(lines, topology.links, strict=True)])
     return topology
-
-
-def _report_strays(lines: list[_Line], topology: RawTopology) -> None:
-    """Any two words pass for an edge, so warn of a line that no other meets, or of one word among numbers."""
-    degrees = Counter(end for link in topology.links for end in set(link[:2]))
-    words = [name for name in degrees if not is_number(name)]
-    odd = {name for name in words if degrees[name] == 1} if len(words) < min(4, len(degrees)) else set()
-    odd |= set(filter(cells.is_doubtful_name, words))
-    for line, (tail, head, _) in zip(lines, topology.links, strict=True):
-        if (is_alone := degrees[tail] == degrees[head] == 1 < len(lines)) or odd & {tail, head}:
-            cause = "no other edge meets it" if is_alone else "it is unlike the others"
-            hint = "if it is none, put # before it, or for a header write 'from to'"
-            warn(f"{shorten(' '.join(line.words))} is read as an edge, though {cause}; {hint}", place=line.place)
-            return
 
 
 def lines_of(text: str) -> list[_Line]:
@@ -122,6 +106,8 @@ def opens_list(line: str) -> bool:
 
 def _without_comment(line: str) -> str:
     """An edge list numbers nothing, so `#1 2` is a comment too."""
+    if not _WORD_START.search(line):
+        return line.strip()
     starts = (mark.start() for mark in _WORD_START.finditer(line))
     return line[: next((at for at in starts if is_comment(line[at:]) or line[at + 1 : at + 2].isdigit()), None)].strip()
 

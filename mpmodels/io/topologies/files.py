@@ -19,7 +19,7 @@ from mpmodels.io.shapes import shape_of
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables.columns import matching
 from mpmodels.io.tables.headings import heading_key
-from mpmodels.io.tables.records import TableReader
+from mpmodels.io.tables.reader import TableReader
 from mpmodels.io.tables.rows import is_comment
 from mpmodels.io.tables.table import is_workbook
 from mpmodels.io.tables.vocabulary import vocabulary_of
@@ -53,7 +53,7 @@ def read_network(
         found = tables.sheet(path, "edges", shape_of(Edge), columns) if is_workbook(path) else _topology_or_text(path)
         if isinstance(found, str):
             found = as_plain_text(found)
-        if not isinstance(found, RawTopology):
+        if not isinstance(found, RawTopology) and not columns:
             found = read_matrix(found) or found
         if isinstance(found, str) and not _has_header(found := without_row_labels(found), columns):
             found = read_edge_list(found, columns)

@@ -1,6 +1,7 @@
 """Node-link JSON, as networkx, TopoHub and D3 write it."""
 
 from typing import Any
+from unicodedata import normalize
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.topology import RawTopology
@@ -30,4 +31,5 @@ def _records(data: dict[str, Any], key: str) -> list[dict[str, Any]]:
     records = data[key]
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError("expected a list of objects", place=key)
-    return records
+    # As in every other file, an accent and its letter are one character, however they were escaped.
+    return [{key: normalize("NFC", own) if isinstance(own, str) else own for key, own in r.items()} for r in records]
