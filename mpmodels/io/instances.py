@@ -24,7 +24,7 @@ _KEY = re.compile(r"""\b([a-z_]++)["']? ?[:=]""")
 
 @while_reading()
 def load(source: str | os.PathLike[str] | Mapping[str, Any] | Problem, *, normalize: bool = False) -> Problem:
-    """The instance that `source` gives: a JSON, YAML or TOML file, a dict with the same keys, or an example's name.
+    """The instance that `source` gives: a JSON, YAML, TOML or Open-PSA file, a dict, or an example's name.
 
     With `normalize`, probabilities that miss 1 only by their printed rounding are rescaled, and results record it.
     Anything wrong raises InputError, which names the file, the place and the cause. What may not have been
@@ -49,6 +49,8 @@ def _read(source: object, normalize: bool) -> Problem:
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".gml", ".graphml"):
             cause = "an instance is a JSON, YAML or TOML file; it can name a table or a topology like this one"
             raise InputError(cause)
+        if path.suffix.lower() == ".xml":
+            return problem_from({"kind": "system", "name": path.stem, "fault_tree": path.name}, path.parent)
         text = read_text(path)
         _refuse_too_many_records(text)
         return problem_from(parse_document(text, path.suffix), path.parent, normalize)
@@ -123,6 +125,10 @@ def problem_from(data: Any, folder: Path, normalize: bool = False) -> Problem:
         raise InputError(f"is required{suggestion('', kinds.NAMES)}", location=("kind",))
     cls = kinds.problem_class(data["kind"])
     try:
+        if "fault_tree" in data and "fault_tree" in cls.model_fields:
+            from mpmodels.io.open_psa import expand_fault_tree
+
+            expand_fault_tree(data, folder)
         resolve_references(data, shape_of(cls), folder)
         try:
             return validate(cls, data)

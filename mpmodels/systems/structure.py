@@ -3,8 +3,16 @@
 from abc import ABC, abstractmethod
 
 from mpmodels.core.arrays import Floats
-from mpmodels.core.limits import Limits
+from mpmodels.core.chance import Chance
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.diagrams.diagram import Diagram
+
+
+class OnlyBounded(Stopped):
+    """A limit ended the evaluation of a single design, of which this much is proven."""
+
+    def __init__(self, chance: Chance) -> None:
+        self.chance = chance
 
 
 class StructureFunction(ABC):

@@ -20,6 +20,7 @@ from mpmodels.kinds.system.parts import Option, Part, Range
 from mpmodels.kinds.system.problem import SystemProblem
 from mpmodels.systems.gates import Gate
 from validation.reference import Infeasible, Marginal, Unaffordable
+from validation.reference.fault_tree import top_probability
 
 MOST_STEPS = 300_000
 _NEVER_FAILS = Fraction(10**30)  # Above any demand.
@@ -29,7 +30,7 @@ Masses = dict[Fraction, Fraction]  # By level.
 
 def evaluate(problem: SystemProblem, design: Design | None, limits: Limits) -> dict[str, Fraction]:
     design = design or {}
-    chosen = {part.id: _chosen(problem, part, design.get(part.id)) for part in problem.parts}
+    chosen = {part.id: _chosen(problem, part, design.get(part.id)) for part in problem.all_parts}
     values = dict.fromkeys(problem.resource_names, Fraction(0))
     for option, numbers in chosen.values():
         formulas = option.usage if isinstance(option, Part) else {}
@@ -121,6 +122,11 @@ def _reliability(problem: SystemProblem, chosen: Mapping[str, Any], side: Side, 
 
     for scenario, share in scenarios.items():
         parts = [_performance(problem, option, numbers, scenario, side).items() for option, numbers in chosen.values()]
+        if (tree := problem.fault_tree) is not None:
+            events = {name: dict(part).get(Fraction(0), Fraction(0)) for name, part in zip(chosen, parts, strict=True)}
+            total += share * (1 - top_probability(tree, tree.top_gate(problem.top), events, limits))
+            continue
+        assert problem.structure is not None
         if math.prod(map(len, parts)) * len(parts) > MOST_STEPS:
             raise Unaffordable
         for state in itertools.product(*parts):

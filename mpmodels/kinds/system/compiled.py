@@ -23,7 +23,7 @@ from mpmodels.kinds.system.options import PartOptions
 from mpmodels.kinds.system.problem import SystemProblem
 from mpmodels.kinds.system.values import Values
 from mpmodels.systems.nested import NestedStructure
-from mpmodels.systems.structure import StructureFunction
+from mpmodels.systems.structure import OnlyBounded, StructureFunction
 
 METHOD = "decision-diagram"
 _NUMBERS_AT_ONCE = 2**20
@@ -74,6 +74,11 @@ class System:
         self._tables: Tables | None = None
 
     def _structure(self) -> StructureFunction:
+        if (tree := self.problem.fault_tree) is not None:
+            from mpmodels.systems.fault_trees.structure import FaultTreeStructure
+
+            return FaultTreeStructure(tree, tree.top_gate(self.problem.top), list(self._numbers))
+        assert self.problem.structure is not None
         levels = {each.part.id: each.levels for each in self.parts}
         return NestedStructure(self.problem.structure, self.problem.blocks, levels, self.demand.levels)
 
@@ -137,10 +142,12 @@ class System:
         values, amounts = self.values, {name: total(Term(name)) for name in self.values.resources}
         try:
             success, failure = self.outcomes(self.chances_of(row)[None], limits)
-        except Stopped:
+        except Stopped as stop:
             limits.stop(limits.reason or "memory-limit")
+            proven = stop.chance if isinstance(stop, OnlyBounded) else UNKNOWN
+            others = amounts | {"reliability": proven, "unreliability": proven.complement()}
             known = [name for name in values.names if name not in self.problem.values]
-            return Assessment({name: amounts.get(name, UNKNOWN) for name in known}, METHOD)
+            return Assessment({name: others.get(name, UNKNOWN) for name in known}, METHOD)
         losses = odds_against(success, failure)
         if reason := values.broken(losses[0]):
             return Assessment(method=METHOD, reason=reason)

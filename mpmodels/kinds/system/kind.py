@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mpmodels.core.answers import Assessment, Design, Drawing
+from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.constraints import Term
 from mpmodels.core.errors import InputError
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 class SystemKind(DesignKind[SystemProblem]):
     """A row holds the number of each part's option. A design names only the parts that are not fixed."""
 
-    evaluation_methods = ("auto", METHOD)
+    evaluation_methods = vector_methods = ("auto", METHOD)
 
     @cached_property
     def system(self) -> System:
@@ -117,6 +117,15 @@ class SystemKind(DesignKind[SystemProblem]):
             with suppress(Stopped):
                 return replace(assessment, details={"importance": self.system.importance(row, limits)})
         return assessment
+
+    def vectors(
+        self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
+    ) -> VectorStream:
+        from mpmodels.kinds.system.vectors import vector_stream
+
+        if all_demands:
+            raise InputError("does not apply to a system instance", place="all demands")
+        return vector_stream(self.system, self.encode(design or {}), cuts, limits)
 
     @property
     def resources(self) -> Resources:

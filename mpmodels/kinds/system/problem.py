@@ -11,9 +11,11 @@ from mpmodels.core.constraints import Vocabulary
 from mpmodels.core.distribution import FLOAT_SLACK, Distribution, sided_names
 from mpmodels.core.errors import InputError, Location, listed, suggestion
 from mpmodels.core.formulas import FormulaText, SignedNumber, fault_at, named, parse
-from mpmodels.core.schema import Amount, Id, PositiveAmount, Probability, Problem, Records
+from mpmodels.core.schema import Amount, Id, OptionalRecords, PositiveAmount, Probability, Problem, Records
 from mpmodels.core.warnings import warn
+from mpmodels.kinds.system import events
 from mpmodels.kinds.system.parts import Option, Part
+from mpmodels.systems.fault_trees.tree import FaultTree
 from mpmodels.systems.gates import GateOrName, check_names
 
 CHANCES = ("reliability", "unreliability")
@@ -26,13 +28,18 @@ class SystemProblem(Problem):
     of the structure, and `pools` lists of options that parts share. In each of the `scenarios`, which are given with
     their probabilities, the parts are independent. `values` are formulas in the other values and the `constants`.
     `objectives` says of some values whether they are to be "max" or "min"; by default the reliability is.
+
+    A `fault_tree` takes the place of the structure. Its basic events are the parts, of which `parts` lists only those
+    that differ, and the system works unless the gate `top` is true.
     """
 
     kind: Literal["system"] = "system"
-    parts: Records[Part]
+    parts: OptionalRecords[Part] = ()
     pools: dict[Id, Records[Option]] = {}
     blocks: dict[Id, GateOrName] = {}
-    structure: GateOrName
+    structure: GateOrName | None = None
+    fault_tree: FaultTree | None = None
+    top: Id | None = None
     demand: Distribution | None = None
     mission_time: PositiveAmount | None = None
     scenarios: dict[Id, Probability] = {}
@@ -54,13 +61,21 @@ class SystemProblem(Problem):
             raise InputError(f"the probabilities sum to {float(total)}, not 1", location=("scenarios",))
         for option, location in self._all_options():
             self._check_option(option, location)
-        if self.mission_time and not any(option.law for option, _ in self._all_options()):
+        is_timed = any(option.law for option, _ in self._all_options())
+        if self.fault_tree is not None:
+            is_timed |= events.check(self, self.fault_tree, self._all_options())
+        elif not self.parts or self.structure is None or self.top is not None:
+            cause = "belongs with a fault_tree" if self.top else "is required, unless there is a fault_tree"
+            raise InputError(cause, location=("top" if self.top else "structure" if self.parts else "parts",))
+        else:
+            check_names(self.structure, self.blocks, dict.fromkeys(part.id for part in self.parts))
+        if self.mission_time and not is_timed:
             warn("is not used, as no part has a lifetime", location=("mission_time",))
-        check_names(self.structure, self.blocks, dict.fromkeys(part.id for part in self.all_parts))
         return self
 
     def _check_option(self, option: Option, location: Location) -> None:
-        if not option.has_two_states and option.performance is None:
+        is_as_in_tree = self.fault_tree is not None and location[0] == "parts"
+        if not option.has_two_states and option.performance is None and not is_as_in_tree:
             others = "a performance, options, a pool" if isinstance(option, Part) else "a performance"
             raise InputError(
                 f"is required, unless there is {others} or a lifetime", location=(*location, "reliability")
@@ -117,7 +132,7 @@ class SystemProblem(Problem):
     @property
     def all_parts(self) -> tuple[Part, ...]:
         """The parts, in the order of the structure's elements."""
-        return self.parts
+        return self.parts if self.fault_tree is None else events.as_parts(self, self.fault_tree)
 
     def options_of(self, part: Part) -> tuple[Option, ...]:
         """Those that are listed for it, or else the part itself."""
