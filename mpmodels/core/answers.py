@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,14 @@ Design = dict[str, Any]  # As users see it, and ready for JSON.
 Table = list[dict[str, Any]]  # Records with the same keys, ready for JSON.
 
 
+class Sampling(NamedTuple):
+    """How to estimate. Without a number of `samples`, a run with a time limit uses all of it."""
+
+    seed: int = 0
+    samples: int | None = None
+    confidence: float = 0.95
+
+
 @dataclass(frozen=True)
 class Assessment:
     """What one design is worth: probabilities as chances and costs as numbers, or the reason it is infeasible."""
@@ -27,6 +35,9 @@ class Assessment:
     method: str = "auto"
     reason: str | None = None
     details: Mapping[str, Table] = field(default_factory=dict)
+    # By sampling, beside chances that stay certain: an interval's lower end, the estimate, and the upper end.
+    estimates: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
+    samples: int | None = None
 
     @property
     def exact(self) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Rounding, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Outcome, Rounding, Sampling, VectorStream
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.constraints import Term
 from mpmodels.core.errors import InputError
@@ -118,6 +118,14 @@ class Kind(ABC, Generic[P]):
     ) -> Assessment:
         """As `evaluate` by a union method, from the minimal vectors that the method `vectors` lists."""
         raise InputError(f"does not apply to a {self.problem.kind} instance", place="vectors")
+
+    def evaluate_list(self, vectors: Sequence[Sequence[Any]], method: str, limits: Limits) -> Assessment:
+        """The chance that the capacities are at or above at least one of a user's vectors of levels."""
+        raise InputError(f"a list of vectors does not apply to a {self.problem.kind} instance", place="vectors")
+
+    def estimate(self, design: Design | None, sampling: Sampling, limits: Limits) -> Assessment:
+        """The method "monte-carlo", for a kind that lists it. Never raises Stopped."""
+        raise NotImplementedError
 
 
 class DesignKind(Kind[P]):
