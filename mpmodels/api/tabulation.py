@@ -62,6 +62,8 @@ def tabulate(
         memory_limit: The most that the process may hold, in megabytes or as text such as "4GB".
         workers: The number of threads. By default there is one for each core.
     """
+    if method == "monte-carlo":
+        raise InputError("a table holds exact values and bounds, and no estimates: use evaluate", place="method")
     problem = load(problem)
     design = given_design(kind := kinds.of(problem), design, required=False)
     axes = [_axis(key, values) for key, values in vary.items()]

@@ -95,16 +95,26 @@ class Evaluation(Result):
     """The values of one design, or of an instance that needs none."""
 
     command: Literal["evaluate"] = "evaluate"
-    status: Literal["exact", "bounded", "infeasible"]
+    status: Literal["exact", "bounded", "infeasible", "estimated"]
     reason: str | None = None
     design: Design | None = None
     values: dict[str, float | None]
     bounds: Bounds
     details: dict[str, Table] = {}
-    vector_method: str | None = None  # Where a union method's vectors came from, if that was chosen.
+    vector_method: str | None = None  # Where a union method's vectors came from, if chosen: "given" for the user's own.
+    # An estimate's `intervals` hold the true values with the chance `confidence`, whereas `bounds` always do.
+    intervals: Bounds = {}
+    confidence: float | None = None
+    samples: int | None = None
+    seed: int | None = None
 
     def _records(self) -> Table:
-        return [design_row(self.design, self.values)]
+        ends = {
+            f"{name}_{end}": x
+            for name, own in self.intervals.items()
+            for end, x in zip(("from", "to"), own, strict=True)
+        }
+        return [design_row(self.design, self.values | ends)]
 
 
 class Solution(ResultRecord):

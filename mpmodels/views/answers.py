@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
+from mpmodels import kinds
 from mpmodels.core.results import Bounds, Evaluation, Solution, SolveResult, VectorsResult
 from mpmodels.core.wording import counted, design_text, number_text, percent_text, probability_text, value_text
 from mpmodels.views.sheets import Sheet, cell_text, design_sheet, rounded, sheet, stop_text, values_text
@@ -22,10 +23,30 @@ def _evaluation_view(result: Evaluation) -> View:
     if result.status == "bounded":
         name, (low, high) = next(iter(result.bounds.items()))
         conclusion = f"{stop_text(result)}: {name} is from {value_text(name, {name: low})} to {number_text(high)}."
+        if _is_worth_sampling(result):
+            conclusion += " The method monte-carlo can estimate it."
         return View(conclusion, [_bounds_sheet("Bounds that hold", result.bounds), *sheets])
+    if result.status == "estimated":
+        level, drawn = percent_text(result.confidence), counted(result.samples or 0, "sample")
+        name, (low, high) = next(iter(result.intervals.items()))
+        value, low_text = value_text(name, result.values), value_text(name, {name: low})
+        conclusion = (
+            f"Estimated from {drawn}: {name} {value}, with {level} confidence from {low_text} to {number_text(high)}."
+        )
+        intervals = _bounds_sheet(f"Intervals at {level} confidence", result.intervals)
+        return View(conclusion, [intervals, _bounds_sheet("Bounds that hold", result.bounds), *sheets])
     unfinished = f" {stop_text(result)} before all the details were known." if result.stop_reason else ""
     values = sheet("Values", ({"value": name, "exact": value_text(name, result.values)} for name in result.values))
-    return View(f"Exact: {values_text(result.values)}.{unfinished}", [values, *sheets])
+    exact = "Exact for the vectors given" if result.vector_method == "given" else "Exact"
+    return View(f"{exact}: {values_text(result.values)}.{unfinished}", [values, *sheets])
+
+
+def _is_worth_sampling(result: Evaluation) -> bool:
+    """Whether the kind can be sampled, and the bounds on some value are more than a tenth of it apart."""
+    if result.kind not in kinds.NAMES or result.vector_method == "given":
+        return False
+    is_wide = any((high or 0) > 1.1 * (low or 0) for low, high in result.bounds.values())
+    return is_wide and "monte-carlo" in kinds.member(result.kind, "kind", "{}Kind").evaluation_methods
 
 
 def _vectors_view(result: VectorsResult) -> View:

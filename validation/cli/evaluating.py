@@ -33,19 +33,33 @@ def evaluate(
     method: Annotated[
         str,
         Option(
-            metavar="M", help="For flows: auto, sweep, boxes, rsdp, decomposition, inclusion-exclusion, brute-force."
+            metavar="M",
+            help="For flows: auto, sweep, boxes, rsdp, decomposition, inclusion-exclusion, brute-force, monte-carlo.",
         ),
     ] = "auto",
     vectors: Annotated[
-        str | None, Option(metavar="M", help="Take a union method's minimal vectors from cpsat, milp or enumeration.")
+        str | None,
+        Option(metavar="M|FILE", help="Take a union's minimal vectors from cpsat, milp, enumeration or your file."),
     ] = None,
     details: Annotated[
         bool, Option("--details", help="Add the kind's tables: importance, paths, distributions, subsystems, currents.")
     ] = False,
     solver: SolverName = None,
+    seed: Annotated[int | None, Option(metavar="N", help="For monte-carlo. Default: 0.")] = None,
+    samples: Annotated[int | None, Option(metavar="N", help="How many states monte-carlo draws.")] = None,
+    confidence: Annotated[
+        float | None, Option(metavar="SHARE", help="Of an estimate's interval. Default: 0.95.")
+    ] = None,
 ) -> Work:
     """Compute the exact values of a network or a design."""
-    return partial(mpmodels.evaluate, design=design, method=method, vectors=vectors, details=details, solver=solver)
+    options: dict[str, Any] = {
+        "vectors": vectors,
+        "solver": solver,
+        "seed": seed,
+        "samples": samples,
+        "confidence": confidence,
+    }
+    return partial(mpmodels.evaluate, design=design, method=method, details=details, **options)
 
 
 def vectors(

@@ -76,6 +76,6 @@ def exit_status(result: Result) -> int:
         return status.REFUTED
     if getattr(result, "status", None) == "stopped":  # A study, by a limit or by the loss of its cluster.
         return status.STOPPED
-    # A heuristic has no proof to be stopped short of: a time limit is one of its normal ends.
-    normal_end = result.command == "search" and result.stop_reason == "time-limit"
+    # A heuristic or an estimate has no proof to be stopped short of: a time limit is one of its normal ends.
+    normal_end = (result.command == "search" or result.method == "monte-carlo") and result.stop_reason == "time-limit"
     return status.STOPPED if result.stop_reason and not normal_end else status.DONE
