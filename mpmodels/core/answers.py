@@ -107,19 +107,31 @@ class Rounding:
 
 
 @dataclass(frozen=True)
+class BlockGroup:
+    """Positions and further groups of a block diagram, in series or side by side. A `caption` says how those count."""
+
+    in_series: bool
+    items: tuple["BlockGroup | str", ...]
+    caption: str = ""
+
+    @property
+    def names(self) -> list[str]:
+        return [name for item in self.items for name in ([item] if isinstance(item, str) else item.names)]
+
+
+@dataclass(frozen=True)
 class Drawing:
     """What a report may draw of an instance.
 
     `roles` gives nodes of the network a word such as "source". `marks` gives a table of details the value that the
     instance compares it with, such as the demand for the distribution of the maximum flow. A structure
-    without a network is drawn from its minimal `paths` or `cuts`, which are sets of positions.
+    without a network is drawn as `blocks`.
     """
 
     network: Network | None = None
     roles: Mapping[str, str] = field(default_factory=dict)
     marks: Mapping[str, Decimal | None] = field(default_factory=dict)
-    paths: tuple[tuple[str, ...], ...] = ()
-    cuts: tuple[tuple[str, ...], ...] = ()
+    blocks: BlockGroup | None = None
 
 
 def end_roles(pairs: Iterable[Any]) -> dict[str, str]:

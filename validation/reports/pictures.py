@@ -105,8 +105,8 @@ def _of_designs(subject: Subject, kind: Kind[Any] | None, may_compute: bool) -> 
         notes = annotate(subject.design, details)
         notes.removed = dict(subject.removed)
         yield network_picture(network, drawing.roles, notes, subject.name)
-    elif 0 < sum(map(len, drawing.paths or drawing.cuts)) <= MOST_BLOCKS:
-        yield structure_picture(drawing, subject.design, subject.name)
+    elif drawing.blocks and len(drawing.blocks.names) <= MOST_BLOCKS:
+        yield structure_picture(drawing.blocks, subject.design, subject.name)
     yield from detail_pictures(details, drawing.marks, subject.name)
     if len(subject.others) > 1 and has_comparison(details):
         others = {name: details_of(design) for name, design in subject.others.items()}

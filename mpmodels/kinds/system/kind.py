@@ -24,6 +24,8 @@ from mpmodels.kinds.system.options import by_name
 from mpmodels.kinds.system.problem import SystemProblem
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun, Method
+from mpmodels.systems.drawing import gate_drawing
+from mpmodels.systems.nested import NestedStructure
 
 if TYPE_CHECKING:
     from mpmodels.models.linear import LinearModel
@@ -68,7 +70,8 @@ class SystemKind(DesignKind[SystemProblem]):
         return {f"{part}{mark}{name}".casefold(): (part, name) for part, name in pairs for mark in ". _"}
 
     def drawing(self) -> Drawing:
-        return Drawing()
+        structure = self.system.structure
+        return gate_drawing(structure) if isinstance(structure, NestedStructure) else Drawing()
 
     def read_design(self, data: object) -> Design:
         if not isinstance(data, Mapping | list | tuple | np.ndarray):

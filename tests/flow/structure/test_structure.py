@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 from mpmodels import InputError
+from mpmodels.core.answers import BlockGroup
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.schema import validate
 from mpmodels.core.warnings import InputWarning
@@ -116,7 +117,8 @@ def test_a_subsystem_that_is_left_out_gets_a_warning():
 
 
 def test_each_form_is_drawn_as_it_was_given_and_a_series_as_one_path():
-    assert structure_drawing(None, "abc").paths == (("a", "b", "c"),)
-    assert structure_drawing(Structure(cuts=[["a"], ["b", "c"]]), "abc").cuts == (("a",), ("b", "c"))
+    assert structure_drawing(None, "abc").blocks == BlockGroup(True, ("a", "b", "c"))
+    cuts = (BlockGroup(False, ("a",)), BlockGroup(False, ("b", "c")))
+    assert structure_drawing(Structure(cuts=[["a"], ["b", "c"]]), "abc").blocks == BlockGroup(True, cuts)
     drawing = structure_drawing(Structure(network=EDGES, source=1, sink=2), "a")
     assert (drawing.network.edges[0].id, drawing.roles) == ("a", {"1": "source", "2": "sink"})

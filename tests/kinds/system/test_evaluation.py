@@ -8,6 +8,7 @@ from mpmodels import InputError, InputWarning, kinds
 from mpmodels.core.limits import Limits
 from tests.kinds.system.instances import random_system
 from validation import reference
+from validation.reports.structures import structure_picture
 
 
 def system(structure, **keys):
@@ -32,7 +33,10 @@ def test_one_design_and_many_agree_with_the_reference(seed):
         else:
             floats = {name: float(value) for name, value in expected.items()}
             assert result.values == pytest.approx(floats, rel=1e-11, abs=0)
-            assert many == pytest.approx([floats[name] for name in kind.value_names], rel=1e-11, abs=0)
+            if np.isnan(many).all():  # A search must not take it for the cheapest.
+                assert floats.get("reliability", floats.get("reliability_high")) == 0
+            else:
+                assert many == pytest.approx([floats[name] for name in kind.value_names], rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize("ending", [".json", ".yaml", ".toml"])
@@ -103,3 +107,10 @@ def test_an_unused_part_gets_a_warning():
     """It is most likely a slip in the structure."""
     with pytest.warns(InputWarning, match="part 'b' is left out"):
         mpmodels.load(system("a"))
+
+
+def test_a_tree_of_gates_is_drawn_with_its_blocks_written_out():
+    """A gate that is neither a series nor a parallel says what it is."""
+    data = system({"series": ["x", {"at_least": 2, "of": ["a", "b", "x"]}]}, blocks={"x": {"parallel": ["a", "b"]}})
+    figure = structure_picture(kinds.of(mpmodels.load(data)).drawing().blocks, None, "").figure
+    assert sorted(text.get_text() for text in figure.axes[0].texts) == ["2 of 3", *"aaabbb"]

@@ -1,6 +1,6 @@
 import numpy as np
 
-from mpmodels.core.answers import Assessment, Drawing
+from mpmodels.core.answers import Assessment, BlockGroup, Drawing
 from mpmodels.core.fronts import Objective
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.search.runner import Method
@@ -14,7 +14,7 @@ class VoltageKind(DesignKind):
     positions = ("cells", "volts")
 
     def drawing(self):
-        return Drawing(paths=(self.positions,))
+        return Drawing(blocks=BlockGroup(True, self.positions))
 
     def read_design(self, data):
         cells, volts = (data["cells"], data["volts"]) if isinstance(data, dict) else data

@@ -12,8 +12,8 @@ from matplotlib.text import Text
 import heuristics
 import mpmodels
 import validation
-from mpmodels.core.answers import Drawing
 from mpmodels.core.wording import design_text, number_text
+from mpmodels.flow.structure.drawing import structure_drawing
 from validation.reports import figures, write_report
 from validation.reports.structures import structure_picture
 
@@ -218,7 +218,9 @@ def test_the_most_important_edges_of_a_crowded_network_are_labelled_and_idle_one
 def test_a_structure_has_a_block_for_each_member_of_its_sets(sets):
     bridge = (("1", "2"), ("3", "4"), ("1", "5", "4"), ("3", "5", "2"))
     design = {position: {"small": 2, "large": int(position)} for position in "12345"}
-    figure = structure_picture(Drawing(**{sets: bridge}), design, "this design").figure
+    figure = structure_picture(
+        structure_drawing(mpmodels.Structure(**{sets: bridge}), ()).blocks, design, "this design"
+    ).figure
     labels = sorted(text.get_text() for text in figure.axes[0].texts)
     assert labels == sorted(f"{p}\n2 × [small]\n{p} × [large]" for members in bridge for p in members)
     assert_legible(figure)
