@@ -22,6 +22,7 @@ from mpmodels.systems.structure import OnlyBounded, StructureFunction
 T = TypeVar("T")
 
 _SHARE_OF_TIME = 2 / 3  # For the exact diagrams. The rest is left for bounds.
+_NODES_AT_ONCE = 2**21
 _CUTOFFS = [10.0**-digits for digits in range(4, 38)]  # As far as 32-bit floats go.
 
 
@@ -38,16 +39,22 @@ class FaultTreeStructure(StructureFunction):
     def outcomes(self, probabilities: Floats, limits: Limits) -> tuple[Floats, Floats]:
         """Raises OnlyBounded for a single design whose chances remain in doubt."""
         if self._modules is None and len(probabilities) == 1:
-            try:
+            with suppress(Stopped):
                 self._exact(limits.part(limits.seconds_left * _SHARE_OF_TIME))
-            except Stopped:
+            if self._modules is None:
                 if not (found := self._narrowed(probabilities, limits)).exact:
-                    raise OnlyBounded(found) from None
+                    raise OnlyBounded(found)
                 return np.array([found.success]), np.array([found.failure])
-        chances = self._chances(probabilities, limits)
-        for module in self._exact(limits):
-            module.fill(chances)
-        return self._outcomes(chances, limits)
+        modules, outcomes = self._exact(limits), np.empty((2, len(probabilities)))
+        step = 1 + _NODES_AT_ONCE // (len(self.graph(limits).arguments) + sum(len(each.diagram) for each in modules))
+        for start in range(0, len(probabilities), step):
+            if start:
+                limits.check()
+            chances = self._chances(probabilities[start : start + step], limits)
+            for module in modules:
+                module.fill(chances)
+            outcomes[:, start : start + step] = self._outcomes(chances, limits)
+        return outcomes[0], outcomes[1]
 
     def conditionals(self, probabilities: Floats, limits: Limits) -> tuple[Floats, Floats]:
         chances, modules = self._chances(probabilities[None], limits), self._exact(limits)
