@@ -35,6 +35,8 @@ def cost_cap(front: KnownFront, bounds: Floats, cap: float) -> float:
     It is the least such cost, unless it is at most the cost in `bounds`, when no such design is wanted at all.
     """
     points, least, size, views = front.points, front.least, front.size[0], len(bounds) - 1
+    if cap <= bounds[views]:
+        return cap
     first, end = 0, size
     while first < end:  # Before `first`, no point is reliable enough in some view.
         middle, reached = (first + end) // 2, True
@@ -45,26 +47,30 @@ def cost_cap(front: KnownFront, bounds: Floats, cap: float) -> float:
     while dearer < end:
         middle = (dearer + end) // 2
         dearer, end = (dearer, middle) if points[middle, views] > bounds[views] else (middle + 1, end)
-    # Of the points that cost no more, the dearest are the likeliest to be reliable enough.
+    # Of the points that cost no more, the dearest are the likeliest to be reliable enough. The first and the last view
+    # rule out most of the others at a glance.
+    last = views - 1
+    most_first, most_last = bounds[0] * (1 + NOISE), bounds[last] * (1 + NOISE)
     for index in range(dearer - 1, first - 1, -1):
-        if cap <= bounds[views]:
-            break
-        cap = min(cap, _cap_by_point(points, index, bounds, front.ties))
+        if (points[index, 0] <= most_first) & (points[index, last] <= most_last):
+            cap = min(cap, _cap_by_point(points, index, bounds, front.ties))
+            if cap <= bounds[views]:
+                return cap
     for index in range(dearer, size):
         if points[index, views] >= cap * (1 + NOISE):
             break
-        cap = min(cap, _cap_by_point(points, index, bounds, front.ties))
+        if (points[index, 0] <= most_first) & (points[index, last] <= most_last):
+            cap = min(cap, _cap_by_point(points, index, bounds, front.ties))
     return cap
 
 
 @inlined
 def _cap_by_point(points: Floats, index: int, bounds: Floats, ties: bool) -> float:
     """The cost from which this point matches such a design or, if ties are wanted, beats it by the margin."""
-    views, as_good, better = len(bounds) - 1, True, not ties
+    views, better = len(bounds) - 1, not ties
     for view in range(views):
-        as_good &= points[index, view] <= bounds[view] * (1 + NOISE)
-    if not as_good:
-        return np.inf
+        if not points[index, view] <= bounds[view] * (1 + NOISE):
+            return np.inf
     for view in range(views):
         better |= points[index, view] * (1 + MARGIN) < bounds[view]
     return points[index, views] / (1 + NOISE) if better else np.nextafter(points[index, views] * (1 + MARGIN), np.inf)
