@@ -22,15 +22,13 @@ Sides = Mapping[str, Floats]  # The probabilities of each extreme distribution, 
 
 
 def detail_tables(
-    graph: FlowGraph, elements: Sequence[str | Mapping[str, str]], sides: Sides, limits: Limits
+    graph: FlowGraph, elements: Sequence[Mapping[str, str]], sides: Sides, limits: Limits
 ) -> dict[str, Table]:
-    """The tables of one demand without side conditions. `elements` are their names, or their `element_cells`."""
+    """The tables of one demand without side conditions. `elements` are their `element_cells`."""
 
     def important() -> Table:
         given = {ending: Conditionals(*importance(graph, table, limits), table) for ending, table in sides.items()}
-        cells = [{"element": own} if isinstance(own, str) else own for own in elements]
-        table = importance_table(cells, list(map(len, graph.levels)), given)
-        return sorted(table, key=lambda row: elements.index(row["element"])) if cells != elements else table
+        return importance_table(elements, list(map(len, graph.levels)), given)
 
     return tables_within(
         limits, importance=important, max_flow_distribution=lambda: distribution_table(graph, sides, limits)

@@ -1,5 +1,7 @@
 """The values of an instance's designs: from its diagram where that fits, and else network by network."""
 
+from typing import Any
+
 import numpy as np
 
 from mpmodels.core.answers import Table
@@ -7,7 +9,7 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.distribution import Distribution, probability_table, sided_names
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.details import Sides, as_declared, detail_tables
+from mpmodels.flow.details import Sides, as_declared, detail_tables, element_cells
 from mpmodels.flow.evaluation import side_chances
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
@@ -72,11 +74,9 @@ class AllocationEvaluator:
     def details(self, choice: Ints, limits: Limits) -> dict[str, Table]:
         """The tables of the flow network that the choice makes, with each element's component."""
         graph, sides = self._network([as_declared(self.data.capacities[j]) for j in choice])
-        tables = detail_tables(graph, self.data.names, sides, limits)
-        if "importance" in tables:
-            rows = zip(tables["importance"], (self.data.component_names[j] for j in choice), strict=True)
-            tables["importance"] = [{"element": row["element"], "component": name} | row for row, name in rows]
-        return tables
+        cells = zip(element_cells(self.data.problem.network, self.data.nodes), choice, strict=True)
+        named: list[Any] = [own | {"component": self.data.component_names[j]} for own, j in cells]
+        return detail_tables(graph, named, sides, limits)
 
     def _flow_chances(self, choice: Ints, method: str, limits: Limits, vectors: str = "auto") -> list[Chance]:
         graph, sides = self._network([self.data.capacities[j] for j in choice])

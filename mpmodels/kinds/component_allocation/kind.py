@@ -12,15 +12,15 @@ import numpy as np
 from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream, end_roles
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.chance import Chance
-from mpmodels.core.distribution import Distribution
+from mpmodels.core.distribution import Distribution, probability_table
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits
-from mpmodels.core.numbers import plain
+from mpmodels.core.numbers import plain, shortest
 from mpmodels.flow.evaluation import EVALUATION_METHODS, union_method
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.model import vector_model
-from mpmodels.flow.translate import system_of
+from mpmodels.flow.named import NamedSystem
+from mpmodels.flow.single_demand import SingleDemand
 from mpmodels.flow.vectors import VECTOR_METHODS
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.component_allocation.data import AllocationData
@@ -38,6 +38,7 @@ _MOST_DESIGNS = 10**18  # Beyond this, only branch and bound can be expected to 
 class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
     evaluation_methods = (*EVALUATION_METHODS, "diagram")
     vector_methods = VECTOR_METHODS
+    takes_extension = True
 
     @cached_property
     def data(self) -> AllocationData:
@@ -95,7 +96,14 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
             return Assessment({"cost": cost}, unused, reason)
         if reason := self.resources.broken(row):
             return Assessment({"cost": cost}, unused, reason)
-        method, chances = self.evaluator.chances(choice, method, limits, vectors)
+        if self.model_design is None or not self.extension:  # Additions to the choice of a design are the API's.
+            method, chances = self.evaluator.chances(choice, method, limits, vectors)
+        elif details:
+            raise InputError("cannot honour what was added to the model", place="details")
+        else:
+            capacities, method = self.data.flow(choice)[1], union_method(method)
+            tables = [probability_table(capacities, side) for side in self.data.reliability_names]
+            chances = self._extended_flows(design).chances(tables, method, limits, vectors)
         if not (chances[0].success or chances[0].undecided):
             return Assessment({"cost": cost}, method, f"the demand of {plain(self.problem.demand)} can never be met")
         quantities: dict[str, Chance | Fraction] = {**dict(zip(self.value_names, chances, strict=False)), "cost": cost}
@@ -158,11 +166,16 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
     def vectors(
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
     ) -> VectorStream:
-        from mpmodels.flow.streams import vector_stream
+        from mpmodels.flow.streams import stream_of, vector_stream
 
         assert design is not None
         graph, capacities = self._flow(design)
         levels = tuple(capacity.levels for capacity in capacities)
+        if self.model_design is not None and self.extension:
+            if all_demands:
+                raise InputError("cannot honour what was added to the model of one demand", place="all demands")
+            cases = [(shortest(self.problem.demand), self._extended_flows(design))]
+            return stream_of(lambda: cases, self.data.names, levels, method, limits, cuts=cuts, by_demand=False)
         demand = None if all_demands else self.problem.demand
         return vector_stream(graph, self.data.names, levels, demand, method, limits, cuts)
 
@@ -171,9 +184,19 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
             raise InputError(f"{reason}, so it has no capacity vectors", place="design")
         return self.data.flow(self.data.choices(row))
 
+    def _named_flows(self, design: Design) -> NamedSystem | None:
+        """The design's flows on listed paths, with what the user added. None if the paths are too many."""
+        graph, problem = self._flow(design)[0], self.problem
+        return NamedSystem.of_graph(graph, problem.demand, problem.network, self.data.nodes, Limits(), self.extension)
+
+    def _extended_flows(self, design: Design) -> NamedSystem:
+        flows = self._named_flows(design)
+        assert flows is not None  # Otherwise there was no complete model to add to.
+        return flows
+
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         if design is not None:
-            return vector_model(system_of(self._flow(design)[0]), solver)
+            return (self._named_flows(design) or SingleDemand(self._flow(design)[0])).model(solver, Limits())
         from mpmodels.kinds.component_allocation.methods.programme import whole_model
 
         return whole_model(self)

@@ -21,6 +21,7 @@ from mpmodels.kinds.line_assignment.network import LineNetwork
 
 if TYPE_CHECKING:
     from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
+    from mpmodels.models.extension import Extension
 
 Chances = dict[Side, list[Chance]]  # For each demand. It is empty if the design cannot meet the demands.
 _MOMENT_SECONDS, _SECONDS_TO_EXPLAIN = 0.5, 2
@@ -117,7 +118,13 @@ def _chances_in_views(
 
 
 def by_vectors(
-    network: LineNetwork, row: Sequence[int], sides: Sequence[Side], union: str, listing: str, limits: Limits
+    network: LineNetwork,
+    row: Sequence[int],
+    sides: Sequence[Side],
+    union: str,
+    listing: str,
+    limits: Limits,
+    extension: "Extension | None" = None,
 ) -> Chances:
     """The chance that the elements on each demand's paths reach one of the design's minimal vectors.
 
@@ -125,15 +132,13 @@ def by_vectors(
     """
     from mpmodels.flow.antichain import minimal_only
     from mpmodels.flow.unions import union_probability
-    from mpmodels.flow.vectors import minimal_vectors
 
-    found = minimal_vectors(network.system_of(row), listing, limits)
-    if not found.complete:
-        raise Stopped
+    blocks = network.flows_of(row, extension).blocks(listing, False, limits)
+    vectors = sorted(vector for block in blocks for vector in block.tolist())
     components = [*row, *network.node_components]
-    chances: Chances = {side: [] for side in sides if found.vectors}
+    chances: Chances = {side: [] for side in sides if vectors}
     for elements in map(sorted, network.on_paths):
-        projected = minimal_only([tuple(vector[element] for element in elements) for vector in found.vectors])
+        projected = minimal_only([tuple(vector[element] for element in elements) for vector in vectors])
         for side, own in chances.items():
             masses = [network.capacities[components[element]].probabilities(side).tolist() for element in elements]
             own.append(union_probability(projected, masses, union, limits))

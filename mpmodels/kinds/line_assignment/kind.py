@@ -20,12 +20,19 @@ from mpmodels.core.numbers import plain
 from mpmodels.core.warnings import warn
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.line_assignment.compiled import CompiledLines
-from mpmodels.kinds.line_assignment.evaluation import Chances, FeasibilityUnknown, obstacle_to_all, shortfall
+from mpmodels.kinds.line_assignment.evaluation import (
+    Chances,
+    FeasibilityUnknown,
+    by_vectors,
+    obstacle_to_all,
+    shortfall,
+)
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from mpmodels.search.runner import ExactRun, Method
 
 if TYPE_CHECKING:
     from mpmodels.models import LinearModel
+    from mpmodels.models.extension import Extension
 
 _SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.
 
@@ -33,6 +40,12 @@ _SECONDS_TO_ENUMERATE_A_DESIGN = 1e-4  # On a diagram of some thousand nodes.
 class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force", "boxes")
     vector_methods = ("auto", "enumeration", "cpsat", "milp")
+    takes_extension = True
+
+    @property
+    def _added(self) -> "Extension | None":
+        """What a user added to the model of one design's flows. Additions to the choice of a design are the API's."""
+        return None if self.model_design is None else self.extension
 
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
@@ -72,6 +85,8 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
     def evaluate(self, design: Design | None, method: str, limits: Limits, details: bool = False) -> Assessment:
         assert design is not None
+        if self._added:  # Only a listing of vectors can honour it.
+            return self.evaluate_union(design, method, "auto", limits)
         chances = partial(self.compiled.chances_by, method, "auto", limits=limits)
         assessment = self._assessment(self.encode(design), method, limits, chances)
         if not assessment.exact and not limits.reached():  # A step was stopped by its share of a limit.
@@ -85,7 +100,13 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
         assert design is not None
         chances = partial(self.compiled.chances_by, method := union_method(method), vectors, limits=limits)
+        if self._added:
+            chances = partial(self._extended_chances, method, vectors, limits)
         return self._assessment(self.encode(design), method, limits, chances)
+
+    def _extended_chances(self, union: str, listing: str, limits: Limits, row: Rows) -> tuple[str, Chances]:
+        network, lines = self.compiled.network(limits), row.tolist()
+        return union, by_vectors(network, lines, self.compiled.sides, union, listing, limits, self._added)
 
     def assess(self, design: Design) -> Assessment:
         """On a mesh where exact values are out of reach, it is bounded."""
@@ -107,6 +128,8 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         except Stopped:
             chances = {side: [UNKNOWN] * len(names) for side, names in self.reliability_names.items()}
         if not chances:
+            if self._added:
+                return Assessment(method=method, reason="no flow meets the demands and keeps what was added")
             return Assessment(method=method, reason=shortfall(self.compiled.network(limits), row.tolist(), limits))
         named = dict(zip(chain(*self.reliability_names.values()), chain(*chances.values()), strict=True))
         return Assessment({name: cost if name == "cost" else named[name] for name in self.value_names}, method)
@@ -177,7 +200,6 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
     ) -> VectorStream:
         from mpmodels.flow.blocks import Block, as_block
-        from mpmodels.flow.vectors import system_blocks
 
         assert design is not None
         if all_demands:
@@ -190,7 +212,7 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
 
         def blocks() -> Iterator[tuple[str, Block]]:
             yield "all", as_block([], len(capacities))
-            for block in system_blocks(self.compiled.network(limits).system_of(row), method, limits, cuts):
+            for block in self.compiled.network(limits).flows_of(row, self._added).blocks(method, cuts, limits):
                 yield "all", block
 
         levels = tuple(capacity.levels for capacity in capacities)
@@ -203,9 +225,8 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
         return row.tolist()
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> "LinearModel":
-        from mpmodels.flow.model import vector_model
         from mpmodels.kinds.line_assignment.methods.programme import whole_model
 
         if design is not None:
-            return vector_model(self.compiled.network(Limits()).system_of(self._distinct_lines(design)), solver)
+            return self.compiled.network(Limits()).flows_of(self._distinct_lines(design)).model(solver, Limits())
         return whole_model(self, objective or "cost")

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from mpmodels.core.distribution import Distribution
 from mpmodels.core.limits import Limits
@@ -15,6 +15,10 @@ from mpmodels.flow.paths import shortest_paths_first, simple_paths
 from mpmodels.flow.system import FlowSystem, Path, SplitDemand
 from mpmodels.flow.translate import topology_of
 from mpmodels.kinds.line_assignment.problem import Demand, LineAssignmentProblem
+
+if TYPE_CHECKING:
+    from mpmodels.flow.named import NamedSystem
+    from mpmodels.models.extension import Extension
 
 _MOST_PATHS, SHORT_PATHS = 10_000, 200
 MOST_UNITS = 24  # More units have so many flows for each minimal vector that listing the vectors is quicker.
@@ -104,6 +108,14 @@ class LineNetwork:
     def system_of(self, row: Sequence[int]) -> FlowSystem:
         """The system of one design."""
         return self.system([self.levels[line] for line in row])
+
+    def flows_of(self, row: Sequence[int], extension: "Extension | None" = None) -> "NamedSystem":
+        """That system with the user's names, and with what the user added to its model."""
+        from mpmodels.flow.named import NamedSystem
+        from mpmodels.flow.names import Names
+
+        demands, unit = [demand.id for demand in self.problem.demands], Fraction(1, self.steps_in_unit)
+        return NamedSystem(self.system_of(row), Names.of(self.problem.network, demands, unit), extension)
 
 
 def _paths(network: Network, demand: Demand, limits: Limits) -> tuple[Path, ...]:

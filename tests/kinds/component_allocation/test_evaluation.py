@@ -71,8 +71,8 @@ def test_a_facility_replaces_the_capacity_of_its_node_and_other_nodes_keep_their
 def test_importance_names_each_element_and_its_component():
     problem = instance([("s", "a", 1), ("a", "t", 1)], [(1, COIN), (1, {0: 0.25, 1: 0.75})], [(1, {0: 0.2, 4: 0.8})])
     table = mpmodels.evaluate(problem, [2, 1, 1], details=True).details["importance"]
-    assert [(row["element"], row["component"]) for row in table] == [("1", "L2"), ("2", "L1"), ("a", "F1")]
-    assert [row["birnbaum"] for row in table] == pytest.approx([0.4, 0.6, 0.375])
+    assert [(row["element"], row["component"]) for row in table] == [("2", "L1"), ("1", "L2"), ("a", "F1")]
+    assert [row["birnbaum"] for row in table] == pytest.approx([0.6, 0.4, 0.375])
 
 
 @pytest.mark.parametrize("method", ["auto", "enumeration", "cpsat", "milp"])
@@ -87,7 +87,19 @@ def test_a_load_rounds_up_to_the_next_level_of_its_component(method):
 def test_a_component_that_cannot_fail_keeps_the_importance_of_its_declared_levels():
     problem = instance([("s", "a", 1), ("a", "t", 1)], [(1, {0: 0, 1: 1}), (1, {0: 0.1, 1: 0.9})])
     table = mpmodels.evaluate(problem, [1, 2], details=True).details["importance"]
-    assert [row["birnbaum"] for row in table] == pytest.approx([0.9, 1])
+    assert [row["birnbaum"] for row in table] == pytest.approx([1, 0.9])
+
+
+def test_what_is_added_to_the_flows_of_a_design_is_honoured_or_refused():
+    """Of two edges side by side, the first may not be used."""
+    model = mpmodels.build_model(instance([("s", "t", 1)] * 2, [(1, COIN)] * 2), "cpsat", design=[1, 2])
+    assert mpmodels.evaluate(model).values["reliability"] == 0.75
+    model.native.add(model.used["1"] == 0)
+    assert mpmodels.evaluate(model).values["reliability"] == 0.5
+    assert list(map(tuple, mpmodels.minimal_vectors(model).vectors)) == [(0, 1)]
+    for options in ({"method": "sweep"}, {"details": True}):
+        with pytest.raises(mpmodels.InputError):
+            mpmodels.evaluate(model, **options)
 
 
 def test_a_design_has_cuts_and_a_choice_of_vectors_for_its_union():

@@ -68,3 +68,18 @@ def test_the_search_of_a_mesh_finds_designs_that_few_random_ones_would_lead_to(m
     no_diagram(monkeypatch)
     solutions = mpmodels.solve(problem).solutions
     assert {tuple(solution.design.values())[:4] for solution in solutions} == {("7", "5", "1", "2")}
+
+
+def test_what_is_added_to_the_flows_of_a_design_is_honoured_or_refused():
+    """Of two edges side by side, the first and then both may not be used."""
+    network = {"edges": [{"id": name, "from": "s", "to": "t", "length": 1} for name in "ab"]}
+    lines, demands = [{"cost": 1, "capacity": {0: 0.5, 1.5: 0.5}}] * 2, [{"source": "s", "sink": "t", "amount": 1}]
+    problem = mpmodels.load({"kind": "line-assignment", "network": network, "lines": lines, "demands": demands})
+    model = mpmodels.build_model(problem, "cpsat", design=[1, 2])
+    model.native.add(model.used["a"] == 0)
+    assert mpmodels.evaluate(model).values["reliability_1"] == 0.5
+    assert list(map(tuple, mpmodels.minimal_vectors(model).vectors)) == [(0, 1.5)]
+    with pytest.raises(mpmodels.InputError):
+        mpmodels.evaluate(model, method="boxes")
+    model.native.add(model.used["b"] == 0)
+    assert mpmodels.evaluate(model).status == "infeasible"
