@@ -44,6 +44,7 @@ def test_a_dropped_row_is_matched_by_a_kept_one_wherever_it_reaches_the_floor(fl
 
 @pytest.mark.parametrize(("seed", "loss", "cells"), list(itertools.product(range(3), [0.5, 5], [7, 5000])))
 def test_the_tables_bound_every_partial_and_weighted_sum(seed, loss, cells):
+    """Every choice for the later subsystems that fits the budget has a cell, whose rows bound it."""
     problem = kinds.of(mpmodels.generate("redundancy", seed=seed, subsystems=4, versions=2, widen=0.3)).scaled(Limits())
     goal = goal_for((0, 1), problem.demand, np.array([[loss, loss / 2], [2 * loss, loss / 3]]), False, False)
     listed = [list_configurations(problem, i, problem.capacity, 4.0, Limits()) for i in range(4)]
@@ -53,15 +54,17 @@ def test_the_tables_bound_every_partial_and_weighted_sum(seed, loss, cells):
     plan = make_plan(options, goal, np.ones(1), problem.capacity, cells, Limits())
     first, *later = plan.stages
     shares = np.linspace(0, 1, WEIGHTINGS)[1:-1]
+    cells, sums = [], []
     for rows in itertools.product(*(range(len(stage.rows)) for stage in later)):
         chosen = list(zip(later, rows, strict=True))
+        if sum(stage.use[row, 0] for stage, row in chosen) + first.use.min() > problem.capacity[0]:
+            continue
         chances = np.prod([stage.values[row] + goal.offsets[:, None] for stage, row in chosen], axis=0)
         low, high = np.cumsum((chances - goal.offsets[:, None]) * goal.weights, axis=1)
-        cell = int(sum(stage.amounts[row] for stage, row in chosen) - first.least_amount + 1e-6)
-        if cell < len(first.table):
-            assert np.all(
-                first.table[cell] >= np.r_[low, (1 - shares) * low[-1] + shares * high[-1], high[::-1]] - 1e-9
-            )
+        cells.append(int(sum(stage.amounts[row] for stage, row in chosen) - first.least_amount + 1e-6))
+        sums.append(np.r_[low, high, (1 - shares) * low[-1] + shares * high[-1]])
+    assert len(sums) > 100
+    assert np.all(first.table[cells] >= np.array(sums) - 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(20))

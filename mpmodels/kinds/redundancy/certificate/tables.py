@@ -1,4 +1,15 @@
-"""The bound tables of a certificate, as `validation/certificates/checker/redundancy_bounds.py` defines them."""
+"""The bound tables of a certificate.
+
+The checker computes the same (`checker/redundancy_bounds.py`). The writer must know what it will find, so as to keep
+open exactly the partial designs that it cannot close.
+
+A design's *value* in a case is its chance of failure, or minus that of success, so less is better. A *row* gives each
+case a weight. For each node, row and number of cells of the last constraint, a table holds a number that the weighted
+value of no choice for the later subsystems goes below.
+
+A subsystem, or a partial design, passes a different mass to a node in each case. That changes the row's weights, and
+there is a table only for the rows themselves. So the new weights are written as a sum of rows, whose bounds add up.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -6,41 +17,37 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
-from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
+from mpmodels.diagrams.diagram import FAILURE, OPEN
 from mpmodels.kinds.redundancy.certificate.listing import Listing
 
 if TYPE_CHECKING:
     from mpmodels.kinds.redundancy.certificate.passes import Corners
 
+ANY_VALUE = 2.0  # No design's value is as much.
 _MOST_ENTRIES = 4 * 10**7
 
 
 class BoundTables:
-    """`tables[depth][node]` has, by row and cell, a bound on the subsystems from `depth` on."""
+    """`tables[depth][node]` has, by row and cell, a bound on the subsystems from `depth` on. Raises Stopped."""
 
     def __init__(self, listing: Listing, corners: "Corners", cells: int, limits: Limits) -> None:
         layers, self.rows = listing.diagram.layers, corners.rows
+        # The value of each case, times its probability, once the system is known to fail or to work.
         self._if_failed = (listing.weights * corners.failures[:, None]).ravel()
         self._if_works = self._if_failed - listing.weights.ravel()
-        cells = max(1, min(cells, _MOST_ENTRIES // (len(self.rows) * sum(map(len, layers)))))
-        self.cell = int(listing.capacities[-1]) // cells + 1
-        cells = int(listing.capacities[-1]) // self.cell + 1
-        self.tables = [np.full((len(layer), len(self.rows), cells), 2.0) for layer in layers]
+        entries_a_cell, capacity = len(self.rows) * sum(map(len, layers)), int(listing.capacities[-1])
+        self.cell = capacity // max(1, min(cells, _MOST_ENTRIES // entries_a_cell)) + 1
+        cells = capacity // self.cell + 1
+        limits.reserve(8 * entries_a_cell * cells)
+        # Where no option fits there is no design, and any bound holds.
+        self.tables = [np.full((len(layer), len(self.rows), cells), ANY_VALUE) for layer in layers]
         self.tables.append(np.empty((OPEN, len(self.rows), cells)))
         for depth in reversed(range(len(layers))):
             use, failure, success = listing.options(depth)
-            shifts = (use[:, -1] // self.cell).tolist()
-            for node, children in enumerate(layers[depth][OPEN:].tolist(), OPEN):
+            for node, (down, up) in enumerate(layers[depth][OPEN:].tolist(), OPEN):
                 limits.check()
-                branches = dict.fromkeys(children, np.zeros_like(failure))
-                for child, chances in zip(children, (failure, success), strict=True):
-                    branches[child] = branches[child] + chances
-                factors = np.stack([self._factors(branches, row) for row in range(len(self.rows))], axis=1)
-                later = np.vstack([np.ones(cells), *(self.tables[depth + 1][c] for c in branches if c >= OPEN)])
-                table = self.tables[depth][node]
-                for factor, shift in zip(factors, shifts, strict=True):
-                    if shift < cells:
-                        np.minimum(table[:, shift:], factor @ later[:, : cells - shift], out=table[:, shift:])
+                masses = {down: failure + success} if down == up else {down: failure, up: success}
+                self._fill(depth, node, masses, use[:, -1] // self.cell)
 
     def at_root(self) -> float:
         return float(self.tables[0][-1, 0, -1])
@@ -51,17 +58,40 @@ class BoundTables:
         known = self.tables[depth][OPEN:, :, left // self.cell].reshape(factors.shape[1] - 1, len(left))
         return factors[:, 0] + np.einsum("ij,ji->i", factors[:, 1:], known)
 
+    def _fill(self, depth: int, node: int, masses: dict[int, Floats], cells_taken: Ints) -> None:
+        """One node's table, from the masses that each option passes to its children, by option and case.
+
+        Each entry takes the option that is best for it. No real design can do better, as it must take one for all.
+        """
+        table = self.tables[depth][node]
+        cells = table.shape[1]
+        later = np.vstack([np.ones(cells), *(self.tables[depth + 1][child] for child in masses if child >= OPEN)])
+        by_option = np.stack([self._factors(masses, row) for row in range(len(self.rows))], axis=1)
+        for factors, taken in zip(by_option, cells_taken.tolist(), strict=True):
+            if taken < cells:
+                np.minimum(table[:, taken:], factors @ later[:, : cells - taken], out=table[:, taken:])
+
     def _factors(self, masses: dict[int, Floats], row: int) -> Floats:
-        """A column with the part of the row's value that is fixed, and for each open node one for each table row."""
-        fixed, columns = np.zeros(len(next(iter(masses.values())))), []
+        """A row's bound as a constant, in the first column, and then a factor for each open node and each table row."""
+        constant, columns = np.zeros(len(next(iter(masses.values())))), []
         for node, mass in masses.items():
-            rest = mass * self.rows[row]
-            if node not in (FAILURE, SUCCESS):
-                for other, weights in enumerate(self.rows):
-                    share, cases = np.zeros(len(rest)), np.flatnonzero(weights)
-                    if other >= row and self.rows[row, cases].all():
-                        share = (rest[:, cases] / weights[cases]).min(axis=1)
-                        rest = (rest - np.outer(share, weights)).clip(min=0)
-                    columns.append(share)
-            fixed += rest @ (self._if_failed if node == FAILURE else self._if_works)
-        return np.column_stack([fixed, *columns])
+            weights = mass * self.rows[row]
+            if node >= OPEN:
+                shares, weights = self._as_rows(weights, row)
+                columns += shares
+            # At a terminal the value is known. Elsewhere, weight that no row has taken counts at the best value.
+            constant += weights @ (self._if_failed if node == FAILURE else self._if_works)
+        return np.column_stack([constant, *columns])
+
+    def _as_rows(self, weights: Floats, row: int) -> tuple[list[Floats], Floats]:
+        """How much of each table row these weights hold, and what is left of them.
+
+        It takes as much as it can of the row that they came from, and then of each later one, as the checker does.
+        """
+        shares = [np.zeros(len(weights))] * len(self.rows)
+        for other in range(row, len(self.rows)):
+            cases = np.flatnonzero(self.rows[other])
+            if self.rows[row, cases].all():  # Otherwise it has a case in which there is no weight to take.
+                shares[other] = (weights[:, cases] / self.rows[other, cases]).min(axis=1)
+                weights = (weights - np.outer(shares[other], self.rows[other])).clip(min=0)
+        return shares, weights

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mpmodels.core.arrays import Flag, Floats, Ints
 from mpmodels.core.kernels import inlined, kernel, must_stop
 from mpmodels.kinds.redundancy.methods.catalogue.goal import Goal
-from mpmodels.kinds.redundancy.methods.labels.bounds import WEIGHTINGS, between_weightings, side_bound
+from mpmodels.kinds.redundancy.methods.labels.bounds import WEIGHTINGS, between_weightings, side_bound, weighted_row
 from mpmodels.kinds.redundancy.methods.labels.plan import LabelStage
 
 GROUP = 16  # Neighbouring corners that are first tested as one.
@@ -114,9 +114,10 @@ def extend(
             if sides > 1:
                 low, high = value[0, levels - 1] + offsets[0], value[1, levels - 1] + offsets[1]
                 for weighting in range(1, WEIGHTINGS - 1):
-                    row, on_left, on_right = between_weightings(weighting, low, high)
+                    left, on_left, on_right = between_weightings(weighting, low, high)
                     share = weighting / (WEIGHTINGS - 1)
-                    last = on_left * table[cell, levels - 1 + row] + on_right * table[cell, levels + row]
+                    last = on_left * table[cell, weighted_row(left, levels)]
+                    last += on_right * table[cell, weighted_row(left + 1, levels)]
                     bounds[weighting] = (1 - share) * partial[0] + share * partial[1] + last
                     alive &= bounds[weighting] - least[weighting] >= band.least_surplus
                 surplus = _surplus(bounds, targets.corners, targets.groups, band.least_surplus) if alive else -1.0
