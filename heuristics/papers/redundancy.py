@@ -54,7 +54,7 @@ def co_sp_nsga2(run: Run, parameters: CoSpNsga2Parameters) -> None:
     counts = random.integers(np.minimum(encoding.highest, parameters.initial_count), size=shape, endpoint=True)
     costs = rules.usage[:, 0]
     trials = None
-    if not run.kind.objectives[0].maximise:
+    if [objective.name for objective in run.kind.objectives] == ["cost"]:
         trials = TrialBudgets(float(costs.sum()), rules.budgets[0])
         rules.budgets[0] = trials.budget
     population = Population(run, encoding, repaired(counts), by_crowding)

@@ -14,6 +14,7 @@ from mpmodels.core.arrays import Floats, Mask
 from mpmodels.core.chance import NOISE, Chance
 
 MOST_LOSS = 1e300 * (1 + NOISE)  # With greater odds against it, a design counts as one that cannot work.
+_MOST_AT_ONCE, _COMPARISONS_AT_ONCE = 64, 2**18
 
 
 @dataclass(frozen=True)
@@ -74,18 +75,22 @@ def front_indices(losses: ArrayLike, *, ties: bool = False) -> NDArray[np.intp]:
     if not len(points):
         return np.empty(0, dtype=np.intp)
     ranks = np.array([_ranks(column) for column in points.T], np.int32)  # A row for each objective.
-    waiting = np.lexsort(ranks[::-1])
-    ranks = np.ascontiguousarray(ranks[:, waiting])
-    kept = []
+    order = np.lexsort(ranks[::-1])
+    ranks = ranks[:, order]
+    is_new = np.append(True, (ranks[:, 1:] != ranks[:, :-1]).any(axis=0))
+    # Whatever dominates a point sorts before it, so the first objective needs no further look.
+    waiting, rest, on_front = np.flatnonzero(is_new), ranks[1:].compress(is_new, axis=1), np.zeros(len(order), bool)
     while len(waiting):
-        # Whatever dominates a row sorts before it, so the first one waiting is on the front.
-        kept.append(waiting[(ranks == ranks[:, :1]).all(axis=0)] if ties else waiting[:1])
-        is_better = np.logical_or.reduce(ranks[1:] < ranks[1:, :1])
-        if is_better[1:].all():  # As usual when the rows are a front already. A slice copies nothing.
-            waiting, ranks = waiting[1:], ranks[:, 1:]
-        else:
-            waiting, ranks = waiting[is_better], ranks.compress(is_better, axis=1)
-    return np.concatenate(kept)
+        # The first few that are waiting are compared with all, and are on the front unless an earlier one beats them.
+        few = min(len(waiting), _MOST_AT_ONCE, 1 + _COMPARISONS_AT_ONCE // len(waiting))
+        beats = np.ones((few, len(waiting)), bool)
+        for column in rest:
+            beats &= column[:few, None] <= column
+        beats[:, :few] = np.triu(beats[:, :few], 1)
+        stays = ~beats.any(axis=0)
+        on_front[waiting[:few]], stays[:few] = stays[:few], False
+        waiting, rest = waiting[stays], rest.compress(stays, axis=1)
+    return order[on_front[is_new][np.cumsum(is_new) - 1] if ties else on_front]
 
 
 def _ranks(values: Floats) -> NDArray[np.intp]:

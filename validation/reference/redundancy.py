@@ -38,6 +38,7 @@ def evaluate(problem: RedundancyProblem, design: Design, limits: Limits) -> dict
     high = _availability(problem, chosen, "high", "low", limits) if intervals else low
     values = {"availability_low": low, "availability_high": high} if intervals else {"availability": low}
     values |= {f"un{name}": 1 - chance for name, chance in zip(values, (high, low), strict=False)} | {"cost": cost}
+    values |= {name: _term_value(problem, chosen, Term(name)) for name in problem.objective_names if name not in values}
     required = Fraction(problem.min_availability or 0)
     if high < LEAST_AVAILABILITY and not _within_noise(high, LEAST_AVAILABILITY):
         raise Infeasible("it can never meet the demand")

@@ -98,8 +98,8 @@ def random_rows(problem: "ScaledProblem", generator: np.random.Generator, count:
     rows, every = np.zeros((count, len(owner)), np.int64), np.arange(count)
     totals, cover = np.zeros((count, problem.subsystems), np.int64), np.zeros((count, problem.subsystems))
     left = np.tile(problem.capacity, (count, 1))
-    # Where cost is the objective a design does not use all that it may: it stops at a random multiple of the demand.
-    enough = generator.uniform(1, 6, (count, 1)) if problem.greatest_loss is not None else 100.0
+    # Where an amount is an objective a design does not use all that it may: it stops at a multiple of the demand.
+    enough = generator.uniform(1, 6, (count, 1)) if min(problem.objective_columns) < problem.resources else 100.0
     for _ in range(1000 * problem.subsystems):
         short = totals < problem.min_counts
         fits = (rows < problem.count_limits) & ((totals < problem.max_counts) & (short | (cover < enough)))[:, owner]

@@ -31,7 +31,6 @@ class CountRules(NamedTuple):
 class RedundancyEncoding(Encoding):
     def __init__(self, kind: "RedundancyKind") -> None:
         problem, scaled = kind.problem, kind.searchable(Limits())  # A run has prepared it under its own limits.
-        self._constraint_excess = kind.constraint_excess
         self._must_work = np.isin(np.arange(scaled.subsystems), list(scaled.diagram.in_series))
         self.rules = _rules(scaled, self._must_work)
         spans = map(slice, self.rules.starts[:-1], self.rules.starts[1:])
@@ -40,7 +39,9 @@ class RedundancyEncoding(Encoding):
         self._required = problem.min_availability
         if self._required is not None:
             # The kind gives no values below the required availability; with a requirement of zero, it gives them all.
-            self._lenient = type(kind)(problem.model_copy(update={"min_availability": 0, "constraints": ()}))
+            self._lenient = type(kind)(
+                problem.model_copy(update={"min_availability": 0, "constraints": (), "objectives": {}})
+            )
 
     def nearest_rows(self, variables: Floats) -> Rows:
         return self.unmixed(nearest_whole(variables, 0, self.highest))
@@ -54,7 +55,7 @@ class RedundancyEncoding(Encoding):
         return rows
 
     def excess(self, rows: Rows) -> Floats:
-        """What is over each budget and constraint, the components too many or too few, and the lack of availability."""
+        """The shares over each budget, the components too many or too few, and the availability that is lacking."""
         starts, least, most, _, usage, budgets, _ = self.rules
         used = rows @ usage
         counts = np.add.reduceat(rows, starts[:-1], axis=1)
@@ -67,7 +68,7 @@ class RedundancyEncoding(Encoding):
             column = names.index("availability_low" if "availability_low" in names else "availability")
             available = np.nan_to_num(self._lenient.evaluate_rows(rows)[:, column])
             excess += np.maximum(float(self._required) - available, 0)
-        return np.asarray(excess + self._constraint_excess(rows))
+        return np.asarray(excess)
 
 
 def _rules(scaled: "ScaledProblem", must_work: Mask) -> CountRules:

@@ -3,7 +3,8 @@
 import functools
 import itertools
 from collections.abc import Iterable, Sequence
-from decimal import Context, Decimal, localcontext
+from decimal import Context, localcontext
+from typing import Any
 
 import numpy as np
 
@@ -71,6 +72,8 @@ def evaluate_rows(problem: ScaledProblem, rows: Ints, names: Sequence[str]) -> F
     columns = {"cost": _costs(problem, rows[allowed])}
     for name, (success, failure) in named_chances(problem, chances).items():
         columns[name] = np.where(success > 0.999, 1 - failure, success)
+    for name in set(names) - columns.keys():
+        columns[name] = rows[allowed] @ np.array([float(version.use(name)) for version in problem.all_versions])
     values[allowed] = np.column_stack([columns[name] for name in names])
     values[allowed[~available_enough(problem, rows[allowed], chances, limits)]] = np.nan
     return values
@@ -136,11 +139,10 @@ def broken_limit(problem: RedundancyProblem, row: Ints) -> str | None:
     return None
 
 
-def exact_use(versions: Sequence[Version], counts: Ints, resource: str | None = None) -> Decimal:
-    """What these counts of the versions use of a resource, by default of the cost."""
+def exact_use(versions: Sequence[Version], counts: Ints, resource: str | None = None) -> Any:
+    """What a row of counts of the versions uses of a resource, by default the cost: a Decimal, or one for each row."""
     with localcontext(Context(prec=500)):  # Enough for the largest quantity beside the last digit of the smallest.
-        pairs = zip(versions, counts.tolist(), strict=True)
-        return sum((version.use(resource) * count for version, count in pairs if count), Decimal(0))
+        return counts.astype(object) @ np.array([version.use(resource) for version in versions])
 
 
 def _costs(problem: ScaledProblem, rows: Ints) -> Floats:

@@ -22,7 +22,7 @@ def why_infeasible(problem: RedundancyProblem, kind_of: Callable[[RedundancyProb
     def optima(**changes: Any) -> list[Assessment] | None:
         """The best designs of a changed instance, or None if that is not valid or not solved in time."""
         try:
-            kind = kind_of(problem.model_copy(update=changes))
+            kind = kind_of(problem.model_copy(update=changes | {"objectives": {}}))
             outcome = kind.solve("auto", limits.part(SECONDS / 2))
         except InputError:
             return None

@@ -11,17 +11,16 @@ import numpy as np
 from mpmodels.core.answers import Assessment, Design, Drawing
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.constraints import Term
-from mpmodels.core.distribution import sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
-from mpmodels.core.limits import Limits
+from mpmodels.core.limits import Limits, uninterrupted
 from mpmodels.core.numbers import Exact
 from mpmodels.core.resources import Resources
 from mpmodels.flow.structure.drawing import structure_drawing
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.redundancy import designs
 from mpmodels.kinds.redundancy.constraints import term_amounts
-from mpmodels.kinds.redundancy.problem import RedundancyProblem, has_intervals
+from mpmodels.kinds.redundancy.problem import RedundancyProblem
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun, Method
 
@@ -58,20 +57,14 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         self.scaled(limits)
 
     @cached_property
-    def _availabilities(self) -> tuple[str, ...]:
-        return tuple(sided_names("availability", has_intervals(self.problem)).values())
-
-    @property
     def objectives(self) -> tuple[Objective, ...]:
-        if self.problem.min_availability is not None:
-            return (Objective("cost", maximise=False),)
-        return tuple(Objective(name, maximise=True) for name in self._availabilities)
+        chances = self.problem.availabilities
+        return tuple(Objective(name, maximise=name in chances) for name in self.problem.objective_names)
 
-    @property
+    @cached_property
     def value_names(self) -> tuple[str, ...]:
-        least_cost = self.problem.min_availability is not None
-        first = ("cost", *self._availabilities) if least_cost else (*self._availabilities, "cost")
-        return (*first, *(f"un{name}" for name in self._availabilities))
+        chances = self.problem.availabilities
+        return tuple(dict.fromkeys([*self.problem.objective_names, *chances, "cost", *(f"un{n}" for n in chances)]))
 
     @property
     def positions(self) -> tuple[str, ...]:
@@ -121,6 +114,12 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         assert design is not None
         return assess(self, self.encode(design), limits, details)
 
+    def assess_many(self, designs: Sequence[Design]) -> list[Assessment]:
+        from mpmodels.kinds.redundancy.assessment import assess_rows
+
+        with uninterrupted():
+            return assess_rows(self, np.array(list(map(self.encode, designs)))) if designs else []
+
     def evaluate_rows(self, rows: Rows) -> Floats:
         from mpmodels.kinds.redundancy.evaluation import evaluate_rows
 
@@ -129,10 +128,12 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
     def methods(self) -> Sequence[Method]:
         # Branch and bound comes first, and so is what `auto` takes. Enumeration refuses the hopeless by itself, once it
         # has counted the ways to fill each subsystem.
-        method = partial(Method, honours_constraints=True)
+        method, usual = partial(Method, honours_constraints=True), self.problem.has_usual_objectives
+        searches = ("labels.search", "structures.search") if usual else ("trade_offs", "trade_offs")
+        unfit = None if usual else "milp finds the greatest availability or the least cost, and no other objectives"
         return [
-            method("branch-and-bound", partial(self._prove, "labels.search", "structures.search"), branches=True),
-            method("milp", partial(self._prove, "programme.series", "programme.structure")),
+            method("branch-and-bound", partial(self._prove, *searches), branches=True),
+            method("milp", partial(self._prove, "programme.series", "programme.structure"), unfit=unfit),
             method("enumeration", partial(self._prove, "enumeration", "enumeration")),
         ]
 
@@ -147,7 +148,9 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         costs = np.array([float(version.use(None)) for version in self.problem.versions])
         prefer = partial(np.dot, costs) if self.problem.min_availability is None else self._cost_and_unavailability
         admits = self.resources.keeps if self.problem.constraints else None
-        return Archive(len(self.objectives), all_ties, prefer=prefer, admits=admits)
+        return Archive(
+            len(self.objectives), all_ties, prefer=prefer if self.problem.has_usual_objectives else None, admits=admits
+        )
 
     def _cost_and_unavailability(self, row: Rows) -> list[float]:
         return self.evaluate_rows(row[None])[0, [0, -1]].tolist()
@@ -163,8 +166,7 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         if design is not None:
             raise InputError("a redundancy design has no model of its own: export without one", place="design")
         problem = self.searchable(limits := Limits()).for_feasibility
-        names = [each.name for each in self.objectives]
-        return exported_model(problem, problem.sides[names.index(objective) if objective else 0], limits)
+        return exported_model(problem, self.problem.objective_names.index(objective) if objective else 0, limits)
 
     def term_value(self, design: Design, term: Term) -> Exact:
         counts = self.encode(design).tolist()

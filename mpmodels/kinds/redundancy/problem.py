@@ -8,7 +8,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from mpmodels.core.constraints import Term, Vocabulary
-from mpmodels.core.distribution import Distribution
+from mpmodels.core.distribution import Distribution, sided_names
 from mpmodels.core.errors import InputError, Location, suggestion
 from mpmodels.core.lifetimes import Lifetime as Lifetime
 from mpmodels.core.lifetimes import TwoStates
@@ -101,7 +101,8 @@ class RedundancyProblem(Problem):
     """The greatest availability within `budget` and `limits` or, with `min_availability`, the least cost.
 
     The subsystems are in series unless there is a `structure`. Without `mixing`, each holds one version only. A
-    component with a lifetime works if it outlives the `mission_time`.
+    component with a lifetime works if it outlives the `mission_time`. `objectives` may name others, such as
+    {"availability": "max", "cost": "min", "weight": "min"}; several give a front.
     """
 
     kind: Literal["redundancy"] = "redundancy"
@@ -113,6 +114,7 @@ class RedundancyProblem(Problem):
     structure: Structure | None = None
     mixing: bool = True
     mission_time: PositiveAmount | None = None
+    objectives: dict[Id, Literal["max", "min"]] = {}
 
     @model_validator(mode="after")
     def _check_versions(self) -> Self:
@@ -122,13 +124,14 @@ class RedundancyProblem(Problem):
                 hint = "; the limit on cost is `budget`" if name == "cost" else suggestion(name, used)
                 raise InputError(f"no version uses this resource{hint}", location=("limits", name))
         constrained = [term.name for each in self.comparisons for term in each.terms if term == Term(term.name)]
-        limited = {name for name in (*self.limits, *constrained) if name in used}
-        has_costs = self.cost_matters or any(version.cost is not None for version in self.versions)
+        limited = {name for name in (*self.limits, *constrained, *self.objectives) if name in used}
+        needs_costs = self.budget is not None or (self.min_availability is not None and not self.objectives)
+        has_costs = needs_costs or any(version.cost is not None for version in self.versions)
         for index, subsystem in enumerate(self.subsystems):
             for position, version in enumerate(subsystem.versions):
                 location = ("subsystems", index, "versions", position)
                 if has_costs and version.cost is None:
-                    why = "the cost is limited or minimised" if self.cost_matters else "other versions have one"
+                    why = "the cost is limited or minimised" if needs_costs else "other versions have one"
                     raise InputError(f"is required, as {why}", location=(*location, "cost"))
                 _refuse_misspelt(limited, version, location)
                 _refuse_incomplete(self, subsystem, version, location)
@@ -140,7 +143,47 @@ class RedundancyProblem(Problem):
             warn("is not used, as no version has a lifetime without repair", location=("mission_time",))
         if self.structure is not None:
             self.structure.require_subsystems([subsystem.id for subsystem in self.subsystems])
+        if self.objectives:
+            self._check_objectives()
         return self
+
+    def _check_objectives(self) -> None:
+        known, amounts = self._availabilities_by_name(), self.vocabulary().values
+        for name, direction in self.objectives.items():
+            if name not in known and name not in amounts:
+                raise InputError(f"unknown value{suggestion(name, [*known, *amounts])}", location=("objectives", name))
+            if (direction == "max") != (name in known and name.startswith("availability")):
+                cause = "only an availability can be greatest, and anything else least; `kind: system` takes a profit"
+                raise InputError(cause, location=("objectives", name))
+
+    @property
+    def availabilities(self) -> tuple[str, ...]:
+        """The names of a design's availabilities. With any interval, it has a low and a high one."""
+        distributions = (self.effective_demand, *map(self.performance_of, self.versions))
+        return tuple(sided_names("availability", any(each.is_interval for each in distributions)).values())
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        """The values to optimise. To minimise an unavailability is to maximise an availability."""
+        known = self._availabilities_by_name()
+        names = self.objectives or ["availability" if self.min_availability is None else "cost"]
+        return tuple(dict.fromkeys(each for name in names for each in known.get(name, [name])))
+
+    @property
+    def has_usual_objectives(self) -> bool:
+        """Whether they are what they would be without the key `objectives`."""
+        return not self.objectives or self.objective_names == self.model_copy(update={"objectives": {}}).objective_names
+
+    @property
+    def is_least_cost(self) -> bool:
+        return self.min_availability is not None and self.has_usual_objectives
+
+    def _availabilities_by_name(self) -> dict[str, tuple[str, ...]]:
+        names = self.availabilities
+        known = {"availability": names, "unavailability": names}
+        for name, opposite in zip(names, names[::-1], strict=True):
+            known |= {name: (name,), f"un{name}": (opposite,)}
+        return known
 
     def vocabulary(self) -> Vocabulary:
         options = {subsystem.id: [version.id for version in subsystem.versions] for subsystem in self.subsystems}
@@ -155,10 +198,6 @@ class RedundancyProblem(Problem):
     def versions(self) -> list[Version]:
         """Those of all subsystems in turn, which are the columns of a row of counts."""
         return [version for subsystem in self.subsystems for version in subsystem.versions]
-
-    @property
-    def cost_matters(self) -> bool:
-        return self.budget is not None or self.min_availability is not None
 
     def performance_of(self, version: Version) -> Distribution:
         """The distribution of one running component of `version`, however it was given."""
@@ -178,11 +217,6 @@ class RedundancyProblem(Problem):
     def may_mix(self, subsystem: Subsystem, version: Version) -> bool:
         """Whether components of `version` may share `subsystem` with those of another."""
         return version.standby is None and (self.mixing if subsystem.mixing is None else subsystem.mixing)
-
-
-def has_intervals(problem: RedundancyProblem) -> bool:
-    """Whether any probability is an interval, so that a design has a low and a high availability."""
-    return problem.effective_demand.is_interval or any(problem.performance_of(v).is_interval for v in problem.versions)
 
 
 def _refuse_incomplete(problem: RedundancyProblem, subsystem: Subsystem, version: Version, location: Location) -> None:

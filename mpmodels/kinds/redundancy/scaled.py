@@ -13,7 +13,7 @@ from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.chance import NOISE, Chance
 from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.errors import InputError
-from mpmodels.core.fronts import MOST_LOSS as MOST_LOSS
+from mpmodels.core.fronts import MOST_LOSS
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.core.resources import Resources
@@ -66,6 +66,8 @@ class ScaledProblem:
         self.greatest_loss: float | None = None
         if problem.min_availability is not None:
             self.greatest_loss = Chance.of(Fraction(problem.min_availability)).loss * (1 + NOISE)
+        self.least_cost = problem.is_least_cost
+        if self.least_cost:
             self.sides = self.sides[:1] if problem.min_availability else self.sides[-1:]
         self._scale_resources()
         affordable = np.where(self.use > 0, self.capacity // np.maximum(self.use, 1), UNLIMITED).min(axis=1)
@@ -105,32 +107,45 @@ class ScaledProblem:
         """All resources as one number, in which a typical component counts about 1 for each."""
         return use @ self.size_weights
 
+    def points(self, losses: Floats, use: Ints) -> Floats:
+        """The objectives' losses, from rows of the losses by side and of the uses in units."""
+        return np.hstack([use[:, : self.resources] * np.array(self.units, float), losses])[:, self.objective_columns]
+
     def available_enough(self, losses: Floats) -> Mask:
         """For losses by side (the last axis): whether the design can work, and reaches `min_availability`."""
         works = losses[..., -1] <= MOST_LOSS
         return works if self.greatest_loss is None else works & (losses[..., 0] <= self.greatest_loss)
 
     def _scale_resources(self) -> None:
-        problem = self.problem
-        least_cost = problem.min_availability is not None
-        costs = [v.use(None) if problem.cost_matters else Decimal(0) for v in self.all_versions]
-        columns = [("cost", costs, problem.budget)]
-        columns += [(name, [v.use(name) for v in self.all_versions], most) for name, most in problem.limits.items()]
+        """The resources are the cost, and then those that have a limit or are an objective."""
+        problem, chances = self.problem, self.problem.availabilities
+        # As everywhere, None stands for the cost.
+        objectives = [None if name == "cost" else name for name in problem.objective_names]
+        amounts_to_lessen = [name for name in objectives if name not in chances]
+        ceilings: dict[str | None, Decimal | None] = {None: problem.budget, **problem.limits}
+        ceilings |= {name: None for name in amounts_to_lessen if name not in ceilings}
+        # Where each objective stands in a row of the resources followed by the sides.
+        self.objective_columns = [
+            len(ceilings) + chances.index(name) if name in chances else list(ceilings).index(name)
+            for name in objectives
+        ]
         uses, capacities, units, self.rounded = [], [], [], False
-        for index, (name, amounts, most) in enumerate(columns):
+        for name, most in ceilings.items():
+            matters = most is not None or name in amounts_to_lessen
+            amounts = [version.use(name) if matters else Decimal(0) for version in self.all_versions]
             affordable = [amount for amount in amounts if amount and (most is None or amount <= most)]
             unit = common_unit(affordable)
             if affordable and max(affordable) > unit * _DEAREST:
                 unit, self.rounded = Fraction(max(affordable)) / _DEAREST, True
-                # A cost that is the objective must keep the digits of the tolerance.
-                if min(affordable) < unit * (2**32 if least_cost and index == 0 else 1):
-                    raise too_many_digits(f"the amounts of {name}")
+                # An amount that is an objective must keep the digits of the tolerance.
+                if min(affordable) < unit * (2**32 if name in amounts_to_lessen else 1):
+                    raise too_many_digits(f"the amounts of {name or 'cost'}")
             capacities.append(UNLIMITED if most is None else min(in_units(most, unit), UNLIMITED))
             uses.append([in_units(a, unit) if most is None or a <= most else capacities[-1] + 1 for a in amounts])
             units.append(unit)
-        self.cost_unit = units[0]
+        self.units, self.cost_unit = units, units[0]
         self.use, self.capacity = np.array(uses, dtype=np.int64).T.copy(), np.array(capacities, dtype=np.int64)
-        self.resources = len(columns)
+        self.resources = len(ceilings)
 
     def _add_constraints(self) -> None:
         """Gives each constraint its column, and then all columns their share in a size."""
@@ -164,7 +179,7 @@ class ScaledProblem:
 
     def refuse_endless(self) -> None:
         """A search needs something to limit the count of every version. An evaluation does not."""
-        limited = [*self.problem.limits, *([None] if self.problem.cost_matters else [])]
+        limited = [*self.problem.limits, *([None] if self.least_cost or self.problem.budget is not None else [])]
         for index, subsystem in enumerate(self.problem.subsystems):
             for position, version in enumerate(subsystem.versions):
                 if self._is_endless[self.starts[index] + position] and not any(map(version.use, limited)):
@@ -175,7 +190,7 @@ class ScaledProblem:
     @cached_property
     def count_limits(self) -> Ints:
         """Of each version, the most that an optimal design can hold."""
-        if self.problem.min_availability is None:
+        if not self.least_cost:
             return self.allowed_counts
         useful = np.array([self._useful_count(version) for version in range(len(self.use))])
         return np.minimum(self.allowed_counts, np.maximum(useful, np.repeat(self.min_counts, np.diff(self.starts))))

@@ -111,3 +111,15 @@ def test_an_infeasible_design_gets_its_reason(changes, counts, reason):
 def test_a_stopped_evaluation_is_only_bounded():
     result = mpmodels.evaluate(single({0: 0.1, 1: 0.9}), [2], time_limit=0)
     assert (result.status, result.bounds["availability"]) == ("bounded", (0, 1))
+
+
+def test_the_importance_of_each_subsystem_has_its_closed_form():
+    """In series, a subsystem decides exactly when all the others work. The weakest comes first."""
+    chances = {"pump": 0.9, "valve": 0.8}
+    subsystems = [{"id": name, "versions": [{"reliability": p}]} for name, p in chances.items()]
+    table = mpmodels.evaluate({"kind": "redundancy", "subsystems": subsystems}, [2, 1], details=True).details[
+        "importance"
+    ]
+    assert [row["element"] for row in table] == ["valve", "pump"]
+    assert [row["birnbaum"] for row in table] == pytest.approx([0.99, 0.8])
+    assert table[0]["criticality"] == pytest.approx(0.99 * 0.2 / (1 - 0.99 * 0.8))

@@ -15,24 +15,24 @@ import numpy as np
 from mpmodels.core.answers import Design
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, progress
-from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, smaller_side, to_beat, uncovered
+from mpmodels.kinds.certification import NEGLIGIBLE, SLACK, Uncertifiable, smaller_side, to_beat, uncovered
 from mpmodels.kinds.redundancy.certificate.listing import Limited, Listing, ResourceLimits
 from mpmodels.kinds.redundancy.certificate.passes import Corners, PassResult, forward_pass
-from mpmodels.kinds.redundancy.certificate.tables import BoundTables
+from mpmodels.kinds.redundancy.certificate.tables import ANY_VALUE, BoundTables
 from mpmodels.kinds.redundancy.evaluation import exact_use
 from mpmodels.kinds.redundancy.kind import RedundancyKind
-from mpmodels.kinds.redundancy.problem import has_intervals
 
 _COARSE_CELLS, _FINE_CELLS = 1000, 6000
 _TRIAL_WIDTH = 100  # Partial designs kept in a pass that only looks for caps that are too low.
 _MIXED_ROWS = 5
-_ANY_VALUE = 2.0  # The threshold of a side without a condition: no design's value is as much.
 
 Corner = tuple[Chance | None, ...]  # What a design must beat on each side, or None where anything will do.
 
 
 def write_proof(kind: RedundancyKind, designs: Sequence[Design], limits: Limits) -> dict[str, Any]:
     """The proof that `designs` are the optimum or the front, or if there are none, that no design is feasible."""
+    if kind.problem.objectives:
+        raise Uncertifiable("an instance with the key `objectives` has none")
     resources, corners = _goal(kind, designs)
     listing = Listing(kind.scaled(limits).for_feasibility, resources, designs, limits)
     proof: dict[str, Any] = {"order": [subsystem.id for subsystem in listing.subsystems], "passes": []}
@@ -65,7 +65,7 @@ def _goal(kind: RedundancyKind, designs: Sequence[Design]) -> tuple[ResourceLimi
     resources: ResourceLimits = {name: Fraction(limit) for name, limit in problem.limits.items()}
     if problem.budget is not None:
         resources[None] = Fraction(problem.budget)
-    free = (None,) * has_intervals(problem)
+    free = (None,) * (len(problem.availabilities) - 1)
     can_work = (*free, Chance(NEGLIGIBLE, 1.0))
     if problem.min_availability is not None:
         required = Chance.of(Fraction(problem.min_availability))
@@ -95,7 +95,7 @@ def _by_magnitude(corners: list[Corner], listing: Listing) -> Iterator[Corners]:
         numbers = list(members)
         sides = corners[numbers[0]]
         failures = np.array([side is None or side.failure < 0.5 for side in sides])
-        thresholds = np.array([[smaller_side(c) if c else _ANY_VALUE for c in corners[n]] for n in numbers])
+        thresholds = np.array([[smaller_side(c) if c else ANY_VALUE for c in corners[n]] for n in numbers])
         wanted = [index for index, side in enumerate(sides) if side is not None]
         # In series the chance of working falls as the demand rises, so sums over the first levels are all it takes.
         parts = [*np.tri(levels)[::-1], *([] if listing.diagram.is_series else np.eye(levels)[1:])]

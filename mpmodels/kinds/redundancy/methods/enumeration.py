@@ -79,8 +79,10 @@ def _enumerate(view: ArchiveView, capacity: Ints, run: ExactRun) -> None:
             system = in_structure(problem, (parts.get(index, sure) for index in range(problem.subsystems)))
             success, failure = (np.broadcast_to(each, (len(rows), *problem.demand.shape)) for each in system)
         # The margin keeps whatever rounding could turn into a tie, or lift to the required availability.
-        losses = losses_of(problem, (success, failure)) * (1 - MARGIN * (run.archive.ties or view.least_cost))
-        keep = np.flatnonzero(view.would_improve(losses, use[:, 0], problem.sides))
+        losses = losses_of(problem, (success, failure)) * (
+            1 - MARGIN * (run.archive.ties or problem.greatest_loss is not None)
+        )
+        keep = np.flatnonzero(view.would_improve(losses, use, problem.sides))
         if len(chosen) + 1 < len(stages):
             waiting += [((*chosen, rows[k]), use[k], (success[k], failure[k])) for k in keep[::-1]]
         elif len(keep):

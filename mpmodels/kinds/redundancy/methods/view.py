@@ -24,24 +24,20 @@ class ArchiveView:
 
     def __init__(self, problem: ScaledProblem, archive: Archive, limits: Limits) -> None:
         self.problem, self.archive, self.limits = problem, archive, limits
-        self.least_cost = problem.greatest_loss is not None
+        self.least_cost = problem.least_cost
 
     def offer(self, rows: Ints) -> None:
         """Evaluates the designs afresh, and offers the feasible ones. Raises Stopped."""
         problem, rows = self.problem, rows[within_limits(self.problem, rows)]
         if len(rows):
             losses = losses_of(problem, chances_of(problem, rows, self.limits))
-            points, feasible = self.points(losses, rows @ problem.use[:, 0]), problem.available_enough(losses)
+            points, feasible = problem.points(losses, rows @ problem.use), problem.available_enough(losses)
             self.archive.offer_many(rows[feasible], points[feasible])
 
-    def points(self, losses: Floats, costs: Ints) -> Floats:
-        """The objectives' losses, from the losses by side and the costs in units."""
-        return costs[:, None].astype(float) * float(self.problem.cost_unit) if self.least_cost else losses
-
-    def would_improve(self, losses: Floats, costs: Ints, sides: tuple[int, ...]) -> Mask:
+    def would_improve(self, losses: Floats, use: Ints, sides: tuple[int, ...]) -> Mask:
         """Which of these would be new if only `sides` counted. Ties are new only where all sides count."""
-        columns = [0] if self.least_cost else list(sides)
-        points, new = self.points(losses, costs)[:, columns], self.problem.available_enough(losses)
+        columns = slice(None) if sides == self.problem.sides else list(sides)
+        points, new = self.problem.points(losses, use)[:, columns], self.problem.available_enough(losses)
         for point in self.archive.points[:, columns]:
             new &= ~no_worse(point, points) | (self.wants_ties(sides) & same_point(point, points))
         return new

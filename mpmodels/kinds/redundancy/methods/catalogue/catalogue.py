@@ -132,10 +132,10 @@ class ConfigurationCatalogue:
         losses = losses_of(self.problem, self.chances(choices))
         # Where rounding decides whether a design is available enough, only its fresh evaluation may say so.
         surely, perhaps = (self.problem.available_enough(losses * (1 + sign * MARGIN)) for sign in (1, -1))
-        costs = self.use(choices)[:, 0]
-        order = np.lexsort((losses[:, 0], costs))
+        use = self.use(choices)
+        order = np.lexsort((losses[:, 0], use[:, 0]))
         order = order[surely[order]]
-        best = order[front_indices(view.points(losses, costs)[order], ties=view.archive.ties)]
+        best = order[front_indices(self.problem.points(losses, use)[order], ties=view.archive.ties)]
         designs = self.designs(choices[np.concatenate([best, np.flatnonzero(perhaps & ~surely)])])
         view.offer(designs)
         if self.problem.rounded and not within_limits(self.problem, designs).all():
@@ -147,8 +147,10 @@ class ConfigurationCatalogue:
         choices = choices[self.stand_ins(choices).any(axis=1)]
         if not len(choices):
             return []
-        losses = losses_of(self.problem, self.chances(choices)) * (1 - MARGIN * view.least_cost)
-        better = view.would_improve(losses, self.use(choices)[:, 0], sides)
+        losses = losses_of(self.problem, self.chances(choices)) * (
+            1 - MARGIN * (self.problem.greatest_loss is not None)
+        )
+        better = view.would_improve(losses, self.use(choices), sides)
         return np.flatnonzero(self.stand_ins(choices[better]).any(axis=0)).tolist()
 
     def submit(self, choices: Ints, view: ArchiveView, sides: tuple[int, ...]) -> None:

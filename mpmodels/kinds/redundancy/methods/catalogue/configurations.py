@@ -163,7 +163,7 @@ def _list(
         for resource in range(resources):
             use[resource] -= rules.uses[version, resource]
         version += 1
-    return np.array(counts), np.array(chances), beyond[:stand_ins], visited
+    return np.array(counts, np.int64), np.array(chances, np.float64), beyond[:stand_ins], visited
 
 
 @inlined

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mpmodels.core.arrays import Floats
-from mpmodels.kinds.redundancy.scaled import MOST_LOSS
+from mpmodels.core.fronts import MOST_LOSS
 from mpmodels.search.archive import MARGIN
 
 TINY = np.finfo(float).tiny  # Below this a float has too few digits for a relative margin.

@@ -1,13 +1,14 @@
 """What the programmes share: each subsystem takes one of its configurations."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.models.choices import Choices
-from mpmodels.models.linear import LinearModel, Number
+from mpmodels.models.linear import LinearModel
 
 
 class ConfigurationChoices(Choices):
@@ -25,7 +26,7 @@ class ConfigurationChoices(Choices):
         ids = (subsystem.id for subsystem in self.problem.problem.subsystems)
         super().__init__(LinearModel(""), dict(zip(ids, names, strict=True)), family="filling")
 
-    def use(self, column: int) -> dict[int, Number]:
+    def use(self, column: int) -> dict[int, Any]:
         """Of a resource or a constraint, in whole units. Column 0 is the cost."""
         return self.total([use[:, column].tolist() for use in self.uses])
 

@@ -1,7 +1,5 @@
 """The programme as users get it: with every configuration, if those are not too many, and in the instance's units."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from mpmodels.core.chance import Chance
@@ -21,8 +19,8 @@ MOST_CONFIGURATIONS = 20_000
 BREAKPOINTS = 2.0 ** np.arange(-8, 4)
 
 
-def exported_model(problem: ScaledProblem, side: int, limits: Limits) -> LinearModel:
-    """It minimises one side's unavailability. The description says how. Raises Stopped."""
+def exported_model(problem: ScaledProblem, objective: int, limits: Limits) -> LinearModel:
+    """The model of the objective with that number. Its description says what it is. Raises Stopped."""
     # Counts beyond all use are feasible too. If they have no end, it is enough to list the useful ones.
     may_be_complete = problem.allowed_counts.max() <= MOST_CONFIGURATIONS
     problem = problem.with_every_count() if may_be_complete else problem
@@ -41,10 +39,16 @@ def exported_model(problem: ScaledProblem, side: int, limits: Limits) -> LinearM
         sentence = "It has a binary for each undominated way to fill a subsystem, named by its counts."
         if unfinished:
             sentence += " An 'unlisted' one stands for all larger ways; an optimum that uses one is a bound."
-    goal, remark = _minimise_failure(choices, side, limits)
-    if view.least_cost:
-        choices.model.minimise({v: Fraction(cost) * problem.cost_unit for v, cost in choices.use(0).items()})
-    choices.model.description = f"Minimises {'the cost' if view.least_cost else goal}. {sentence}{remark}"
+    column, names = problem.objective_columns[objective], problem.problem.objective_names
+    if column >= problem.resources:
+        if column > problem.resources and problem.greatest_loss is not None:  # The low side must reach it.
+            _minimise_failure(choices, 0, limits)
+        goal, remark = _minimise_failure(choices, column - problem.resources, limits)
+    else:
+        goal, remark = f"the {names[objective]}", _minimise_failure(choices, problem.sides[0], limits)[1]
+        choices.model.minimise({v: amount * problem.units[column] for v, amount in choices.use(column).items()})
+    remark += " It is one end of the front." * (len(names) > 1)
+    choices.model.description = f"Minimises {goal}. {sentence}{remark}"
     return choices.model
 
 
@@ -74,24 +78,24 @@ def _complete(choices: ConfigurationChoices, catalogue: ConfigurationCatalogue) 
 def _minimise_failure(choices: ConfigurationChoices, side: int, limits: Limits) -> tuple[str, str]:
     """Sets that objective and adds `min_availability`. Returns it in words, and what else users must know."""
     problem, model = choices.problem, choices.model
-    extreme, loss = "" if len(problem.sides) == 1 else ("low ", "high ")[side], problem.greatest_loss
-    goal, remark = f"the {extreme}unavailability", " It is one end of the front." if extreme else ""
+    extreme, loss = "" if len(problem.demand) == 1 else ("low ", "high ")[side], problem.greatest_loss
+    goal = f"the {extreme}unavailability"
     if not all(choices.binaries):
-        return goal, remark
+        return goal, ""
     if problem.diagram.is_series:
         series = SeriesModel(choices, HOPELESS if problem.demand.shape[1] == 1 else BREAKPOINTS[-1])
         exact_at = [np.full(problem.demand.shape, hazard) for hazard in BREAKPOINTS]
         model.minimise(series.shortfall(side, np.inf if loss is None else loss, exact_at), -series.excess(side, 0.0))
         if series.one_level:
-            return f"-log of the {extreme}availability", remark
-        return goal, f"{remark} The unavailability is relaxed to be piecewise linear, so its optimum is a bound."
+            return f"-log of the {extreme}availability", ""
+        return goal, " The unavailability is relaxed to be piecewise linear, so its optimum is a bound."
     terms, levels = unavailability(choices, side, limits)
     model.minimise(terms)
     if loss is not None:
         model.add(terms, high=Chance.from_loss(loss).failure, name="availability")
     if all(rows.is_exact for rows in levels):
-        remark += " A solver holds a chance only to about 1e-7, so where a rarer failure decides, the optimum that it "
+        remark = " A solver holds a chance only to about 1e-7, so where a rarer failure decides, the optimum that it "
         remark += "reports may be only a bound."
     else:
-        remark += " The rows of the structure's diagram would be too many and are relaxed, so its optimum is a bound."
+        remark = " The rows of the structure's diagram would be too many and are relaxed, so its optimum is a bound."
     return goal, remark + ("" if problem.problem.min_availability else " It also admits designs that can never work.")
