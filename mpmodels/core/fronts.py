@@ -87,7 +87,7 @@ def front_indices(losses: ArrayLike, *, ties: bool = False) -> NDArray[np.intp]:
         for column in rest:
             beats &= column[:few, None] <= column
         beats[:, :few] = np.triu(beats[:, :few], 1)
-        stays = ~beats.any(axis=0)
+        stays = ~np.logical_or.reduce(beats)
         on_front[waiting[:few]], stays[:few] = stays[:few], False
         waiting, rest = waiting[stays], rest.compress(stays, axis=1)
     return order[on_front[is_new][np.cumsum(is_new) - 1] if ties else on_front]

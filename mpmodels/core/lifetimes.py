@@ -103,7 +103,7 @@ class Lifetime(Data):
     def _phases(self, mission_time: Decimal) -> float:
         """The mean number of phases that end within the mission."""
         rate = self.shape / Fraction(self.mttf) if self.mttf else Fraction(self.rate or 0)
-        return float(min(rate * Fraction(mission_time), 10**300))
+        return float(min(rate * Fraction(mission_time), Fraction(10**300)))
 
 
 class TwoStates(Data):

@@ -122,7 +122,7 @@ class ScaledProblem:
         # As everywhere, None stands for the cost.
         objectives = [None if name == "cost" else name for name in problem.objective_names]
         amounts_to_lessen = [name for name in objectives if name not in chances]
-        ceilings: dict[str | None, Decimal | None] = {None: problem.budget, **problem.limits}
+        ceilings: dict[str | None, Decimal | None] = dict([(None, problem.budget), *problem.limits.items()])
         ceilings |= {name: None for name in amounts_to_lessen if name not in ceilings}
         # Where each objective stands in a row of the resources followed by the sides.
         self.objective_columns = [
@@ -150,7 +150,7 @@ class ScaledProblem:
     def _add_constraints(self) -> None:
         """Gives each constraint its column, and then all columns their share in a size."""
         amounts = self.constraints.use.T
-        self.may_be_needed = (amounts < 0).any(axis=1)  # The versions of which a constraint may ask for more.
+        self.may_be_needed = amounts.min(axis=1, initial=0) < 0  # The versions of which a constraint may ask for more.
         counts = implied_counts(
             self.constraints, np.where(self.allowed_counts < UNLIMITED, self.allowed_counts, np.inf)
         )

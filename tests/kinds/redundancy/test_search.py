@@ -171,7 +171,7 @@ def test_a_system_that_cannot_fail_is_solved_without_a_warning():
     versions = [{"cost": cost, "performance": 1} for cost in (1000000.01, 2000000)]
     subsystems = [{"versions": versions, "max_count": 3}]
     problem = mpmodels.RedundancyProblem(demand=1, min_availability=0.5, subsystems=subsystems)
-    assert mpmodels.solve(problem).solutions[0].values == {"cost": 1000000.01, "availability": 1}
+    assert mpmodels.solve(problem).solutions[0].values == {"cost": 1000000.01, "availability": 1, "unavailability": 0}
 
 
 @pytest.mark.parametrize(("name", "count"), [("instance.json", 3), ("series-30.json", 8)])

@@ -83,7 +83,7 @@ class System:
             require(allowed, f"{name} may not fill subsystem {subsystem.data['id']} in that way")
             masses, nodes = advance(masses, layer, *subsystem.chances(np.array([counts])))
             parts += [(subsystem.data["id"], *pair) for pair in zip(subsystem.versions, counts, strict=True)]
-        totals = {key: sum(self.use(key, *part) * count for *part, count in parts) for key in (None, *self.limits)}
+        totals = {key: sum(self.use(key, *part[:2]) * part[2] for part in parts) for key in (None, *self.limits)}
         for key, limit in self.limits.items():
             if isinstance(key, int):
                 require(totals[key] <= limit, f"{name} breaks the constraint {self.inequalities[key].text}")
@@ -183,7 +183,7 @@ def _options(system: System, limits: dict[Limited, Fraction], proof: Data) -> tu
         np.array([weighed(partial(system.use, subsystem=each.data["id"], version=v)) for v in each.versions], object)
         for each in system.subsystems
     ]
-    plain = (np.vstack(signed) >= 0).all(axis=0)  # These limit the counts, whatever the other subsystems hold.
+    plain = np.vstack(signed).min(axis=0) >= 0  # These limit the counts, whatever the other subsystems hold.
     offsets = [each.offsets(uses, room, plain) for each, uses in zip(system.subsystems, signed, strict=True)]
     capacities = np.array([whole(max(most, -1), -1, MOST_CAPACITY, "a capacity") for most in room + sum(offsets)])
     require(capacities[-1] >= 0 and min(map(np.min, signed)) >= -MOST_CAPACITY, "a constraint is out of range")

@@ -24,7 +24,7 @@ class CheckedSubsystem:
         for version in data["versions"]:
             only_keys(version, "cost performance max_count resources reliability lifetime mttf mttr standby")
         self.data, self.versions, self.sides, self.worst_states = data, data["versions"], sides, worst_states
-        self.mission_time = instance.get("mission_time")
+        self.mission_time = instance.get("mission_time", 0)
         mixing = data.get("mixing", instance.get("mixing", True))
         self.alone = np.array([not mixing or "standby" in version for version in self.versions])
         # With k, every working component counts as 1 and the demand is k.

@@ -21,7 +21,7 @@ from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
 from mpmodels.systems.search.groups import group_under_best
 
 Limited = str | int | None  # A resource, the number of an inequality of the constraints, or None for the cost.
-ResourceLimits = dict[Limited, Fraction]
+ResourceLimits = dict[str | None, Fraction]
 
 _CAPACITY = 2**36
 _FEW_NUMBERS = 1_000_000  # A subsystem whose configurations take no more numbers than this is listed whole.
@@ -47,7 +47,8 @@ class Listing:
     def __init__(
         self, scaled: ScaledProblem, resources: ResourceLimits, designs: Sequence[Design], limits: Limits
     ) -> None:
-        self.scaled, self.resources, self._designs, self._limits = scaled, dict(resources), designs, limits
+        self.scaled, self._designs, self._limits = scaled, designs, limits
+        self.resources: dict[Limited, Fraction] = dict(resources.items())
         self.problem, self.diagram, self.weights = scaled.problem, scaled.diagram, scaled.demand
         self.subsystems = [self.problem.subsystems[index] for index in self.diagram.order]
         self._caps: list[int | None] = [None] * len(self.subsystems)

@@ -40,4 +40,4 @@ class ConfigurationChoices(Choices):
 
     def options_of(self, choice: Ints) -> list[int]:
         """The options that these rows are, with -1 for a row that is none."""
-        return [next(iter(np.flatnonzero(own == row)), -1) for own, row in zip(self.rows, choice, strict=True)]
+        return [next(iter(np.flatnonzero(own == row).tolist()), -1) for own, row in zip(self.rows, choice, strict=True)]

@@ -58,6 +58,7 @@ class CornerProof:
         self.catalogue, self.view, self.run, self.closed = catalogue, view, run, closed
         self.rows = [subsystem_options(catalogue, index, view).rows[:, 0] for index in range(view.problem.subsystems)]
         self.judged: list[Ints] = []
+        self.corner: tuple[float, ...] = ()  # That of the last solve.
 
     def close_all(self) -> None:
         """Raises Stopped, or ListFurther."""
