@@ -16,8 +16,11 @@ if TYPE_CHECKING:
 
 
 def _evaluation_view(result: Evaluation) -> View:
+    tables = dict(result.details)
+    if all(row.get("low", 0) == row.get("high") for row in tables.get("extreme_distributions", ())):
+        tables.pop("extreme_distributions", None)  # Without intervals it only repeats the instance.
     sheets = [design_sheet(result.design)] if result.design else []
-    sheets += [sheet(name.replace("_", " ").capitalize(), table) for name, table in result.details.items()]
+    sheets += [sheet(name.replace("_", " ").capitalize(), table) for name, table in tables.items()]
     if result.status == "infeasible":
         return View(f"Infeasible: {result.reason}.", sheets)
     if result.status == "bounded":
@@ -65,7 +68,8 @@ def _vectors_view(result: VectorsResult) -> View:
             rows = ({"order": len(members), "parts": ", ".join(members)} for members in sets)
             sheets.append(sheet(f"{title.replace('Vectors', 'Sets')}, likeliest first", rows))
         else:
-            sheets.append(Sheet(title, [" ".join(result.elements)], [[cell_text(v)] for v in result.vectors.tolist()]))
+            rows = [list(map(cell_text, vector)) for vector in result.vectors.tolist()]
+        sheets.append(Sheet(title, result.elements, rows, keys=0))
     return View(f"In all, {found}." if result.complete else f"{stop_text(result)} after {found}.", sheets)
 
 

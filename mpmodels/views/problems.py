@@ -48,7 +48,7 @@ def _cells(data: Mapping[str, Any], tables: dict[str, Table], owner: dict[str, s
     """The values of a mapping as text. Its lists of records go to `tables`, each record after its `owner`'s id."""
     cells: dict[str, str] = {}
     for key, value in data.items():
-        if is_records(value):
+        if is_records(value) and all("id" in record for record in value):
             rows = tables.setdefault(key, [])
             for record in value:
                 named = {"id": str(record["id"])} if "id" in record else {}
@@ -66,6 +66,8 @@ def _text(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key}: {_text(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
+        if len(value) == 2 and isinstance(value[0], Decimal) and value[0] == value[1]:  # An interval of one number.
+            return _text(value[0])
         return f"[{', '.join(map(_text, value))}]"
     if isinstance(value, Decimal):
         return min(shortest(value), str(value).lower(), key=len)

@@ -1,5 +1,6 @@
 """What Python and a notebook show of every result and problem."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -89,3 +90,19 @@ def test_a_probability_that_rounds_to_one_is_told_by_its_complement(values, text
 def test_only_the_whole_is_a_hundred_per_cent():
     """A coverage or a hit rate just under the whole must not read as the whole."""
     assert [percent_text(share) for share in (0.9994, 0.99996, 1.0, 12.0)] == ["99.9%", ">99.9%", "100%", "1,200%"]
+
+
+def test_the_levels_of_a_vector_stand_under_their_elements():
+    """The names are wider than the levels, so a row that is merely joined would drift to the left."""
+    head, _, *rows = repr(mpmodels.minimal_vectors("bridge")).splitlines()[3:]
+    starts = [[word.start() for word in re.finditer(r"\S+", line)] for line in (head, *rows)]
+    assert len(rows) == 3 and all(own == starts[0] for own in starts)
+
+
+def test_a_system_without_intervals_or_costs_shows_neither(tmp_path):
+    """No [0.982, 0.982], no table of extreme distributions, and no picture along an axis of costs that are all 0."""
+    problem = {"kind": "redundancy", "subsystems": [{"versions": [{"reliability": r}]} for r in (0.982, 0.9)]}
+    result = mpmodels.evaluate(problem, [1, 1], details=True)
+    validation.save_result(result, tmp_path / "r.html", problem=problem)
+    page = (tmp_path / "r.html").read_text().partition("<pre>")[0]
+    assert ">0.982<" in page and not any(text in page for text in ("[0.982, 0.982]", "Extreme", "subsystem costs"))

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -81,7 +82,7 @@ def _list_examples(as_json: bool) -> None:
         show(
             View(
                 "Give a name in place of a file, or print one: mpmodels examples NAME",
-                [sheet("Examples", records, ("description",))],
+                [replace(sheet("Examples", records, ("description",)), is_summary=True)],
             )
         )
 

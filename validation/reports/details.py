@@ -39,7 +39,7 @@ def detail_pictures(details: Mapping[str, Table], marks: Marks, subject: str) ->
         yield _importance(table)
     if table := details.get("max_flow_distribution"):
         yield _demand(table, marks.get("max_flow_distribution"))
-    if table := _costed_subsystems(details):
+    if len(table := _costed_subsystems(details)) > 1:
         yield _subsystems(table, subject)
     if table := details.get("cost_distribution"):
         yield _bypass_cost(table, marks.get("cost_distribution"), subject)
@@ -70,7 +70,8 @@ def _share_drawn(drawn: int, total: int, subject: str) -> str:
 def _costed_subsystems(details: Mapping[str, Table]) -> Table:
     """The table of subsystems, if it has the cost and the availability that its pictures show."""
     table = details.get("subsystems", [])
-    return table if table and "cost" in table[0] and any(name.startswith("availability") for name in table[0]) else []
+    has_costs = any(row.get("cost") for row in table)
+    return table if has_costs and any(name.startswith("availability") for name in table[0]) else []
 
 
 def _importance(table: Table) -> Picture:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mpmodels.core.wording import number_text
+from mpmodels.core.wording import complement_of, number_text
 from validation.reports.style import INK, MOST_PANELS, MOST_SERIES, Picture, axis_name, legend, literal, panels, series
 
 if TYPE_CHECKING:
@@ -24,7 +24,9 @@ def setting_pictures(entries: list["Entry"]) -> Iterator[Picture]:
 
 
 def _against(key: str, entries: list["Entry"], has_gaps: bool) -> Picture:
-    names = [name for name in entries[0].bounds if not name.startswith("unreliability")][:MOST_PANELS]
+    names = [name for name in entries[0].bounds if not name.startswith(("unreliability", "unavailability"))][
+        :MOST_PANELS
+    ]
     lines: dict[str, list[Entry]] = {}
     for entry in entries:
         label = ", ".join(f"{other} {number_text(value)}" for other, value in entry.settings.items() if other != key)
@@ -59,9 +61,9 @@ def _against(key: str, entries: list["Entry"], has_gaps: bool) -> Picture:
 
 
 def _best(entries: list["Entry"], key: str, name: str) -> list[tuple[float, float, str]]:
-    """A front has several entries at one setting. Costs are the only values that are minimised."""
+    """A front has several entries at one setting. Of those, the highest probability or the lowest amount."""
     points = [(e.settings[key], value, e.status) for e in entries if (value := e.values.get(name)) is not None]
-    points.sort(key=lambda point: (point[0], -point[1] if name.endswith("cost") else point[1]))
+    points.sort(key=lambda point: (point[0], point[1] if complement_of(name) else -point[1]))
     return list({point[0]: point for point in points}.values())
 
 

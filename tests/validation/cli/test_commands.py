@@ -137,3 +137,8 @@ def test_status_one_is_only_ever_a_verdict(command, monkeypatch, ending):
     """Python and typer would each turn these into the status of a refuted claim."""
     monkeypatch.setattr("mpmodels.evaluate", lambda *_, **__: exec(ending))
     assert command("evaluate bridge").status == 70
+
+
+def test_the_list_of_examples_is_wrapped_even_in_a_pipe(command):
+    """Their descriptions run to 400 characters."""
+    assert max(map(len, command("examples").out.splitlines())) <= 100
