@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from mpmodels.core.answers import Table
+from mpmodels.core.lifetimes import Lifetime
 from mpmodels.core.numbers import shortest
 from mpmodels.core.schema import Problem
 from mpmodels.io.plain import holds_records, is_records
@@ -18,7 +19,10 @@ def problem_view(problem: Problem) -> View:
     """Its sizes and settings in a sentence, and a table for each list of records, the one with most cells first."""
     about = {"format", "kind", "name", "description", "normalized", "constraints"}
     tables: dict[str, Table] = {}
-    settings = _cells(problem.model_dump(by_alias=True, exclude_defaults=True, exclude=about), tables, {})
+    data = problem.model_dump(by_alias=True, exclude_defaults=True, exclude=about)
+    for key, definitions in data.pop("fault_tree", {}).items():
+        tables[key] = [{"id": name, "definition": _text(each)} for name, each in definitions.items()]
+    settings = _cells(data, tables, {})
     facts = [f"{name} {len(records):,}" for name, records in tables.items()]
     facts += [f"{name} {value}" for name, value in settings.items() if len(value) <= _LONGEST_SETTING]
     name = f" {problem.name!r}" if problem.name else ""
@@ -54,6 +58,8 @@ def _cells(data: Mapping[str, Any], tables: dict[str, Table], owner: dict[str, s
                 named = {"id": str(record["id"])} if "id" in record else {}
                 inner = {key.removesuffix("s"): named["id"]} if named else {}
                 rows.append(owner | named | _cells(record, tables, inner))
+        elif key == "lifetime" and isinstance(value, Mapping):
+            cells[key] = Lifetime.model_validate(value).in_words
         elif holds_records(value):
             cells |= {f"{key}.{name}": text for name, text in _cells(value, tables, owner).items()}
         else:

@@ -106,3 +106,10 @@ def test_a_system_without_intervals_or_costs_shows_neither(tmp_path):
     validation.save_result(result, tmp_path / "r.html", problem=problem)
     page = (tmp_path / "r.html").read_text().partition("<pre>")[0]
     assert ">0.982<" in page and not any(text in page for text in ("[0.982, 0.982]", "Extreme", "subsystem costs"))
+
+
+def test_a_lifetime_is_shown_as_the_law_that_was_understood():
+    """A shape beside a rate means Erlang's law, which a reader who meant Weibull's must be able to see."""
+    versions = [{"lifetime": {"rate": 0.01, "shape": 2}}]
+    problem = mpmodels.load({"kind": "redundancy", "mission_time": 9, "subsystems": [{"versions": versions}]})
+    assert "Erlang with 2 phases and rate 0.01" in repr(problem)

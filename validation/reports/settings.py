@@ -52,7 +52,7 @@ def _against(key: str, entries: list["Entry"], has_gaps: bool) -> Picture:
         keys.append((Line2D([], [], linestyle="none", marker="o", color=INK, mfc="white"), "hollow: not proven"))
     if keys:
         legend(figure, keys)
-    caption = f"The best value at each {key}."
+    caption = f"The {'value' if entries[0].status in ('exact', 'bounded') else 'best value'} at each {key}."
     if len(shown) < len(lines):
         caption += f" Of {len(lines)} lines, {len(shown)} are drawn."
     if has_gaps:

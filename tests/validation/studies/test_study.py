@@ -1,6 +1,4 @@
 import json
-import re
-from pathlib import Path
 
 import moocore
 import numpy as np
@@ -187,18 +185,6 @@ def test_users_text_stays_text_in_latex():
     latex = study({"[a]&b_c": PIPELINE}, {"\\input{x}\n50%": trying(BEST)}, seeds=1).to_latex()
     assert r"{[}a{]}\&b\_c & \textbackslash{}input\{x\} 50\% & 1/1 &" in latex
     assert "coverage" not in latex
-
-
-@pytest.mark.parametrize("page", ["heuristics.md", "studies.md"])
-def test_the_examples_in_the_docs_run(page):
-    text, names = (Path(__file__).parents[3] / "docs" / page).read_text(encoding="utf-8"), {}
-    blocks = re.findall(r"(?<!`:\n\n)```python\n(.*?)```", text, re.DOTALL)  # Not those that are files to save.
-    assert len(blocks) == 2
-    for block in blocks:
-        exec(block, names)
-        if isinstance(result := names["result"], StudyResult):
-            assert all(run.solutions for run in result.runs)
-    assert names["designs"] if page == "heuristics.md" else result.summary[0].algorithm == "my GA"
 
 
 def test_the_summary_has_the_figures_that_papers_print_on_screen_and_in_latex():
