@@ -18,7 +18,17 @@ from mpmodels.core.results import Result, ResultRecord
 NAVIGATION = {
     "Start": ["self", "tutorial", "notebooks/researcher", "notebooks/referee", "guarantees", "glossary"],
     "Kinds of problem": ["kinds/flow", "kinds/redundancy", "kinds/reliability-redundancy", "kinds/*"],
-    "Guides": ["files", "reports", "heuristics", "studies", "reproduction", "long-proofs", "certificates"],
+    "Guides": [
+        "files",
+        "constraints",
+        "models",
+        "reports",
+        "heuristics",
+        "studies",
+        "reproduction",
+        "long-proofs",
+        "certificates",
+    ],
     "Reference": ["commands", "api", "reference", "*", "benchmarks", "references"],
     "Inside": ["sweep", "boxes", "vectors", "architecture", "contributing"],
 }
