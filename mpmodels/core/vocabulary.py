@@ -31,7 +31,7 @@ _WORDS = {
     "to": "target tgt sink head end ending destination dest dst term terminal final downstream",
     "edge": "edges arc arcs link links branch branches",
     "node": "nodes vertex vertices bus point site city station",
-    "sum": "total σ check checksum",
+    "sum": "total σ σp check checksum",
     "lambda": "λ",
     "beta": "β",
     "eta": "η",
@@ -77,9 +77,11 @@ _AGAINST = {
 TURNING = frozenset({"failure", "unreliability", "not", "cumulative", *_LAWS})
 
 _TERM_OF = {word: term for term, words in _WORDS.items() for word in (term, *words.split())}
-_KNOWN = {*_TERM_OF, *re.findall(r"[a-z]{2,}", " ".join([*_PHRASES, *_PHRASES.values()]))} - {"", "at", "is"}
-_PIECE = "|".join(sorted(_KNOWN, key=lambda word: (-len(word), word)))
-_RUN_TOGETHER = rf"({_PIECE}|[rn])({_PIECE}|[rn])({_PIECE})?"
+# The words that may be run together, as in `leadtime`: those above, and those of the other keys and records.
+_KNOWN = {*_TERM_OF, *re.findall(r"[a-z]+", " ".join([*_PHRASES, *_PHRASES.values()]))} - {"", "at", "is"}
+_KNOWN |= {"error", "directed", "mixing", "standby", "reach", "load", "unload", "transport", "weight"}
+_KNOWN |= {"line", "facility", "commodity", "demand", "subsystem", "stage", "component", "element", "part"}
+_KNOWN |= {"version", "type", "choice", "alternative", "option", "model"}
 
 
 def words_in(name: object) -> list[str]:
@@ -88,9 +90,19 @@ def words_in(name: object) -> list[str]:
     text = re.sub(r"(?<![\w.])1 ?[-−–] ?(?=[^\W\d])", "not ", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text))
     words: list[str] = []
     for word in re.findall(r"[^\W\d_]+|\d+", text.casefold()):
-        pieces = word not in _KNOWN and re.fullmatch(_RUN_TOGETHER, word)
-        words += filter(None, pieces.groups()) if pieces else [word]
+        pieces = _pieces(word) if len(word) < 60 else None
+        # Single letters make too many words by chance: `pp` is no probability.
+        words += pieces if pieces and sum(len(piece) == 1 for piece in pieces) < 2 else [word]
     return words
+
+
+@functools.lru_cache(maxsize=4096)
+def _pieces(word: str) -> tuple[str, ...] | None:
+    """The known words that make up `word`, the longest first, or None if there are none."""
+    if word in _KNOWN:
+        return (word,)
+    ends = (end for end in range(len(word) - 1, 0, -1) if word[:end] in _KNOWN)
+    return next(((word[:end], *rest) for end in ends if (rest := _pieces(word[end:]))), None)
 
 
 @functools.lru_cache(maxsize=4096)

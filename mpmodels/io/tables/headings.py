@@ -27,7 +27,8 @@ _DIMENSIONS = {
 }
 _MEASURE = "|".join([*_DIMENSIONS.values(), "[$€£¥]|usd|eur|rmb|units?"])
 _UNIT = rf"(?:(?:in |per |(?:1|f|failures) ?/ ?|failures per |/ ?)?(?:{_MEASURE}|min)(?![a-z])(?:\^?-1)? ?)++"
-_LAST_UNIT = re.compile(rf"(?:\sin\s|\sper\s|[\s_/,]|(?<=\d))({_MEASURE})$", re.IGNORECASE)
+# After a level, `lb` is its lower bound.
+_LAST_UNIT = re.compile(rf"(?:\sin\s|\sper\s|[\s_/,]|(?<=\d))(?!(?<=\d[ _])lb$)({_MEASURE})$", re.IGNORECASE)
 # Brackets that hold a comparison or numbers, as in P(x=0) and R(1,2), are part of the name.
 _BRACKETS = re.compile(r"\s*[(\[](?![\d.,\s]+[)\]])([^()\[\]=<>≤≥]*)[)\]]")
 # By how many places each scale moves the decimal point. The first five can be read in only one way.

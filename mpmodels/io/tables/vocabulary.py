@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from mpmodels.core.vocabulary import Terms, phrases_for, terms_of
+from mpmodels.core.vocabulary import TURNING, Terms, phrases_for, terms_of
 from mpmodels.io.shapes import Field, Form, Shape, singular
 from mpmodels.io.tables.headings import heading_key, taken_apart, without_brackets
 from mpmodels.io.tables.rows import Cell
@@ -216,9 +216,10 @@ class Vocabulary:
         if not self.distribution or not match or match[1] == "." or "not" in terms_of(heading):
             return None
         terms = terms_of(f"{match[1]} {match[3]}")
-        # A lone letter is a level's name only in a probability or an equation: `c1` may be anything.
-        if "=" in heading or "probability" in terms:
-            terms = frozenset(term for term in terms if not re.fullmatch("[a-pr-z][ij]?", term))
+        if re.fullmatch(r"\w+ ?[(\[{].*= ?", match[1]) and "probability" in terms:  # As in P(flow = 2).
+            terms = terms_of(f"p {match[3]}") | (terms & TURNING)
+        elif "=" in heading or "probability" in terms:  # Elsewhere, as in `c1`, a lone letter may be anything.
+            terms = frozenset(term for term in terms if not re.fullmatch("[xcwgk]i?|i", term))
         if not terms - {"min", "max"} <= {"probability", "capacity", "level", "distribution", "pmf"}:
             return None
         part: Part = "low" if "min" in terms else "high" if "max" in terms else "probability"

@@ -77,7 +77,7 @@ def test_the_common_tables_of_edges(write, said, key, text, states):
 
 
 def test_the_quantities_of_edges_and_nodes(write):
-    edges = write("e.csv", "from,to,p,Unit cost,Error rate,Distance\n,,,$,(%),m\ns,t,0.9,3,2,7\n")
+    edges = write("e.csv", "from,to,p,Unitcost,errorrate,Distance\n,,,$,(%),m\ns,t,0.9,3,2,7\n")
     network = flow(edges=edges, nodes=write("n.csv", "Node,Availability,cost,error_rate\nt,0.5,4,1%\n")).network
     edge = {"from": "s", "to": "t", "reliability": 0.9, "unit_cost": 3, "error_rate": 0.02, "length": 7}
     node = {"id": "t", "reliability": 0.5, "unit_cost": 4, "error_rate": 0.01}

@@ -72,6 +72,7 @@ def test_every_layout(write, layout):
         'cost,0,3\n1,"[0.01, 0.05]","[0.9,0.99]"\n',
         'cost;0;3\n1;"[0,01; 0,05]";0,9–0,99\n',
         "cost,0,3\n1,1e-2-5e-2,90%..99%\n",
+        "cost,0_lb,0_ub,3 lb,3 ub\n1,0.01,0.05,0.9,0.99\n",
         "cost,0 low,0 high,p3_low,p3_high\n1,0.01,0.05,0.9,0.99\n",
         "id,cost,level,low,high\n1,1,0,0.01,0.05\n1,1,3,0.9,0.99\n",
     ],
