@@ -160,15 +160,12 @@ def test_values_of_the_wrong_type_give_only_our_error(name):
 
 def test_the_manuals_examples_load(write):
     page = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
-    edges, network, _, instance, wide, long, parts, _, _ = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    edges, network, _, parts, _, _ = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
     write("edges.csv", edges)
     assert load(write("network.yaml", network)).network.capacities[0].levels == (0, 3)
-    flow = load(write("a.yaml", instance))
-    assert flow.network.edges[1].capacity.is_interval
-    base = load("lines-6").model_dump(by_alias=True)
-    assert load(base | {"lines": write("a.csv", wide)}).lines[:1] == load(base | {"lines": write("b.csv", long)}).lines
     redundancy = load({"kind": "redundancy", "demand": 100, "budget": 5, "subsystems": write("c.csv", parts)})
-    assert [(s.max_count, len(s.versions)) for s in redundancy.subsystems] == [(4, 2), (None, 1)]
+    assert [(s.max_count, len(s.versions)) for s in redundancy.subsystems] == [(4, 2), (2, 1)]
+    assert not redundancy.warnings
 
 
 def test_a_path_in_place_of_the_network_is_told_where_it_belongs():
