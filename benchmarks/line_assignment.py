@@ -91,6 +91,18 @@ def against_nsga3(cases: Sequence[tuple[str, mpmodels.Problem, float]]) -> Itera
         yield [name, seconds, results[0].seconds, *map(len, points), f"{volumes[0] / volumes[1]:.3f}"]
 
 
+RULES = ["a1[12] + a3[15] <= 1", "a2[5] + a4[5] + a5[5] == 1", "a4[3] <= a5[1] + a5[2]"]
+
+
+def cost_of_constraints() -> str:
+    def seconds(**changes: object) -> float:
+        problem = mpmodels.load("lines-20")
+        return harness.timed(lambda: mpmodels.solve(problem.replace(**changes), workers=1), repeats=3)[0]
+
+    ratio = seconds(constraints=RULES) / seconds()
+    return f"With three constraints, lines-20 takes {ratio:.2g} times as long; the target is at most 5."
+
+
 def evaluations_a_second(count: int) -> float:
     problem = mpmodels.load("lines-20")
     designs = np.random.default_rng(0).permuted(np.tile(np.arange(1, 21), (count, 1)), axis=1)[:, :5]
@@ -127,6 +139,7 @@ if __name__ == "__main__":
             ["instance", "time limit", "seconds", "points", "points of nsga3", "ratio of hypervolumes"],
             against_nsga3(stopped),
         ),
+        cost_of_constraints(),
         f"`evaluate_many` takes {evaluations_a_second(200_000):,.0f} designs of lines-20 a second. "
         + one_design_of_polska(),
     ]

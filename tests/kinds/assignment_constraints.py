@@ -1,4 +1,4 @@
-"""Random constraints for the kinds that place distinct options, and the test that a design solves a model."""
+"""Random constraints and costs for the kinds that place distinct options, and the test that a design solves a model."""
 
 import functools
 import random
@@ -56,6 +56,17 @@ def constrained(problem, seed):
         side = Fraction(round(side * 10**18), 10**18) if abs(side) <= 10**18 else 10**18
         texts.append(written(terms, draw.choice(["<=", "<=", ">=", "=="]), side))
     return problem.replace(constraints=texts)
+
+
+def with_wide_costs(problem, seed):
+    """Costs from 1 to 1e9 in one instance, and a budget that one random design spends exactly."""
+    draw = random.Random(seed)
+    pools = {name: getattr(problem, name) for name in ("lines", "facilities") if hasattr(problem, name)}
+    problem = problem.replace(
+        **{name: [each.replace(cost=round(10 ** draw.uniform(0, 9))) for each in pool] for name, pool in pools.items()}
+    )
+    kind = kinds.of(problem)
+    return problem.replace(budget=value_in(kind, kind.random_rows(np.random.default_rng(seed), 1)[0])(Term("cost")))
 
 
 def solves(model, design):

@@ -9,7 +9,7 @@ import heuristics
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.limits import Limits
-from tests.kinds.assignment_constraints import constrained, solves
+from tests.kinds.assignment_constraints import constrained, solves, with_wide_costs
 from tests.kinds.component_allocation.instances import awkward, every_design
 from tests.kinds.component_allocation.test_solving import assert_solves, each_tree, unaided  # noqa: F401
 from validation import reference
@@ -32,6 +32,12 @@ def test_the_search_finds_the_best_design_that_keeps_the_constraints():
 def test_the_cross_checks_find_it_too(method):
     for seed in range(20):
         assert_solves(ruled(seed), method)
+
+
+def test_the_programme_loses_no_design_where_costs_run_from_one_to_a_billion():
+    """In the last two instances every failure rounds to 1, and only the chances of success tell designs apart."""
+    for seed in (*range(8), 47, 135):
+        assert_solves(with_wide_costs(awkward(seed, most_edges=4), seed), "milp")
 
 
 @pytest.mark.parametrize(("method", "most"), [("branch-and-bound", 100), ("enumeration", 100), ("milp", 2)])

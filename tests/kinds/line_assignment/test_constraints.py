@@ -9,7 +9,7 @@ import mpmodels
 from mpmodels import kinds
 from mpmodels.core.fronts import front_indices
 from mpmodels.kinds.line_assignment.methods import branch_and_bound
-from tests.kinds.assignment_constraints import constrained, solves
+from tests.kinds.assignment_constraints import constrained, solves, with_wide_costs
 from tests.kinds.line_assignment.instances import awkward, bridge, crowded, every_design, extreme, losses
 from tests.kinds.line_assignment.test_mesh import no_diagram
 from tests.kinds.line_assignment.test_search import (
@@ -53,6 +53,12 @@ def test_pruning_loses_no_point_and_no_tie_under_constraints(seed, monkeypatch):
 def test_the_solvers_find_the_front_under_constraints(seed):
     problem = constrained(awkward(seed), seed)
     assert_same_front(problem, ("milp", "cpsat")[seed % 2], enumerated_front(problem))
+
+
+@pytest.mark.usefixtures("without_local_search")
+@pytest.mark.parametrize("seed", range(8))
+def test_the_solvers_lose_no_design_where_costs_run_from_one_to_a_billion(seed):
+    assert_front_to_the_tolerance(with_wide_costs(awkward(seed), seed), ("milp", "cpsat")[seed % 2])
 
 
 def test_a_design_that_breaks_a_constraint_is_told_so_and_has_no_vectors():

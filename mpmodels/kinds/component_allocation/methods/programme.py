@@ -68,7 +68,9 @@ def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
         if (best := Chance.from_loss(archive.loss).failure / scale) < 1:
             model.add({rows.variable: 1}, high=best + NOISE)
         rows.refine(row)
-        return chance.failure / scale if chance is not None and chance.loss < math.inf else math.inf
+        # Where success is the rarer, a tolerance on the failure would hide its digits. No bound may then close the
+        # proof, which goes on until every design is cut off.
+        return chance.failure / scale if chance is not None and chance.loss <= 1 else math.inf
 
     def judge(values: Floats) -> float:
         share = cut_off(choices.chosen(values))
