@@ -7,11 +7,14 @@ from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
+from mpmodels.core.answers import Sampling
 from mpmodels.core.arrays import Floats
-from mpmodels.core.chance import Chance
+from mpmodels.core.chance import UNKNOWN, Chance
+from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.memory import MEGABYTE
-from mpmodels.flow.blocks import Block, as_block
+from mpmodels.flow.blocks import Block, BlockTest, as_block
+from mpmodels.flow.sampling import Estimate, draw_states, estimate
 
 T = TypeVar("T")
 UNION_METHODS = ("rsdp", "decomposition", "inclusion-exclusion")
@@ -58,6 +61,19 @@ class Requirement(ABC):
                 raise Stopped
             given.success[place], given.failure[place] = chance.success, chance.failure
         return given
+
+    def test(self, limits: Limits) -> BlockTest:
+        """The exact test of many states, for sampling them."""
+        raise InputError("monte-carlo cannot honour what was added to the model: use auto", place="method")
+
+    def estimate(self, table: Floats, sampling: Sampling, limits: Limits) -> tuple[Chance, Estimate]:
+        """What is certain of the chance, and its estimate. By default all states are sampled."""
+        works = self.test(limits)
+
+        def trial(generator: np.random.Generator, count: int, _: Limits) -> tuple[int, int]:
+            return count - int(works(draw_states(generator, np.broadcast_to(table, (count, *table.shape)))).sum()), 0
+
+        return UNKNOWN, estimate(UNKNOWN, trial, sampling, limits)
 
     def counts(self, cuts: bool, limits: Limits) -> Iterator[int]:
         """Numbers that add up to the count of vectors, so that a stopped run has counted something. Raises Stopped."""

@@ -5,10 +5,11 @@ from itertools import accumulate, islice
 
 import numpy as np
 
-from mpmodels.core.arrays import Floats
+from mpmodels.core.arrays import Floats, Mask
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits
-from mpmodels.flow.blocks import INDEX, Block
+from mpmodels.flow.blocks import INDEX, Block, BlockTest
+from mpmodels.flow.feasibility import block_test
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.model import SystemModel
 from mpmodels.flow.requirement import Importance, Requirement, sharing_time
@@ -55,6 +56,16 @@ class SingleDemand(Requirement):
 
         given = dict(zip(self._own.tolist(), rows, strict=True))
         return brute_force(self.graph, [given.get(element, [1.0]) for element in range(len(self.graph.levels))], limits)
+
+    def test(self, limits: Limits) -> BlockTest:
+        works = block_test(system_of(self.graph), limits)
+
+        def with_added_edges(states: Block) -> Mask:
+            whole = np.zeros((len(states), len(self.graph.levels)), INDEX)
+            whole[:, self._own] = states
+            return works(whole)
+
+        return with_added_edges
 
     def importance(self, table: Floats, limits: Limits) -> Importance:
         from mpmodels.flow.sweep.evaluation import importance

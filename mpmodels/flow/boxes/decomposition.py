@@ -4,7 +4,7 @@ The boxes are disjoint, so the working, the failing and the undecided mass are e
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.limits import Limits, Stopped, progress
-from mpmodels.flow.blocks import INDEX
+from mpmodels.flow.blocks import INDEX, BlockTest
 from mpmodels.flow.boxes.search import Boxes, FlowSearch, Split, box_masses
 from mpmodels.flow.boxes.table import NEVER
 from mpmodels.flow.requirement import with_a_moment
@@ -24,6 +24,7 @@ _FIRST_BOXES = 200  # So many are split whatever the limits say: some bounds are
 _TASK_BOXES, _ROUND_BOXES = 2048, 16384
 _STEPS = 16384  # For the first search of a box. Each further search gets 8 times more, and waits accordingly.
 _STEPS_A_BOX = 200  # A box that is easy to decide takes about as long as so many steps.
+_MOST_SEARCHES = 12  # No search takes so many steps: what still waits then has run out of paths.
 _MOST_BYTES = 1 << 30
 
 
@@ -42,7 +43,7 @@ class BoxQueue:
     """
 
     def __init__(self, search: FlowSearch, tables: Floats, limits: Limits) -> None:
-        self._search, self._tables, self._limits = search, tables, limits
+        self.search, self._tables, self._limits = search, tables, limits
         self._guide = tables.mean(axis=0)
         self._piles: defaultdict[int, list[Pile]] = defaultdict(list)  # By the binary exponent of their priority.
         self._room = min(_MOST_BYTES, limits.bytes_left // 2)
@@ -50,6 +51,7 @@ class BoxQueue:
         self.searched = self.effort = 0  # In boxes. To the effort, a search that runs out of steps adds its steps too.
         possible = self._guide > 0
         root = np.array([[possible.argmax(axis=1), possible.shape[1] - 1 - possible[:, ::-1].argmax(axis=1)]], INDEX)
+        self._root = root
         self._add(self._piled(root, 0))
 
     @property
@@ -59,6 +61,10 @@ class BoxQueue:
     def chances(self) -> list[Chance]:
         undecided = sum((pile.mass for piles in self._piles.values() for pile in piles), self._given_up)
         return [Chance(*masses) for masses in np.column_stack([self._success, self._failure, undecided]).tolist()]
+
+    def waiting(self) -> Boxes:
+        """The undecided boxes, but for those that were given up."""
+        return np.concatenate([self._root[:0], *(pile.boxes for piles in self._piles.values() for pile in piles)])
 
     def is_exact(self) -> bool:
         """Summing all piles takes time, so the likeliest is asked first."""
@@ -87,7 +93,7 @@ class BoxQueue:
                     return
 
     def _run(self, boxes: Boxes, searches: int, limits: Limits) -> tuple[Split, list[tuple[int, Pile]], list[Floats]]:
-        split = self._search.split(boxes, self._guide, min(_STEPS << 3 * searches, NEVER), limits)
+        split = self.search.split(boxes, self._guide, min(_STEPS << 3 * searches, NEVER), limits)
         piles = self._piled(split.remaining, 0) + self._piled(split.unfinished, searches + 1)
         return split, piles, [box_masses(own, self._tables).sum(axis=1) for own in (split.working, split.failing)]
 
@@ -103,6 +109,9 @@ class BoxQueue:
 
     def _add(self, piles: list[tuple[int, Pile]]) -> None:
         for priority, pile in piles:
+            if pile.searches > _MOST_SEARCHES:
+                self._given_up += pile.mass
+                continue
             self._piles[priority].append(pile)
             self._room -= pile.boxes.nbytes
         while self._room < 0 and len(self._piles) > 1:
@@ -130,20 +139,36 @@ class BoxQueue:
         ]
 
 
-def system_chances(system: FlowSystem, tables: ArrayLike, limits: Limits, most_boxes: float = np.inf) -> list[Chance]:
-    """The chance that the system works under each of the tables [table, element, level index], from one pass.
-
-    The demands list their paths. A limit, or the effort of about `most_boxes` boxes, leaves some mass undecided.
-    """
-    tables, preparing = np.ascontiguousarray(tables, np.float64), with_a_moment(limits, 0.5)
+def decomposed(
+    system: FlowSystem, tables: ArrayLike, limits: Limits, most_boxes: float, surely_fails: BlockTest | None
+) -> BoxQueue | None:
+    """The queue once its chances are exact, or a limit or the effort is reached. None if it could not even start."""
+    preparing = with_a_moment(limits, 0.5)
     try:
-        queue = BoxQueue(FlowSearch(system, preparing), tables, limits)
+        queue = BoxQueue(FlowSearch(system, preparing, surely_fails), np.ascontiguousarray(tables, np.float64), limits)
     except Stopped:
         limits.stop(preparing.reason or "time-limit")
-        return [UNKNOWN] * len(tables)
+        return None
     for _ in queue.rounds():
         if queue.effort >= most_boxes or queue.is_exact():
             break
+    return queue
+
+
+def system_chances(
+    system: FlowSystem,
+    tables: Sequence[Floats] | Floats,
+    limits: Limits,
+    most_boxes: float = np.inf,
+    surely_fails: BlockTest | None = None,
+) -> list[Chance]:
+    """The chance that the system works under each of the tables [table, element, level index], from one pass.
+
+    The demands list their paths: all, unless there is a test `surely_fails`. A limit, or the effort of about
+    `most_boxes` boxes, leaves some mass undecided.
+    """
+    if (queue := decomposed(system, tables, limits, most_boxes, surely_fails)) is None:
+        return [UNKNOWN] * len(tables)
     if queue.is_empty and not queue.is_exact():
         limits.stop("memory-limit")
     return queue.chances()

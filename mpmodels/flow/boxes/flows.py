@@ -11,12 +11,14 @@ import numpy as np
 from mpmodels.core.arrays import Flag, Ints
 from mpmodels.core.kernels import borrowing, inlined, must_stop
 from mpmodels.flow.boxes.candidates import FEW_PATHS, gather, has_small_cut
+from mpmodels.flow.boxes.rerouting import reroute
 from mpmodels.flow.boxes.table import DOWN, NEVER, UP, PathTable
-from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace
+from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, clear_flow, send, time_of
 
 FIRST_STEPS = 1500  # Of the first attempt, which has few paths.
 SHARES = 24  # Of a search's steps, one such share goes to a later demand under any one flow of the earlier demands.
 FURTHER_STEPS = 120  # Spent on a cheaper pivot, once there is one.
+STEPS_A_PATH, STEPS_A_ROUND, MOST_ROUNDS = 64, 512, 2000  # Rerouting gets more paths and rounds with more steps.
 LEAST_GAIN = 0.5  # In price. A flow is not followed for less.
 
 
@@ -40,6 +42,12 @@ def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int
 
 @inlined
 def _with_all_paths(table: PathTable, work: Workspace, has_all: bool, steps: int, flag: Flag) -> int:
+    if table.may_reroute:
+        has_all = has_all or gather(table, work, FEW_PATHS + steps // STEPS_A_PATH)
+        pieces = reroute(table, work, min(steps // STEPS_A_ROUND, MOST_ROUNDS), flag)
+        if pieces and _keeps_budgets(table, work, UP) and _price_of_trial(table, work, pieces) < np.inf:
+            _keep_trial(work)
+            return WORKS
     if not has_all:
         gather(table, work, np.int64(NEVER))
     # Each demand is first tried alone. A search of all would find out again, for each flow of the earlier demands,
@@ -83,7 +91,7 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
     The search stands at the candidate `position` of the demand whose `turn` it is, which has `left` pieces to place.
     Each round of the loop takes a step there, moves on to the next candidate, or takes the last step back.
     """
-    _clear_flow(work)
+    clear_flow(work)
     outcome, best, price, depth = FAILS, np.inf, 0.0, 0
     turn, (position, left), most = first, _start_of(table, work, first), NEVER
     # A demand that does not fit soon is probably blocked by the earlier ones, and moving those is quicker than proving
@@ -129,16 +137,8 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
         depth -= 1
         turn, position, most = work.step_turn[depth], work.step_position[depth], work.step_pieces[depth] - 1
         left, price = work.step_left[depth], work.step_price[depth]
-        _send(table, work, work.candidates[position], -work.step_pieces[depth])
+        send(table, work, work.candidates[position], -work.step_pieces[depth])
     return WORKS if outcome == WORKS else UNFINISHED
-
-
-@inlined
-def _clear_flow(work: Workspace) -> None:
-    for element in range(len(work.load)):
-        work.load[element] = 0
-    for budget in range(work.spent.shape[1]):
-        work.spent[DOWN, budget] = work.spent[UP, budget] = 0
 
 
 @inlined
@@ -178,18 +178,8 @@ def _take_step(
             np.uint64(work.load[element] + amount >> work.shift),
         )
         added += work.load_price[element, after] - work.load_price[element, before]
-    _send(table, work, path, pieces)
+    send(table, work, path, pieces)
     return added
-
-
-@inlined
-def _send(table: PathTable, work: Workspace, path: int, pieces: int) -> None:
-    amount = pieces * table.need[path]
-    for member in range(table.first_member[path], table.first_member[path + 1]):
-        work.load[table.members[member]] += amount
-    for budget in range(len(table.allowed)):
-        work.spent[DOWN, budget] += pieces * table.charges[DOWN, budget, path]
-        work.spent[UP, budget] += pieces * table.charges[UP, budget, path]
 
 
 @inlined
@@ -233,10 +223,8 @@ def _is_on_time(table: PathTable, work: Workspace, depth: int) -> bool:
     """Whether the last step has left on time the paths that are always timed, and those of the earlier steps."""
     timed, always, on_time, number = work.timed, len(table.always_timed), True, 0
     while on_time and number < always + depth - 1:
-        time, path = 0, timed[number]
-        for member in range(table.first_member[path], table.first_member[path + 1]):
-            time += work.load[table.members[member]] * work.pace[table.members[member]]
-        on_time = time <= table.deadline[path]
+        path = timed[number]
+        on_time = time_of(table, work, path) <= table.deadline[path]
         if not on_time and number < always:  # A path that was late once is likely to be late again.
             timed[0], timed[number] = path, timed[0]
         number += 1

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.kernels import borrowing, inlined, kernel, must_stop
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.blocks import INDEX, Block
+from mpmodels.flow.blocks import INDEX, Block, BlockTest
 from mpmodels.flow.boxes.flows import find_pivot
 from mpmodels.flow.boxes.table import NEVER, PathTable, path_table
 from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, workspace
@@ -36,14 +36,17 @@ class Split(NamedTuple):
     working: Boxes
     failing: Boxes
     remaining: Boxes  # Smaller boxes that are not yet looked at.
-    unfinished: Boxes  # Given boxes whose search ran out of steps or time.
+    unfinished: Boxes  # Given boxes whose search ran out of steps, time or paths.
 
 
 class FlowSearch:
-    """The compiled search for flows in one system, whose demands list their paths. Threads may share it."""
+    """The compiled search for flows in one system, whose demands list their paths. Threads may share it.
 
-    def __init__(self, system: FlowSystem, limits: Limits) -> None:
-        self.system, self._table = system, path_table(system, limits)
+    If they list only some, finding no flow proves nothing. `split` then lets only a box that `surely_fails` fail.
+    """
+
+    def __init__(self, system: FlowSystem, limits: Limits, surely_fails: BlockTest | None = None) -> None:
+        self.system, self._table, self._surely_fails = system, path_table(system, limits), surely_fails
 
     def split(self, boxes: Boxes, guide: Floats, steps: int, limits: Limits) -> Split:
         """Search each box for about `steps` steps. Pivots avoid what is unlikely under the probabilities `guide`."""
@@ -53,6 +56,8 @@ class FlowSearch:
         remaining = [smaller[: _split(self._table, work, guide, boxes, outcomes, smaller, steps, limits.flag)]]
         for row in np.flatnonzero(outcomes == TOO_CLOSE):
             outcomes[row] = self._split_exactly(boxes[row], remaining, limits)
+        if self._surely_fails and len(rows := np.flatnonzero(outcomes != WORKS)):
+            outcomes[rows] = np.where(self._surely_fails(boxes[rows, UPPER]), FAILS, UNFINISHED)
         working, failing, unfinished = (boxes[outcomes == outcome] for outcome in (WORKS, FAILS, UNFINISHED))
         return Split(working, failing, np.concatenate(remaining), unfinished)
 

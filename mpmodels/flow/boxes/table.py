@@ -23,6 +23,7 @@ Indices = NDArray[np.uint32]  # Unsigned, which spares a kernel the test for an 
 DOWN, UP = 0, 1
 NEVER = 2**62  # More than any sum of times, loads or charges.
 _ROOM = 2**60
+_MANY_PATHS = 500
 _BYTES_AN_ENTRY = 40  # With the copies that building the table makes.
 
 
@@ -47,6 +48,7 @@ class PathTable(NamedTuple):
     first_in_place: Ints  # Into `in_place`, with one more entry.
     in_place: Ints  # The elements of each fixed charge's place.
     works_idle: bool  # Whether the budgets hold without any flow.
+    may_reroute: bool  # Whether several demands have so many paths, and so few pieces, that a local search pays.
     greatest: int  # No load is greater.
 
 
@@ -99,6 +101,7 @@ def path_table(system: FlowSystem, limits: Limits) -> PathTable:
         first_in_place=_whole(accumulate((len(own.place) for own in fixed), initial=0)),
         in_place=_whole(element for own in fixed for element in own.place),
         works_idle=all(budget.is_kept(Fraction(0), [0] * elements) for budget in system.budgets),
+        may_reroute=len(carrying) > 1 and len(paths) > _MANY_PATHS > 10 * sum(demand.pieces for demand in carrying),
         greatest=greatest,
     )
 

@@ -1,11 +1,12 @@
-"""The arrays in which one thread searches for flows, so that its kernels never allocate."""
+"""The arrays in which one thread searches for flows, so that its kernels never allocate, and the flow in them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
-from mpmodels.flow.boxes.table import Indices, PathTable
+from mpmodels.core.kernels import inlined
+from mpmodels.flow.boxes.table import DOWN, UP, Indices, PathTable
 
 # What a search can end in. TOO_CLOSE: the only flows found are within rounding of a limit.
 FAILS, WORKS, UNFINISHED, TOO_CLOSE = 0, 1, 2, 3
@@ -39,6 +40,9 @@ class Workspace(NamedTuple):
     step_pieces: Ints
     step_left: Ints
     step_price: Floats
+    overload_weight: Floats  # For `reroute`: by element, and the next two by piece.
+    delay_weight: Floats
+    delay: Ints
 
 
 def workspace(table: PathTable) -> Workspace:
@@ -64,4 +68,34 @@ def workspace(table: PathTable) -> Workspace:
         spent=whole(2, budgets),
         timed=np.concatenate([table.always_timed, np.zeros(depth, np.uint32)]),
         step_price=np.zeros(depth),
+        overload_weight=np.zeros(elements),
+        delay_weight=np.zeros(depth),
+        delay=whole(depth),
     )
+
+
+@inlined
+def clear_flow(work: Workspace) -> None:
+    for element in range(len(work.load)):
+        work.load[element] = 0
+    for budget in range(work.spent.shape[1]):
+        work.spent[DOWN, budget] = work.spent[UP, budget] = 0
+
+
+@inlined
+def send(table: PathTable, work: Workspace, path: int, pieces: int) -> None:
+    amount = pieces * table.need[path]
+    for member in range(table.first_member[path], table.first_member[path + 1]):
+        work.load[table.members[member]] += amount
+    for budget in range(len(table.allowed)):
+        work.spent[DOWN, budget] += pieces * table.charges[DOWN, budget, path]
+        work.spent[UP, budget] += pieces * table.charges[UP, budget, path]
+
+
+@inlined
+def time_of(table: PathTable, work: Workspace, path: int) -> int:
+    """Under the present loads, at the upper corner, and rounded down."""
+    time = 0
+    for member in range(table.first_member[path], table.first_member[path + 1]):
+        time += work.load[table.members[member]] * work.pace[table.members[member]]
+    return time

@@ -1,23 +1,29 @@
 """Several demands at once, or a demand with limits: whole amounts on listed paths.
 
 Where the paths are too many, the shortest are taken. Flows on those still prove that states work. That states fail is
-then proven by the sweep, for one demand at a time without its limits.
+then proven by maximum flows and the sweep, for one or two demands at a time without their limits.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import combinations, islice
 
+import numpy as np
+
+from mpmodels.core.answers import Sampling
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped, StopReason
-from mpmodels.flow.blocks import Block
-from mpmodels.flow.boxes import FlowSearch, system_chances
-from mpmodels.flow.feasibility import suits_boxes
+from mpmodels.flow.blocks import Block, BlockTest
+from mpmodels.flow.boxes import system_chances
+from mpmodels.flow.boxes.decomposition import decomposed
+from mpmodels.flow.boxes.estimation import sample_open_boxes
+from mpmodels.flow.feasibility import block_test, suits_boxes
 from mpmodels.flow.model import SystemModel
 from mpmodels.flow.named import NamedSystem, most_paths
 from mpmodels.flow.requirement import Requirement, only_success, sharing_time, with_a_moment
+from mpmodels.flow.sampling import Estimate
 from mpmodels.flow.system import FlowSystem
 from mpmodels.flow.unions.states import by_testing_states
 from mpmodels.flow.vectors import system_blocks
@@ -27,6 +33,9 @@ from mpmodels.kinds.flow.problem import limits_given
 from mpmodels.models.linear import LinearModel
 
 _MOST_PATHS = 20_000  # For each demand.
+_SOME_PATHS = 3000  # For each demand, where one has too many anyway. More make each box slower, and decide few more.
+_BOXES_BEFORE_SAMPLING = 5000
+_MOST_PAIRED = 10  # Demands.
 _TRIAL_BOXES = 1_000_000  # Some seconds.
 _PATHS_SHARE, _RELAXATION_SHARE = 0.3, 0.2  # Of the time that is left.
 
@@ -63,18 +72,27 @@ class Conditions(Requirement):
         if shortfall is None:
             found = self._of_large_amounts(system, tables, limits)
         else:
-            found = list(map(only_success, system_chances(system, tables, limits)))
+            found = system_chances(system, tables, limits, surely_fails=self._surely_fails())
             limits.stop(shortfall)
         return [
             chance if chance.exact else tightest(chance, bound) for chance, bound in zip(found, bounds, strict=True)
         ]
 
+    def estimate(self, table: Floats, sampling: Sampling, limits: Limits) -> tuple[Chance, Estimate]:
+        """The work before the sampling is counted, so that the same seed and samples give the same result."""
+        with suppress(Stopped):
+            system, is_partial = self._listed_system(lambda demand: self._routes(demand, limits), limits)
+            surely_fails = self._surely_fails() if is_partial else None
+            if queue := decomposed(system, [table], limits, _BOXES_BEFORE_SAMPLING, surely_fails):
+                return sample_open_boxes(queue, table, sampling, limits)
+        return UNKNOWN, Estimate(Chance(0.0, 1.0), Chance(0.5, 0.5), Chance(1.0, 0.0))
+
     def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
         try:
-            search = FlowSearch(self.system(limits), limits)
+            works = block_test(self.system(limits), limits)
         except Stopped:
             return UNKNOWN
-        return by_testing_states(lambda block: search.works(block, limits), rows, limits)
+        return by_testing_states(works, rows, limits)
 
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         by_arcs = method in ("cpsat", "milp") and self._has_arc_form
@@ -120,21 +138,52 @@ class Conditions(Requirement):
 
     def _system_in_time(self, limits: Limits) -> tuple[FlowSystem, StopReason | None]:
         """The system over the paths that the limits allow, and the reason if those are not all. Raises Stopped."""
+        shares: list[Limits] = []
+
+        def routes(demand: CertainDemand) -> Iterator[Route]:
+            shares.append(with_a_moment(limits.part(_PATHS_SHARE * limits.seconds_left / len(self.demands))))
+            return self._routes_within_reach(demand, shares[-1])
+
+        system, is_partial = self._listed_system(routes, limits)
+        reason = next((share.reason for share in shares if share.reason), None)
+        return system, (reason or "memory-limit") if is_partial else None
+
+    def _listed_system(
+        self, routes_of: Callable[[CertainDemand], Iterator[Route]], limits: Limits
+    ) -> tuple[FlowSystem, bool]:
+        """The system over the routes given until a stop or too many, and whether some are missing. Raises Stopped."""
         if self._system is not None:
-            return self._system, None
+            return self._system, False
         routes: list[list[Route]] = []
-        shortfall: StopReason | None = None
+        is_partial = False
         for demand in self.demands:
-            share = with_a_moment(limits.part(_PATHS_SHARE * limits.seconds_left / len(self.demands)))
             routes.append([])
-            with suppress(Stopped):
-                routes[-1].extend(islice(self._routes_within_reach(demand, share), _MOST_PATHS + 1))
-            shortfall = share.reason or ("memory-limit" if len(routes[-1]) > _MOST_PATHS else shortfall)
+            try:
+                routes[-1].extend(islice(routes_of(demand), _SOME_PATHS if is_partial else _MOST_PATHS + 1))
+            except Stopped:
+                is_partial = True
+            is_partial |= len(routes[-1]) > _MOST_PATHS
+        routes = [own[:_SOME_PATHS] for own in routes] if is_partial else routes
         system = self.network.system(self.demands, routes, with_a_moment(limits, 0.5))
-        if shortfall is None:
-            self._system = system
-            return system, None
-        return system.with_unlisted_paths_timed(self.network.edge_count), shortfall
+        if is_partial:
+            return system.with_unlisted_paths_timed(self.network.edge_count), True
+        self._system = system
+        return system, False
+
+    def _surely_fails(self) -> BlockTest:
+        """Whether a cut is too small for one demand or for two, even if any of their sources may supply any sink."""
+        network = self.network.problem.network
+        groups = [(set(d.sources), set(d.sinks), d.amount) for d in self.demands]
+        ways = (1, -1) if not any(edge.directed for edge in network.edges) else (1,)  # Reversed, a flow loads the same.
+        for one, other in combinations(self.demands if len(self.demands) <= _MOST_PAIRED else (), 2):
+            for sources, sinks in ((other.sources, other.sinks)[::way] for way in ways):
+                groups.append(({*one.sources, *sources}, {*one.sinks, *sinks}, one.amount + other.amount))
+        tests = [
+            single_demand(network, tuple(sorted(sources)), tuple(sorted(sinks)), amount).test(Limits())
+            for sources, sinks, amount in groups
+            if sources.isdisjoint(sinks)
+        ]
+        return lambda states: ~np.all([works(states) for works in tests], axis=0)
 
     def _relaxed(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
         """Upper bounds: where one demand cannot flow even alone and without limits, the whole fails."""

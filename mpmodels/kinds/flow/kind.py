@@ -1,13 +1,16 @@
 """The flow kind: demands on a network whose capacities are given."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from mpmodels.core.answers import Assessment, Design, Drawing, Table, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Sampling, Table, VectorStream
 from mpmodels.core.arrays import Floats
+from mpmodels.core.chance import Chance
 from mpmodels.core.distribution import Distribution, Side, probability_table, sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
@@ -15,6 +18,7 @@ from mpmodels.core.numbers import shortest
 from mpmodels.flow.evaluation import EVALUATION_METHODS, union_method
 from mpmodels.flow.named import NamedSystem
 from mpmodels.flow.requirement import Requirement, mixture, sharing_time
+from mpmodels.flow.sampling import Estimate
 from mpmodels.flow.streams import stream_of, whole_demands
 from mpmodels.flow.vectors import VECTOR_METHODS
 from mpmodels.kinds.flow.network import certain_demands, single_demand, with_declared_levels
@@ -23,9 +27,11 @@ from mpmodels.kinds.flow.problem import FlowProblem, demand_levels, limits_given
 from mpmodels.kinds.protocol import Kind
 from mpmodels.models.linear import LinearModel
 
+C = TypeVar("C", Chance, Estimate)
+
 
 class FlowKind(Kind[FlowProblem]):
-    evaluation_methods = (*EVALUATION_METHODS, "boxes")
+    evaluation_methods = (*EVALUATION_METHODS, "boxes", "monte-carlo")
     vector_methods = VECTOR_METHODS
     takes_extension = True
 
@@ -81,6 +87,44 @@ class FlowKind(Kind[FlowProblem]):
         self, design: Design | None, method: str, vectors: str, limits: Limits, details: bool = False
     ) -> Assessment:
         return self._assessment(union_method(method), vectors, limits, details)
+
+    def evaluate_list(self, vectors: Sequence[Sequence[Any]], method: str, limits: Limits) -> Assessment:
+        from mpmodels.flow.antichain import minimal_only
+        from mpmodels.flow.unions import union_probability
+
+        if self.user_model:
+            raise InputError("the probability of a list does not depend on a model: give the instance", place="vectors")
+        self.problem.network.require_probabilities()
+        method, capacities = union_method(method), self.problem.network.capacities
+        # A capacity reaches a number exactly if it reaches the first of its levels that is no lower.
+        minimal = minimal_only(tuple(map(bisect_left, (own.levels for own in capacities), row)) for row in vectors)
+        chances = sharing_time(
+            lambda own, share: [union_probability(minimal, own, method, share)], self._tables(), limits
+        )
+        return Assessment(self._named(chances), method)
+
+    def estimate(self, design: Design | None, sampling: Sampling, limits: Limits) -> Assessment:
+        self.problem.network.require_probabilities()
+        # The levels of a random demand share the risk, so that their intervals hold together.
+        each = sampling._replace(confidence=1 - (1 - sampling.confidence) / len(self._requirements))
+        cases = [(requirement, table) for table in self._tables() for requirement in self._requirements]
+        found, reasons = [], []
+        for done, (requirement, table) in enumerate(cases):
+            share = limits.part(limits.seconds_left / (len(cases) - done))
+            found.append(requirement.estimate(table, each, share))
+            reasons.append(share.reason)
+        for reason in filter(None, reasons):
+            limits.stop(reason)
+        chances, estimates = [], []
+        for side, weights in enumerate(self._weights()):
+            known, sampled = zip(*found[side * len(weights) : (side + 1) * len(weights)], strict=True)
+            worst, point, best, samples = zip(*sampled, strict=True)
+            chances.append(mixture(known, weights))
+            estimates.append(Estimate(*(mixture(own, weights) for own in (worst, point, best)), min(samples)))
+        values = {name: estimate.values for name, estimate in self._named(estimates).items()}
+        return Assessment(
+            self._named(chances), "monte-carlo", estimates=values, samples=min(e.samples for e in estimates)
+        )
 
     def vectors(
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
@@ -154,6 +198,10 @@ class FlowKind(Kind[FlowProblem]):
             return [np.ones(1) for _ in self.endings]
         return [demand.probabilities("high" if side == "low" else "low") for side in self.endings]
 
+    def _named(self, sides: Sequence[C]) -> dict[str, C]:
+        """The reliabilities and their complements. The lowest unreliability goes with the highest reliability."""
+        return dict(zip(self.value_names, [*sides, *(side.complement() for side in reversed(sides))], strict=True))
+
     def _assessment(self, method: str, vectors: str, limits: Limits, details: bool) -> Assessment:
         self.problem.network.require_probabilities()
         own_method, tables = self._requirements[0].own_method, self._tables()
@@ -163,11 +211,8 @@ class FlowKind(Kind[FlowProblem]):
             raise InputError(f"{method} {takes}: use auto or {own_method}", place="method")
         found = sharing_time(lambda own, share: own.chances(tables, method, share, vectors), self._requirements, limits)
         chances = [mixture(found[side :: len(tables)], weights) for side, weights in enumerate(self._weights())]
-        # The lowest unreliability goes with the highest reliability.
-        chances += [chance.complement() for chance in reversed(chances)]
-        quantities = dict(zip(self.value_names, chances, strict=True))
         name = own_method if method == "auto" else method
-        return Assessment(quantities, name, details=self._details(limits) if details else {})
+        return Assessment(self._named(chances), name, details=self._details(limits) if details else {})
 
     def _details(self, limits: Limits) -> dict[str, Table]:
         from mpmodels.flow.details import distribution_table, tables_within

@@ -13,7 +13,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.core.network import Network
-from mpmodels.flow.blocks import Block, as_block
+from mpmodels.flow.blocks import Block, BlockTest, as_block
 from mpmodels.flow.enumeration import by_levels, cuts_by_levels
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.requirement import Importance, Requirement, sharing_time
@@ -52,7 +52,10 @@ class Connection(Requirement):
 
     def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
         self._refuse_if_many(_MOST_STATES, "brute-force", "auto", limits)
-        return by_testing_states(lambda block: np.array([self._works(v, limits) for v in block.tolist()]), rows, limits)
+        return by_testing_states(self.test(limits), rows, limits)
+
+    def test(self, limits: Limits) -> BlockTest:
+        return lambda states: np.array([self._works(state, limits) for state in states.tolist()])
 
     def importance(self, table: Floats, limits: Limits) -> Importance:
         return terminal_importance(self._graph, self._terminals, table, limits)

@@ -97,3 +97,12 @@ def test_a_table_that_does_not_fit_is_not_built():
     """Its size is reserved beforehand, since polling would notice it too late."""
     with pytest.raises(Stopped):
         FlowSearch(mesh(4, None), Limits(memory_limit=1))
+
+
+def test_rerouting_accepts_only_flows_that_work():
+    """Two demands with 652 paths in all are enough for the local search to be tried on the states that are hard."""
+    system = mesh(7, Fraction(5, 3))
+    states = np.random.default_rng(1).choice(3, (60, 21), p=[0.55, 0.35, 0.1])
+    expected = [working_loads(system, tuple(state), Limits()) is not None for state in states.tolist()]
+    assert 10 < sum(expected) < 50
+    assert FlowSearch(system, Limits()).works(as_block(states, 21), Limits()).tolist() == expected
