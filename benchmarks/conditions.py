@@ -39,6 +39,20 @@ def two_demands(name: str, time_limit: int = 4) -> mpmodels.Problem:
     return mpmodels.load({"kind": "flow", "network": {"edges": edges}, "demands": demands, "timed_paths": "used"})
 
 
+def five_demands() -> mpmodels.Problem:
+    """On germany50, each of 2 units and with a time limit of 5."""
+    ends = ["Hamburg Muenchen", "Berlin Koeln", "Frankfurt Hamburg", "Stuttgart Berlin", "Duesseldorf Muenchen"]
+    demands = [{"source": a, "sink": b, "amount": 2, "time_limit": 5} for a, b in map(str.split, ends)]
+    edges = [edge | {"capacity": {0: 0.03, 2: 0.07, 4: 0.9}} for edge in backbone("germany50")["network"]["edges"]]
+    return mpmodels.load({"kind": "flow", "network": {"edges": edges}, "demands": demands, "timed_paths": "used"})
+
+
+def estimate_row(problem: mpmodels.Problem, seconds: float) -> list[Any]:
+    result = mpmodels.evaluate(problem, method="monte-carlo", time_limit=seconds)
+    low, high = result.intervals["unreliability"]
+    return [seconds, result.samples, f"{low:.4g} to {high:.4g}", f"±{(high - low) / (high + low):.1%}"]
+
+
 def rows(runs: list[tuple[str, mpmodels.Problem, float | None]]) -> Iterator[list[Any]]:
     for name, problem, seconds in runs:
         limit = [] if seconds is None else ["--time-limit", seconds]
@@ -56,11 +70,15 @@ def main() -> None:
     if not chosen.quick:
         polska, geant = two_demands("polska"), two_demands("geant")
         runs += [("polska", polska, 0), ("polska", polska, None), ("geant", geant, 1), ("geant", geant, 60)]
-        runs += [("germany50", two_demands("germany50", 6), 10)]
+        runs += [("germany50", two_demands("germany50", 6), 10), ("germany50, five demands", five_demands(), 60)]
     runs += [(name, problem, None) for name, problem in instances(chosen.files, "flow").items() if problem.demands]
     mpmodels.evaluate(runs[-1][1], time_limit=0)  # Compiles the kernels.
     columns = ["network", "edges", "--time-limit", "unreliability", "gap", "seconds", "megabytes"]
-    publish("conditions", "Timed demands on meshes", [SETTING, table(columns, rows(runs))], chosen)
+    parts = [SETTING, table(columns, rows(runs))]
+    if not chosen.quick:
+        parts.append("The five demands by `--method monte-carlo`. The target is ±20% in a minute.")
+        parts.append(table(["--time-limit", "samples", "95% interval", "width"], [estimate_row(five_demands(), 60)]))
+    publish("conditions", "Timed demands on meshes", parts, chosen)
 
 
 if __name__ == "__main__":

@@ -65,6 +65,32 @@ def method_rows(problems: dict[str, mpmodels.Problem], limit: float) -> Iterator
         yield row
 
 
+def crossing(size: int, **limits: int) -> mpmodels.Problem:
+    """Two demands between the opposite corners of a grid."""
+    ends = [(1, size * size, 2), (size, size * size - size + 1, 1)]
+    demands = [{"source": source, "sink": sink, "amount": amount, **limits} for source, sink, amount in ends]
+    keys = {"timed_paths": "used"} if limits else {}
+    return mpmodels.load({"kind": "flow", "network": grid(size, 1).network, "demands": demands, **keys})
+
+
+def solver_rows(quick: bool) -> Iterator[list[object]]:
+    runs = [("3×3 grid, two demands", crossing(3), "cpsat", "")]
+    if not quick:
+        runs += [
+            ("4×4 grid, demand 2", grid(4, 2), "cpsat", "0.5 s"),
+            ("4×4 grid, demand 3", grid(4, 3), "cpsat", "4 s"),
+            ("4×4 grid, demand 2", grid(4, 2), "milp", "30 s"),
+            ("4×4 grid, levels 0, 1, 3, demand 3", grid(4, 3, (0, 1, 3)), "cpsat", ""),
+            ("3×3 grid, a time limit", grid(3, 3).replace(time_limit=3, timed_paths="used"), "cpsat", ""),
+            ("3×3 grid, two timed demands", crossing(3, time_limit=3), "cpsat", ""),
+        ]
+    for name, problem, method, target in runs:
+        truth = sorted(mpmodels.minimal_vectors(problem).vectors.tolist())
+        seconds, result = harness.timed(partial(mpmodels.minimal_vectors, problem, method=method))
+        assert sorted(result.vectors.tolist()) == truth, (name, method)
+        yield [name, method, result.count, seconds, target]
+
+
 def union_rows(problems: dict[str, mpmodels.Problem], limit: float) -> Iterator[list[object]]:
     for name, problem in problems.items():
         truth, row = mpmodels.evaluate(problem).values["reliability"], [name]
@@ -106,6 +132,8 @@ def main() -> None:
         harness.table(["network", "vectors", "s"], counting_rows(counts)),
         f"## Methods for the vectors\n\nSeconds in process, or the vectors found in {limit} s. The lists are compared.",
         harness.table(["network", "vectors", *METHODS], method_rows(compared, limit)),
+        "## Whole lists from a solver\n\nIn process. Each list is compared with that of `auto`.",
+        harness.table(["network", "method", "vectors", "s", "target"], solver_rows(chosen.quick)),
         f"## Methods for the reliability\n\nSeconds in process, listing included, or bounds after {limit / 2:g} s.",
         harness.table(["network", *UNIONS], union_rows(compared, limit / 2)),
     ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import TYPE_CHECKING, NoReturn, Self
+from typing import TYPE_CHECKING, Self
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import Chance
@@ -12,7 +12,8 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.network import Network
 from mpmodels.core.numbers import Exact, common_unit
-from mpmodels.flow.blocks import Block
+from mpmodels.flow.blocks import Block, BlockTest
+from mpmodels.flow.feasibility import block_test
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.model import SystemModel
 from mpmodels.flow.names import Names
@@ -70,8 +71,10 @@ class NamedSystem(Requirement):
     def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
         return self.chances(tables, self.own_method, limits)
 
-    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> NoReturn:
-        raise InputError("brute-force cannot honour what was added to the model: use auto", place="method")
+    def test(self, limits: Limits) -> BlockTest:
+        if self.extension is not None:
+            raise InputError("testing states cannot honour what was added to the model: use auto", place="method")
+        return block_test(self.system, limits)
 
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         if self.extension is None:

@@ -10,7 +10,6 @@ import numpy as np
 from mpmodels.core.answers import Sampling
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import UNKNOWN, Chance
-from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.memory import MEGABYTE
 from mpmodels.flow.blocks import Block, BlockTest, as_block
@@ -41,8 +40,8 @@ class Requirement(ABC):
         """The chance of working under each table, by `own_method`. A limit leaves some mass undecided."""
 
     @abstractmethod
-    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
-        """The chance of working, by a test of every state. `rows` is a table without its padding."""
+    def test(self, limits: Limits) -> BlockTest:
+        """The exact test of many states. Raises Stopped."""
 
     @abstractmethod
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
@@ -62,9 +61,14 @@ class Requirement(ABC):
             given.success[place], given.failure[place] = chance.success, chance.failure
         return given
 
-    def test(self, limits: Limits) -> BlockTest:
-        """The exact test of many states, for sampling them."""
-        raise InputError("monte-carlo cannot honour what was added to the model: use auto", place="method")
+    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
+        """The chance of working, by a test of every state. `rows` is a table without its padding."""
+        from mpmodels.flow.unions.states import by_testing_states
+
+        try:
+            return by_testing_states(self.test(limits), rows, limits)
+        except Stopped:
+            return UNKNOWN
 
     def estimate(self, table: Floats, sampling: Sampling, limits: Limits) -> tuple[Chance, Estimate]:
         """What is certain of the chance, and its estimate. By default all states are sampled."""

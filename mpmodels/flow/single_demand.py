@@ -51,12 +51,6 @@ class SingleDemand(Requirement):
             lambda table, share: [reliability(self.graph, self.completed(table), share)], tables, limits
         )
 
-    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
-        from mpmodels.flow.brute_force import brute_force
-
-        given = dict(zip(self._own.tolist(), rows, strict=True))
-        return brute_force(self.graph, [given.get(element, [1.0]) for element in range(len(self.graph.levels))], limits)
-
     def test(self, limits: Limits) -> BlockTest:
         works = block_test(system_of(self.graph), limits)
 

@@ -9,7 +9,7 @@ import numpy as np
 from mpmodels.core.arrays import Mask
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.blocks import Block, as_block
+from mpmodels.flow.blocks import INDEX, Block
 from mpmodels.flow.system import Vector
 
 _MOST_STATES = 10**9
@@ -48,8 +48,12 @@ def by_testing_states(works: Callable[[Block], Mask], rows: Sequence[Sequence[fl
     """Brute force with a test of a block of vectors, which may raise Stopped."""
 
     def working(fixed: Vector) -> Mask:
-        rests = itertools.product(*(range(len(row)) for row in rows[len(fixed) :]))
-        return works(as_block([fixed + rest for rest in rests], len(rows)))
+        states = np.zeros((1, len(rows)), INDEX)
+        states[:, : len(fixed)] = fixed
+        for element in reversed(range(len(fixed), len(rows))):
+            count, states = len(states), np.tile(states, (len(rows[element]), 1))
+            states[:, element] = np.arange(len(states)) // count
+        return works(states)
 
     return sum_over_states(rows, working, limits)
 

@@ -25,7 +25,6 @@ from mpmodels.flow.named import NamedSystem, most_paths
 from mpmodels.flow.requirement import Requirement, only_success, sharing_time, with_a_moment
 from mpmodels.flow.sampling import Estimate
 from mpmodels.flow.system import FlowSystem
-from mpmodels.flow.unions.states import by_testing_states
 from mpmodels.flow.vectors import system_blocks
 from mpmodels.kinds.flow.network import CertainDemand, single_demand
 from mpmodels.kinds.flow.paths import PathNetwork, Route
@@ -87,12 +86,8 @@ class Conditions(Requirement):
                 return sample_open_boxes(queue, table, sampling, limits)
         return UNKNOWN, Estimate(Chance(0.0, 1.0), Chance(0.5, 0.5), Chance(1.0, 0.0))
 
-    def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
-        try:
-            works = block_test(self.system(limits), limits)
-        except Stopped:
-            return UNKNOWN
-        return by_testing_states(works, rows, limits)
+    def test(self, limits: Limits) -> BlockTest:
+        return block_test(self.system(limits), limits)
 
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         by_arcs = method in ("cpsat", "milp") and self._has_arc_form

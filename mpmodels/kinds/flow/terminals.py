@@ -19,7 +19,6 @@ from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.requirement import Importance, Requirement, sharing_time
 from mpmodels.flow.sweep.terminals import terminal_importance, terminal_reliability
 from mpmodels.flow.system import Vector
-from mpmodels.flow.unions.states import by_testing_states
 
 _MOST_STATES = 10**8  # To test them all takes about half an hour.
 _MOST_ENUMERATED = 10**11  # Before pruning.
@@ -52,7 +51,7 @@ class Connection(Requirement):
 
     def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
         self._refuse_if_many(_MOST_STATES, "brute-force", "auto", limits)
-        return by_testing_states(self.test(limits), rows, limits)
+        return super().brute_force(rows, limits)
 
     def test(self, limits: Limits) -> BlockTest:
         return lambda states: np.array([self._works(state, limits) for state in states.tolist()])

@@ -9,6 +9,7 @@ import pytest
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.blocks import as_block
 from mpmodels.flow.boxes import FlowSearch, decomposition, system_chances
+from mpmodels.flow.boxes import table as path_table
 from mpmodels.flow.feasibility import working_loads
 from mpmodels.flow.paths import simple_paths
 from mpmodels.flow.system import Arc, FlowSystem, SplitDemand, Topology
@@ -99,10 +100,16 @@ def test_a_table_that_does_not_fit_is_not_built():
         FlowSearch(mesh(4, None), Limits(memory_limit=1))
 
 
-def test_rerouting_accepts_only_flows_that_work():
-    """Two demands with 652 paths in all are enough for the local search to be tried on the states that are hard."""
-    system = mesh(7, Fraction(5, 3))
-    states = np.random.default_rng(1).choice(3, (60, 21), p=[0.55, 0.35, 0.1])
-    expected = [working_loads(system, tuple(state), Limits()) is not None for state in states.tolist()]
-    assert 10 < sum(expected) < 50
-    assert FlowSearch(system, Limits()).works(as_block(states, 21), Limits()).tolist() == expected
+def test_rerouting_finds_flows_that_a_short_search_misses_and_only_true_ones(monkeypatch):
+    """The depth-first search without a limit on its steps confirms each state that is said to work."""
+    pairs = [(node, node + 4) for node in range(12)] + [(node, node + 1) for node in range(16) if node % 4 < 3]
+    grid = Topology(tuple(Arc(e, *ends) for e, pair in enumerate(pairs) for ends in (pair, pair[::-1])), (None,) * 16)
+    paths = [tuple(simple_paths(grid, *ends, Limits())) for ends in ((0, 15), (3, 12), (1, 14), (4, 11))]
+    system = FlowSystem(((0, 2, 4),) * 24, tuple(SplitDemand(2, own, Fraction(7, 2), "used") for own in paths))
+    states = np.random.default_rng(1).choice(3, (60, 24), p=[0.03, 0.17, 0.8]).astype(np.int16)
+    boxes, guide, rerouting = np.stack([states, states], axis=1), np.zeros((24, 3)), FlowSearch(system, Limits())
+    monkeypatch.setattr(path_table, "_MANY_PATHS", 10**9)
+    plain = FlowSearch(system, Limits())
+    found, without = (search.split(boxes, guide, 4096, Limits()).working[:, 0] for search in (rerouting, plain))
+    assert len(found) > len(without)
+    assert plain.works(found, Limits()).all()
