@@ -38,9 +38,9 @@ def export(
         if model.complete:
             model.publish()
         elif kind.extension:
-            raise InputError("a complete model of this instance would be too large, so nothing can be added to it")
+            raise InputError("this instance has no complete model, so nothing can be added to it")
         else:
-            model.description += " A complete model would be too large, so this one must not be extended."
+            model.description += " This model is not complete, and must not be extended."
         if kind.extension:
             kind.extension.attach(model)
         return write_model(model, temporary, ending)

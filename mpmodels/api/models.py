@@ -67,9 +67,8 @@ class Model(UsersModel):
 
         model = kind.export(design, None, _SOLVERS[backend])
         if not model.complete:
-            raise InputError(
-                "a complete model of this instance would be too large: state `constraints` in the instance"
-            )
+            cause = "this instance has no complete model, as one would be too large or could not be exact"
+            raise InputError(f"{cause}. What export writes must not be extended: {model.description}")
         model = scaled(model, _SOLVERS[backend])
         public = model.publish()
         if backend == "pyomo":
