@@ -8,7 +8,6 @@ import harness
 
 import mpmodels
 from mpmodels import kinds
-from validation.certificates.api import CHECKED_KINDS
 
 EXAMPLES = ("lines-20", "slz-15", "fyffe-191", "rrap-series", "rrap-series-parallel", "rrap-bridge", "rrap-overspeed")
 
@@ -37,7 +36,7 @@ def rows(instances: dict[str, mpmodels.Problem | str]) -> Iterator[list[object]]
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
     instances: dict[str, mpmodels.Problem | str] = {name: name for name in (("lines-6",) if chosen.quick else EXAMPLES)}
-    instances |= harness.instances(chosen.files, *CHECKED_KINDS)
+    instances |= harness.instances(chosen.files, "redundancy", "reliability-redundancy", "line-assignment")
     with tempfile.TemporaryDirectory() as scratch:
         mpmodels.solve("lev-4a", certificate=Path(scratch, "warm.json"))
     introduction = (

@@ -79,6 +79,31 @@ def many_components() -> mpmodels.Problem:
     return mpmodels.RedundancyProblem(demand={500: 0.6, 1000: 0.4}, budget=360, subsystems=[{"versions": versions}] * 3)
 
 
+def cao_front() -> mpmodels.Problem:
+    """Cao, Murat and Chinnam (2013): a front of 6,112 points. Each version has a reliability, a cost and a weight."""
+    figures = [
+        [(0.94, 9, 9), (0.91, 6, 6), (0.89, 6, 4), (0.75, 3, 7), (0.72, 2, 8)],
+        [(0.97, 12, 5), (0.86, 3, 7), (0.7, 2, 3), (0.66, 2, 4)],
+        [(0.96, 10, 6), (0.89, 6, 8), (0.72, 4, 2), (0.71, 3, 4), (0.67, 2, 4)],
+    ]
+    subsystems = [
+        {"max_count": 7, "versions": [{"reliability": r, "cost": c, "resources": {"weight": w}} for r, c, w in own]}
+        for own in figures
+    ]
+    return mpmodels.RedundancyProblem(
+        subsystems=subsystems, objectives={"availability": "max", "cost": "min", "weight": "min"}
+    )
+
+
+def targets() -> Iterator[tuple]:
+    plain = mpmodels.load("fyffe-191")
+    first_versions = " + ".join(f"{subsystem.id}[1]" for subsystem in plain.subsystems)
+    ruled = plain.replace(constraints=["s1.count == s4.count", "s6.count == s13.count", f"{first_versions} <= 10"])
+    free, constrained, front = (harness.timed(lambda p=p: mpmodels.solve(p), 3)[0] for p in (plain, ruled, cao_front()))
+    yield "Fyffe under three constraints", constrained, 5 * free
+    yield "Cao's front of three objectives", front, 1.0
+
+
 def on_workers(size: int) -> Iterator[tuple]:
     problem = front(size)
     one, two = (harness.timed(lambda count=count: mpmodels.solve(problem, workers=count)) for count in (1, 2))
@@ -120,7 +145,9 @@ if __name__ == "__main__":
             ["instance", "status", "points", "seconds", "MB"],
             solves(problems | harness.instances(chosen.files, "redundancy")),
         ),
-        "Workers share the passes and the ranges of a long front. These are seconds of the call alone:",
+        "These are seconds of the call alone. Constraints may make it five times as long:",
+        harness.table(["instance", "seconds", "target"], targets()),
+        "Workers share the passes and the ranges of a long front:",
         harness.table(["instance", "1 worker", "2 workers", "same designs"], on_workers(5 if chosen.quick else 50)),
         "Random designs that `evaluate_many` evaluates in a second:",
         harness.table(["instance", "20 at a time", "all at once"], evaluations(200 if chosen.quick else 10_000)),
