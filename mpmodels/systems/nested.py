@@ -11,6 +11,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from mpmodels.core.arrays import Ints, Mask
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import Exact
@@ -43,7 +44,7 @@ class NestedStructure(StructureFunction):
         self.names = {*levels, *blocks}
         self._levels: dict[Hashable, list[Level]] = {}
         self._outer: dict[Hashable, tuple[list[Node], Diagram]] = {}
-        self.is_monotone = not any(isinstance(node, Gate) and (node.negated or node.xor) for node in self._walk(None))
+        self.is_monotone = not any(isinstance(node, Gate) and (node.negated or node.xor) for node in self.walk(None))
 
     def build_diagram(self, limits: Limits) -> Diagram:
         counts = [*map(len, self.part_levels.values()), len(self.demands)]
@@ -58,7 +59,7 @@ class NestedStructure(StructureFunction):
             return diagram
 
         def orders() -> Iterator[list[int]]:
-            met = [self.numbers[node] for node in self._walk(limits) if isinstance(node, str)]
+            met = [self.numbers[node] for node in self.walk(limits) if isinstance(node, str)]
             yield list(dict.fromkeys([*met, *self.numbers.values()]))
             if not sizes or sizes[0] > _SMALL * len(counts):
                 yield list(self.numbers.values())
@@ -66,6 +67,11 @@ class NestedStructure(StructureFunction):
         if not (most := min(MOST_NODES, limits.bytes_left // _BYTES_A_NODE)):
             raise DiagramTooLarge
         return smallest(orders(), build, most)
+
+    def works(self, states: Ints, limits: Limits) -> Mask:
+        from mpmodels.systems.states import working
+
+        return working(self, states, limits)
 
     def resolved(self, node: Node) -> Node:
         """The gate or the part behind any names of blocks."""
@@ -76,13 +82,13 @@ class NestedStructure(StructureFunction):
     def inputs(self, gate: Gate) -> list[Node]:
         return [self.resolved(node) for node, _ in gate.inputs(self.names)]
 
-    def _walk(self, limits: Limits | None) -> Iterator[Node]:
+    def walk(self, limits: Limits | None) -> Iterator[Node]:
         """Every gate and part once, depth first. With `limits`, a gate's inputs come in the order of its diagram."""
         stack, seen = [self.resolved(self.top)], set()
         while stack:
-            if _key(node := stack.pop()) in seen:
+            if key_of(node := stack.pop()) in seen:
                 continue
-            seen.add(_key(node))
+            seen.add(key_of(node))
             yield node
             if isinstance(node, Gate) and limits and (node.network or node.paths or node.cuts):
                 inputs, outer = self.outer(node, self.demands[-1], limits)
@@ -92,7 +98,7 @@ class NestedStructure(StructureFunction):
 
     def levels(self, node: Node, cap: Level) -> list[Level]:
         """Ascending numbers among which are all that the lesser of the node's level and `cap` can be."""
-        if (key := (_key(node), cap)) not in self._levels:
+        if (key := (key_of(node), cap)) not in self._levels:
             self._levels[key] = sorted({min(level, cap) for level in self._possible(node, cap)})
         return self._levels[key]
 
@@ -123,9 +129,11 @@ class NestedStructure(StructureFunction):
             if gate.network is not None:
                 self._outer[key] = self._network(gate, level, limits)
             else:
-                inputs = {_key(node): node for node in self.inputs(gate)}
+                inputs = {key_of(node): node for node in self.inputs(gate)}
                 number = {key: index for index, key in enumerate(inputs)}
-                sets = [[number[_key(self.resolved(node))] for node in each] for each in gate.paths or gate.cuts or ()]
+                sets = [
+                    [number[key_of(self.resolved(node))] for node in each] for each in gate.paths or gate.cuts or ()
+                ]
                 diagram = set_diagram(sets, bool(gate.paths), len(inputs), limits, MOST_NODES)
                 self._outer[key] = list(inputs.values()), diagram
         return self._outer[key]
@@ -160,7 +168,7 @@ class _Builder:
         node = self.structure.resolved(node)
         if level <= 0:
             return SUCCESS
-        if (key := (_key(node), level)) not in self._known:
+        if (key := (key_of(node), level)) not in self._known:
             if isinstance(node, Gate):
                 self._known[key] = self._gate_reaches(node, level)
             else:
@@ -173,7 +181,7 @@ class _Builder:
         if gate.sum:
             return self._sum_reaches(inputs, level)
         if gate.sliding_window:
-            return functions.all_of(self._sum_reaches(each, level) for each in _windows(gate, inputs))
+            return functions.all_of(self._sum_reaches(each, level) for each in windows(gate, inputs))
         if gate.threshold or gate.negated or gate.xor:
             if level > 1:
                 return FAILURE
@@ -192,9 +200,9 @@ class _Builder:
         if gate.at_least:
             return self._count_reaches([[each] for each in met], [[0, 1]] * len(met), gate.at_least)
         if gate.type == "F":
-            return functions.all_of(map(functions.any_of, _windows(gate, met)))
+            return functions.all_of(map(functions.any_of, windows(gate, met)))
         if gate.type == "G":
-            return functions.any_of(map(functions.all_of, _windows(gate, met)))
+            return functions.any_of(map(functions.all_of, windows(gate, met)))
         return functions.all_of(met) if gate.series else functions.any_of(met)
 
     def _works(self, node: Node) -> int:
@@ -223,12 +231,12 @@ class _Builder:
         return self.functions.compose(unfold(order, (total,), step, self.functions.limits, MOST_NODES), steps)
 
 
-def _key(node: Node) -> Hashable:
+def key_of(node: Node) -> Hashable:
     """Hashing a gate itself would visit all that is under it."""
     return node if isinstance(node, str) else id(node)
 
 
-def _windows(gate: Gate, inputs: list[Any]) -> list[list[Any]]:
+def windows(gate: Gate, inputs: list[Any]) -> list[list[Any]]:
     size = gate.consecutive or gate.sliding_window or 1
     ring = inputs + inputs[: size - 1] if gate.circular else inputs
     return [ring[start : start + size] for start in range(len(ring) - size + 1)]

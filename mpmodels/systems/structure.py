@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from mpmodels.core.arrays import Floats
+import numpy as np
+
+from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.chance import Chance
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.diagrams.diagram import Diagram
@@ -36,6 +38,10 @@ class StructureFunction(ABC):
         from mpmodels.diagrams import passes
 
         return passes.evaluate(self.diagram(limits), probabilities)
+
+    def works(self, states: Ints, limits: Limits) -> Mask:
+        """For each row of level indices. A structure that can tell without a diagram overrides this."""
+        return self.outcomes(np.eye(max(2, states.max() + 1))[states], limits)[0] > 0.5
 
     def conditionals(self, probabilities: Floats, limits: Limits) -> tuple[Floats, Floats]:
         """The success and the failure given each [element, level index], from probabilities of that shape."""

@@ -134,12 +134,15 @@ class System:
     def total(self, row: Rows, term: Term) -> Fraction:
         return sum((Fraction(self.parts[i].amount(int(row[i]), term)) for i in self.adding_to(term)), Fraction(0))
 
+    def broken(self, row: Rows) -> str | None:
+        """The reason, if the design breaks a limit, a stock or a linear constraint."""
+        return next((each.reason for each in self.comparisons if not each.holds(partial(self.total, row))), None)
+
     def assess(self, row: Rows, limits: Limits) -> Assessment:
         """It needs only the chosen options. A design that is sure to fail has the reliability 0."""
-        total = partial(self.total, row)
-        if reason := next((each.reason for each in self.comparisons if not each.holds(total)), None):
+        if reason := self.broken(row):
             return Assessment(method=METHOD, reason=reason)
-        values, amounts = self.values, {name: total(Term(name)) for name in self.values.resources}
+        values, amounts = self.values, {name: self.total(row, Term(name)) for name in self.values.resources}
         try:
             success, failure = self.outcomes(self.chances_of(row)[None], limits)
         except Stopped as stop:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mpmodels.core.answers import Assessment, Design, Drawing, VectorStream
+from mpmodels.core.answers import Assessment, Design, Drawing, Sampling, VectorStream
 from mpmodels.core.arrays import Floats, Rows
 from mpmodels.core.constraints import Term
 from mpmodels.core.errors import InputError
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 class SystemKind(DesignKind[SystemProblem]):
     """A row holds the number of each part's option. A design names only the parts that are not fixed."""
 
-    evaluation_methods = vector_methods = ("auto", METHOD)
+    evaluation_methods = vector_methods = ("auto", METHOD, "monte-carlo")
 
     @cached_property
     def system(self) -> System:
@@ -129,6 +129,11 @@ class SystemKind(DesignKind[SystemProblem]):
         if all_demands:
             raise InputError("does not apply to a system instance", place="all demands")
         return vector_stream(self.system, self.encode(design or {}), cuts, limits)
+
+    def estimate(self, design: Design | None, sampling: Sampling, limits: Limits) -> Assessment:
+        from mpmodels.kinds.system.sampling import sample
+
+        return sample(self.system, self.encode(design or {}), sampling, limits)
 
     @property
     def resources(self) -> Resources:

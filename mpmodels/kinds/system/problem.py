@@ -1,8 +1,8 @@
 """Parts, each with options, in any structure."""
 
 import difflib
+import math
 from collections.abc import Collection, Iterator
-from fractions import Fraction
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -57,8 +57,8 @@ class SystemProblem(Problem):
                 raise InputError(cause, location=("parts", index, "pool"))
         for name in sorted(self.pools.keys() - {part.pool for part in self.parts}):
             warn("no part draws on this pool", location=("pools", name))
-        if self.scenarios and abs((total := sum(map(Fraction, self.scenarios.values()))) - 1) > float(FLOAT_SLACK):
-            raise InputError(f"the probabilities sum to {float(total)}, not 1", location=("scenarios",))
+        if self.scenarios and abs((total := math.fsum(self.scenarios.values())) - 1) > FLOAT_SLACK:
+            raise InputError(f"the probabilities sum to {total}, not 1", location=("scenarios",))
         for option, location in self._all_options():
             self._check_option(option, location)
         is_timed = any(option.law for option, _ in self._all_options())

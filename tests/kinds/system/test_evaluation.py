@@ -114,3 +114,23 @@ def test_a_tree_of_gates_is_drawn_with_its_blocks_written_out():
     data = system({"series": ["x", {"at_least": 2, "of": ["a", "b", "x"]}]}, blocks={"x": {"parallel": ["a", "b"]}})
     figure = structure_picture(kinds.of(mpmodels.load(data)).drawing().blocks, None, "").figure
     assert sorted(text.get_text() for text in figure.axes[0].texts) == ["2 of 3", *"aaabbb"]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_states_that_are_tested_directly_agree_with_the_diagram(seed):
+    """Sampling rests on the direct test."""
+    system, generator = kinds.of(random_system(seed)).system, np.random.default_rng(seed)
+    counts = [len(each.levels) for each in (*system.parts, system.demand)][: len(system.parts) + len(system.demands)]
+    states = generator.integers(counts, size=(50, len(counts)))
+    success, _ = system.structure.outcomes(np.eye(system.levels)[states], Limits())
+    assert system.structure.works(states, Limits()).tolist() == (success == 1).tolist()
+
+
+def test_an_estimate_s_interval_mostly_holds_the_exact_value():
+    """With scenarios, over 40 seeds at 95%."""
+    design = dict.fromkeys(["grid", "diesel", "pump1", "pump2"], "open")
+    exact = mpmodels.evaluate(problem := mpmodels.load("common-cause"), design).values["unreliability"]
+    results = [mpmodels.evaluate(problem, design, method="monte-carlo", seed=n, samples=2000) for n in range(40)]
+    assert {each.status for each in results} == {"estimated"}
+    ends = np.array([each.intervals["unreliability"] for each in results])
+    assert ((ends[:, 0] <= exact) & (exact <= ends[:, 1])).sum() >= 36 and np.diff(ends).max() < exact

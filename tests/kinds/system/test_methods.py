@@ -1,6 +1,7 @@
 """Every method against enumeration, on random nested structures with shared parts and numbers of every magnitude."""
 
 import itertools
+import random
 
 import numpy as np
 import pyomo.environ as pyo
@@ -135,3 +136,15 @@ def test_a_cheap_design_that_cannot_work_is_suboptimal():
     options = [{"id": "none", "reliability": 0}, {"id": "some", "reliability": 0.5, "cost": 1}]
     problem = mpmodels.SystemProblem(parts=[{"id": "a", "options": options}], structure="a", objectives={"cost": "min"})
     assert validation.verify(problem, [{"a": "none"}]).summary["suboptimal"] == 1
+
+
+@pytest.mark.parametrize("method", ["branch-and-bound", "milp", "enumeration"])
+@pytest.mark.parametrize("large", ["structure", "options"])
+def test_preparing_an_oversized_instance_stops_at_a_limit(method, large):
+    """Neither the diagram of random cuts nor the figures of many combinations can be built without the limits."""
+    draw, ids = random.Random(0), [f"p{number}" for number in range(60)]
+    variables = {name: {"min": 1, "max": 300 if large == "options" else 1} for name in "nm"}
+    parts = [{"id": name, "variables": variables, "reliability": "1 - exp(-n / m)"} for name in ids]
+    structure = {"cuts": [draw.sample(ids, 4) for _ in range(200)]} if large == "structure" else {"series": ids}
+    outcome = kinds.of(mpmodels.SystemProblem(parts=parts, structure=structure)).solve(method, StopAfter(300))
+    assert not outcome.proven and not outcome.designs

@@ -41,8 +41,12 @@ class SystemModel:
             amounts = {i: [system.parts[i].amount(number, term) for number in range(system.counts[i])] for i in adding}
             self.model.define(term, choices.total(amounts, adding))
         for number, each in enumerate(system.comparisons, 1):
-            terms = {name_of(term): factor for term, factor in each.terms.items()}
-            self.model.add_exactly({**terms}, each.low, each.high, ("constraint", number))
+            self.model.add_exactly(
+                {name_of(term): factor for term, factor in each.terms.items()},
+                each.low,
+                each.high,
+                ("constraint", number),
+            )
 
         diagram, self.rows = system.structure.diagram(limits), []
         by_element = np.split(tables.chances, np.cumsum(system.counts))[: len(diagram.elements)]
