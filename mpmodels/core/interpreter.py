@@ -317,7 +317,8 @@ class _Rewriter(ast.NodeTransformer):
     def on_comprehension(self, node: ast.AST) -> Any:
         raise TypeError(node)
 
-    on_starred = on_comprehension
+    def on_starred(self, node: ast.Starred) -> Any:
+        return ast.Starred(_code("_each(values)", values=node.value), node.ctx)
 
 
 @functools.cache
@@ -332,7 +333,7 @@ def _rewritten(function: Any) -> Callable[..., Any]:
     definition.decorator_list, definition.returns = [], None
     for argument in definition.args.args:
         argument.annotation = None
-    scope = {"__builtins__": _BUILTINS}
+    scope: dict[str, Any] = {"__builtins__": _BUILTINS}
     for name in names:
         with suppress(KeyError, TypeError):  # It is an error only if the kernel comes to use it.
             scope[name] = _constant(function.__globals__[name])

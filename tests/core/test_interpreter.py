@@ -38,7 +38,7 @@ def whole_numbers(data, out):
         out[index, 4] = np.int64(word) * 6364136223846793005 >> 28
         out[index, 5] += np.int64(~word - GOLDEN) >> 1
     for index, (first, second) in enumerate(data.flags):
-        out[index, 1] += (first + second) * (max(data.small) + min(data.small[index], 5))
+        out[index, 1] += (first + second) * (max(data.small) + min(*(data.small[index], 5)))
     return 1 << 63
 
 

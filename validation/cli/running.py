@@ -13,7 +13,6 @@ from mpmodels.core.results import Result
 from mpmodels.core.schema import Problem
 from mpmodels.core.wording import counted
 from mpmodels.io.output import check_writable, sparing_inputs
-from mpmodels.views.sheets import method_text
 from validation.cli import status
 from validation.cli.options import ALL_ROWS
 from validation.cli.terminal import reporting, show
@@ -59,6 +58,8 @@ def check_outputs(outputs: list[Path], endings: Collection[str]) -> None:
 
 
 def show_result(result: Result) -> None:
+    from mpmodels.views.sheets import method_text
+
     shown, all_rows = result._view(), ALL_ROWS.get()
     footer = [method_text(result), f"{result.seconds:.2f} s"]
     if result.normalized:

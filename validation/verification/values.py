@@ -19,7 +19,7 @@ def judge_values(kind: Kind[Any], claims: list[Claim], limits: Limits) -> dict[s
         if not claim.stated and claim.vectors is None:
             raise InputError(f"states neither {' nor '.join(kind.value_names)} nor vectors", place=claim.place)
         if truth and claim.stated:
-            judgements.append(_judge_stated(claim, truth))
+            judgements.append(_judge_stated(claim, truth, "monte-carlo" in kind.evaluation_methods))
         if claim.vectors is not None:
             if kind.extension is not None or kind.model_design is not None:
                 cause = "vectors are judged only under linear constraints on the loads of a flow instance"
@@ -34,7 +34,7 @@ def judge_values(kind: Kind[Any], claims: list[Claim], limits: Limits) -> dict[s
     }
 
 
-def _judge_stated(claim: Claim, truth: Truth) -> Judgement:
+def _judge_stated(claim: Claim, truth: Truth, has_estimates: bool) -> Judgement:
     fields: dict[str, Any] = {
         "place": claim.place,
         "evaluator": truth.evaluator,
@@ -46,7 +46,9 @@ def _judge_stated(claim: Claim, truth: Truth) -> Judgement:
         return Judgement(**fields, verdict="wrong", reason=reason, misreported=True, misreported_values=list(faults))
     if truth.confirms(claim):
         return Judgement(**fields, verdict="correct", reason="right to the last printed digit")
-    return Judgement(**fields, verdict="undecided", reason="it fits the bounds, which a limit left too wide to decide")
+    reason = "it fits the bounds, which a limit left too wide to decide"
+    advice = "; evaluate --method monte-carlo gives an estimate" * has_estimates
+    return Judgement(**fields, verdict="undecided", reason=reason + advice)
 
 
 def _judge_vectors(place: str, audit: VectorAudit) -> Judgement:
