@@ -1,7 +1,5 @@
 """The values of an instance's designs: from its diagram where that fits, and else network by network."""
 
-from typing import Any
-
 import numpy as np
 
 from mpmodels.core.answers import Table
@@ -75,7 +73,7 @@ class AllocationEvaluator:
         """The tables of the flow network that the choice makes, with each element's component."""
         graph, sides = self._network([as_declared(self.data.capacities[j]) for j in choice])
         cells = zip(element_cells(self.data.problem.network, self.data.nodes), choice, strict=True)
-        named: list[Any] = [own | {"component": self.data.component_names[j]} for own, j in cells]
+        named = [own | {"component": self.data.component_names[j]} for own, j in cells]
         return detail_tables(graph, named, sides, limits)
 
     def _flow_chances(self, choice: Ints, method: str, limits: Limits, vectors: str = "auto") -> list[Chance]:

@@ -144,7 +144,7 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
 
     def _prove(self, module: str, run: ExactRun) -> None:
         """A method is imported only when it is used, as its kernels take time to load."""
-        if not self._shortage():
+        if not self._shortage() and self.data.least_cost() <= self.data.budget:  # A constraint may have lowered it.
             importlib.import_module(f"{__package__}.methods.{module}").prove(self, run)
 
     def why_infeasible(self) -> str | None:
@@ -158,9 +158,8 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         ):
             if len(pool.options) < len(pool.positions):
                 return f"{len(pool.positions)} {places} need as many {things}, and the instance has {len(pool.options)}"
-        if (least := self.data.least_cost()) > self.data.budget:
-            cost = plain(least * self.data.cost_unit)
-            return f"the cheapest design costs {cost}, over the budget of {plain(self.problem.budget)}"
+        if (least := self.data.least_cost() * self.data.cost_unit) > self.problem.budget:
+            return f"the cheapest design costs {plain(least)}, over the budget of {plain(self.problem.budget)}"
         return None
 
     def vectors(

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+import heuristics
 import mpmodels
 from mpmodels import kinds
 from mpmodels.core.fronts import front_indices
@@ -89,3 +90,13 @@ def test_what_is_added_to_the_flows_of_a_design_is_honoured_or_refused():
         mpmodels.evaluate(model, method="boxes")
     model.native.add(model.used["b"] == 0)
     assert mpmodels.evaluate(model).status == "infeasible"
+
+
+def test_a_heuristic_is_led_to_designs_that_keep_the_constraints():
+    """Fewer than one design in 100,000 keeps this one."""
+    problem = mpmodels.load("lines-20")
+    wanted = dict(list(mpmodels.solve(problem).solutions[0].design.items())[:4])
+    problem = problem.replace(constraints=[" + ".join(f"{edge}[{line}]" for edge, line in wanted.items()) + " == 4"])
+    solutions = heuristics.search(problem, "nsga2", seed=0, evaluations=3000).solutions
+    assert solutions
+    assert all(solution.design.items() >= wanted.items() for solution in solutions)
