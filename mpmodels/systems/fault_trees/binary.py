@@ -64,7 +64,7 @@ def _empty_table(table: Nodes, entries: int) -> int:
 
 
 @inlined
-def _find_or_add(table: Nodes, mask: int, rows: Nodes, new: int, low: int, high: int) -> Any:
+def find_or_add(table: Nodes, mask: int, rows: Nodes, new: int, low: int, high: int) -> Any:
     """The row in the table that ends with these two numbers. If there is none, they are put in the row `new`."""
     slot = (low * 0x2545F4914F6CDD1D + high * 0x1B03738712FAD5C9) >> 32 & mask
     row = np.uint32(table[np.uint64(slot)])
@@ -119,7 +119,7 @@ def _expand(
         starts[layer], variable = used, top + layer
         mask, arc = _empty_table(table, lists[layer, 1]), np.uint32(lists[layer, 0])
         while arc:
-            pair = _find_or_add(table, mask, pairs, used, arcs[arc, 1], arcs[arc, 2])
+            pair = find_or_add(table, mask, pairs, used, arcs[arc, 1], arcs[arc, 2])
             if cutoff:  # A pair's mass is gathered at its first arc.
                 masses[2 * pair] = masses[arc] + (masses[2 * pair] if pair < used else 0)
             used += pair == used
@@ -158,7 +158,7 @@ def _reduce(room: Workspace, top: int, starts: Nodes, nodes: Nodes) -> int:
         for pair in range(np.uint32(starts[layer]), np.uint32(starts[layer + 1])):
             low, high = pairs[np.uint32(arcs[2 * pair, 0]), 0], pairs[np.uint32(arcs[2 * pair + 1, 0]), 0]
             is_needed = low != high or (pair == INNER and made == INNER)
-            pairs[pair, 0] = _find_or_add(table, mask, nodes, made, low, high) if is_needed else np.uint32(low)
+            pairs[pair, 0] = find_or_add(table, mask, nodes, made, low, high) if is_needed else np.uint32(low)
             if pairs[pair, 0] == made:
                 nodes[made, VARIABLE] = top + layer
                 made += 1

@@ -6,18 +6,33 @@ variable added. FALSE is no set at all, and TRUE the empty set alone.
 
 import heapq
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from mpmodels.core.arrays import Flag
-from mpmodels.core.kernels import kernel, must_stop
+from mpmodels.core.arrays import Flag, Ints
+from mpmodels.core.kernels import borrowing, must_stop
 from mpmodels.core.limits import Limits
-from mpmodels.diagrams.diagram import OPEN, Diagram
+from mpmodels.diagrams.diagram import OPEN, Diagram, DiagramTooLarge
 from mpmodels.systems.fault_trees import binary
-from mpmodels.systems.fault_trees.binary import FALSE, HIGH, INNER, LAST, LOW, TERMINALS, TRUE, VARIABLE, Nodes
+from mpmodels.systems.fault_trees.binary import (
+    FALSE,
+    HIGH,
+    INNER,
+    LAST,
+    LOW,
+    TERMINALS,
+    TRUE,
+    VARIABLE,
+    Nodes,
+    find_or_add,
+)
 from mpmodels.systems.fault_trees.structure import FaultTreeStructure
 from mpmodels.systems.structure import StructureFunction
+
+_NO_ROOM = -1
+_SETS, _OTHERS, _STEP, _LOW_RESULT, _ENTRY = 0, 1, 2, 3, 4  # What a call of `_without` remembers.
+_MOST_ENTRIES, _BYTES_AN_ENTRY = 2**30, 56
 
 
 class MinimalSets:
@@ -34,8 +49,7 @@ class MinimalSets:
         if not cuts:
             nodes = binary.negation(nodes).take([VARIABLE, HIGH, LOW], axis=1)
         most = len(self._elements) if max_order is None else min(max_order, len(self._elements))
-        rows, self._root = limits.call(_minimal, nodes, len(self._elements), most, limits.flag)
-        limits.check()
+        rows, self._root = _minimal(nodes, len(self._elements), most, limits)
         limits.reserve(200 * len(rows))
         self._rows: list[list[int]] = rows.tolist()
 
@@ -81,76 +95,114 @@ def _binary(diagram: Diagram) -> tuple[list[int], Nodes]:
     return diagram.elements.tolist(), np.vstack([TERMINALS, rows if len(rows) else constant]).astype(np.int32)
 
 
-@kernel
-def _minimal(diagram: Nodes, variables: int, most: int, stop: Flag) -> tuple[Any, int]:
-    """The rows and the root of the minimal sets of at most `most` variables that make the diagram TRUE.
+class _Store(NamedTuple):
+    """The nodes, and one hash table that finds both them and the results of `_without`."""
 
-    Those without a node's variable are its LOW child's. Those with it are its HIGH child's, less any that hold one of
-    the former, or that have no room for one more.
+    nodes: Ints
+    entries: Ints  # [entry, (the node that it stands for, its two keys)]
+    table: Nodes
+    used: Ints  # Of the nodes, and of the entries.
+    calls: Ints  # The stack of `_without`, a row for each call.
+
+
+def _minimal(diagram: Nodes, variables: int, most: int, limits: Limits) -> tuple[Ints, int]:
+    """The rows and the root of the minimal sets of at most `most` variables that make the diagram TRUE."""
+    full = np.zeros((variables + 1, most + 1 if most < variables else 0), np.int64)
+    size, root = 1 << (len(diagram) + full.size).bit_length(), _NO_ROOM
+    while root == _NO_ROOM:
+        if (size := 4 * size) > _MOST_ENTRIES:
+            raise DiagramTooLarge
+        limits.reserve(_BYTES_AN_ENTRY * size)
+        nodes, entries = np.empty((2, size, 3), np.int64)
+        nodes[:INNER], calls = TERMINALS, np.empty((variables + 2, 5), np.int64)
+        store = _Store(nodes, entries, np.zeros(2 * size, np.int32), np.array([INNER, 1]), calls)
+        root = limits.call(_fill, store, diagram, full, np.arange(len(diagram)), limits.flag)
+        limits.check()
+    is_needed, reached = np.zeros(store.used[0], bool), np.array([*range(INNER), root])
+    while len(reached := np.unique(reached[~is_needed[reached]])):
+        is_needed[reached] = True
+        reached = nodes[reached, LOW:].ravel()
+    places, rows = np.cumsum(is_needed) - 1, nodes[np.flatnonzero(is_needed)]
+    rows[:, LOW:] = places[rows[:, LOW:]]
+    return rows, int(places[root])
+
+
+@borrowing
+def _fill(store: _Store, diagram: Nodes, full: Ints, sets: Ints, stop: Flag) -> int:
+    """Finds the minimal `sets` of each node of the diagram, and returns the root's.
+
+    Those without the node's variable are its LOW child's. Those with it are its HIGH child's, less any that hold one of
+    the former or are full already. `full[variable, size]` has all sets of that size from that variable on.
     """
-    rows = [(LAST, terminal, terminal) for terminal in range(INNER)]
-    numbers, known = {rows[0]: 0}, {(FALSE, FALSE): FALSE}
-    full = np.zeros(
-        (variables + 1, most + 1 if most < variables else 0), np.int64
-    )  # All sets of a size, from a variable on.
-    for variable in range(variables, -1, -1):
+    last = len(full) - 1
+    for variable in range(last, -1, -1):
         for size in range(full.shape[1]):
-            if not size:
+            if size == 0:
                 full[variable, size] = TRUE
-            elif variable < variables:
-                full[variable, size] = _node(
-                    rows, numbers, variable, full[variable + 1, size], full[variable + 1, size - 1]
-                )
-    sets = np.arange(len(diagram))
+            elif variable < last:
+                full[variable, size] = _node(store, variable, full[variable + 1, size], full[variable + 1, size - 1])
     for node in range(INNER, len(diagram)):
-        variable, low, high = int(diagram[node, VARIABLE]), sets[diagram[node, LOW]], sets[diagram[node, HIGH]]
-        if most < variables:
-            high = _without(rows, numbers, known, high, full[variable + 1, most], stop)
-        sets[node] = _node(rows, numbers, variable, low, _without(rows, numbers, known, high, low, stop))
-    places = np.zeros(len(rows), np.int64)  # Whether the root needs each row, and then its place among those.
-    places[sets[-1]] = 1
-    for node in range(len(rows) - 1, -1, -1):
-        if places[node] or node < INNER:
-            places[node] = places[rows[node][LOW]] = places[rows[node][HIGH]] = 1
-    kept, count = np.empty((len(rows), 3), np.int32), 0
-    for node in range(len(rows)):
-        if places[node]:
-            places[node], (variable, low, high) = count, rows[node]
-            kept[count, VARIABLE], kept[count, LOW], kept[count, HIGH] = variable, places[low], places[high]
-            count += 1
-    return kept[:count], places[sets[-1]]
+        variable, low, high = diagram[node, VARIABLE], sets[diagram[node, LOW]], sets[diagram[node, HIGH]]
+        for others in (full[variable + 1, -1] if full.shape[1] else FALSE, low):
+            high = _without(store, high, others, stop)
+            if high == _NO_ROOM:
+                return _NO_ROOM
+        sets[node] = _node(store, variable, low, high)
+    return sets[-1]
 
 
-@kernel
-def _node(rows: Any, numbers: Any, variable: int, low: int, high: int) -> int:
+@borrowing
+def _entry(store: _Store, first: int, second: int) -> int:
+    """The one with these keys, which is added if there is none."""
+    entry = find_or_add(store.table, len(store.table) - 1, store.entries, store.used[1], first, second)
+    store.used[1] += entry == store.used[1]
+    return int(entry)
+
+
+@borrowing
+def _node(store: _Store, variable: int, low: int, high: int) -> int:
     if high == FALSE:
         return low
-    if (variable, low, high) not in numbers:
-        numbers[variable, low, high] = len(rows)
-        rows.append((variable, low, high))
-    return numbers[variable, low, high]
+    nodes, entries, _, used, _ = store
+    new, entry = used[1], _entry(store, low + (variable + 1) * 2**32, high)
+    if entry == new:
+        entries[entry, 0] = node = used[0]
+        nodes[node, VARIABLE], nodes[node, LOW], nodes[node, HIGH] = variable, low, high
+        used[0] += 1
+    return entries[entry, 0]
 
 
-@kernel
-def _without(rows: Any, numbers: Any, known: Any, sets: int, others: int, stop: Flag) -> int:
+@borrowing
+def _without(store: _Store, sets: int, others: int, stop: Flag) -> int:
     """The `sets` that hold none of the `others`, of which none holds another. It keeps its own stack of calls."""
-    stack, result = [(sets, others, 0, FALSE)], FALSE
-    while stack and not must_stop(stop):
-        sets, others, step, low = stack.pop()
-        variable, own_low, own_high = rows[sets]
-        while rows[others][VARIABLE] < variable < LAST:  # No set has that variable.
-            others = rows[others][LOW]
-        other_low, other_high = rows[others][LOW:] if rows[others][VARIABLE] == variable else (others, FALSE)
-        if step == 0 and others in (TRUE, sets):
-            result = FALSE
-        elif step == 0 and (sets < INNER or others == FALSE):
-            result = sets
-        elif step == 0 and (sets, others) in known:
-            result = known[sets, others]
+    nodes, entries, _, used, calls = store
+    calls[0, _SETS], calls[0, _OTHERS], calls[0, _STEP] = sets, others, 0
+    depth, result = 0, FALSE
+    while depth >= 0:
+        if used[1] + INNER + 2 > len(entries) or must_stop(stop):
+            return _NO_ROOM
+        sets, others, step = calls[depth, _SETS], calls[depth, _OTHERS], calls[depth, _STEP]
+        variable, new = nodes[sets, VARIABLE], used[1]
+        while nodes[others, VARIABLE] < variable < LAST:  # No set has that variable.
+            others = nodes[others, LOW]
+        is_plain = min(sets, others) < INNER or sets == others
+        if step == 0 and not is_plain:
+            calls[depth, _ENTRY] = _entry(store, sets, others)
+        if is_plain:
+            result = FALSE if others in (TRUE, sets) else sets
+        elif step == 0 and calls[depth, _ENTRY] < new:
+            result = entries[calls[depth, _ENTRY], 0]
         elif step == 3:
-            result = known[sets, others] = _node(rows, numbers, variable, low, result)
-        else:  # The sets without the variable, and those with it against both kinds of the others.
-            stack.append((sets, others, step + 1, result if step == 1 else low))
-            inner = own_low if step == 0 else own_high if step == 1 else result
-            stack.append((inner, other_high if step == 1 else other_low, 0, FALSE))
+            result = _node(store, variable, calls[depth, _LOW_RESULT], result)
+            entries[calls[depth, _ENTRY], 0] = result
+        else:  # In three steps: the sets without the variable, and those with it against both kinds of the others.
+            is_shared = nodes[others, VARIABLE] == variable
+            calls[depth, _OTHERS], calls[depth, _STEP] = others, step + 1
+            sets, against = nodes[sets, LOW + step] if step < 2 else result, nodes[others, LOW] if is_shared else others
+            if step == 1:
+                calls[depth, _LOW_RESULT], against = result, nodes[others, HIGH] if is_shared else FALSE
+            depth += 1
+            calls[depth, _SETS], calls[depth, _OTHERS], calls[depth, _STEP] = sets, against, 0
+            continue
+        depth -= 1
     return result
