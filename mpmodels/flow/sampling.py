@@ -92,7 +92,7 @@ def _counts(trial: Trial, seed: int, planned: int | None, limits: Limits) -> tup
             except Stopped:
                 break
             if limits.reason is None and (totals[0] == last or totals[0] in _CHECKPOINTS):
-                kept = tuple(totals.tolist())
+                kept = int(totals[0]), int(totals[1]), int(totals[2])
                 progress(f"{kept[0]:,} samples")
     return kept
 

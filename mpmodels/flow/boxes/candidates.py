@@ -5,7 +5,7 @@ import numpy as np
 from mpmodels.core.arrays import Flag, Ints
 from mpmodels.core.kernels import borrowing, inlined, must_stop
 from mpmodels.flow.boxes.table import DOWN, NEVER, PathTable
-from mpmodels.flow.boxes.workspace import Workspace
+from mpmodels.flow.boxes.workspace import Workspace, signed
 
 FEW_PATHS = 40  # For each demand: so many candidates are sorted by price.
 
@@ -89,17 +89,17 @@ def has_small_cut(table: PathTable, work: Workspace, first: int, end: int, steps
         room += least * table.pieces[demand]
     _unmark(work.marked)
     depth, position = 0, work.first_candidate[first]
-    member = np.int64(first_member[candidates[position]])
+    member = signed(first_member[candidates[position]])
     while steps > 0 and not must_stop(flag):
         if member == first_member[candidates[position] + 1]:  # No element of this path will do: take back the last.
             if depth == 0:
                 break
             depth -= 1
             position, member = work.step_position[depth], work.step_pieces[depth]
-            _flip(work.marked, np.int64(members[member]))
+            _flip(work.marked, signed(members[member]))
             room += work.capacity[members[member]]
         elif work.capacity[members[member]] <= room:
-            _flip(work.marked, np.int64(members[member]))
+            _flip(work.marked, signed(members[member]))
             room -= work.capacity[members[member]]
             work.step_position[depth], work.step_pieces[depth] = position, member
             depth, steps = depth + 1, steps - 4
@@ -107,7 +107,7 @@ def has_small_cut(table: PathTable, work: Workspace, first: int, end: int, steps
                 position += 1
                 if position == work.first_candidate[end]:
                     return True
-            member = np.int64(first_member[candidates[position]]) - 1
+            member = signed(first_member[candidates[position]]) - 1
         member += 1
     return False
 

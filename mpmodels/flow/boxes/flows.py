@@ -13,7 +13,17 @@ from mpmodels.core.kernels import borrowing, inlined, must_stop
 from mpmodels.flow.boxes.candidates import FEW_PATHS, gather, has_small_cut
 from mpmodels.flow.boxes.rerouting import reroute
 from mpmodels.flow.boxes.table import DOWN, NEVER, UP, PathTable
-from mpmodels.flow.boxes.workspace import FAILS, TOO_CLOSE, UNFINISHED, WORKS, Workspace, clear_flow, send, time_of
+from mpmodels.flow.boxes.workspace import (
+    FAILS,
+    TOO_CLOSE,
+    UNFINISHED,
+    WORKS,
+    Workspace,
+    clear_flow,
+    send,
+    signed,
+    time_of,
+)
 
 FIRST_STEPS = 1500  # Of the first attempt, which has few paths.
 SHARES = 24  # Of a search's steps, one such share goes to a later demand under any one flow of the earlier demands.
@@ -29,12 +39,11 @@ def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int
     demands = len(table.pieces)
     if demands == 0:
         return WORKS if table.works_idle else FAILS
-    # Constants are passed as np.int64, or Numba would compile a kernel again for each of them.
     # A few short paths mostly do. That they do not proves something only if there are no others.
-    has_all = gather(table, work, np.int64(FEW_PATHS))
+    has_all = gather(table, work, signed(FEW_PATHS))
     if _lacks_paths(work):  # Gathering stops only at a demand that has enough.
         return FAILS
-    outcome = _search(table, work, np.int64(0), demands, np.int64(FIRST_STEPS), flag)
+    outcome = _search(table, work, signed(0), demands, signed(FIRST_STEPS), flag)
     if outcome == WORKS or (outcome == FAILS and has_all):
         return outcome
     return _with_all_paths(table, work, has_all, steps, flag)
@@ -49,7 +58,7 @@ def _with_all_paths(table: PathTable, work: Workspace, has_all: bool, steps: int
             _keep_trial(work)
             return WORKS
     if not has_all:
-        gather(table, work, np.int64(NEVER))
+        gather(table, work, signed(NEVER))
     # Each demand is first tried alone. A search of all would find out again, for each flow of the earlier demands,
     # that a later one fails.
     demands = len(table.pieces)
@@ -58,9 +67,9 @@ def _with_all_paths(table: PathTable, work: Workspace, has_all: bool, steps: int
             return FAILS
         if _search(table, work, turn, turn + 1, steps, flag) == FAILS:
             return FAILS
-    if has_small_cut(table, work, np.int64(0), demands, steps, flag):
+    if has_small_cut(table, work, signed(0), demands, steps, flag):
         return FAILS
-    return _search(table, work, np.int64(0), demands, steps, flag)
+    return _search(table, work, signed(0), demands, steps, flag)
 
 
 @inlined
@@ -269,7 +278,7 @@ def _price_of_trial(table: PathTable, work: Workspace, depth: int) -> float:
 @inlined
 def _best_to_raise(table: PathTable, work: Workspace, path: int, late: int) -> tuple[int, int]:
     """An element of a late path and a higher level index for it. The element is -1 if none saves any time."""
-    chosen, chosen_index, best = np.int64(-1), 0, 0.0
+    chosen, chosen_index, best = signed(-1), 0, 0.0
     for member in range(table.first_member[path], table.first_member[path + 1]):
         element = table.members[member]
         now = work.trial[element]
@@ -277,5 +286,5 @@ def _best_to_raise(table: PathTable, work: Workspace, path: int, late: int) -> t
             saved = min(late, work.load[element] * (table.pace[UP, element, now] - table.pace[UP, element, index]))
             worth = saved / (work.price[element, index] - work.price[element, now] + 1e-9)
             if worth > best:
-                chosen, chosen_index, best = np.int64(element), index, worth
+                chosen, chosen_index, best = signed(element), index, worth
     return chosen, chosen_index

@@ -10,7 +10,7 @@ import numpy as np
 from mpmodels.core.arrays import Flag
 from mpmodels.core.kernels import borrowing, inlined, must_stop
 from mpmodels.flow.boxes.table import PathTable
-from mpmodels.flow.boxes.workspace import Workspace, clear_flow, send, time_of
+from mpmodels.flow.boxes.workspace import Workspace, clear_flow, send, signed, time_of
 
 PRICE_WEIGHT = 0.01  # Among paths that do equal harm, the cheapest is taken.
 DELAY_WEIGHT = 5.0  # A delay of a fifth of the time limit weighs as much as an overload.
@@ -51,7 +51,7 @@ def reroute(table: PathTable, work: Workspace, rounds: int, flag: Flag) -> int:
 @inlined
 def _least_harmful(table: PathTable, work: Workspace, demand: int, piece: int, count: int) -> int:
     """The best candidate for a piece that is on no path, while the others of the first `count` are on theirs."""
-    always, chosen, least = len(table.always_timed), np.int64(0), np.inf
+    always, chosen, least = len(table.always_timed), signed(0), np.inf
     for other in range(count):
         if other != piece:
             path = work.timed[always + other]
@@ -74,7 +74,7 @@ def _least_harmful(table: PathTable, work: Workspace, demand: int, piece: int, c
                 harm += _added_delay(table, work, path, other)
             other += 1
         if harm < least:
-            chosen, least = np.int64(path), harm
+            chosen, least = signed(path), harm
     return chosen
 
 
@@ -83,7 +83,7 @@ def _added_delay(table: PathTable, work: Workspace, path: int, other: int) -> fl
     """How much later than its limit one more piece on the path makes another piece, weighted."""
     own, added = work.timed[len(table.always_timed) + other], 0
     for member in range(table.first_member[path], table.first_member[path + 1]):
-        element = np.int64(table.members[member])
+        element = signed(table.members[member])
         if table.bits[own, element >> 6] >> (element & 63) & 1:
             added += table.need[path] * work.pace[element]
     later = max(work.delay[other] + added, 0) - max(work.delay[other], 0)

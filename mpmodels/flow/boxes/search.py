@@ -7,6 +7,7 @@ state-space decomposition of `unions.decomposition`, with a search for flows in 
 """
 
 from bisect import bisect_left
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,9 @@ class FlowSearch:
         for row in np.flatnonzero(outcomes == TOO_CLOSE):
             outcomes[row] = self._split_exactly(boxes[row], remaining, limits)
         if self._surely_fails and len(rows := np.flatnonzero(outcomes != WORKS)):
-            outcomes[rows] = np.where(self._surely_fails(boxes[rows, UPPER]), FAILS, UNFINISHED)
+            outcomes[rows] = UNFINISHED
+            with suppress(Stopped):
+                outcomes[rows[self._surely_fails(boxes[rows, UPPER])]] = FAILS
         working, failing, unfinished = (boxes[outcomes == outcome] for outcome in (WORKS, FAILS, UNFINISHED))
         return Split(working, failing, np.concatenate(remaining), unfinished)
 

@@ -1,6 +1,7 @@
 """The arrays in which one thread searches for flows, so that its kernels never allocate, and the flow in them."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from mpmodels.flow.boxes.table import DOWN, UP, Indices, PathTable
 
 # What a search can end in. TOO_CLOSE: the only flows found are within rounding of a limit.
 FAILS, WORKS, UNFINISHED, TOO_CLOSE = 0, 1, 2, 3
+
+# Makes a signed integer of an unsigned one, and of a constant, for which Numba would compile a kernel of its own.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 class Workspace(NamedTuple):

@@ -42,7 +42,7 @@ def compile_circuit(graph: FlowGraph, circuit: Circuit, limits: Limits, max_node
 
 def _transitions(states: StateEncoding, limits: Limits, nodes_left: int) -> list[Transitions]:
     rows = first_layer(states.first())
-    layers = []
+    layers: list[Transitions] = []
     held = 0
     spare = limits.bytes_left
     for step, part in enumerate(states.parts):

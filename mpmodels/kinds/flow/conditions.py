@@ -71,7 +71,7 @@ class Conditions(Requirement):
         if shortfall is None:
             found = self._of_large_amounts(system, tables, limits)
         else:
-            found = system_chances(system, tables, limits, surely_fails=self._surely_fails())
+            found = system_chances(system, tables, limits, surely_fails=self._surely_fails(limits))
             limits.stop(shortfall)
         return [
             chance if chance.exact else tightest(chance, bound) for chance, bound in zip(found, bounds, strict=True)
@@ -81,7 +81,7 @@ class Conditions(Requirement):
         """The work before the sampling is counted, so that the same seed and samples give the same result."""
         with suppress(Stopped):
             system, is_partial = self._listed_system(lambda demand: self._routes(demand, limits), limits)
-            surely_fails = self._surely_fails() if is_partial else None
+            surely_fails = self._surely_fails(limits) if is_partial else None
             if queue := decomposed(system, [table], limits, _BOXES_BEFORE_SAMPLING, surely_fails):
                 return sample_open_boxes(queue, table, sampling, limits)
         return UNKNOWN, Estimate(Chance(0.0, 1.0), Chance(0.5, 0.5), Chance(1.0, 0.0))
@@ -165,7 +165,7 @@ class Conditions(Requirement):
         self._system = system
         return system, False
 
-    def _surely_fails(self) -> BlockTest:
+    def _surely_fails(self, limits: Limits) -> BlockTest:
         """Whether a cut is too small for one demand or for two, even if any of their sources may supply any sink."""
         network = self.network.problem.network
         groups = [(set(d.sources), set(d.sinks), d.amount) for d in self.demands]
@@ -174,7 +174,7 @@ class Conditions(Requirement):
             for sources, sinks in ((other.sources, other.sinks)[::way] for way in ways):
                 groups.append(({*one.sources, *sources}, {*one.sinks, *sinks}, one.amount + other.amount))
         tests = [
-            single_demand(network, tuple(sorted(sources)), tuple(sorted(sinks)), amount).test(Limits())
+            single_demand(network, tuple(sorted(sources)), tuple(sorted(sinks)), amount).test(limits)
             for sources, sinks, amount in groups
             if sources.isdisjoint(sinks)
         ]

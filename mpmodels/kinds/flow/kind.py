@@ -120,7 +120,9 @@ class FlowKind(Kind[FlowProblem]):
             known, sampled = zip(*found[side * len(weights) : (side + 1) * len(weights)], strict=True)
             worst, point, best, samples = zip(*sampled, strict=True)
             chances.append(mixture(known, weights))
-            estimates.append(Estimate(*(mixture(own, weights) for own in (worst, point, best)), min(samples)))
+            estimates.append(
+                Estimate(mixture(worst, weights), mixture(point, weights), mixture(best, weights), min(samples))
+            )
         values = {name: estimate.values for name, estimate in self._named(estimates).items()}
         return Assessment(
             self._named(chances), "monte-carlo", estimates=values, samples=min(e.samples for e in estimates)
@@ -200,7 +202,8 @@ class FlowKind(Kind[FlowProblem]):
 
     def _named(self, sides: Sequence[C]) -> dict[str, C]:
         """The reliabilities and their complements. The lowest unreliability goes with the highest reliability."""
-        return dict(zip(self.value_names, [*sides, *(side.complement() for side in reversed(sides))], strict=True))
+        values = list(sides) + [side.complement() for side in sides[::-1]]
+        return dict(zip(self.value_names, values, strict=True))
 
     def _assessment(self, method: str, vectors: str, limits: Limits, details: bool) -> Assessment:
         self.problem.network.require_probabilities()
