@@ -143,5 +143,5 @@ if __name__ == "__main__":
         f"`evaluate_many` takes {evaluations_a_second(200_000):,.0f} designs of lines-20 a second. "
         + one_design_of_polska(),
     ]
-    print(parts[-1])
+    print(*parts[-2:], sep="\n")
     harness.publish("line-assignment", "Line assignment", parts, chosen)
