@@ -23,6 +23,11 @@ def number_text(value: float | None) -> str:
     return repr(float(value)) if 0 < 1 - value < 1e-6 else f"{value:.9g}"
 
 
+def rough_text(value: float, digits: int = 3) -> str:
+    """A few significant digits, for a label in a picture, but as many as it takes not to round up to 1."""
+    return number_text(value) if value < 1 == float(f"{value:.{digits}g}") else f"{value:.{digits}g}"
+
+
 def probability_text(value: float | None, complement: float | None = None) -> str:
     """A float holds a probability within 1e-16 of 1 as 1. So only a `complement` of 0 lets it be printed as 1."""
     if value != 1 or complement == 0:
@@ -56,9 +61,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def choice_text(choice: Any) -> str:
-    """What a design puts at one position: an id, a route, counts of versions, or named numbers."""
-    if isinstance(choice, Mapping) and any(isinstance(number, float) for number in choice.values()):
-        return ", ".join(f"{name} {number!r}" for name, number in choice.items())  # Feasibility hangs on every digit.
+    """What a design puts at one position: an id, a route, counts of versions, or named values."""
+    if isinstance(choice, Mapping) and not _are_counts(choice):
+        return ", ".join(f"{name} {value}" for name, value in choice.items())  # Feasibility hangs on every digit.
     if isinstance(choice, Mapping):
         return " + ".join(f"{count} × [{option}]" for option, count in choice.items() if count) or "-"
     if isinstance(choice, list):
@@ -70,9 +75,15 @@ def choice_parts(choice: Any) -> list[str]:
     """The parts of `choice_text`, for a label in a picture. Real numbers are rounded."""
     if not isinstance(choice, Mapping):
         return [choice_text(choice)]
-    if any(isinstance(number, float) for number in choice.values()):
-        return [f"{name} {number:.6g}" for name, number in choice.items()]
+    if not _are_counts(choice):
+        return [
+            f"{name} {rough_text(value, 6) if isinstance(value, float) else value}" for name, value in choice.items()
+        ]
     return [choice_text({option: count}) for option, count in choice.items() if count] or ["-"]
+
+
+def _are_counts(choice: Mapping[str, Any]) -> bool:
+    return not any(isinstance(value, float | str) for value in choice.values())
 
 
 def design_text(design: Mapping[str, Any]) -> str:

@@ -7,7 +7,7 @@ import pytest
 
 import mpmodels
 import validation
-from mpmodels.core.wording import percent_text, value_text
+from mpmodels.core.wording import design_text, percent_text, rough_text, value_text
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 FILES = [*sorted((SAMPLES / "results").glob("*.json")), *sorted((SAMPLES / "instances").iterdir())]
@@ -113,3 +113,13 @@ def test_a_lifetime_is_shown_as_the_law_that_was_understood():
     versions = [{"lifetime": {"rate": 0.01, "shape": 2}}]
     problem = mpmodels.load({"kind": "redundancy", "mission_time": 9, "subsystems": [{"versions": versions}]})
     assert "Erlang with 2 phases and rate 0.01" in repr(problem)
+
+
+def test_a_parts_variables_are_not_shown_as_counts():
+    """A system's part has named values, where a subsystem has so many of each version."""
+    assert design_text({"a": {"n": 5, "version": "x"}, "b": {"x": 2}}) == "a: n 5, version x; b: 2 × [x]"
+
+
+def test_a_label_is_not_rounded_up_to_one():
+    """An importance of 0.99989 is not a certain one."""
+    assert [rough_text(value) for value in (0.12345, 0.99989, 1.0)] == ["0.123", "0.99989", "1"]

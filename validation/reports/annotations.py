@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mpmodels.core.answers import Design, Table
-from mpmodels.core.wording import choice_parts
+from mpmodels.core.wording import choice_parts, rough_text
 from validation.reports.style import literal
 
 # The detail tables that give one number an element: the column that names it, the number's column, and its meaning.
@@ -30,7 +30,7 @@ class Annotations:
         if element in self.removed:
             lines.append(f"step {self.removed[element]}")
         if element in self.weights:
-            lines.append(f"{self.weights[element]:.3g}")
+            lines.append(rough_text(self.weights[element]))
         return [*("\n".join(lines[:count]) for count in range(len(lines), 0, -1)), literal(shown, 7)]
 
     def node_element(self, node: str, edges: set[str]) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from mpmodels.core.answers import Table
+from mpmodels.core.wording import rough_text
 from validation.reports.annotations import annotate
 from validation.reports.labels import AROUND, FONT_SIZE, Space, extent
 from validation.reports.style import (
@@ -79,7 +80,7 @@ def _importance(table: Table) -> Picture:
     ranked = sorted(notes.weights.items(), key=lambda pair: -pair[1])[:_MOST_BARS]
     figure, axes = canvas(0.9 + 0.22 * len(ranked))
     bars = axes.barh(range(len(ranked)), [weight for _, weight in ranked], color=BLUE, height=0.65)
-    axes.bar_label(bars, fmt="%.3g", padding=3, size=FONT_SIZE)
+    axes.bar_label(bars, fmt=rough_text, padding=3, size=FONT_SIZE)
     axes.set_yticks(range(len(ranked)), [literal(element, 24) for element, _ in ranked])
     axes.set(xlabel=notes.weight_name, ylabel="element", ylim=(len(ranked) - 0.4, -0.6))
     axes.set_xlim(0, 1.1 * ranked[0][1] or 1)

@@ -72,7 +72,8 @@ def verify(
 
             checked_method(method, ("auto",), kind)
             fields = judge_values(kind, read, limits)
-    return Verification(**kind.provenance(limits) | {"solver": solver}, **fields)
+    fields["solver"] = solver
+    return Verification(**kind.provenance(limits) | fields)
 
 
 def _are_about_designs(claims: list[Claim], kind: DesignKind[Any]) -> bool:

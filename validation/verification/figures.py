@@ -91,7 +91,7 @@ def _reach(assessment: Assessment, objective: Objective) -> Range:
 
 def _widened(objective: Objective, *ends: Fraction | float) -> Range:
     """A proof holds to the tolerance, so a claim must be further than that from a value to differ from it."""
-    low, high = map(Fraction, ends)
+    low, high = (Fraction(end) for end in ends)
     slack = Fraction(TOLERANCE) * (min(high, 1 - low) if objective.is_probability else abs(high))
     return low - slack, high + slack
 

@@ -49,7 +49,7 @@ class KnownDesigns:
             # apart. Exact costs, and the points of a front, are proven more finely.
             ahead &= ~no_worse(own, self._known_losses, TOLERANCE)
         rivals = (
-            Rival(*self.front[index], objective.gap(loss, its_loss), objective.name)
+            Rival(self.front[index][0], self.front[index][1], objective.gap(loss, its_loss), objective.name)
             for index in np.flatnonzero(ahead)
             for objective, loss, its_loss in zip(self.objectives, own, self._known_losses[index], strict=True)
         )
