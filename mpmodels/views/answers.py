@@ -68,8 +68,8 @@ def _vectors_view(result: VectorsResult) -> View:
             rows = ({"order": len(members), "parts": ", ".join(members)} for members in sets)
             sheets.append(sheet(f"{title.replace('Vectors', 'Sets')}, likeliest first", rows))
         else:
-            rows = [list(map(cell_text, vector)) for vector in result.vectors.tolist()]
-        sheets.append(Sheet(title, result.elements, rows, keys=0))
+            levels = [list(map(cell_text, vector)) for vector in result.vectors.tolist()]
+            sheets.append(Sheet(title, result.elements, levels, keys=0))
     return View(f"In all, {found}." if result.complete else f"{stop_text(result)} after {found}.", sheets)
 
 
