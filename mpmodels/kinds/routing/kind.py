@@ -9,13 +9,15 @@ import numpy as np
 
 from mpmodels.core.answers import Assessment, Design, Drawing, Table, VectorStream, end_roles
 from mpmodels.core.arrays import Floats, Rows
+from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.distribution import Side, sided_names
 from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.resources import Resources
 from mpmodels.flow.blocks import Block, as_block
-from mpmodels.flow.model import vector_model
+from mpmodels.flow.named import NamedSystem
+from mpmodels.flow.names import Names
 from mpmodels.kinds.protocol import DesignKind
 from mpmodels.kinds.routing.designs import read_edges, route_or_reason, routing_or_reason, why_no_routing
 from mpmodels.kinds.routing.evaluation import chances, row_of
@@ -39,6 +41,7 @@ class RoutingKind(DesignKind[RoutingProblem]):
     evaluation_methods = ("auto", "decomposition", "rsdp", "inclusion-exclusion", "brute-force")
     vector_methods = ("auto", "enumeration", "cpsat", "milp")
     needs_design = False
+    takes_extension = True
 
     @cached_property
     def graph(self) -> RoutingGraph:
@@ -97,7 +100,12 @@ class RoutingKind(DesignKind[RoutingProblem]):
         routing = routing_or_reason(self.problem, self.graph, read_edges(self.problem, design))
         if isinstance(routing, str):
             return Assessment(method="product", reason=routing, details=tables)
-        return Assessment(chances(self.graph, self.graph.loads(routing), self.names), "product", None, tables)
+        values = chances(self.graph, self.graph.loads(routing), self.names)
+        try:
+            values = values if self._admits(routing, limits) else dict.fromkeys(values, Chance(0.0, 1.0))
+        except Stopped:
+            values = dict.fromkeys(values, UNKNOWN)
+        return Assessment(values, "product", None, tables)
 
     def prepare_rows(self, limits: Limits) -> None:
         limits.reserve(8 * _ROWS_HELD * len(self.positions) * len(self.problem.network.edges))
@@ -141,7 +149,9 @@ class RoutingKind(DesignKind[RoutingProblem]):
         if all_demands:
             raise InputError("applies to one demand, and a routing carries several at once", place="all demands")
         graph = self.graph
-        found = routing_vectors(graph, method, limits) if design is None else [vector_of(graph, self._feasible(design))]
+        found = routing_vectors(graph, method, limits)
+        if design is not None:
+            found = (vector_of(graph, routing) for routing in [self._feasible(design)] if self._admits(routing, limits))
 
         def blocks() -> Iterator[tuple[str, Block]]:
             yield "all", as_block([], len(graph.elements))
@@ -153,8 +163,16 @@ class RoutingKind(DesignKind[RoutingProblem]):
 
     def export(self, design: Design | None, objective: str | None, solver: str) -> LinearModel:
         if design is not None:
-            return vector_model(system_of(self.graph, [[route] for route in self._feasible(design)]), solver)
+            return self._flows(self._feasible(design)).model(solver, Limits())
         return RoutingModel(self.graph, Limits(), complete=True).model
+
+    def _flows(self, routing: Routing) -> NamedSystem:
+        system = system_of(self.graph, [[route] for route in routing])
+        return NamedSystem(system, Names.of(self.problem.network, self.positions), self.extension)
+
+    def _admits(self, routing: Routing, limits: Limits) -> bool:
+        """A routing fixes every load, so what a user added to its model holds in all its states or in none."""
+        return self.extension is None or any(map(len, self._flows(routing).blocks("auto", False, limits)))
 
     def _feasible(self, design: Design) -> Routing:
         routing = routing_or_reason(self.problem, self.graph, read_edges(self.problem, design))

@@ -1,6 +1,7 @@
 """Every method, the evaluators, the reduction and the complete model against all routings, under constraints."""
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 import mpmodels
@@ -91,3 +92,14 @@ def test_the_reduction_keeps_an_edge_that_a_constraint_names():
     result = mpmodels.reduce_network(problem.replace(constraints=[f"{commodity}[{edge}] == 1"]), 3)
     assert len(result.steps) > 1 and not any(edge in step.removed for step in result.steps)
     assert all(edge in step.design[commodity] for step in result.steps if step.design)
+
+
+@pytest.mark.parametrize(("backend", "most", "works"), [("pyomo", 100, True), ("pyomo", 0, False), ("cpsat", 0, False)])
+def test_an_addition_to_one_routing_s_model_holds_or_fails_as_a_whole(backend, most, works):
+    """The routing puts a load on the first edge of its first path."""
+    (best,) = mpmodels.solve("routing-6").solutions
+    model = mpmodels.build_model("routing-6", backend, design=best.design)
+    row = model.load[next(iter(best.design.values()))[0]] <= most
+    model.native.add(row) if backend == "cpsat" else model.native.add_component("light", pyo.Constraint(expr=row))
+    assert mpmodels.evaluate(model).values["reliability"] == best.values["reliability"] * works
+    assert mpmodels.minimal_vectors(model).count == works

@@ -16,9 +16,10 @@ from dataclasses import dataclass, field
 from mpmodels.core.arrays import Floats
 from mpmodels.core.constraints import Term
 from mpmodels.core.limits import Limits
+from mpmodels.flow.model import add_levels
 from mpmodels.flow.system import Path
 from mpmodels.kinds.routing.evaluation import NO_CHANCE
-from mpmodels.kinds.routing.graph import RoutingElement, RoutingGraph, Shipment
+from mpmodels.kinds.routing.graph import RoutingGraph, Shipment
 from mpmodels.kinds.routing.needs import longest_lead_time, need_bands
 from mpmodels.kinds.routing.paths import traced, useful_arcs
 from mpmodels.models import LinearModel
@@ -64,7 +65,7 @@ class RoutingModel:
         self.load_unit = 1 + most // _MOST_UNITS
         self.most_steps = _STEPS_IF_COMPLETE if complete else _STEPS_AT_FIRST
         self.exact = max(most, *self.longest.values()) < _MOST_UNITS
-        self.at_least = list(map(self._add_levels, self.names, graph.elements))
+        self.at_least = add_levels(self.model, [element.levels for element in graph.elements], self.names)
         self.loads: list[Sum] = [[] for _ in graph.elements]
         self.flows = [
             self._add_flow(s, c.id, limits) for s, c in zip(graph.shipments, problem.commodities, strict=True)
@@ -118,13 +119,6 @@ class RoutingModel:
             missing.append(self.model.binary("leaves_a_known_path"))
             self.model.add(dict.fromkeys(takers, 1), high=times - 1, only_if=missing[-1])
         self.model.add(dict.fromkeys(missing, 1), low=1)
-
-    def _add_levels(self, name: str, element: RoutingElement) -> list[int]:
-        """A binary for being at or above each level but the lowest."""
-        binaries = [self.model.binary(("at_least", name, level)) for level in element.levels[1:]]
-        for (lower, higher), level in zip(itertools.pairwise(binaries), element.levels[2:], strict=True):
-            self.model.add({lower: 1, higher: -1}, low=0, name=("levels_in_order", name, level))
-        return binaries
 
     def _define_terms(self, flow: _Flow) -> None:
         taken = [[(binary, 1) for binary, _ in flow.uses.get(edge, ())] for edge in range(self.graph.edge_count)]
