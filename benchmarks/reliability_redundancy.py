@@ -93,6 +93,10 @@ if __name__ == "__main__":
         for seed in range(1, 2 if chosen.quick else 4)
     ]
     cases.append((*cases[0][:2], "milp"))
+    twins = fixed(30, 1).replace(
+        subsystems=[{"max_count": 5, "reliability": 0.9}] * 30, usage={"cost": "n"}, limits={"cost": 75.5}
+    )
+    cases.append(("30 identical subsystems, one limit", twins, "auto"))
     cases += [(name, problem, "auto") for name, problem in harness.instances(chosen.files, KIND).items()]
     outcome = ["status", "gap", "seconds", "MB"]
     parts = [

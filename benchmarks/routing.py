@@ -51,6 +51,9 @@ if __name__ == "__main__":
     cases.append((*cases[-1][:2], "milp"))
     mpmodels.solve(grid(3), method="branch-and-bound")  # Compiles the kernels.
     cases += [(f"{size} by {size} grid", grid(size), "auto") for size in ((4,) if chosen.quick else (5, 6))]
+    cases.append(
+        ("4 by 4 grid, one constraint", grid(4).replace(constraints=["1[1] + 2[1] + 3[1] + 4[1] == 2"]), "auto")
+    )
     cases += [(name, problem, "auto") for name, problem in harness.instances(chosen.files, "routing").items()]
     examples = {name: mpmodels.load(name) for name in ("routing-6", "routing-26")}
     parts = [

@@ -34,6 +34,11 @@ def instances(quick: bool) -> Iterator[tuple[str, mpmodels.Problem]]:
         for seed in (1, 2, 3):
             yield f"{size} nodes, seed {seed}, expected cost", expected(size, seed)
             yield f"{size} nodes, seed {seed}, within {COST_LIMIT}", limited(size, seed)
+    if not quick:
+        yield (
+            "16 nodes, seed 1, two constraints",
+            expected(16).replace(constraints=["1[1] + 2[2] == 1", "15[3] + 16[3] == 1"]),
+        )
     for size in () if quick else (20, 24, 28):
         yield f"{size} nodes, seed 1, expected cost", expected(size)
 

@@ -32,7 +32,7 @@ from mpmodels.search.runner import Method
 
 _ROUTES_REMEMBERED = 100_000
 _ROWS_HELD = 200  # A usual population, and its offspring.
-_PATHS_NEAR = 10  # For each commodity.
+_PATHS_NEAR = 3  # For each commodity.
 
 
 class RoutingKind(DesignKind[RoutingProblem]):
