@@ -129,7 +129,7 @@ class ReliabilityRedundancyProblem(Problem):
     def _check_comparisons(self) -> Self:
         free = [subsystem for subsystem in self.subsystems if len(set(subsystem.reliabilities)) > 1]
         for index, each in enumerate(self.comparisons):
-            if max(map(abs, [*each.terms.values(), each.low or 0, each.high or 0])) > LARGEST:
+            if any(abs(number) > LARGEST for number in (*each.terms.values(), each.low, each.high) if number):
                 raise InputError("its factors and its constant may be up to 1e18", location=("constraints", index))
             if each.low == each.high and any(self.share_of(s, each.terms).depends_on_reliability for s in free):
                 cause = "a total that depends on a free reliability is hardly ever met exactly: use <= or >="

@@ -30,7 +30,7 @@ class Constraints(NamedTuple):
         afford(limits, 40 * shape[0] * shape[1] * (len(resources or ()) + 1))
         use, capacity = np.zeros((*shape, 0), np.int64), np.zeros(0, np.int64)
         if resources:
-            use, capacity = resources.use.T[np.add.outer(resources.starts, pipeline.firsts)], resources.capacity
+            use, capacity = resources.use.T[pipeline.columns(pipeline.firsts)], resources.capacity
 
         def from_each_node(operation: np.ufunc, amounts: Ints) -> Ints:
             return np.concatenate([operation.accumulate(amounts[::-1])[::-1], 0 * amounts[:1]]).copy()

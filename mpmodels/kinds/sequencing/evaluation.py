@@ -23,7 +23,8 @@ def expected_cost(pipeline: Pipeline, sequence: Sequences) -> float:
     """The distribution of the cover is enough for this. No term is negative, so rare failures keep their digits."""
     mass, total = np.eye(1, pipeline.covers, 1)[0], 0.0
     for element, (load, transport, unload) in zip(sequence, pipeline.real(pipeline.costs).tolist(), strict=True):
-        reach = np.bincount(*pipeline.laws[element], pipeline.covers)
+        reaches, probabilities = pipeline.laws[element]
+        reach = np.bincount(reaches, probabilities, pipeline.covers)
         total += reach[0] * (mass[0] * transport + mass[1] * (load + transport)) + mass[0] * reach[1:].sum() * unload
         # The next cover is the greater of the reach and of what is left of this cover.
         left = np.concatenate([[mass[0] + mass[1]], mass[2:], [0]])

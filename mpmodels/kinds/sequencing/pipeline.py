@@ -56,8 +56,13 @@ class Pipeline:
         # By type: its own reaches, and their probabilities.
         self.laws = [(np.array([r for r, _ in law]), np.array([float(p) for _, p in law])) for law in types]
 
+    def columns(self, members: Ints | int) -> Ints:
+        """[node, member]: the columns of `resources`."""
+        assert self.resources and self.resources.starts is not None
+        return np.add.outer(self.resources.starts, members)
+
     def _uses(self, member: int) -> bytes:
-        return self.resources.ranks[:, np.add(self.resources.starts, member)].tobytes() if self.resources else b""
+        return self.resources.ranks[:, self.columns(member)].tobytes() if self.resources else b""
 
     def probabilities(self, limits: Limits) -> Floats:
         """By type and by index into `reaches`. Raises Stopped."""

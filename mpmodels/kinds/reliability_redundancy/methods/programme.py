@@ -27,9 +27,11 @@ from mpmodels.kinds.reliability_redundancy.methods.equations import add_equation
 from mpmodels.kinds.reliability_redundancy.methods.pricing import offer_priced_design
 from mpmodels.models import open_solver
 from mpmodels.models.choices import Choices
-from mpmodels.models.linear import LinearModel, Name, Number, name_of
+from mpmodels.models.linear import LinearModel, Name, name_of
 from mpmodels.models.proof import prove_minimum
 from mpmodels.search.runner import ExactRun
+
+Use = int | Fraction | float  # A float is rounded down.
 
 _LINEAR = "The least -log(reliability), with one count chosen for each subsystem."
 _NONLINEAR = (
@@ -53,7 +55,7 @@ class CountProgramme:
         for name, limit in allocation.exact_limits.items():
             if table := uses[name]:
                 least = [min(own) for own in table]
-                room = limit - sum(map(Fraction, least))
+                room = limit - sum(Fraction(use) for use in least)
                 for fits, own, base in zip(allowed, table, least, strict=True):
                     fits &= np.array(own, float) <= math.nextafter(room + Fraction(base), math.inf)
         self.choices = Choices(model, {s.id: list(map(str, s.counts)) for s in subsystems}, allowed)
@@ -66,9 +68,9 @@ class CountProgramme:
         else:
             model.nonlinear = partial(add_equations, allocation, [name for name in uses if not uses[name]])
 
-    def _uses(self, resource: Resource, exactly: bool) -> list[list[Number]]:
+    def _uses(self, resource: Resource, exactly: bool) -> list[list[Use]]:
         """[subsystem][option], rounded down unless it is exact. It is empty if a free reliability plays a part."""
-        table: list[list[Number]] = []
+        table: list[list[Use]] = []
         for subsystem, usage in zip(self.allocation.problem.subsystems, self.allocation.usages[resource], strict=True):
             self._limits.check()
             low, high = subsystem.reliabilities
@@ -82,7 +84,7 @@ class CountProgramme:
                 table[-1] = [int(use) if use == int(use) else use for use in table[-1]]
         return table
 
-    def _define_terms(self, uses: dict[Resource, list[list[Number]]]) -> None:
+    def _define_terms(self, uses: dict[Resource, list[list[Use]]]) -> None:
         model, problem = self.model, self.allocation.problem
         for subsystem, binaries in zip(problem.subsystems, self.choices.binaries, strict=True):
             counts = {binary: subsystem.counts[option] for option, binary in binaries.items()}
@@ -96,8 +98,8 @@ class CountProgramme:
                 least, most = map(float, total_range(self.allocation, name).fractions)
                 model.define(Term(name), {model.continuous(("value", name), least, most): 1})
 
-    def _add_limit(self, resource: Resource, uses: list[list[Number]]) -> None:
-        limit: Number = self.allocation.exact_limits[resource]
+    def _add_limit(self, resource: Resource, uses: list[list[Use]]) -> None:
+        limit = self.allocation.exact_limits[resource]
         name: Name = ("limit", resource) if isinstance(resource, str) else ("constraint", resource + 1)
         if not uses:
             terms = {Term(resource): 1} if isinstance(resource, str) else self.allocation.sides[resource][1]
@@ -105,14 +107,14 @@ class CountProgramme:
             return
         if not self.model.complete:  # A solver tells the counts apart best by what they use beyond the least.
             least = [min(own) for own in uses]
-            limit -= sum(map(Fraction, least))
+            limit -= sum(Fraction(use) for use in least)
             uses = [[_less(use, base) for use in own] for own, base in zip(uses, least, strict=True)]
         self.model.add(self.choices.total(uses), high=limit, name=name)
 
 
-def _less(use: Number, base: Number) -> Number:
+def _less(use: Use, base: Use) -> Use:
     """The difference, rounded down."""
-    return math.nextafter(difference, 0) if isinstance(difference := use - base, float) else difference  # type: ignore[operator]
+    return math.nextafter(difference, 0) if isinstance(difference := use - base, float) else difference
 
 
 def _hazards(counts: range, reliability: float) -> Floats:
