@@ -192,10 +192,6 @@ class SystemModel:
         self.model.complete = True
 
 
-def vector_model(system: FlowSystem, solver: str) -> LinearModel:
-    return SystemModel(system, solver, Limits()).model
-
-
 def add_levels(model: LinearModel, levels: Sequence[Sequence[int]], names: Sequence[object] = ()) -> list[list[int]]:
     """For each element, a binary for being at or above each level but the lowest. Without names, they are numbered."""
     at_least = []
