@@ -33,7 +33,8 @@ class CpSatSolver:
         self.options: dict[str, Any] = {}
         self.native = cp_model.CpModel()
         self.variables: list[Any] = []
-        self.steps: dict[int, Fraction] = {}  # Of the continuous variables.
+        self.steps: dict[int, float] = {}  # Of the continuous variables. Each is a power of two.
+        self._inexact: set[int] = set()  # Those of them that are not held at a whole number of steps.
         self._counts = LinearModel("")  # It has the bounds of CP-SAT's variables.
         self._translated = self._copied = 0
 
@@ -61,7 +62,7 @@ class CpSatSolver:
         # Unlike `best_objective_bound`, this bound is a whole number that no float has rounded.
         bound = (solver.response_proto.inner_objective_lower_bound + error) / scale + float(self.model.offset)
         values = np.array(list(solver.response_proto.solution), dtype=float)
-        values[list(self.steps)] *= [float(step) for step in self.steps.values()]
+        values[list(self.steps)] *= list(self.steps.values())
         return Reply(status == cp_model.OPTIMAL, values, bound)
 
     def new_solver(self, limits: Limits) -> Any:
@@ -85,8 +86,10 @@ class CpSatSolver:
         for index in range(len(self.variables), len(self.model.variables)):
             name, low, high, integer = self.model.variables[index]
             if not integer:
-                step = self.steps[index] = Fraction(2) ** (math.frexp(max(-low, high))[1] - _GRID_BITS)
-                low, high = Fraction(low) // step, Fraction(high) // step
+                step = self.steps[index] = 2.0 ** max(math.frexp(max(-low, high))[1] - _GRID_BITS, -1000)
+                if low < high or low % step:
+                    self._inexact.add(index)
+                low, high = int(low // step), int(high // step)
             self._counts.integer(name, int(low), int(high))
             self.variables.append(self.native.new_int_var(low, high, ""))
         for constraint in self.model.constraints[self._translated :]:
@@ -114,34 +117,16 @@ class CpSatSolver:
     def weighted_sum(self, terms: dict[int, Any]) -> Any:
         return cp_model.LinearExpr.weighted_sum([self.variables[v] for v in terms], list(terms.values()))
 
-    def _on_grid(self, terms: Mapping[int, Number]) -> tuple[dict[int, Any], Fraction | int, Fraction | int]:
+    def _on_grid(self, terms: Mapping[int, Number]) -> tuple[dict[int, float], float, float]:
         """The terms in CP-SAT's variables, and the least and the most that the rests of steps can add to them."""
-        exact = {v: c if isinstance(c, int) else Fraction(c) for v, c in terms.items()}
-        stepped = {v: c * self.steps[v] for v, c in exact.items() if v in self.steps}
-        ranges = ((v, *self.model.variables[v][1:3]) for v in stepped)
-        rests = [stepped[v] for v, low, high in ranges if low < high or low % self.steps[v]]
-        return exact | stepped, sum(c for c in rests if c < 0), sum(c for c in rests if c > 0)
+        stepped = {v: float(c) * self.steps.get(v, 1) for v, c in terms.items()}
+        rests = [c for v, c in stepped.items() if v in self._inexact]
+        return stepped, sum(c for c in rests if c < 0), sum(c for c in rests if c > 0)
 
     def _add(self, constraint: Constraint) -> None:
-        """A row holds exactly if it scales to integers that sum below 2**30, and is else relaxed slightly."""
-        exact, least_rest, most_rest = self._on_grid(constraint.terms)
-        reach = self._reach(exact)
-        scale: Fraction | int = (
-            1 if all(isinstance(c, int) for c in exact.values()) else 1 / common_unit(exact.values())
-        )
-        if Fraction(reach) * scale > _LARGEST_ROW:
-            scale = Fraction(2) ** math.floor(math.log2(_LARGEST_ROW) - math.log2(reach))
-        terms = {v: round(c * scale) for v, c in exact.items()}
-        # Whatever rounding can add to the sum or take from it widens the row, so that no solution is lost.
-        least, most = self._counts.span({v: terms[v] - c * scale for v, c in exact.items() if terms[v] != c * scale})
-        margin = int(bool(least or most))
-        low, high = -2 * _LARGEST_ROW, 2 * _LARGEST_ROW
-        if constraint.low is not None:
-            side = (Fraction(constraint.low) - most_rest) * scale + Fraction(least)
-            low = min(max(low, math.ceil(side) - margin), high)
-        if constraint.high is not None:
-            side = (Fraction(constraint.high) - least_rest) * scale + Fraction(most)
-            high = max(min(high, math.floor(side) + margin), -high)
+        terms, low, high = self._whole_row(constraint) or self._rounded_row(constraint)
+        far = 2 * _LARGEST_ROW  # No sum comes near this.
+        low, high = math.ceil(min(max(low, -far), far)), math.floor(min(max(high, -far), far))
         row = (
             self.native.add_linear_constraint(self.weighted_sum(terms), low, high)
             if low <= high
@@ -150,18 +135,42 @@ class CpSatSolver:
         if constraint.only_if is not None:
             row.only_enforce_if(self.variables[constraint.only_if])
 
+    def _whole_row(self, constraint: Constraint) -> tuple[dict[int, int], Any, Any] | None:
+        """The row exactly, if it is one of integers and exact numbers that scale to a sum below 2**30."""
+        terms: dict[int, Any] = constraint.terms
+        low, high = (
+            end if side is None else side for side, end in ((constraint.low, -math.inf), (constraint.high, math.inf))
+        )
+        if any(v in self.steps or (isinstance(c, float) and not c.is_integer()) for v, c in terms.items()):
+            return None
+        if not all(isinstance(c, int) for c in terms.values()) or self._reach(terms) > _LARGEST_ROW:
+            unit = common_unit(terms.values())
+            terms = {v: int(Fraction(c) / unit) for v, c in terms.items()}
+            low, high = (side if side in (-math.inf, math.inf) else Fraction(side) / unit for side in (low, high))
+        return (terms, low, high) if self._reach(terms) <= _LARGEST_ROW else None
+
+    def _rounded_row(self, constraint: Constraint) -> tuple[dict[int, int], float, float]:
+        """Whatever rounding can add to the sum or take from it widens the row, so that no solution is lost."""
+        stepped, least_rest, most_rest = self._on_grid(constraint.terms)
+        scale = 2.0 ** math.floor(math.log2(_LARGEST_ROW / max(self._reach(stepped), 1e-290)))
+        terms = {v: round(c * scale) for v, c in stepped.items()}
+        least, most = self._counts.span({v: terms[v] - c * scale for v, c in stepped.items()})
+        low = -math.inf if constraint.low is None else float(constraint.low)
+        high = math.inf if constraint.high is None else float(constraint.high)
+        # The floats here are right to far less than the one more unit on each side.
+        return terms, (low - most_rest) * scale + least - 1, (high - least_rest) * scale + most + 1
+
     def _set_objective(self, resolution: float | None, ceiling: float) -> tuple[float, float]:
         """Returns the scale, and the least by which the true scaled objective can exceed the rounded one."""
         whole = self.model.has_whole_objective()
-        exact, least_rest, _ = self._on_grid(self.model.capped_objective(math.inf if whole else ceiling))
-        costs = {variable: float(cost) for variable, cost in exact.items()}
+        costs, least_rest, _ = self._on_grid(self.model.capped_objective(math.inf if whole else ceiling))
         wanted = _STEPS_IN_RESOLUTION / resolution if resolution else math.inf
         most = min(wanted, _LARGEST_SUM / (self._reach(costs) or 1), 1e300)
         scale = 1.0 if whole else 2.0 ** math.floor(math.log2(most))
         terms = {v: math.floor(c * scale) for v, c in costs.items()}
         self.native.minimize(self.weighted_sum(terms))
         rounding = self._counts.span({v: c * scale - terms[v] for v, c in costs.items()})[0]
-        return scale, rounding + float(least_rest) * scale
+        return scale, rounding + least_rest * scale
 
     def _reach(self, terms: dict[int, Any]) -> float:
-        return float(sum(abs(c) * max(self._counts.size(v), 1) for v, c in terms.items()))
+        return sum(abs(c) * max(self._counts.size(v), 1) for v, c in terms.items())
