@@ -23,7 +23,7 @@ def scram(path: Path) -> tuple[float, float] | None:
     """The seconds of its whole process, and its probability; None if its time runs out."""
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.xml")
-        command = ["scram", "--bdd", "--probability", "true", "-l", "1", "-o", report, path]
+        command = ["scram", "--bdd", "--probability", "true", "--ccf", "true", "-l", "1", "-o", report, path]
         try:
             seconds, _ = harness.timed(lambda: subprocess.run(command, check=True, timeout=SCRAM_SECONDS))
         except subprocess.TimeoutExpired:
@@ -78,7 +78,7 @@ def main() -> None:
     mpmodels.solve(upgrades(EXAMPLE, ["e1"]))  # This warms the kernels.
     parts = [
         "The probability of the top event. Our seconds are those of `evaluate` in a running process, from the file on."
-        f" SCRAM's are those of its whole process, with `--bdd --probability true -l 1` and {SCRAM_SECONDS} s."
+        f" SCRAM's are of its whole process, with `--bdd --probability true --ccf true -l 1` and {SCRAM_SECONDS} s."
         " The values agree to the six digits that it prints.",
         harness.table(("tree", "probability", "seconds", "SCRAM", "times ours"), comparison(paths)),
         f"The best upgrades of the {UPGRADABLE} most critical events, each with three options, in {DESIGN_SECONDS} s.",

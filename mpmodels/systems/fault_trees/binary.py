@@ -64,7 +64,7 @@ def _empty_table(table: Nodes, entries: int) -> int:
 
 
 @inlined
-def find_or_add(table: Nodes, mask: int, rows: Nodes, new: int, low: int, high: int) -> Any:
+def find_or_add(table: Nodes, mask: int, rows: NDArray[Any], new: int, low: int, high: int) -> Any:
     """The row in the table that ends with these two numbers. If there is none, they are put in the row `new`."""
     slot = (low * 0x2545F4914F6CDD1D + high * 0x1B03738712FAD5C9) >> 32 & mask
     row = np.uint32(table[np.uint64(slot)])
