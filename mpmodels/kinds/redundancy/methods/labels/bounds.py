@@ -37,7 +37,7 @@ def weighted_row(weighting: int, levels: int) -> int:
 def last_table(goal: Goal, cells: int) -> Floats:
     """[row, cell]. With no subsystem left, nothing can fail."""
     sums = np.cumsum(goal.weights * (1 - goal.offsets[:, None]), axis=1)
-    weighted = np.linspace(sums[0, -1], sums[-1, -1], WEIGHTINGS)[1:-1] if len(goal.sides) > 1 else []
+    weighted = np.linspace(sums[0, -1], sums[-1, -1], WEIGHTINGS)[1:-1] if len(goal.sides) > 1 else np.empty(0)
     return np.repeat(np.append(sums, weighted)[:, None], cells, axis=1)
 
 
