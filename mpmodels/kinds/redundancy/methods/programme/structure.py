@@ -84,7 +84,7 @@ class CornerProof:
 
     def _solver(self) -> Solver:
         self.run.check()
-        self.corner = next(iter(self._open_corners()), None) or self.corner
+        self.corner = next(iter(self._open_corners()), self.corner)
         self.choices = choices = ConfigurationChoices(self.catalogue, self.rows)
         choices.keep_within(self.catalogue.capacity(self.view))
         judged = [choices.options_of(choice) for choice in self.judged]
