@@ -28,6 +28,8 @@ MOST_TURNS, LEAST_TURNS, SECONDS_OF_TURNS = 12, 2, 10
 COMMANDS = (
     *(f"solve {name}" for name in ("lines-20", "lines-20 --all-ties", "lines-6 --method cpsat", "slz-15", "fyffe-191")),
     *(f"solve {name}" for name in ("allocation-8-edges", "allocation-6-edges --method milp", "routing-26")),
+    *(f"solve {name} --method milp" for name in ("lines-6", "allocation-8-edges", "routing-26", "fyffe-191", "lev-4a")),
+    *("solve redundancy-small-3 --method milp", "solve routing-26 --method cpsat"),
     *("solve pipeline-10", "evaluate bridge", "evaluate grid-6x6", "verify lines-20 table-9"),
     *(
         f"reproduce {name}"
@@ -62,6 +64,12 @@ def generated() -> Iterator[tuple[str, mpmodels.Problem, str]]:
     yield "a front of 30 subsystems", redundancy.front(30), "solve"
     yield "an optimum of 200 subsystems", redundancy.optimum(200), "solve"
     yield "a least cost of 50 subsystems", redundancy.least_cost(50), "solve"
+    yield "a sequence of 7 nodes", sequencing.expected(7), "solve --method milp"
+    yield (
+        "120 fixed subsystems",
+        mpmodels.generate("reliability-redundancy", subsystems=120, fixed=1),
+        "solve --method milp",
+    )
     yield "a sequence of 20 nodes", sequencing.expected(20), "solve"
     yield "a sequence of 13 nodes with a limit", sequencing.limited(13), "solve"
 

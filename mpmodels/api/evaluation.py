@@ -78,8 +78,8 @@ def evaluate(
             assessment = kind.evaluate(chosen, method, limits, details)
         else:
             assessment = kind.evaluate_union(chosen, method, vectors, limits, details)
-        fields = kind.provenance(limits) | {"status": "exact" if assessment.exact else "bounded"}
-    values = assessment.values
+        fields = kind.provenance(limits)
+    fields["status"], values = "exact" if assessment.exact else "bounded", assessment.values
     if assessment.reason is not None:
         fields["status"], values = "infeasible", dict.fromkeys(kind.value_names) | values
     elif sampling:
