@@ -302,7 +302,8 @@ class _Rewriter(ast.NodeTransformer):
         if isinstance(node.func, ast.Attribute) and getattr(node.func.value, "id", None) not in ("np", "math"):
             node.func, node.args = _code("_method"), [ast.Constant(node.func.attr), node.func.value, *node.args]
         elif getattr(node.func, "id", None) in ("min", "max") and len(node.args) == 1:
-            node.args = [_code("_each(values)", values=node.args[0])]
+            (only,) = node.args
+            node.args = [only if isinstance(only, ast.Starred) else _code("_each(values)", values=only)]
         return node
 
     def on_for(self, node: ast.For) -> Any:
