@@ -47,7 +47,7 @@ CASES = {
     "allocation": ("allocation-6-edges", mpmodels.solve, ["network", "importance", "demand"]),
     "routing": ("routing-26", mpmodels.solve, ["network"]),
     "reduction": ("routing-6", mpmodels.reduce_network, ["reduction", "network"]),
-    "plane": ("lev-4a", mpmodels.solve, ["front", "structure", "subsystems", "subsystems_compared"]),
+    "plane": ("lev-4a", mpmodels.solve, ["front", "structure", "importance", "subsystems", "subsystems_compared"]),
     "claims": ("pipeline-10", pipeline_claims, ["gaps", "cost_distribution", "cost_distributions"]),
     "search": ("pipeline-10", lambda p: heuristics.search(p, evaluations=100), ["convergence", "cost_distribution"]),
     "tabulation": ("allocation-6-edges", tabulation, ["against_budget", "against_demand"]),
