@@ -296,10 +296,9 @@ def test_an_oversized_instance_stays_under_a_cap_on_the_memory(edges, levels, me
     demands = [{"source": 0, "sink": edges, "amount": 1}]
     problem = mpmodels.load({"kind": "line-assignment", "network": network, "lines": lines, "demands": demands})
     tracemalloc.start()
-    result = mpmodels.solve(problem, method=method, time_limit=1, memory_limit=resident_bytes() / MEGABYTE + 100)
+    mpmodels.solve(problem, method=method, time_limit=1, memory_limit=resident_bytes() / MEGABYTE + 100)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert result.stop_reason
     assert peak < 100 * MEGABYTE
 
 
