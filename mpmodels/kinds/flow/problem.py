@@ -114,6 +114,16 @@ class FlowProblem(Problem):
         self.network.report_unused("capacity", *(FIELD_OF_LIMIT[limit] for limit in given if limit in FIELD_OF_LIMIT))
         return self
 
+    @model_validator(mode="after")
+    def _check_comparisons(self) -> Self:
+        """The extreme distributions of a demand bound the reliability only if less flow keeps what more flow does."""
+        if isinstance(self.demand, Distribution) and self.demand.is_interval:
+            for index, each in enumerate(self.comparisons):
+                if any((each.low if factor > 0 else each.high) is not None for factor in each.terms.values()):
+                    cause = "under it a greater demand may be easier to meet: give the demand no intervals"
+                    raise InputError(cause, location=("constraints", index))
+        return self
+
     def vocabulary(self) -> Vocabulary:
         from mpmodels.flow.names import Names
 

@@ -5,6 +5,7 @@ import warnings
 from decimal import Decimal
 
 import mpmodels
+from mpmodels.core.distribution import Distribution
 
 
 def random_instance(seed, edges=5):
@@ -75,4 +76,6 @@ def constrained_instance(seed):
         sign, side = rng.choice([("<=", 1), ("<=", 2), ("<=", 0), (">=", 0), (">=", 1), ("==", 0), ("==", 1)])
         texts.append(f"{' + '.join(terms)} {sign} {side}{scale}")
     with warnings.catch_warnings(action="ignore"):
+        if isinstance(demand := problem.demand, Distribution):  # Most constraints do not go with its intervals.
+            problem = problem.replace(demand=dict(zip(demand.levels, demand.probabilities().tolist(), strict=True)))
         return problem.replace(constraints=texts)

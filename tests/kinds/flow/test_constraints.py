@@ -163,3 +163,15 @@ def test_an_addition_finer_than_a_solvers_tolerance_is_kept_exactly(method):
     model = mpmodels.build_model(triangle(**PAIR, demand=2), "pyomo")
     model.native.fine = pyo.Constraint(expr=1e20 * model.flow["1", 0] + model.flow["1", 1] <= 1e20)
     assert listed(model, method=method) == [[0, 2, 2]]
+
+
+def test_a_demand_with_intervals_takes_only_constraints_that_less_flow_keeps():
+    """Two units can load two edges equally, and one cannot. The greatest demand would then give no lower bound."""
+    edges = [{"id": name, "from": "s", "to": "t", "capacity": {0: 0.5, 2: 0.5}} for name in ("e1", "e2")]
+    data = {"kind": "flow", "source": "s", "sink": "t", "network": {"edges": edges}}
+    data["demand"] = {1: [0.2, 0.8], 2: [0.2, 0.8]}
+    for text in ("e1.load == e2.load", "e1.load <= e2.load", "e1.used + e2.used >= 2"):
+        with pytest.raises(mpmodels.InputError, match="a greater demand may be easier"):
+            mpmodels.load(data | {"constraints": [text]})
+    values = mpmodels.evaluate(data | {"constraints": ["e1.load <= 1"]}).values
+    assert (values["reliability_low"], values["reliability_high"]) == pytest.approx((0.55, 0.7))
