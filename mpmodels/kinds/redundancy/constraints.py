@@ -9,12 +9,15 @@ One thing does change: where a subsystem has a negative amount, more components 
 concluded from a part of a configuration, and a count that adds no availability may still be needed.
 """
 
+import itertools
+import math
 from typing import Any
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.constraints import Term
+from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import Exact
 from mpmodels.core.resources import Resources
 from mpmodels.kinds.redundancy.problem import RedundancyProblem
@@ -46,6 +49,26 @@ def implied_counts(resources: Resources, counts: Floats) -> Floats:
         if np.array_equal(before, counts):
             break
     return counts
+
+
+def conflict(rows: list[list[int]], limits: Limits) -> bool:
+    """Whether no counts can keep all these rows, each some amounts and then a capacity. False proves nothing.
+
+    It eliminates one count after another (Fourier and Motzkin). A sum of rows holds wherever they do, and as counts are
+    whole, its capacity may be rounded down to a multiple of its amounts' common divisor. Raises Stopped.
+    """
+    left, width = set(map(tuple, rows)), len(rows[0])
+    most_sums = 10 + 2000 // width  # For each count. To leave out a sum can only leave a conflict unseen.
+    for column in range(width - 1):
+        limits.check()
+        not_negative = tuple(-int(each == column) for each in range(width))
+        rising, falling = (sorted(row for row in left if sign * row[column] > 0) for sign in (1, -1))
+        left = {row for row in left if not row[column]}
+        for down, up in itertools.islice(itertools.product([not_negative, *falling], rising), most_sums):
+            total = [a * up[column] - b * down[column] for a, b in zip(down, up, strict=True)]
+            if (divisor := math.gcd(*total[:-1]) or 1) << 200 > max(map(abs, total)):  # Digits could double each time.
+                left.add(tuple(each // divisor for each in total))
+    return any(row[-1] < 0 for row in left)
 
 
 def offsets_of(amounts: Ints, counts: Ints, max_count: int) -> list[int]:

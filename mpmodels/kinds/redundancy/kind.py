@@ -141,7 +141,13 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
         """Runs the `prove` of one of two modules of the methods, which is imported only if it is used."""
         problem = self.searchable(run.limits).for_feasibility
         module = in_series if problem.diagram.is_series else otherwise
+        if problem.has_conflict(run.limits):
+            return
+        if not problem.least_cost:
+            problem.refuse_if_capped()
         importlib.import_module(f"{__package__}.methods.{module}").prove(problem, run)
+        if problem.least_cost:  # Without a budget, only the optimum tells how large a cheaper design could be.
+            problem.refuse_if_capped(run.archive.best if len(run.archive) else None)
 
     def new_archive(self, all_ties: bool) -> Archive:
         """Of designs that tie, it prefers the cheapest, or where cost is the objective the most available."""

@@ -18,7 +18,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.core.resources import Resources
 from mpmodels.flow.structure.diagram import decision_diagram
-from mpmodels.kinds.redundancy.constraints import implied_counts, offsets_of
+from mpmodels.kinds.redundancy.constraints import conflict, implied_counts, offsets_of
 from mpmodels.kinds.redundancy.designs import MOST_COMPONENTS
 from mpmodels.kinds.redundancy.generating_function import Performances
 from mpmodels.kinds.redundancy.problem import RedundancyProblem
@@ -155,8 +155,9 @@ class ScaledProblem:
             self.constraints, np.where(self.allowed_counts < UNLIMITED, self.allowed_counts, np.inf)
         )
         self._is_endless = np.isinf(counts)
-        most = np.where(self.may_be_needed, MOST_COMPONENTS, UNLIMITED)
-        self.allowed_counts = np.minimum(self.allowed_counts, np.minimum(counts, most).astype(np.int64))
+        self._uncapped_counts = np.minimum(self.allowed_counts, counts.clip(max=UNLIMITED).astype(np.int64))
+        # An offset needs a greatest count. `refuse_if_capped` sees to it that no proof rests on this one.
+        self.allowed_counts = self._uncapped_counts.clip(max=np.where(self.may_be_needed, MOST_COMPONENTS, UNLIMITED))
         spans = map(self.versions, range(self.subsystems))
         pairs = zip(spans, self.max_counts.tolist(), strict=True)
         offsets = np.array([offsets_of(amounts[own], self.allowed_counts[own], total) for own, total in pairs], object)
@@ -187,20 +188,55 @@ class ScaledProblem:
                     cause = f"nothing limits how many of version {version.id!r} are used, as {why}: give a max_count"
                     raise InputError(f"{cause} or {cure}", location=("subsystems", index, "versions", position))
 
+    def has_conflict(self, limits: Limits) -> bool:
+        """Whether the constraints and the counts' limits are seen to admit no design, however large. Raises Stopped.
+
+        It is only tried where counts are capped, as a search would then list ever more components in vain.
+        """
+        if np.array_equal(self.allowed_counts, self._uncapped_counts):
+            return False
+        rows = np.column_stack([self.constraints.exact_use, self.constraints.exact_capacity]).tolist()
+        for index, own in enumerate(np.repeat(np.eye(self.subsystems, dtype=int), np.diff(self.starts), axis=1)):
+            must_work = index in self.diagram.in_series and self.performances.demands[self.starts[index], 0] > 0
+            rows.append([*(-own).tolist(), -max(int(self.min_counts[index]), int(must_work))])
+            rows += [[*own.tolist(), int(self.max_counts[index])]] * int(self.max_counts[index] < UNLIMITED)
+        for version in np.flatnonzero(self._uncapped_counts <= MOST_COMPONENTS):
+            rows.append([*(int(each == version) for each in range(len(self.use))), int(self._uncapped_counts[version])])
+        return conflict(rows, limits)
+
+    def refuse_if_capped(self, best: Ints | None = None) -> None:
+        """Raises InputError if a design worth finding may need more of a version than the search can hold.
+
+        With `best`, only those that cost no more than this design count. Further components are not needed if the
+        first million leave nothing to gain, and keep each constraint that they help whatever else the design holds.
+        """
+        counts, costs, uses = self._uncapped_counts, self.use[:, 0], self.constraints.exact_use
+        if best is not None:
+            cost = best.astype(object) @ costs.astype(object)
+            counts = np.minimum(counts, np.where(costs > 0, min(cost, UNLIMITED) // costs.clip(min=1), UNLIMITED))
+        for version in np.flatnonzero(counts > MOST_COMPONENTS).tolist():
+            helped = uses[:, version] < 0
+            most = np.maximum(uses[helped], 0) @ counts.astype(object) + MOST_COMPONENTS * uses[helped, version]
+            is_asked = (most > self.constraints.exact_capacity[helped]).any()
+            if is_asked or (helped.any() and self._useful_count(version) > MOST_COMPONENTS):
+                index = int(np.searchsorted(self.starts, version, side="right")) - 1
+                cause = f"under the constraints, over {MOST_COMPONENTS:,} of version {self.all_versions[version].id!r}"
+                location = ("subsystems", index, "versions", version - int(self.starts[index]))
+                raise InputError(f"{cause} may be needed, which is too many: limit its count", location=location)
+
     @cached_property
     def count_limits(self) -> Ints:
         """Of each version, the most that an optimal design can hold."""
         if not self.least_cost:
             return self.allowed_counts
-        useful = np.array([self._useful_count(version) for version in range(len(self.use))])
+        is_spared = (self.costs > 0) & ~self.may_be_needed  # One component fewer then saves, and breaks no constraint.
+        useful = np.array([self._useful_count(v) if spared else UNLIMITED for v, spared in enumerate(is_spared)])
         return np.minimum(self.allowed_counts, np.maximum(useful, np.repeat(self.min_counts, np.diff(self.starts))))
 
     def _useful_count(self, version: int) -> int:
         """A count beyond which a version only adds cost: on its own it then fails less often than rounding shows."""
-        performances, required = self.performances, self.problem.min_availability
+        performances, required = self.performances, self.problem.min_availability if self.least_cost else 1
         assert required is not None
-        if not self.all_versions[version].cost or self.may_be_needed[version]:
-            return UNLIMITED
         if rows := int(performances.standby_starts[version + 1] - performances.standby_starts[version]):
             return rows
         states = slice(*performances.starts[version : version + 2])

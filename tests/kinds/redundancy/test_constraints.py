@@ -5,6 +5,8 @@ import pytest
 
 import heuristics
 import mpmodels
+from mpmodels.core.limits import Limits
+from mpmodels.kinds.redundancy.constraints import conflict
 from tests.kinds.redundancy.instances import (
     as_set,
     assert_agrees,
@@ -78,6 +80,54 @@ def test_a_constraint_may_call_for_what_would_be_pruned(method, constraints, key
 def test_constraints_that_no_design_keeps(method, constraints):
     """One that is beyond the budget, one beyond any count, and one between two whole numbers."""
     assert mpmodels.solve(twins(*constraints), method=method).status == "infeasible"
+
+
+@METHODS
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        ["a.count >= b.count + 1", "b.count >= a.count"],
+        ["2 * a.count == 2 * b.count + 1"],
+        ["a.count >= 2 * b.count", "b.count >= a.count"],
+    ],
+)
+def test_a_conflict_is_proven_where_nothing_limits_the_counts(method, constraints):
+    """Ever longer lists would never show it. Only empty subsystems keep the last pair, and those cannot work."""
+    problem = twins(*constraints, budget=None, min_availability=0.5)
+    assert mpmodels.solve(problem, method=method, time_limit=60).status == "infeasible"
+
+
+def test_elimination_finds_conflicts_only_where_there_are_some():
+    """Each count is at most 3, so trying them all is the truth."""
+    generator, counts = np.random.default_rng(0), np.indices([4] * 3).reshape(3, -1)
+    seen = conflicts = 0
+    for _ in range(300):
+        rows = np.vstack([generator.integers(-3, 4, (3, 4)), np.column_stack([np.eye(3, dtype=int), [3] * 3])])
+        is_conflict = not (rows[:, :3] @ counts <= rows[:, 3:]).all(axis=0).any()
+        is_seen = conflict(rows.tolist(), Limits())
+        assert is_conflict or not is_seen
+        seen, conflicts = seen + is_seen, conflicts + is_conflict
+    assert seen > 0.9 * conflicts > 50
+
+
+@METHODS
+@pytest.mark.parametrize("keys", [{"budget": 10**7}, {"budget": None, "min_availability": 0.5}])
+def test_a_constraint_that_needs_millions_of_a_version_is_refused(method, keys):
+    """The search holds a million at most, and so would call it infeasible."""
+    with pytest.raises(mpmodels.InputError, match="over 1,000,000 of version 'good'"):
+        mpmodels.solve(twins("a[good] >= 2000000", **keys), method=method)
+
+
+@pytest.mark.parametrize("keys", [{"budget": 4}, {"min_availability": 0.5}])
+def test_no_optimum_is_claimed_where_millions_of_a_version_would_beat_it(keys):
+    """Two million seals cost next to nothing, and allow the pump that is both cheaper and better."""
+    pumps = [{"id": "good", "reliability": 0.9, "cost": 2}, {"id": "poor", "reliability": 0.6, "cost": 3}]
+    seals = {"id": "seals", "versions": [{"id": "plain", "reliability": 1, "cost": 1e-7}]}
+    problem = {"kind": "redundancy", "subsystems": [seals, {"id": "pump", "versions": pumps, "max_count": 1}]} | keys
+    with pytest.raises(mpmodels.InputError, match="over 1,000,000 of version 'plain'"):
+        mpmodels.solve(problem | {"constraints": ["seals.count >= 2000000 * pump[good]"]})
+    result = mpmodels.solve(problem | {"constraints": ["seals.count >= 2 * pump[good]"]})
+    assert result.solutions[0].design == {"seals": {"plain": 2}, "pump": {"good": 1}}
 
 
 def test_the_reason_quotes_the_broken_constraint():

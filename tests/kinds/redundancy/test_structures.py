@@ -11,7 +11,15 @@ from mpmodels import kinds
 from mpmodels.kinds.redundancy.methods.labels import trees
 from mpmodels.kinds.redundancy.methods.structures import blocks, local_search, search
 from mpmodels.systems.search import exchange, labels, tree
-from tests.kinds.redundancy.instances import assert_agrees, awkward, extreme, points, with_constraints, with_structure
+from tests.kinds.redundancy.instances import (
+    as_set,
+    assert_agrees,
+    awkward,
+    extreme,
+    points,
+    with_constraints,
+    with_structure,
+)
 from tests.stopping import StopAfter
 
 
@@ -60,6 +68,41 @@ def test_the_search_by_blocks_agrees_with_enumeration(seed, monkeypatch):
         "branch-and-bound",
         all_ties=seed % 4 < 2,
     )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_search_by_blocks_keeps_constraints_that_tie_the_blocks_together(seed, monkeypatch):
+    """The truth is a plain listing, whose designs are held to the constraints here. Each cuts off the optimum."""
+    generator = np.random.default_rng(seed)
+    choices = [
+        [{"id": v, "reliability": generator.integers(5, 10) / 10, "cost": int(generator.integers(1, 4))} for v in "xy"]
+        for _ in range(3)
+    ]
+    subsystems = [{"id": s, "max_count": 2, "versions": choices[generator.integers(3)]} for s in "abcde"]
+    data = {"kind": "redundancy", "subsystems": subsystems, "structure": {"cuts": [["a", "b"], ["c", "d"], ["d", "e"]]}}
+    problem = mpmodels.load(data | {"budget": 12} | ({"min_availability": 0.61} if seed % 3 == 0 else {}))
+    rows = np.indices([3] * 10).reshape(10, -1).T
+    losses = mpmodels.evaluate_many(problem, rows)[:, 0 if problem.is_least_cost else -1]
+    rows, losses, texts = rows[np.isfinite(losses)], losses[np.isfinite(losses)], []
+    for _ in range(2):
+        factors = generator.integers(-2, 3, 10)
+        sums = rows @ factors
+        side = generator.choice(sums[sums != sums[losses.argmin()]])
+        sign = "==" if generator.random() < 0.4 else "<=" if side < sums[losses.argmin()] else ">="
+        kept = {"==": sums == side, "<=": sums <= side, ">=": sums >= side}[sign]
+        terms = (f"{f} * {s}[{v}]" for f, (s, v) in zip(factors, itertools.product("abcde", "xy"), strict=True))
+        rows, losses, texts = rows[kept], losses[kept], [*texts, f"{' + '.join(terms)} {sign} {side}"]
+    monkeypatch.setattr(blocks, "OTHER_SUBSYSTEMS", 1)
+    monkeypatch.setattr(search, "CLOSE", np.inf)
+    monkeypatch.setattr(search, "FIRST_ROWS", [1, 60][seed % 2])
+    # The blocks start from the worst design, and there is no search of the whole to fall back on.
+    monkeypatch.setattr(search, "offer_first_designs", lambda _, view, __: view.offer(rows[[losses.argmax()]]))
+    monkeypatch.setattr(search, "try_stand_ins", lambda *_: None)
+    monkeypatch.setattr(search, "ChoiceTree", lambda *_: None)
+    result = mpmodels.solve(problem.replace(constraints=texts), all_ties=(ties := seed % 4 < 2))
+    found = as_set(problem, [each.design for each in result.solutions])
+    best = set(map(tuple, rows[losses <= losses.min() * (1 + 1e-12)].tolist()))
+    assert found == best if ties else len(found & best) == 1
 
 
 @pytest.mark.parametrize("changes", [{}, {"min_availability": 0.98, "budget": None}])
