@@ -34,6 +34,13 @@ def new_process() -> Any:
     return ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT)
 
 
+def memory_shares(spare_bytes: float, wanted: int) -> tuple[int, float]:
+    """How many of the `wanted` processes fit, and the megabytes for each. Left to itself, each would count on all."""
+    spare = spare_bytes / memory.MEGABYTE
+    count = min(wanted, int(spare // PROCESS_MEGABYTES))
+    return count, spare / max(count, 1)
+
+
 class TreeProcesses(TreeThreads):
     """Threads that pass their tasks to processes, as many as the workers and the memory limit allow.
 
@@ -46,8 +53,8 @@ class TreeProcesses(TreeThreads):
         self._idle: deque[Any] = deque()
         self._start_at = limits.seconds + _SECONDS_BEFORE_PROCESSES
         # This process keeps as much again for its open subtrees as each of the others may take.
-        self._most = min(limits.workers, limits.bytes_left // (PROCESS_MEGABYTES * memory.MEGABYTE) - 1)
-        self._megabytes = limits.bytes_left / memory.MEGABYTE / max(self._most + 1, 1)
+        shares, self._megabytes = memory_shares(limits.bytes_left, limits.workers + 1)
+        self._most = shares - 1
 
     def __exit__(self, *error: Any) -> None:
         for process in self._started:

@@ -1,7 +1,7 @@
 """Work on the cores of this machine. Kernels release the GIL, so threads share a run's tables without copying them."""
 
 import contextvars
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Self, TypeVar
 
@@ -35,11 +35,14 @@ class Threads:
             self._limits.reached()
         return task.result()
 
-    def map(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> list[T]:
+    def map(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], *, brief: bool = False) -> list[T]:
         """The function's result for each tuple of arguments, in their order.
 
         A kernel takes `limits.flag` among its arguments, and the caller checks the limits before it trusts the results.
+        With `brief`, a single call is too short to hand over. It stays on this thread, and nothing watches the limits.
         """
+        if brief and len(calls) == 1:
+            return [function(*calls[0])]
         self._limits.reached()
         return [self.result(task) for task in [self.start(function, *arguments) for arguments in calls]]
 

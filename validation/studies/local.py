@@ -10,7 +10,7 @@ from loky.process_executor import TerminatedWorkerError
 
 from mpmodels.core import memory
 from mpmodels.core.limits import Limits
-from mpmodels.search.processes import PROCESS_MEGABYTES, new_process
+from mpmodels.search.processes import PROCESS_MEGABYTES, memory_shares, new_process
 from validation.studies.plan import Task
 from validation.studies.store import RunKey, RunRecord
 from validation.studies.worker import POLL_SECONDS, failure, perform
@@ -20,7 +20,8 @@ _ATTEMPTS = 2  # A worker may die of something other than its run; twice in a ro
 
 def run_locally(tasks: Sequence[Task], limits: Limits) -> Generator[RunRecord, None, None]:
     """Records as their runs end, until a limit ends the runs in progress."""
-    count, share = memory_shares(min(limits.workers, len(tasks)))
+    spare = max(memory.default_limit() - memory.resident_bytes(), PROCESS_MEGABYTES * memory.MEGABYTE)  # One starts.
+    count, share = memory_shares(spare, min(limits.workers, len(tasks)))
     waiting = deque(replace(task, memory_limit=share) if task.memory_limit is None else task for task in tasks)
     idle = [new_process() for _ in range(count)]
     busy: dict[Future[RunRecord], tuple[Task, ProcessPoolExecutor]] = {}
@@ -47,16 +48,6 @@ def run_locally(tasks: Sequence[Task], limits: Limits) -> Generator[RunRecord, N
     finally:
         for worker in [*idle, *(worker for _, worker in busy.values())]:
             worker.shutdown(kill_workers=True)
-
-
-def memory_shares(workers: int) -> tuple[int, float]:
-    """How many of the workers to start, and the megabytes for each.
-
-    Left to itself, each would count on all the memory that the machine or its container has left.
-    """
-    spare = max((memory.default_limit() - memory.resident_bytes()) / memory.MEGABYTE, PROCESS_MEGABYTES)
-    count = min(workers, int(spare // PROCESS_MEGABYTES))
-    return count, spare / max(count, 1)
 
 
 def _submit(worker: ProcessPoolExecutor, task: Task) -> Future[RunRecord]:

@@ -39,7 +39,7 @@ def map_batches(function: Callable[[slice], T], count: int, work_each: float, li
     if workers == 1 or len(slices) <= 1:
         return list(map(checked, slices))
     with Threads(limits) as threads:
-        return threads.map(checked, zip(slices))
+        return threads.map(checked, list(zip(slices)))
 
 
 @kernel

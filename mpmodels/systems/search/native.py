@@ -1,10 +1,9 @@
-"""How the kernels are run under limits, and on threads."""
+"""How the kernels are run under limits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from mpmodels.core.limits import Limits
-from mpmodels.search.threads import Threads
 
 T = TypeVar("T")
 
@@ -16,8 +15,3 @@ def call_kernel(limits: Limits, steps: float, function: Callable[..., T], *argum
     result = function(*arguments, limits.flag) if steps < BRIEF else limits.call(function, *arguments, limits.flag)
     limits.check()
     return result
-
-
-def side_by_side(threads: Threads, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
-    """`threads.map`, except that a single call stays on this thread: most steps are too brief to hand over."""
-    return [function(*calls[0])] if len(calls) == 1 else threads.map(function, calls)

@@ -15,7 +15,6 @@ from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.scaled import too_many_digits
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.threads import Threads
-from mpmodels.systems.search.native import side_by_side
 
 _SHORT = 100  # Configurations in one subsystem.
 _LONG = 5000  # Configurations in the mean subsystem. Listing further may take very long.
@@ -65,7 +64,7 @@ class ConfigurationCatalogue:
         visits = sum(self.subsystems[index].visited for index, *_ in plain)
         parts = 1 if view.limits.workers == 1 else max(1, min(len(plain), visits // _THREAD_VISITS))
         with Threads(view.limits) as threads:
-            side_by_side(threads, list_each, [(plain[part::parts],) for part in range(parts)])
+            threads.map(list_each, [(plain[part::parts],) for part in range(parts)], brief=True)
 
     def improve_once(self, view: ArchiveView) -> None:
         """Calls `improve` at the first sign that the run may be stopped before its proof. Raises Stopped."""

@@ -17,7 +17,6 @@ from mpmodels.kinds.redundancy.methods.catalogue.dominance import undominated
 from mpmodels.kinds.redundancy.methods.labels.extension import Band, Offspring, Parents, extend, targets_of
 from mpmodels.kinds.redundancy.methods.labels.plan import LabelPlan, LabelStage
 from mpmodels.search.threads import Threads
-from mpmodels.systems.search.native import side_by_side
 from mpmodels.systems.search.tables import amount_of
 
 BAND_LABELS = 500  # So many parents get two bands, and four times as many get twice as many bands.
@@ -78,9 +77,8 @@ class LabelPass:
         parents = Parents(use, values, spare, self.capacity - stage.least_use)
         bands = self._bands(stage, parents)
         width = min(self.width, UNEVEN * self.width // len(bands) + 1)
-        parts, fitted = zip(
-            *side_by_side(threads, self._children, [(stage, parents, band, width) for band in bands]), strict=True
-        )
+        calls = [(stage, parents, band, width) for band in bands]
+        parts, fitted = zip(*threads.map(self._children, calls, brief=True), strict=True)
         children = Offspring(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
         if not all(fitted) or len(children.surplus) > self.width:
             complete, children = False, children.only(_best(children.surplus, self.width if self.beam else 0))

@@ -12,7 +12,6 @@ from mpmodels.kinds.redundancy.methods.catalogue.shortlist import Shortlist
 from mpmodels.kinds.redundancy.methods.labels.bounds import BLOCK, fill_earlier_table, last_table
 from mpmodels.search.archive import MARGIN
 from mpmodels.search.threads import Threads
-from mpmodels.systems.search.native import side_by_side
 from mpmodels.systems.search.tables import amount_of
 
 MOST_BYTES = 300_000_000  # Of all tables together.
@@ -95,7 +94,7 @@ def _earlier_table(later: Floats, stage: LabelStage, goal: Goal, limits: Limits,
     parts = max(1, min(limits.workers, table.size * len(shifts) // THREAD_STEPS))
     given = (later, shifts, stage.values, goal.weights, goal.offsets, limits.flag)
     calls = [(table, np.arange(part * BLOCK, cells, parts * BLOCK), *given) for part in range(parts)]
-    side_by_side(threads, fill_earlier_table, calls)
+    threads.map(fill_earlier_table, calls, brief=True)
     limits.check()
     return table
 

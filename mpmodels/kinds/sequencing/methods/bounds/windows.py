@@ -69,11 +69,8 @@ class WindowRelaxation(DelayedRelaxation):
             rests = table.shape[1]
             for batch in batches(len(table), table[0].size * (later.shape[1] + 50 / rests), limits):
                 fill = partial(_fill, self.chain, successor[batch], paid[batch], whole, later, table[batch])
-                parts = min(limits.workers, rests, table[batch].size * later.shape[1] // _WORK_FOR_A_THREAD)
-                if parts > 1:
-                    threads.map(fill, pairwise(rests * part // parts for part in range(parts + 1)))
-                else:
-                    fill(0, rests)
+                parts = max(1, min(limits.workers, rests, table[batch].size * later.shape[1] // _WORK_FOR_A_THREAD))
+                threads.map(fill, list(pairwise(rests * part // parts for part in range(parts + 1))), brief=True)
             if node + self.delay <= self.chain.size:
                 self.tables[node][:, self._impossible] = np.inf
         return float(self.tables[0].min() - prices @ self.chain.counts)
