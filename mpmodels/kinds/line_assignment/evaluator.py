@@ -17,6 +17,7 @@ import numpy as np
 from mpmodels.core.arrays import Floats, Ints, Mask, Rows
 from mpmodels.core.distribution import Side
 from mpmodels.core.limits import Limits
+from mpmodels.core.odds import odds_against
 from mpmodels.diagrams import passes
 from mpmodels.diagrams.diagram import SUCCESS, Diagram
 from mpmodels.kinds.line_assignment.costs import LineCosts
@@ -155,12 +156,6 @@ class LineEvaluator:
         tables = np.hstack([np.repeat(best[:, None], self.network.edge_count, axis=1), self.masses["low"][:, lines:]])
         odds = odds_against(*passes.evaluate(self.diagram, tables[self.views, np.arange(tables.shape[1])]))
         return as_bounds(np.append(odds[self.view_of_demand], float(self.costs.least)))
-
-
-def odds_against(success: Floats, failure: Floats) -> Floats:
-    """The loss of each chance. It is infinite where there is no success."""
-    with np.errstate(divide="ignore", over="ignore"):
-        return failure / success
 
 
 def as_bounds(losses: Floats) -> Floats:

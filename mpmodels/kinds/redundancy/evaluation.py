@@ -12,6 +12,7 @@ from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.distribution import sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
+from mpmodels.core.odds import odds_against
 from mpmodels.kinds.redundancy.generating_function import series_chances
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Version
 from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
@@ -52,9 +53,7 @@ def over_demand(problem: ScaledProblem, chances: Chances) -> Chances:
 
 def losses_of(problem: ScaledProblem, chances: Chances) -> Floats:
     """[row, side]: the odds against meeting the demand."""
-    success, failure = over_demand(problem, chances)
-    with np.errstate(divide="ignore", over="ignore"):
-        return failure / success
+    return odds_against(*over_demand(problem, chances))
 
 
 def available_enough(problem: ScaledProblem, rows: Ints, chances: Chances, limits: Limits) -> Mask:

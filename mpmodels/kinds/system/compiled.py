@@ -17,6 +17,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.fronts import Objective
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import shortest
+from mpmodels.core.odds import odds_against
 from mpmodels.core.resources import Amounts, Resources
 from mpmodels.diagrams.importance import Conditionals, importance_table
 from mpmodels.kinds.system.options import PartOptions
@@ -230,8 +231,3 @@ class Tables:
         for objective in itertools.compress(values.objectives, points[kept].min(axis=0, initial=0)):
             raise InputError("it is below 0 for some design: add a constant", location=("objectives", objective.name))
         return rows[places[kept]], points[kept]
-
-
-def odds_against(success: Floats, failure: Floats) -> Floats:
-    with np.errstate(divide="ignore", over="ignore"):
-        return failure / success

@@ -7,6 +7,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Mask
 from mpmodels.core.limits import Limits
+from mpmodels.core.odds import odds_against
 from mpmodels.diagrams.diagram import OPEN, Diagram
 from mpmodels.systems.search.groups import group_under_best
 
@@ -34,8 +35,7 @@ def undominated(use: Ints, chances: Floats, sizes: Floats, gains: Ints | None, l
     ties are wanted, `gains` must make it better in an objective, or be None to keep every option.
     """
     below, above = chances.cumsum(axis=2)[:, :, :-1], chances[:, :, ::-1].cumsum(axis=2)[:, :, -2::-1]
-    with np.errstate(divide="ignore", over="ignore"):
-        odds = (below / above).reshape(len(use), below.shape[1] * below.shape[2])
+    odds = odds_against(above, below).reshape(len(use), below.shape[1] * below.shape[2])
     order = np.lexsort((odds[:, 0], sizes))
     return order if gains is None else group_under_best(use, odds, order, limits, gains)[1]
 

@@ -17,6 +17,7 @@ import numpy as np
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
 from mpmodels.core.kernels import kernel, must_stop
 from mpmodels.core.limits import Limits
+from mpmodels.core.odds import odds_against
 from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 from mpmodels.search.archive import MARGIN
 from mpmodels.systems.search.layers import FlatDiagram
@@ -48,8 +49,7 @@ class DiagramTables(NamedTuple):
         """[side, cell]: of the whole diagram."""
         by_side = self.bounds[flat.root].reshape(*flat.weights.shape, 2, -1)
         failure, success = np.einsum("skoc,sk->osc", by_side, flat.weights)
-        with np.errstate(divide="ignore", over="ignore"):
-            return failure / success
+        return odds_against(success, failure)
 
     def least_use(self, cells: int, capacity: Ints) -> float:
         """Of the first resource, in a design of so many cells or more: it must make up what the others cannot."""

@@ -12,9 +12,10 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints, Rows
 from mpmodels.core.limits import Limits
+from mpmodels.core.odds import odds_against
 from mpmodels.diagrams import passes
 from mpmodels.kinds.line_assignment.costs import LineCosts
-from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, odds_against
+from mpmodels.kinds.line_assignment.evaluator import LineEvaluator
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.runner import ExactRun
 

@@ -13,12 +13,13 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Mask, Rows
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.odds import odds_against
 from mpmodels.flow.boxes import FlowSearch
 from mpmodels.kinds.line_assignment.compiled import BOXES_FOR_BOUNDS, MOST_BOXES, STEPS_TO_TRY, CompiledLines
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.diagram import DiagramBuilder
 from mpmodels.kinds.line_assignment.evaluation import ideal_chances, is_exact, with_a_moment
-from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, as_bounds, odds_against
+from mpmodels.kinds.line_assignment.evaluator import LineEvaluator, as_bounds
 from mpmodels.kinds.line_assignment.methods.local_search import LineLocalSearch
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.archive import Archive

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
+from mpmodels.core.odds import odds_against
 from mpmodels.kinds.reliability_redundancy.evaluation import Allocation, from_rows, subsystem_chances
 from mpmodels.search.runner import ExactRun
 
@@ -81,8 +82,7 @@ def _enumerate(allocation: Allocation, run: ExactRun, counts: list[list[int]], r
         success = [works[taken[:, i]] if i <= depth else works.max() for i, (works, _) in enumerate(chances)]
         failure = [fails[taken[:, i]] if i <= depth else fails.min() for i, (_, fails) in enumerate(chances)]
         works, fails = allocation.diagram.outcomes(list(zip(failure, success, strict=True)))
-        with np.errstate(divide="ignore", over="ignore"):
-            bounds = (fails + np.zeros(len(taken))) / works
+        bounds = odds_against(works, fails + np.zeros(len(taken)))
         order = np.argsort(bounds, kind="stable")
         order = order[np.isfinite(bounds[order]) & ~archive.excludes_each(bounds[order, None])]
         if depth + 1 < size:

@@ -16,6 +16,7 @@ from mpmodels.core.constraints import Term
 from mpmodels.core.fronts import loss_of_log
 from mpmodels.core.intervals import HUGE
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.odds import odds_against
 from mpmodels.kinds.reliability_redundancy.evaluation import (
     Allocation,
     Resource,
@@ -118,9 +119,7 @@ def _less(use: Use, base: Use) -> Use:
 
 
 def _hazards(counts: range, reliability: float) -> Floats:
-    works, fails = subsystem_chances(np.array(counts), np.full(len(counts), reliability))
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.log1p(fails / works)
+    return np.log1p(odds_against(*subsystem_chances(np.array(counts), np.full(len(counts), reliability))))
 
 
 def prove(allocation: Allocation, run: ExactRun) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats
 from mpmodels.core.chance import NOISE, Chance
+from mpmodels.core.odds import odds_against
 from mpmodels.kinds.redundancy.evaluation import Chances, over_demand
 from mpmodels.kinds.redundancy.methods.programme.choices import ConfigurationChoices
 
@@ -23,8 +24,7 @@ FIRST_PIECES = 4
 
 
 def hazards_of(chances: Chances) -> Floats:
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.minimum(np.log1p(chances[1] / chances[0]), HOPELESS)
+    return np.minimum(np.log1p(odds_against(*chances)), HOPELESS)
 
 
 class SeriesModel:

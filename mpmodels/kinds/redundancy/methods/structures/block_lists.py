@@ -7,6 +7,7 @@ import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.fronts import loss_of_log
+from mpmodels.core.odds import odds_against
 from mpmodels.flow.structure.diagram import StructureDiagram
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.structures.options import subsystem_options
@@ -79,7 +80,6 @@ def _within_reach(options: LayerOptions, prices: Floats, reach: float) -> LayerO
 
     Swapping that one in would lower any block's worth by as much, and no worth is below the least.
     """
-    with np.errstate(divide="ignore", over="ignore"):
-        order = np.argsort(options.chances[:, 0, 0] / options.chances[:, 0, 1], kind="stable")
+    order = np.argsort(odds_against(options.chances[:, 0, 1], options.chances[:, 0, 0]), kind="stable")
     paid = options.use[order] @ prices
     return options.only(np.sort(order[paid <= (np.minimum.accumulate(paid) + reach) * (1 + MARGIN)]))
