@@ -18,6 +18,7 @@ from mpmodels.core.numbers import Exact
 from mpmodels.core.resources import Amounts, Resources
 from mpmodels.core.schema import to_id
 from mpmodels.kinds.protocol import DesignKind, P
+from mpmodels.kinds.reading import LISTS, by_id, not_a_design, read_as
 
 EMPTY = -1  # In a row, a position without an option. In a design it is None.
 _ROWS_AT_ONCE = 512  # The work on so many stays in the processor's cache.
@@ -45,10 +46,7 @@ class Pool:
         return Lookup(self.indices)
 
     def index(self, position: str, value: object) -> int:
-        try:
-            name = "" if value is None or value == "" else to_id(value)
-        except ValueError as error:
-            raise InputError(str(error), place=position) from None
+        name = "" if value is None or value == "" else read_as(to_id, value, position)
         if name not in self.indices:
             cause = f"unknown {self.noun} {name!r}{suggestion(name, self.options)}" if name else f"has no {self.noun}"
             raise InputError(cause, place=position)
@@ -71,17 +69,13 @@ class AssignmentKind(DesignKind[P]):
         return tuple(self._pool_of)
 
     def read_design(self, data: object) -> Design:
-        if isinstance(data, list | tuple | np.ndarray):
+        if isinstance(data, LISTS):
             if len(data) != len(self._pool_of):
                 raise InputError(f"a design has {len(self._pool_of)} entries, found {len(data)}")
             data = dict(zip(self._pool_of, data, strict=True))
         if not isinstance(data, Mapping):
-            raise InputError(f"a design is a mapping or a list, found {type(data).__name__}")
-        given = {str(key): value for key, value in data.items()}
-        for key in given:
-            if key not in self._pool_of:
-                raise InputError(f"unknown position {key!r}{suggestion(key, self._pool_of)}")
-        return self.decode(self.encode(given))
+            raise not_a_design(data)
+        return self.decode(self.encode(by_id(data, self._pool_of, "position")))
 
     def encode(self, design: Design) -> Rows:
         return np.array([pool.index(key, design.get(key)) for key, pool in self._pool_of.items()], dtype=np.int64)

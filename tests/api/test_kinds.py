@@ -100,3 +100,23 @@ def test_many_designs_may_be_solutions_but_not_one_design():
     for design in (solutions[0].design, np.array([2, 3, 1, 6, 5])):
         with pytest.raises(InputError, match="found one design"):
             mpmodels.evaluate_many("lines-6", design)
+
+
+@with_designs
+def test_a_position_that_is_named_twice_is_refused(name):
+    """Two keys that are one id must not hide each other, as 1 and "1" would."""
+    kind = kinds.of(mpmodels.generate(name))
+    design = kind.decode(kind.random_rows(np.random.default_rng(0), 1)[0])
+    with pytest.raises(InputError, match="given twice"):
+        kind.read_design(design | {f" {kind.positions[0]}": design[kind.positions[0]]})
+
+
+@pytest.mark.parametrize(
+    ("example", "design"),
+    [("repairable-k-out-of-n", {"pumps": '{"n": 2, "n": 3}'}), ("redundancy-small-3", {"s1": '{"1": 2, "1": 3}'})],
+)
+def test_a_key_that_is_repeated_within_a_cell_is_refused(example, design):
+    """JSON's own reader would keep the last of the two."""
+    kind = kinds.of(mpmodels.load(example))
+    with pytest.raises(InputError, match="given twice"):
+        kind.read_design(dict.fromkeys(kind.positions, "3") | design)

@@ -1,90 +1,57 @@
 """Reading designs as people write them, and drawing them at random."""
 
-import json
 import numbers
-import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mpmodels.core.arrays import Rows
-from mpmodels.core.errors import InputError, suggestion
+from mpmodels.core.errors import InputError
 from mpmodels.core.numbers import to_count
-from mpmodels.core.schema import to_id
+from mpmodels.kinds.reading import LISTS, by_id, cell_entries, not_a_design, read_as
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem
 
 if TYPE_CHECKING:
     from mpmodels.kinds.redundancy.scaled import ScaledProblem
 
 MOST_COMPONENTS = 1_000_000  # Of one version in a design that is read.
-_LISTS = (list, tuple, np.ndarray)
 
 
 def read_counts(problem: RedundancyProblem, data: object) -> list[int]:
     """From all the counts in one list, a list with an entry for each subsystem, or a mapping by subsystem."""
     subsystems = problem.subsystems
-    if isinstance(data, _LISTS):
+    if isinstance(data, LISTS):
         sizes = [len(subsystem.versions) for subsystem in subsystems]
         entries = list(data)
-        if len(entries) == sum(sizes) and not any(isinstance(entry, (Mapping, *_LISTS)) for entry in entries):
+        if len(entries) == sum(sizes) and not any(isinstance(entry, (Mapping, *LISTS)) for entry in entries):
             entries = [entries[end - size : end] for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
         is_flat = all(isinstance(entry, numbers.Number) or str(entry).isdigit() for entry in entries)
         if len(entries) != len(subsystems) or (is_flat and len(entries) < sum(sizes)):
             raise InputError(f"a design has {sum(sizes)} counts, one for each version, found {len(entries)}")
     elif isinstance(data, Mapping):
-        entries = _by_id(data, [subsystem.id for subsystem in subsystems], "subsystem", None)
+        ids = [subsystem.id for subsystem in subsystems]
+        entries = list(map(by_id(data, ids, "subsystem").get, ids))
     else:
-        raise InputError(f"a design is a mapping or a list, found {type(data).__name__}")
+        raise not_a_design(data)
     return [count for pair in zip(subsystems, entries, strict=True) for count in _subsystem_counts(*pair)]
 
 
 def _subsystem_counts(subsystem: Subsystem, entry: object) -> list[int]:
     ids = [version.id for version in subsystem.versions]
     if isinstance(entry, str):
-        entry = _parsed(entry, subsystem.id)
+        entry = cell_entries(entry, "version", 'counts such as {"1": 2} or 2 0 1', subsystem.id) or None
     if entry is None or isinstance(entry, Mapping):
-        counts = _by_id(entry or {}, ids, "version", subsystem.id)
+        counts = list(map(by_id(entry or {}, ids, "version", subsystem.id).get, ids))
     else:
-        counts = list(entry) if isinstance(entry, _LISTS) else [entry]
+        counts = list(entry) if isinstance(entry, LISTS) else [entry]
     if len(counts) != len(ids):
         raise InputError(f"expected a count for each of {len(ids)} versions, found {len(counts)}", place=subsystem.id)
     return [_count(count, f"{subsystem.id}, version {name}") for name, count in zip(ids, counts, strict=True)]
 
 
-def _parsed(text: str, place: str) -> object:
-    """A table's cell: {"1": 2, "3": 1}, or the counts in order, such as 2 0 1."""
-    if not text.lstrip().startswith("{"):
-        return re.findall(r"[^\s,;()\[\]]+", text) or None
-    try:
-        pairs = json.loads(text, object_pairs_hook=list)
-    except (ValueError, RecursionError):
-        raise InputError(f'expected counts such as {{"1": 2}} or 2 0 1, found {text[:40]!r}', place=place) from None
-    if len(dict(pairs)) < len(pairs):
-        raise InputError("a version is given twice", place=place)
-    return dict(pairs)
-
-
-def _by_id(data: Mapping[object, object], ids: list[str], noun: str, place: str | None) -> list[object]:
-    given: dict[str, object] = {}
-    for key, value in data.items():
-        try:
-            name = to_id(key)
-        except ValueError as error:
-            raise InputError(str(error), place=place) from None
-        if name not in ids:
-            raise InputError(f"unknown {noun} {name!r}{suggestion(name, ids)}", place=place)
-        if name in given:
-            raise InputError(f"{noun} {name!r} is given twice", place=place)
-        given[name] = value
-    return [given.get(name) for name in ids]
-
-
 def _count(value: object, place: str) -> int:
-    try:
-        count = 0 if value is None else to_count(value)
-    except ValueError as error:
-        raise InputError(str(error), place=place) from None
+    count = 0 if value is None else read_as(to_count, value, place)
     if count > MOST_COMPONENTS:
         raise InputError(f"a design has up to {MOST_COMPONENTS:,} of a version, found {count:,}", place=place)
     return count

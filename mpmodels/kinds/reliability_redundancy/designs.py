@@ -16,10 +16,10 @@ from mpmodels.core.intervals import ZERO, precision
 from mpmodels.core.numbers import to_count, to_decimal
 from mpmodels.core.schema import to_id
 from mpmodels.core.warnings import held_back
+from mpmodels.kinds.reading import LISTS, not_a_design, read_as
 from mpmodels.kinds.reliability_redundancy.evaluation import Allocation
 from mpmodels.kinds.reliability_redundancy.problem import ParallelSubsystem, ReliabilityRedundancyProblem
 
-_LISTS = (list, tuple, np.ndarray)
 _KEYS = {"n": "count", "count": "count", "counts": "count"}
 _KEYS |= {"r": "reliability", "reliability": "reliability", "reliabilities": "reliability"}
 _NAMED = re.compile(r"([A-Za-z]+)[\"']?\s*[:= ]\s*[\"']?([^\s,;}\"']+)")
@@ -56,10 +56,10 @@ def read_design(problem: ReliabilityRedundancyProblem, headings: Mapping[str, tu
     """From a mapping by subsystem or by heading, or from the counts and the reliabilities as two groups."""
     if isinstance(data, Mapping):
         entries = _from_mapping(problem, headings, data)
-    elif isinstance(data, _LISTS):
+    elif isinstance(data, LISTS):
         entries = _from_list(problem, list(data))
     else:
-        raise InputError(f"a design is a mapping or a list, found {type(data).__name__}")
+        raise not_a_design(data)
     return {
         subsystem.id: _choice(subsystem, entry) for subsystem, entry in zip(problem.subsystems, entries, strict=True)
     }
@@ -70,15 +70,12 @@ def _from_mapping(
 ) -> list[dict[str, Any]]:
     entries: dict[str, dict[str, Any]] = {subsystem.id: {} for subsystem in problem.subsystems}
     for given, value in data.items():
-        try:
-            name = to_id(given)
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        name = read_as(to_id, given, None)
         if name in entries:
             parts = [(name, key, part) for key, part in _parts(value, name)]
         elif name.casefold() in headings:
             parts = [(*headings[name.casefold()], value)]
-        elif name.casefold() in _KEYS and isinstance(value, _LISTS):
+        elif name.casefold() in _KEYS and isinstance(value, LISTS):
             if len(value) != len(entries):
                 raise InputError(f"expected one for each of {len(entries)} subsystems, found {len(value)}", place=name)
             parts = [(owner, _KEYS[name.casefold()], part) for owner, part in zip(entries, value, strict=True)]
@@ -93,10 +90,10 @@ def _from_mapping(
 
 def _from_list(problem: ReliabilityRedundancyProblem, items: list[Any]) -> list[dict[str, Any]]:
     size = len(problem.subsystems)
-    if len(items) == 2 * size and not any(isinstance(item, (Mapping, *_LISTS)) for item in items):
+    if len(items) == 2 * size and not any(isinstance(item, (Mapping, *LISTS)) for item in items):
         items = [items[:size], items[size:]]
     # With two subsystems, ((2 0.9) (3 0.8)) has the shape of two groups too, but neither is a group of counts.
-    two_groups = len(items) == 2 and all(isinstance(item, _LISTS) and len(item) == size for item in items)
+    two_groups = len(items) == 2 and all(isinstance(item, LISTS) and len(item) == size for item in items)
     if two_groups and (size != 2 or any(map(_are_counts, items))):
         counts, reliabilities = _counts_first(*items)
         return [{"count": n, "reliability": r} for n, r in zip(counts, reliabilities, strict=True)]
@@ -137,7 +134,7 @@ def _parts(entry: Any, name: str) -> list[tuple[str, Any]]:
             if str(key).casefold() not in _KEYS:
                 raise InputError(f"unknown key {str(key)[:40]!r}; choose from count, reliability", place=place)
         return [(_KEYS[str(key).casefold()], value) for key, value in entry.items()]
-    items = list(entry) if isinstance(entry, _LISTS) else [entry]
+    items = list(entry) if isinstance(entry, LISTS) else [entry]
     if len(items) > 2:
         raise InputError(f"expected a count and a reliability, found {len(items)} numbers", place=place)
     if len(items) == 2:

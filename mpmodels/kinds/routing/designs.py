@@ -6,12 +6,10 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from mpmodels.core.errors import InputError, listed, suggestion
+from mpmodels.core.errors import InputError, listed
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, plain, shortest
-from mpmodels.core.schema import to_id
+from mpmodels.kinds.reading import LISTS, by_id, known_id, not_a_design
 from mpmodels.kinds.routing.evaluation import breach
 from mpmodels.kinds.routing.graph import Route, Routing, RoutingGraph
 from mpmodels.kinds.routing.needs import least_need
@@ -22,18 +20,15 @@ from mpmodels.kinds.routing.problem import RoutingProblem
 def read_edges(problem: RoutingProblem, data: object) -> list[list[int]]:
     """Each commodity's edges, from a mapping or a sequence in the instance's order."""
     commodities = [commodity.id for commodity in problem.commodities]
-    if isinstance(data, list | tuple | np.ndarray):
+    if isinstance(data, LISTS):
         if len(data) != len(commodities):
             raise InputError(
                 f"a design has a list of edges for each of {len(commodities)} commodities, found {len(data)}"
             )
         data = dict(zip(commodities, data, strict=True))
     if not isinstance(data, Mapping):
-        raise InputError(f"a design is a mapping or a list, found {type(data).__name__}")
-    given = {str(key): value for key, value in data.items()}
-    for key in given:
-        if key not in commodities:
-            raise InputError(f"unknown commodity {key!r}{suggestion(key, commodities)}")
+        raise not_a_design(data)
+    given = by_id(data, commodities, "commodity")
     numbers = {edge.id: number for number, edge in enumerate(problem.network.edges)}
     return [_edge_numbers(given.get(commodity), numbers, commodity) for commodity in commodities]
 
@@ -89,14 +84,8 @@ def _edge_numbers(value: object, numbers: Mapping[str, int], commodity: str) -> 
         raise InputError("has no path", place=commodity)
     if isinstance(value, str) and value.strip() not in numbers:
         value = _split(value)
-    try:
-        names = [to_id(item) for item in (value if isinstance(value, list | tuple | np.ndarray) else [value])]
-    except ValueError as error:
-        raise InputError(str(error), place=commodity) from None
-    for name in names:
-        if name not in numbers:
-            raise InputError(f"unknown edge {name!r}{suggestion(name, numbers)}", place=commodity)
-    return [numbers[name] for name in names]
+    items = value if isinstance(value, LISTS) else [value]
+    return [numbers[known_id(item, numbers, "edge", commodity)] for item in items]
 
 
 def _split(cell: str) -> object:

@@ -19,6 +19,7 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import Exact
 from mpmodels.core.resources import Resources
 from mpmodels.kinds.protocol import DesignKind
+from mpmodels.kinds.reading import LISTS, not_a_design
 from mpmodels.kinds.system.compiled import METHOD, System
 from mpmodels.kinds.system.options import by_name
 from mpmodels.kinds.system.problem import SystemProblem
@@ -74,8 +75,8 @@ class SystemKind(DesignKind[SystemProblem]):
         return gate_drawing(structure) if isinstance(structure, NestedStructure) else Drawing()
 
     def read_design(self, data: object) -> Design:
-        if not isinstance(data, Mapping | list | tuple | np.ndarray):
-            raise InputError(f"a design is a mapping or a list, found {type(data).__name__}")
+        if not isinstance(data, (Mapping, *LISTS)):
+            raise not_a_design(data)
         return self.decode(self._row(by_name(data, list(self.positions), "part")))
 
     def encode(self, design: Design) -> Rows:

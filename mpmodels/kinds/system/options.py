@@ -1,8 +1,6 @@
 """The options of one part by their numbers: what each is called in a design, what it uses, and how it performs."""
 
-import json
 import math
-import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -12,9 +10,10 @@ import numpy as np
 from mpmodels.core.arrays import Floats
 from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import Side
-from mpmodels.core.errors import InputError, suggestion
+from mpmodels.core.errors import InputError
 from mpmodels.core.numbers import Exact, to_count
 from mpmodels.core.schema import to_id
+from mpmodels.kinds.reading import LISTS, by_id, cell_entries, known_id, read_as
 from mpmodels.kinds.system.parts import Option, Part, Range
 from mpmodels.kinds.system.problem import SystemProblem
 
@@ -52,22 +51,14 @@ class PartOptions:
         if not (variables := self.part.variables):
             return _position(entry, [option.id for option in self.listed], "option", self.part.id)
         if isinstance(entry, str):
-            try:
-                entry = json.loads(entry) if "{" in entry else re.findall(r"[^\s,;()\[\]]+", entry)
-            except (ValueError, RecursionError):
-                raise InputError(
-                    f"expected a value for each variable, found {entry!r:.40}", place=self.part.id
-                ) from None
+            entry = cell_entries(entry, "variable", "a value for each variable", self.part.id)
         positions = []
         for (name, values), value in zip(
             variables.items(), by_name(entry, [*variables], "variable", self.part.id), strict=True
         ):
             place = f"{self.part.id}.{name}"
             if isinstance(values, Range):
-                try:
-                    positions.append(to_count(value) - values.min)
-                except ValueError as error:
-                    raise InputError(str(error), place=place) from None
+                positions.append(read_as(to_count, value, place) - values.min)
                 if not 0 <= positions[-1] <= values.max - values.min:
                     raise InputError(f"expected {values.min} to {values.max}, found {value}", place=place)
             else:
@@ -133,26 +124,19 @@ class PartOptions:
 def by_name(data: object, names: list[str], noun: str, place: str | None = None) -> list[Any]:
     """A value for each of the names, from a mapping or from a list in their order."""
     if not isinstance(data, Mapping):
-        values = list(data) if isinstance(data, list | tuple | np.ndarray) else [data]
+        values = list(data) if isinstance(data, LISTS) else [data]
         if len(values) != len(names):
             raise InputError(f"expected a choice for each of {len(names)} {noun}s, found {len(values)}", place=place)
         return values
-    given = {_position(key, names, noun, place): value for key, value in data.items()}
-    if len(given) < len(data):
-        raise InputError(f"a {noun} is given twice", place=place)
-    for name in (name for index, name in enumerate(names) if given.get(index) is None):
+    given = by_id(data, names, noun, place)
+    for name in (name for name in names if given.get(name) is None):
         raise InputError(f"nothing is chosen for {noun} {name!r}", place=place)
-    return [given[index] for index in range(len(names))]
+    return [given[name] for name in names]
 
 
 def _position(value: object, ids: list[str], noun: str, place: str | None) -> int:
     """Where no id is a number, numbers count them from 1, as papers do."""
-    try:
-        name = to_id(value)
-    except ValueError as error:
-        raise InputError(str(error), place=place) from None
-    if name in ids:
-        return ids.index(name)
-    if noun in ("option", "record") and name in map(str, range(1, len(ids) + 1)) and not any(map(str.isdigit, ids)):
+    name = read_as(to_id, value, place)
+    if name not in ids and name in map(str, range(1, len(ids) + 1)) and not any(map(str.isdigit, ids)):
         return int(name) - 1
-    raise InputError(f"unknown {noun} {name!r}{suggestion(name, ids)}", place=place)
+    return ids.index(known_id(name, ids, noun, place))
