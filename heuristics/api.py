@@ -4,12 +4,10 @@ import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from heuristics import registry, seeding
 from heuristics.results import Improvement, SearchResult
 from heuristics.run import Finished, Run
-from mpmodels.api.arguments import InstanceOrModel, designs_of
+from mpmodels.api.arguments import InstanceOrModel, designs_of, whole
 from mpmodels.api.solving import result_fields
 from mpmodels.core.answers import Outcome
 from mpmodels.core.errors import InputError
@@ -103,14 +101,3 @@ def as_pymoo(problem: InstanceOrModel) -> "PymooProblem":
     from heuristics.pymoo_bridge import PymooProblem
 
     return PymooProblem(designs_of(problem))
-
-
-def whole(number: Any, place: str, *, least: int) -> int:
-    if (
-        isinstance(number, bool)
-        or not isinstance(number, int | float | np.integer)
-        or not number >= least
-        or number % 1
-    ):
-        raise InputError(f"expected a whole number, {least} or more, found {number!r}", place=place)
-    return int(number)

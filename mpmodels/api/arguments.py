@@ -61,6 +61,14 @@ def checked_method(method: str, methods: Sequence[str], kind: Kind[Any]) -> str:
     return method
 
 
+def whole(number: Any, place: str, *, least: int) -> int:
+    """A count or a seed, which may be given as 3 or as 3.0."""
+    is_number = isinstance(number, int | float | np.integer) and not isinstance(number, bool)
+    if not (is_number and number >= least and number % 1 == 0):
+        raise InputError(f"expected a whole number, {least} or more, found {number!r}", place=place)
+    return int(number)
+
+
 def given_design(kind: Kind[Any], design: object, *, required: bool) -> Design | None:
     """The `design` for this `kind`, from a mapping, a list, a solution or a file. It may be `required`."""
     if kind.model_design is not None:

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from mpmodels.api.arguments import (
     given_rows,
     kind_of,
     method_for,
+    whole,
 )
 from mpmodels.core.answers import Sampling
 from mpmodels.core.arrays import Floats
@@ -125,9 +125,7 @@ def _sampling(method: str, seed: int | None, samples: int | None, confidence: fl
         if chosen:
             raise InputError("applies only to the method monte-carlo", place=next(iter(chosen)))
         return None
-    for name, least in (("seed", 0), ("samples", 1)):
-        if not isinstance(value := chosen.get(name, least), Integral) or int(value) < least:
-            raise InputError(f"expected a whole number, {least} or more, found {value!r}", place=name)
+    chosen |= {name: whole(chosen[name], name, least=n) for name, n in (("seed", 0), ("samples", 1)) if name in chosen}
     if confidence is not None and not 0 < confidence < 1:
         raise InputError(f"expected a share between 0 and 1, such as 0.95, found {confidence!r}", place="confidence")
     return Sampling(**chosen)

@@ -3,14 +3,21 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mpmodels.api.arguments import InstanceOrModel, checked_ending, checked_method, given_design, kind_of, method_for
+from mpmodels.api.arguments import (
+    InstanceOrModel,
+    checked_ending,
+    checked_method,
+    given_design,
+    kind_of,
+    method_for,
+    whole,
+)
 from mpmodels.core.answers import VectorStream
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped, progress
@@ -83,9 +90,7 @@ def open_stream(
         return stream
     if stream.up_to is None:
         raise InputError(f"does not apply to a {kind.problem.kind} instance", place="max order")
-    if not isinstance(max_order, Integral) or max_order < 1:
-        raise InputError(f"expected a whole number, 1 or more, found {max_order!r}", place="max order")
-    return stream.up_to(int(max_order))
+    return stream.up_to(whole(max_order, "max order", least=1))
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from typing import Any
 
 import mpmodels
 from heuristics import registry
-from heuristics.api import whole
 from mpmodels import kinds
+from mpmodels.api.arguments import whole
 from mpmodels.core.errors import InputError, suggestion
 from mpmodels.core.schema import Problem
 from mpmodels.kinds.protocol import DesignKind
