@@ -1,9 +1,8 @@
 """The minimal capacity vectors and the cuts of any feasibility system, by the method of choice."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.limits import Limits
 from mpmodels.flow.blocks import Block, blocks_of, vectors_in
 from mpmodels.flow.enumeration import enumerated_cuts, enumerated_vectors
 from mpmodels.flow.feasibility import FEW_PIECES, suits_boxes
@@ -13,13 +12,6 @@ from mpmodels.flow.system import FlowSystem, Vector
 
 VECTOR_METHODS = ("auto", "cpsat", "milp", "enumeration")
 _FEW_PATH_FLOWS, _MANY_PATH_FLOWS = 1e5, 1e12  # Before pruning.
-
-
-class MinimalVectors(NamedTuple):
-    """Sorted minimal vectors, and whether they are all."""
-
-    vectors: list[Vector]
-    complete: bool
 
 
 def iterate_vectors(system: FlowSystem, method: str, limits: Limits) -> Iterator[Vector]:
@@ -40,16 +32,6 @@ def system_blocks(system: FlowSystem, method: str, limits: Limits, cuts: bool = 
     if method == "enumeration":
         return blocks_of((enumerated_cuts if cuts else enumerated_vectors)(system, limits), len(system.levels))
     return (solved_cuts if cuts else solved_vectors)(system, method, limits)
-
-
-def minimal_vectors(system: FlowSystem, method: str, limits: Limits) -> MinimalVectors:
-    vectors = []
-    try:
-        for vector in iterate_vectors(system, method, limits):
-            vectors.append(vector)  # One at a time, so that a stop keeps those found.
-    except Stopped:
-        return MinimalVectors(sorted(vectors), False)
-    return MinimalVectors(sorted(vectors), True)
 
 
 def _is_enumerable(system: FlowSystem, limits: Limits) -> bool:

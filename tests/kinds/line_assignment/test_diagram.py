@@ -5,7 +5,7 @@ import pytest
 
 from mpmodels import kinds
 from mpmodels.core.limits import Limits, Stopped
-from mpmodels.flow.vectors import minimal_vectors
+from mpmodels.flow.vectors import iterate_vectors
 from mpmodels.kinds.line_assignment.diagram import DiagramBuilder, builder
 from mpmodels.kinds.line_assignment.diagram.reordering import reordered
 from tests.kinds.line_assignment.instances import awkward, bridge
@@ -29,7 +29,7 @@ def test_the_diagram_accepts_what_lies_above_a_minimal_vector(seed, monkeypatch)
     system = network.system_of_all_lines()
     states = np.array(list(itertools.product(*system.levels)))
     works = np.zeros(len(states), bool)
-    for vector in minimal_vectors(system, "enumeration", Limits()).vectors:
+    for vector in iterate_vectors(system, "enumeration", Limits()):
         works |= (states >= system.capacities(vector)).all(axis=1)
 
     building, polls = DiagramBuilder(network, Limits()), 1
