@@ -7,19 +7,19 @@ search over options drops just those, subsystem by subsystem, and the whole desi
 
 import numpy as np
 
-from mpmodels.core.arrays import Floats, Ints
+from mpmodels.core.arrays import Floats
 from mpmodels.core.fronts import MOST_LOSS
-from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.designs import random_rows
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue, until_listed
-from mpmodels.kinds.redundancy.methods.structures.options import by_case
+from mpmodels.kinds.redundancy.methods.structures.goal import CatalogueGoal
+from mpmodels.kinds.redundancy.methods.structures.options import subsystem_options
 from mpmodels.kinds.redundancy.methods.view import ArchiveView
 from mpmodels.kinds.redundancy.scaled import ScaledProblem
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
-from mpmodels.systems.search.layers import LayerOptions, flat_diagram, undominated
+from mpmodels.systems.search.layers import flat_diagram
 from mpmodels.systems.search.tables import priced_tables
-from mpmodels.systems.search.tree import ChoiceTree, Goal, Region, just_above
+from mpmodels.systems.search.tree import ChoiceTree, Region, just_above
 
 FIRST_ROWS = 1000  # Of each subsystem. Every longer list costs a whole search, so the first is generous.
 RANDOM_DESIGNS = 50  # For a run that is stopped, as the search has no whole design before its end.
@@ -34,12 +34,8 @@ def prove(problem: ScaledProblem, run: ExactRun) -> None:
     catalogue.extend_to(FIRST_ROWS, view)
 
     def search(attempt: int) -> None:
-        goal, options = FrontGoal(catalogue, view), []
-        for index in problem.diagram.order:
-            listed = catalogue.subsystems[index]
-            chances = by_case(problem, listed.success, listed.failure)
-            rows = undominated(listed.use, chances, problem.sizes(listed.use), goal.gains, run.limits)
-            options.append(LayerOptions((index,), rows[:, None], listed.use[rows], chances[rows]))
+        goal = FrontGoal(catalogue, view)
+        options = [subsystem_options(catalogue, subsystem, view) for subsystem in problem.diagram.order]
         if all(len(each.use) for each in options):
             flat = flat_diagram(problem.diagram, options, problem.demand)
             tables = priced_tables(flat, problem.size_weights > 0, goal.capacity, goal.capacity, run.limits)
@@ -48,24 +44,13 @@ def prove(problem: ScaledProblem, run: ExactRun) -> None:
     until_listed(catalogue, view, search)
 
 
-class FrontGoal(Goal):
+class FrontGoal(CatalogueGoal):
     """Every design is wanted that keeps the limits, can work and reaches `min_availability`."""
-
-    def __init__(self, catalogue: ConfigurationCatalogue, view: ArchiveView) -> None:
-        self.catalogue, self.problem, self.capacity = catalogue, view.problem, catalogue.capacity(view)
-        self.required = np.inf if self.problem.greatest_loss is None else self.problem.greatest_loss
-        self.stocks, self.gains = np.zeros(len(self.capacity), bool), np.zeros(len(self.capacity), np.int64)
-        if view.archive.ties:  # A design that fails less often may still tie, but one that is cheaper does not.
-            amounts = [column for column in self.problem.objective_columns if column < self.problem.resources]
-            self.gains = (np.arange(len(self.capacity)) == amounts[0]).astype(np.int64) if amounts else None
 
     def regions(self, archive: Archive) -> list[Region]:
         cutoffs = np.zeros((2, len(self.problem.sides)))
         cutoffs[0, 0], cutoffs[1, -1] = just_above([self.required, MOST_LOSS])
         return [Region(0, self.capacity, cutoffs[np.isfinite(cutoffs[:, 0])])]
-
-    def submit(self, choices: Ints, archive: Archive, limits: Limits) -> None:
-        self.catalogue.submit(choices, ArchiveView(self.problem, archive, limits), self.problem.sides)
 
     def bounds(self, losses: Floats, least: float, archive: Archive) -> tuple[float, ...]:
         use = np.sum([each.least_use for each in self.catalogue.subsystems], axis=0)

@@ -28,10 +28,16 @@ def subsystem_options(catalogue: ConfigurationCatalogue, subsystem: int, view: A
 
 
 def gains_of(view: ArchiveView, ties: bool) -> Ints | None:
-    """As `undominated` takes them. Where `ties` are wanted, only a lower cost in a search for the least cost beats."""
-    if ties and not view.least_cost:
+    """As `undominated` takes them. Where `ties` are wanted, only less of an amount that is an objective beats.
+
+    A design that fails less often may still tie, but one that is cheaper does not.
+    """
+    problem, gains = view.problem, np.zeros(len(view.problem.capacity), np.int64)
+    amounts = [column for column in problem.objective_columns if column < problem.resources]
+    if ties and not amounts:
         return None
-    return (np.arange(len(view.problem.capacity)) < ties).astype(np.int64)
+    gains[amounts[:1]] = ties
+    return gains
 
 
 def undominated_rows(use: Ints, chances: Floats, view: ArchiveView, ties: bool) -> Ints:
