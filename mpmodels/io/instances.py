@@ -88,7 +88,8 @@ def _without_implied_levels(data: Any) -> Any:
         return [_without_implied_levels(item) for item in data]
     if not isinstance(data, dict):
         return data
-    implied = "capacity" if "max_capacity" in data and isinstance(data.get("capacity"), dict) else None
+    is_element = isinstance(data.get("max_capacity"), int)  # Blocks and variables may have these names too.
+    implied = "capacity" if is_element and isinstance(data.get("capacity"), dict) else None
     return {key: _without_implied_levels(value) for key, value in data.items() if key != implied}
 
 
