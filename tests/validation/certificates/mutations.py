@@ -43,7 +43,7 @@ def mutated(data, draw):
         solutions[at : at + draw.randrange(2)] = [{"design": json.loads(json.dumps(kind.decode(row)))}]
     else:
         numbers = [(c, k) for c, k in places(data["instance"]) if k in ("cost", "budget", "max_count", "length")]
-        container, key = draw.choice(numbers)
+        container, key = draw.choice([(c, k) for c, k in numbers if not isinstance(c[k], str | dict)])
         container[key] = draw.choice([0, container[key] + 1, container[key] * 2])
     for solution in solutions:
         solution["values"] = {}  # A stated value would give the change away.

@@ -5,7 +5,7 @@ relative tolerance holds on whichever of success and failure is the smaller.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
@@ -61,6 +61,16 @@ def spend(steps: float, what: str) -> None:
     left[0] -= steps
     if left[0] < 0:
         raise TooLarge(f"{what} would take too much work")
+
+
+def exact_sum(terms: Iterable[Fraction], what: str) -> Fraction:
+    """A sum of fractions can grow as long as all their denominators together, so each step counts by its length."""
+    spend(CALL_STEPS, what)
+    total = Fraction(0)
+    for term in terms:
+        spend(3 * CALL_STEPS + ((total.denominator.bit_length() + term.denominator.bit_length()) // 20) ** 2, what)
+        total += term
+    return total
 
 
 def only_keys(record: Data, known: str) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from validation.certificates.checker.common import CALL_STEPS, Data, require, spend
+from validation.certificates.checker.common import CALL_STEPS, Data, exact_sum, require, spend
 
 _NAME = r"""\w+|"(?:[^"]|"")*"|'(?:[^']|'')*'"""
 _WORD = re.compile(
@@ -32,8 +32,7 @@ class Inequality(NamedTuple):
     most: Fraction
 
     def total(self, value_of: Callable[[Term], Fraction | int]) -> Fraction:
-        spend(3 * CALL_STEPS * (1 + len(self.factors)), "the constraints")
-        return sum((factor * value_of(term) for term, factor in self.factors.items()), Fraction(0))
+        return exact_sum((factor * value_of(term) for term, factor in self.factors.items()), "the constraints")
 
 
 def inequalities(instance: Data) -> list[Inequality]:
@@ -105,8 +104,5 @@ def _unquoted(name: str | None) -> str | None:
 
 def _plus(total: _Sum, other: _Sum, times: Fraction) -> _Sum:
     for term, factor in other.items():
-        before = total.get(term, Fraction(0))
-        # A sum of fractions can grow as long as all their denominators together.
-        spend(3 * CALL_STEPS + (before.denominator.bit_length() // 20) ** 2, "reading the constraints")
-        total[term] = before + times * factor
+        total[term] = exact_sum([total.get(term, Fraction(0)), times * factor], "reading the constraints")
     return total

@@ -7,10 +7,12 @@ root, which is enclosed where its argument is not negative: elsewhere there is n
 
 import ast
 import functools
+import math
+import operator
 import re
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -18,7 +20,7 @@ from typing import Any
 import flint
 from flint import arb, ctx
 
-from validation.certificates.checker.common import CALL_STEPS, spend
+from validation.certificates.checker.common import CALL_STEPS, require, spend
 
 Span = tuple[arb, arb]
 Expansion = list[Span]  # A value alone, which is a constant, or a value with its first and second derivative.
@@ -26,6 +28,8 @@ Expansion = list[Span]  # A value alone, which is a constant, or a value with it
 _OPERAND = re.compile(r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|[^\W\d][\w.]*")
 # Arb has one precision for the whole process. Whoever sets it, here or in the solver, holds this lock meanwhile.
 _lock = vars(flint).setdefault("_precision_lock", threading.RLock())
+_ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
+_DIGITS, _MOST_BITS, _MOST_FACTORS = 25, 4096, 10_000
 
 
 @contextmanager
@@ -83,6 +87,84 @@ def enclose(text: str, names: Mapping[str, Expansion]) -> Expansion:
         raise ValueError("a formula is outside the grammar")
 
     return walk(tree)
+
+
+class _Inexact(Exception):
+    """A step of a formula gives no fraction of up to _MOST_BITS bits."""
+
+
+def value_of(text: str, names: Mapping[str, Any]) -> Fraction:
+    """The value of a part's formula in a system. It is defined as exact if every step is, and else as rounded, so that
+    it keeps _DIGITS digits of its distance from the nearer of 0 and 1, but none beyond 1e-400."""
+    with suppress(_Inexact):
+        return Fraction(_computed(text, names, Fraction))
+    for bits in (256, _MOST_BITS):
+        with precision(bits), suppress(ArithmeticError):  # More bits may tell a divisor from 0.
+            found = _computed(text, names, ball)
+            unit = max(min(found.abs_lower(), (1 - found).abs_lower()) / 10**_DIGITS, arb("1e-400").mid())
+            if found.rad() < unit / 2000 and abs(found) < 1e101:
+                mantissa, exponent = map(int, found.lower().man_exp() if abs(found) > unit / 1000 else (0, 0))
+                return round(mantissa * Fraction(2) ** exponent, math.ceil(-float(unit.log()) / math.log(10)))
+    raise ArithmeticError("a formula has no value")
+
+
+def _computed(text: str, names: Mapping[str, Any], number: Callable[[Any], Any]) -> Any:
+    """In fractions or in balls, whichever `number` makes."""
+    spend(len(text) * CALL_STEPS, "evaluating the formulas")
+    (tree, operands), is_exact = _parsed(text), number is Fraction
+
+    def whole(x: Any) -> int:
+        found = x if is_exact else x.unique_fmpz() if x.rad() < 5e-21 else None
+        if found is None or found != int(found):
+            raise ArithmeticError("a formula lacks a whole number")
+        return int(found)
+
+    def combined(sign: Any, x: Any, y: Any) -> Any:
+        if not is_exact:
+            return arb.union(*_power(span(x), span(y))) if sign is ast.Pow else _ARITHMETIC[sign](x, y)
+        if sign is ast.Pow and (y.denominator > 1 or (_bits(x) - 1) * abs(y) > _MOST_BITS):
+            raise _Inexact
+        spend((_bits(x) + _bits(y)) ** 2 // 200 + 100 * _bits(y), "evaluating the formulas")
+        if _bits(result := _ARITHMETIC.get(sign, operator.pow)(x, y)) > _MOST_BITS:
+            raise _Inexact
+        return result
+
+    def walk(node: ast.expr, scope: Mapping[Any, Any]) -> Any:
+        spend(CALL_STEPS * (2 if is_exact else 5 + ctx.prec**2 / 20_000), "evaluating the formulas")
+        match node:
+            case ast.Constant(int(index)):
+                return number(leaf if isinstance(leaf := operands[index], Decimal) else scope[leaf])
+            case ast.UnaryOp(sign, operand):
+                return walk(operand, scope) * (-1 if isinstance(sign, ast.USub) else 1)
+            case ast.BinOp(left, sign, right):
+                return combined(type(sign), walk(left, scope), walk(right, scope))
+            case ast.Call(ast.Name(function), [argument]):
+                if is_exact:
+                    raise _Inexact
+                x = walk(argument, scope)
+                return x.exp() if function == "exp" else x.log() if function == "ln" else combined(ast.Pow, x, HALF[0])
+            case ast.Call(ast.Constant(int(name)), [ast.Constant(int(index)), *rest]) if operands[name] == "sum":
+                indices = range(whole(walk(rest[0], scope)), whole(walk(rest[1], scope)) + 1)
+                spend(len(indices) * (CALL_STEPS + 50 * len(scope)), "evaluating the formulas")
+                terms = (walk(rest[2], {**scope, operands[index]: each}) for each in indices)
+                return functools.reduce(functools.partial(combined, ast.Add), terms, number(0))
+            case ast.Call(ast.Constant(int(name)), arguments):
+                xs = [walk(argument, scope) for argument in arguments]
+                if (word := str(operands[name])) in ("min", "max"):
+                    return functools.reduce({"min": min, "max": max}[word] if is_exact else getattr(arb, word), xs)
+                if word == "abs":
+                    return abs(xs[0])
+                require(0 <= (n := whole(xs[0])) <= _MOST_FACTORS, "a formula has too many factors")
+                spend(n**2, "evaluating the formulas")
+                k = None if word == "factorial" else whole(xs[1])
+                return number(math.factorial(n) if k is None else math.comb(n, k) if k >= 0 else 0)
+        raise ValueError("a formula is outside the grammar")
+
+    return walk(tree, names)
+
+
+def _bits(x: Fraction) -> int:
+    return max(x.numerator.bit_length(), x.denominator.bit_length())
 
 
 @functools.lru_cache(maxsize=1024)

@@ -1,42 +1,24 @@
 """Checks a certificate of redundancy allocation.
 
 A design that the listed ones do not cover lies beyond a *corner* of their front. The proof shows that no design does.
-It takes the subsystems in turn, and extends each open partial design with each way to fill the next subsystem. Every
-extension is either kept open, or closed here by a broken limit or by a bound. None may be open at the end.
-
-The certificate chooses which extensions to keep, which configurations and partial designs to treat as one, and which
-sums to bound. No choice can make the check unsound: whatever is treated as one gets the best of each of its members'
-values, and the bounds are computed here.
-
-Rounding: every chance is a sum of products of numbers that are not negative. After n rounded operations its relative
-error is at most about n * 2**-53. The check counts n, requires that to be under ERROR, and moves every threshold
-outwards by that much.
+Its passes, which `passes.py` checks, take each subsystem as a part and its configurations as the options. Where the
+certificate treats several configurations as one, that one gets the best of each of their values.
 """
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from types import NoneType
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from validation.certificates.checker import common
+from validation.certificates.checker import common, passes
 from validation.certificates.checker.common import CALL_STEPS, TOLERANCE, Data, Loss, only_keys, require, spend, whole
 from validation.certificates.checker.constraints import Term, inequalities
-from validation.certificates.checker.redundancy_bounds import CheckedOptions, CompletionBounds, advance
-from validation.certificates.checker.structure import FAILED, WORKS, Layer, diagram
+from validation.certificates.checker.passes import ERROR, MOST_CAPACITY, CheckedOptions, Corner, Ints, best_of, numbers
+from validation.certificates.checker.structure import diagram
 from validation.certificates.checker.subsystems import CheckedSubsystem, top_level
 
-ERROR = Fraction(2, 10**11)
-MOST_CAPACITY = 2**40
-AT_ONCE = 2**21
-
-Ints = NDArray[np.int64]
 Limited = str | int | None  # A resource, the number of an inequality of the constraints, or None for the cost.
-Corner = list[Fraction | None]  # A design lies beyond it if, on each side with a number, it fails at most that often.
 
 
 class System:
@@ -74,23 +56,21 @@ class System:
     def evaluate(self, design: Data, name: str) -> tuple[list[Loss], Fraction]:
         """The loss on each side, to within twice ERROR, and the cost. It rejects a design that is infeasible."""
         require(set(design) <= {each.data["id"] for each in self.subsystems}, f"{name} has an unknown subsystem")
-        masses = np.ones((1, 1, self.weights.size))
+        chances = []
         parts: list[tuple[str, Data, int]] = []
-        for subsystem, layer in zip(self.subsystems, self.layers, strict=True):
+        for subsystem in self.subsystems:
             chosen = dict(design.get(subsystem.data["id"], {}))
             counts = [whole(chosen.pop(version["id"], 0), 0, 10**9, "a count") for version in subsystem.versions]
             allowed = not chosen and subsystem.allows(np.array([counts]))[0]
             require(allowed, f"{name} may not fill subsystem {subsystem.data['id']} in that way")
-            masses, nodes = advance(masses, layer, *subsystem.chances(np.array([counts])))
+            chances.append(subsystem.chances(np.array([counts]))[:, 0])
             parts += [(subsystem.data["id"], *pair) for pair in zip(subsystem.versions, counts, strict=True)]
         totals = {key: sum(self.use(key, *part[:2]) * part[2] for part in parts) for key in (None, *self.limits)}
         for key, limit in self.limits.items():
             if isinstance(key, int):
                 require(totals[key] <= limit, f"{name} breaks the constraint {self.inequalities[key].text}")
             require(totals[key] <= limit, f"{name} is over the limit on {key or 'cost'}")
-        ends = {node: masses[0, index].reshape(self.weights.shape) for index, node in enumerate(nodes)}
-        failures, successes = ((ends.get(end, 0) * self.weights).sum(axis=1).tolist() for end in (FAILED, WORKS))
-        losses = [common.odds(Fraction(f), Fraction(s)) for f, s in zip(failures, successes, strict=True)]
+        losses = passes.losses_of(self.layers, chances, self.weights)
         if self.at_worst is not self:
             self.at_worst.evaluate(design, name)
         elif self.required:
@@ -127,15 +107,12 @@ def check(instance: Data, designs: Sequence[Data], proof: Data) -> list[dict[str
     if corners:
         options, capacities = _options(system.at_worst if proof.get("worst_states") else system, limits, proof)
         for each in proof["passes"]:
-            bounds = CompletionBounds(system.layers, options, capacities, system.weights, each)
             chosen = [corners[whole(index, 0, len(corners) - 1, "a corner")] for index in each["corners"]]
-            _check_pass(system.layers, options, capacities, bounds, _thresholds(chosen, each["count"]), each["layers"])
+            passes.check_pass(system.layers, options, capacities, system.weights, chosen, each)
             open_corners.difference_update(each["corners"])
             most_rows = max(most_rows, len(each["rows"]))
     require(not open_corners, f"nothing shows that no design lies beyond corner {min(open_corners, default=0)}")
-    roundings = sum(subsystem.roundings for subsystem in system.subsystems)
-    roundings += sum((2 * len(layer) + 8) * (most_rows + 1) + 2 * system.weights.size for layer in system.layers)
-    common.affordable(roundings < ERROR * 2**52, "the instance is too large for double precision")
+    passes.require_precision(system.layers, system.weights, most_rows, sum(s.roundings for s in system.subsystems))
     return [system.values(losses, cost) for losses, cost in evaluated]
 
 
@@ -164,20 +141,10 @@ def _goal(system: System, evaluated: list[tuple[list[Loss], Fraction]]) -> tuple
 def _options(system: System, limits: dict[Limited, Fraction], proof: Data) -> tuple[list[CheckedOptions], Ints]:
     """Each subsystem's groups of configurations, and the capacities of the proof's constraints.
 
-    Such a constraint is a weighted sum of the limits. Rounding each use and the capacity down keeps it valid. So does
-    adding an offset to one subsystem's use and to the capacity, which makes sure that no use is negative.
+    Adding an offset to one subsystem's use and to the capacity keeps such a constraint valid, and makes sure that no
+    use is negative.
     """
-    constraints = [[(name, Fraction(a, b)) for name, a, b in each] for each in proof["constraints"]]
-    require(constraints and all(weight >= 0 for each in constraints for _, weight in each), "a weight is negative")
-    require(all(type(name) in (str, int, NoneType) for each in constraints for name, _ in each), "a limit is unknown")
-    versions = sum(len(subsystem.versions) for subsystem in system.subsystems)
-    # A sum of fractions can grow as long as all their denominators together.
-    digits = [sum(1 + weight.denominator.bit_length() // 64 for _, weight in each) for each in constraints]
-    spend((versions + 1) * sum(3 * CALL_STEPS * (words + 1) + 20 * words**2 for words in digits), "weighing the limits")
-
-    def weighed(amount_of: Callable[[Limited], Fraction]) -> list[int]:
-        return [math.floor(sum(weight * amount_of(name) for name, weight in each)) for each in constraints]
-
+    weighed = passes.weighing(proof["constraints"])
     room = np.array(weighed(limits.__getitem__), object)
     signed = [
         np.array([weighed(partial(system.use, subsystem=each.data["id"], version=v)) for v in each.versions], object)
@@ -195,76 +162,13 @@ def _options(system: System, limits: dict[Limited, Fraction], proof: Data) -> tu
             listed[-1] = whole(given["cap"], 0, capacities[-1], "a cap")
         # Where more components may use less, a constraint cannot end the listing.
         counts = subsystem.configurations(uses * (uses >= 0).all(axis=0), listed)
-        groups = _numbers(given["groups"], len(counts))
+        groups = numbers(given["groups"], len(counts))
         require(len(groups) == len(counts), f"a configuration of subsystem {subsystem.data['id']} has no group")
         failure, success = subsystem.chances(counts)
-        parts = [_best(np.minimum, counts @ uses + offset.astype(np.int64), groups), _best(np.minimum, failure, groups)]
-        parts.append(_best(np.maximum, success, groups))
+        parts = [best_of(np.minimum, counts @ uses + offset.astype(np.int64), groups)]
+        parts += [best_of(np.minimum, failure, groups), best_of(np.maximum, success, groups)]
         if given["cap"] is not None:  # All that use more than the cap are one group, which is taken never to fail.
             beyond = [[0] * (len(room) - 1) + [listed[-1] + 1], [0] * failure.shape[1], [1] * failure.shape[1]]
             parts = [np.vstack([part, row]) for part, row in zip(parts, beyond, strict=True)]
-        options.append(CheckedOptions(*parts))
+        options.append(CheckedOptions(parts[0], np.stack(parts[1:], axis=1)))
     return options, capacities
-
-
-def _thresholds(corners: list[Corner], counted: Sequence[str]) -> NDArray[np.float64]:
-    """For each corner and side, a value that no design beyond the corner exceeds, as the bounds compute values."""
-
-    def threshold(failure: Fraction | None, count: str) -> float:
-        if failure is None:
-            return 2.0
-        value = failure if count == "failure" else failure - 1
-        return float(value + 2 * ERROR * abs(value)) + 1e-305  # The last term is for products that underflow.
-
-    spend(10 * CALL_STEPS * len(corners), "the corners")
-    return np.array([[threshold(*pair) for pair in zip(corner, counted, strict=True)] for corner in corners])
-
-
-def _check_pass(
-    layers: list[Layer],
-    options: list[CheckedOptions],
-    capacities: Ints,
-    bounds: CompletionBounds,
-    thresholds: NDArray[np.float64],
-    steps: Sequence[Data],
-) -> None:
-    """An open partial design is what it leaves of each capacity, and the chance of each node in each case."""
-    left, masses = capacities[None], np.ones((1, 1, options[0].failure.shape[1]))
-    least = [each.use.min(axis=0, initial=MOST_CAPACITY + 1) for each in options]
-    for depth, (layer, (uses, failure, success), step) in enumerate(zip(layers, options, steps, strict=True)):
-        kept = _numbers(step["kept"], len(left) * len(uses))
-        chunk = max(1, AT_ONCE // (2 * masses[:1].size + len(thresholds) + len(capacities)))
-        extensions = len(left) * len(uses)
-        each_chunk = len(kept) * 20 + (10 + len(layers)) * CALL_STEPS
-        spend(extensions * (30 + 5 * len(capacities)) + (extensions / chunk + 1) * each_chunk, "the partial designs")
-        for start in range(0, extensions, chunk):
-            others = np.arange(start, min(start + chunk, extensions))
-            parents, chosen = np.divmod(others[~np.isin(others, kept)], len(uses))
-            after = left[parents] - uses[chosen]
-            fits = (after >= sum(least[depth + 1 :])).all(axis=1)
-            reached, _ = advance(masses[parents[fits]], layer, failure[chosen[fits]], success[chosen[fits]])
-            closed = bounds.close(depth, reached, after[fits, -1], thresholds)
-            require(closed, f"no bound closes a partial design of {depth + 1} subsystems: a better design may exist")
-        parents, chosen = np.divmod(kept, max(1, len(uses)))
-        left = left[parents] - uses[chosen]
-        masses, nodes = advance(masses[parents], layer, failure[chosen], success[chosen])
-        if "groups" in step:
-            # With two nodes, of which one is an end, a design is the better the more chance it has of the better node.
-            require(len(nodes) == 2 and {FAILED, WORKS} & set(nodes), "these partial designs cannot be grouped")
-            groups = _numbers(step["groups"], len(kept))
-            require(len(groups) == len(kept), "a partial design has no group")
-            worse = nodes.index(FAILED) if FAILED in nodes else 1 - nodes.index(WORKS)
-            best = [_best(np.minimum if node == worse else np.maximum, masses[:, node], groups) for node in (0, 1)]
-            left, masses = _best(np.maximum, left, groups), np.stack(best, axis=1)
-    require(not len(left), "a whole design is left open")
-
-
-def _numbers(items: Sequence[Any], stop: int) -> Ints:
-    require(all(type(item) is int and 0 <= item < stop for item in items), "a number in the proof is out of range")
-    return np.array(items, np.int64)
-
-
-def _best(choose: np.ufunc, values: NDArray[Any], groups: Ints) -> NDArray[Any]:
-    """For each group by rising number, the best value in each column."""
-    order = np.argsort(groups)
-    return choose.reduceat(values[order], np.unique(groups[order], return_index=True)[1], axis=0)

@@ -24,7 +24,7 @@ class CheckedSubsystem:
         for version in data["versions"]:
             only_keys(version, "cost performance max_count resources reliability lifetime mttf mttr standby")
         self.data, self.versions, self.sides, self.worst_states = data, data["versions"], sides, worst_states
-        self.mission_time = instance.get("mission_time", 0)
+        self.time = instance.get("mission_time", 0)
         mixing = data.get("mixing", instance.get("mixing", True))
         self.alone = np.array([not mixing or "standby" in version for version in self.versions])
         # With k, every working component counts as 1 and the demand is k.
@@ -113,14 +113,14 @@ class CheckedSubsystem:
 
     def _states(self, version: Data, count: int) -> Sequence[Masses]:
         """The low and the high distribution of one component or, in cold standby, of `count` together."""
-        if "reliability" in version or _lifetime(version):
-            chances = version["reliability"] if "reliability" in version else self._survival(version, count)
+        if "reliability" in version or lifetime_of(version):
+            chances = version["reliability"] if "reliability" in version else survival(version, self.time, count)
             ends = map(Fraction, chances if isinstance(chances, list) else [chances] * 2)
             sides = [[(Fraction(0), 1 - chance), (top_level(version), chance)] for chance in ends]
         else:
             sides = [list(side.items()) for side in common.extremes(version["performance"])]
         if self.worst_states:  # Any lifetime can end, however rarely.
-            worst = Fraction(0) if _lifetime(version) else min(level for level, chance in sides[0] if chance)
+            worst = Fraction(0) if lifetime_of(version) else min(level for level, chance in sides[0] if chance)
             sides = [[(worst, Fraction(1))]] * 2
         merged: list[Masses] = [{}, {}]
         for masses, states in zip(merged, sides, strict=True):
@@ -129,26 +129,28 @@ class CheckedSubsystem:
                 masses[counted] = masses.get(counted, 0) + chance
         return merged
 
-    def _survival(self, version: Data, count: int) -> Fraction:
-        lifetime = _lifetime(version)
-        only_keys(lifetime, "rate shape weibull mttf mttr")
-        if "mttr" in lifetime:
-            return Fraction(lifetime["mttf"]) / (Fraction(lifetime["mttf"]) + Fraction(lifetime["mttr"]))
-        shape, time = lifetime.get("shape", 1), Decimal(self.mission_time)
-        spend(5000 * CALL_STEPS, "the lifetimes")
-        with localcontext(Context(prec=400, traps=[])):
-            if "weibull" in lifetime:  # It is one exponential phase, on a time scale of its own.
-                only_keys(lifetime["weibull"], "shape scale")
-                return _outlives(min((time / lifetime["weibull"]["scale"]) ** lifetime["weibull"]["shape"], 10**4), 1)
-            mean = time * lifetime["rate"] if "rate" in lifetime else time * shape / lifetime["mttf"]
-        one = _outlives(mean, shape)
-        if "standby" not in version:
-            return one
-        only_keys(version["standby"], "switch")
-        return one + Fraction(version["standby"]["switch"]) * (_outlives(mean, count * shape) - one)
+
+def survival(version: Data, mission_time: Decimal | int, count: int = 1) -> Fraction:
+    """The chance that a component with a lifetime works or, in cold standby, that `count` of them together do."""
+    lifetime = lifetime_of(version)
+    only_keys(lifetime, "rate shape weibull mttf mttr")
+    if "mttr" in lifetime:
+        return Fraction(lifetime["mttf"]) / (Fraction(lifetime["mttf"]) + Fraction(lifetime["mttr"]))
+    shape, time = lifetime.get("shape", 1), Decimal(mission_time)
+    spend(5000 * CALL_STEPS, "the lifetimes")
+    with localcontext(Context(prec=400, traps=[])):
+        if "weibull" in lifetime:  # It is one exponential phase, on a time scale of its own.
+            only_keys(lifetime["weibull"], "shape scale")
+            return _outlives(min((time / lifetime["weibull"]["scale"]) ** lifetime["weibull"]["shape"], 10**4), 1)
+        mean = time * lifetime["rate"] if "rate" in lifetime else time * shape / lifetime["mttf"]
+    one = _outlives(mean, shape)
+    if "standby" not in version:
+        return one
+    only_keys(version["standby"], "switch")
+    return one + Fraction(version["standby"]["switch"]) * (_outlives(mean, count * shape) - one)
 
 
-def _lifetime(version: Data) -> Data:
+def lifetime_of(version: Data) -> Data:
     """It is empty if there is none."""
     return version.get("lifetime") or {key: version[key] for key in ("mttf", "mttr") if key in version}
 

@@ -14,11 +14,12 @@ from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit
 from mpmodels.kinds.certification import Uncertifiable
+from mpmodels.kinds.certification.passes import grouped
+from mpmodels.kinds.certification.tables import Choices
 from mpmodels.kinds.redundancy.constraints import term_amounts
 from mpmodels.kinds.redundancy.evaluation import chances_of
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem
 from mpmodels.kinds.redundancy.scaled import UNLIMITED, ScaledProblem
-from mpmodels.systems.search.groups import group_under_best
 
 Limited = str | int | None  # A resource, the number of an inequality of the constraints, or None for the cost.
 ResourceLimits = dict[str | None, Fraction]
@@ -37,8 +38,8 @@ class Groups(NamedTuple):
     success: Floats
 
 
-class Listing:
-    """The subsystems in the diagram's order, each known by its *depth* in that order.
+class Listing(Choices):
+    """The subsystems as parts, whose options are the groups of their configurations.
 
     One with a *cap* lists only configurations that use no more of the last constraint, and has a last option that
     stands for all the others.
@@ -50,6 +51,7 @@ class Listing:
         self.scaled, self._designs, self._limits = scaled, designs, limits
         self.resources: dict[Limited, Fraction] = dict(resources.items())
         self.problem, self.diagram, self.weights = scaled.problem, scaled.diagram, scaled.demand
+        self.layers, self.root = list(self.diagram.layers), -1
         self.subsystems = [self.problem.subsystems[index] for index in self.diagram.order]
         self._caps: list[int | None] = [None] * len(self.subsystems)
         self._groups: dict[int, Groups] = {}
@@ -68,7 +70,6 @@ class Listing:
         return any(cap is not None for cap in self._caps)
 
     def set_prices(self, prices: dict[Limited, float]) -> None:
-        """Weigh each resource's share of its limit. The weighted sum is the last constraint, which the tables use."""
         self.prices, self._constraints = prices, [{name: self._weight(name)} for name in self.resources]
         if not self._is_single:
             total = Fraction(sum(prices.values()))
@@ -101,20 +102,19 @@ class Listing:
             raise Uncertifiable("a constraint may ask for too many components: give their subsystems a max_count")
         return counts
 
-    def options(self, depth: int) -> tuple[Ints, Floats, Floats]:
-        """Each option's use of the constraints, and its chances of failing and of working."""
+    def options(self, depth: int) -> tuple[Ints, Floats]:
         if depth not in self._groups:
             whole = self._listers[depth].configurations(self._uses[depth], self.capacities, _FEW_NUMBERS)
             self._list(depth, self._first_cap(depth) if whole is None else None)
         _, counts, failure, success = self._groups[depth]
         use = counts @ self._uses[depth] + self._offsets[depth]
+        chances = np.stack([failure, success], axis=1)
         if (cap := self._caps[depth]) is None:
-            return use, failure, success
+            return use, chances
         beyond, cases = [0] * (len(self.capacities) - 1) + [cap + 1], self.weights.size
-        return np.vstack([use, beyond]), np.vstack([failure, np.zeros(cases)]), np.vstack([success, np.ones(cases)])
+        return np.vstack([use, beyond]), np.vstack([chances, [[np.zeros(cases), np.ones(cases)]]])
 
     def is_beyond_cap(self, depth: int, options: Ints) -> Any:
-        """Which of these options are the one that stands for all beyond the cap."""
         return options == len(self._groups[depth].counts)
 
     def raise_caps(self, depths: Iterable[int]) -> None:
@@ -168,14 +168,6 @@ def _inequalities(problem: RedundancyProblem) -> Iterator[tuple[NDArray[Any], Fr
         for sign, side in ((1, comparison.high), (-1, comparison.low)):
             if side is not None:
                 yield sign * amounts, sign * side
-
-
-def grouped(use: Ints, worse: Floats, better: Floats, limits: Limits) -> tuple[Ints, Ints]:
-    """Each row's group and each group's leader, from the chances of the worse and the better outcome in each case."""
-    with np.errstate(divide="ignore", over="ignore"):
-        odds = worse / better
-    order = np.lexsort((*odds.T[::-1], *use.T[::-1]))  # Whatever beats a row sorts before it.
-    return group_under_best(use, odds, order, limits)
 
 
 class _SubsystemLister:

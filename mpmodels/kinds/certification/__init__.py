@@ -29,6 +29,11 @@ def to_beat(loss: float) -> Chance:
     return Chance(chance.success + NEGLIGIBLE, chance.failure - NEGLIGIBLE)
 
 
+def to_meet(required: Chance) -> Chance:
+    """The check closes a design only if it misses a requirement by more than the check's own rounding."""
+    return Chance(required.success * (1 - SLACK / 5), required.failure * (1 + SLACK / 5) + 1e-304)
+
+
 def smaller_side(chance: Chance) -> float:
     """The chance of failure or minus that of success, whichever is the smaller and so has the digits."""
     return chance.failure if chance.failure < 0.5 else -chance.success
@@ -39,6 +44,7 @@ def uncovered(kind: DesignKind[Any], design: Design, designs: Sequence[Design]) 
     assessment = kind.assess(design)
     if assessment.reason is None:
         losses = assessment.losses(kind.objectives)
-        if not any(no_worse(kind.assess(known).losses(kind.objectives), losses, TOLERANCE) for known in designs):
+        is_covered = any(no_worse(kind.assess(known).losses(kind.objectives), losses, TOLERANCE) for known in designs)
+        if not is_covered and min(losses) < math.inf:  # Only a design that is sure to fail has no finite loss.
             raise RuntimeError(f"the proof was wrong: certifying it found a design that it missed, {design}")
     raise Uncertifiable("a design lies too close to a limit or to the optimum for double precision to tell")
