@@ -5,8 +5,12 @@ import pytest
 
 import heuristics
 import mpmodels
+from mpmodels import kinds
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.redundancy.constraints import conflict
+from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
+from mpmodels.kinds.redundancy.methods.labels import search
+from mpmodels.kinds.redundancy.methods.view import ArchiveView, new_archive
 from tests.kinds.redundancy.instances import (
     as_set,
     assert_agrees,
@@ -95,6 +99,29 @@ def test_a_conflict_is_proven_where_nothing_limits_the_counts(method, constraint
     """Ever longer lists would never show it. Only empty subsystems keep the last pair, and those cannot work."""
     problem = twins(*constraints, budget=None, min_availability=0.5)
     assert mpmodels.solve(problem, method=method, time_limit=60).status == "infeasible"
+
+
+def test_a_first_design_is_found_where_no_budget_limits_the_counts(monkeypatch):
+    """Stand-ins outshine every design in a narrow beam, however far the lists go. No local search helps here."""
+    monkeypatch.setattr(search, "_improve", None)
+    versions = [{"id": "x", "reliability": 0.9, "cost": 1}, {"id": "y", "reliability": 0, "cost": 3}]
+    versions[0]["resources"] = {"w": 2}
+    subsystems = [{"id": name, "versions": versions} for name in "acd"]
+    subsystems.insert(1, {"id": "b", "versions": [{"id": "x", "reliability": 0.9, "cost": 3, "resources": {"w": 1}}]})
+    constraints = ["2 * c[y] - c[x] - 2 * w == -25", "a[x] - c[x] == 2", "a.count + 2 * b.count >= 7"]
+    constraints.append("4 * a[x] + 3 * a[y] + b[x] + 2 * c.count + 3 * d[y] >= 16")
+    data = {"kind": "redundancy", "subsystems": subsystems, "limits": {"w": 12}, "min_availability": 0.3}
+    outcome = kinds.of(mpmodels.load(data | {"constraints": constraints})).solve("auto", Limits(20, workers=1))
+    assert outcome.proven and outcome.designs == [{"a": {"x": 3}, "b": {"x": 2}, "c": {"x": 1}, "d": {"x": 1}}]
+
+
+def test_a_first_list_ends_although_the_constraints_rule_out_every_larger_configuration():
+    """Only one way to fill `a` keeps them, so its list would never reach the length that is asked for."""
+    problem = twins("a[good] == 1", "a.count >= b[dud]", budget=None, min_availability=0.5, mixing=False)
+    scaled = kinds.of(mpmodels.load(problem)).scaled(Limits())
+    catalogue = ConfigurationCatalogue(view := ArchiveView(scaled, new_archive(scaled, ties=False), Limits(20)))
+    catalogue.extend_to(10, view)
+    assert catalogue.subsystems[0].listed == 1 and catalogue.subsystems[0].visited < 1000
 
 
 def test_elimination_finds_conflicts_only_where_there_are_some():

@@ -18,6 +18,7 @@ from mpmodels.search.threads import Threads
 
 _SHORT = 100  # Configurations in one subsystem.
 _LONG = 5000  # Configurations in the mean subsystem. Listing further may take very long.
+_VISITS_A_ROW = 20
 _THREAD_VISITS = 3000  # Listings that were shorter than this last time are together not worth a thread.
 _IMPROVEMENT = 3  # With many components, a step lists up to a size at which the least failure falls by this factor.
 
@@ -73,8 +74,16 @@ class ConfigurationCatalogue:
             improve(view)
 
     def extend_to(self, rows: int, view: ArchiveView) -> None:
-        """Lists each subsystem whole, or until it has at least that many rows."""
-        while short := [i for i, each in enumerate(self.subsystems) if not each.is_whole and each.listed < rows]:
+        """Lists each subsystem whole, or until it has at least that many rows.
+
+        Constraints may rule out every larger configuration, so under them it also ends after passing very many.
+        """
+        most = _VISITS_A_ROW * rows if len(self.problem.constraints) else np.inf
+        while short := [
+            i
+            for i, each in enumerate(self.subsystems)
+            if not each.is_whole and each.listed < rows and each.visited < most
+        ]:
             self.extend(short, view)
 
     def _list_under(self, index: int, size: float, bound: ShortfallBound, view: ArchiveView) -> None:

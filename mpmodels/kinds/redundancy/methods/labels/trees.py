@@ -69,6 +69,9 @@ class LabelTree(Tree):
     def explore(self, subtrees: list[Subtree], archive: Archive, limits: Limits) -> list[Subtree]:
         bounds, (width, ends, *paused) = subtrees[0]
         view, part = ArchiveView(self.catalogue.problem, archive, limits), OpenRange(bounds, width.item(), *ends)
+        if len(view.problem.constraints) and not len(archive):
+            # Stand-ins never fail and may keep any constraint, so they could fill a narrow beam at every attempt.
+            part = part._replace(width=max(part.width, min(2**self.attempt, SPLIT_WIDTH)))
         if (plan := self._plan(view, front := self.front(view, part), part.width)) is None:
             return []
         corners, capacity = plan.goal.targets(_corners(front)), self.capacity(view, plan, part)
