@@ -9,7 +9,7 @@ import harness
 import mpmodels
 from mpmodels import kinds
 
-EXAMPLES = ("lines-20", "slz-15", "fyffe-191", "rrap-series", "rrap-series-parallel", "rrap-bridge", "rrap-overspeed")
+EXAMPLES = ("lines-20", "slz-15", "fyffe-191", "rrap-bridge")
 
 
 def rows(instances: dict[str, mpmodels.Problem | str]) -> Iterator[list[object]]:
@@ -21,15 +21,7 @@ def rows(instances: dict[str, mpmodels.Problem | str]) -> Iterator[list[object]]
             checked = harness.process([*harness.MPMODELS, "check", file, "--json"])
             if checked.status or checked.result["instance_hash"] != kinds.of(mpmodels.load(instance)).instance_hash:
                 raise SystemExit(f"the certificate of {name} is not valid")
-            memory = max(written.megabytes, checked.megabytes)
-            yield [
-                name,
-                len(checked.result["solutions"]),
-                written.seconds,
-                file.stat().st_size / 2**20,
-                checked.seconds,
-                memory,
-            ]
+            yield [name, written.seconds, file.stat().st_size / 2**20, checked.seconds]
             file.unlink()
 
 
@@ -39,10 +31,6 @@ if __name__ == "__main__":
     instances |= harness.instances(chosen.files, "redundancy", "reliability-redundancy", "line-assignment")
     with tempfile.TemporaryDirectory() as scratch:
         mpmodels.solve("lev-4a", certificate=Path(scratch, "warm.json"))
-    introduction = (
-        "The seconds of `mpmodels solve NAME --certificate FILE` and of `mpmodels check FILE`, each as a whole process "
-        "with warm kernels. Every certificate was valid. The first instances are shipped examples. Any named "
-        "`structure-N` with a number is an instance of [a public archive](structure-archive.md)."
-    )
-    columns = ("instance", "designs", "solve and write, s", "file, MB", "check, s", "peak memory, MB")
-    harness.publish("certificates", "Certificates", [introduction, harness.table(columns, rows(instances))], chosen)
+    about = "The whole commands `solve --certificate` and `check`. Every certificate was valid."
+    columns = ("instance", "writing, s", "file, MB", "checking, s")
+    harness.publish("benchmarks", "Certificates", [about, harness.table(columns, rows(instances))], chosen)

@@ -1,7 +1,6 @@
-"""Two timed demands on SNDlib backbones: the time to the exact value, or the bounds that a time limit leaves."""
+"""Timed demands on SNDlib backbones: the time to the exact value, or the bounds that a time limit leaves."""
 
 import random
-from collections.abc import Iterator
 from typing import Any
 
 from flow_networks import backbone
@@ -18,12 +17,9 @@ CAPACITIES = (
     {0: 0.04, 1: 0.08, 2: 0.88},
 )
 SETTING = (
-    "The backbones are SNDlib's, from the `topohub` package. Each edge draws, with a fixed seed, one of five"
-    " distributions of three or four levels from 0 to 4, in which level 0 has a probability of 0.02 to 0.04. Two"
-    " demands of 2 units run between the two disjoint pairs of nodes that are the most edges apart. Each has a"
-    " `time_limit` of 4, or on germany50 of 6, on the paths that it uses. Seconds and megabytes are those of the whole"
-    " `mpmodels evaluate` process, with warm kernels. The gap is the distance between the bounds, as a share of the"
-    " lower bound on the unreliability."
+    "Whole `evaluate` commands with a limit of 60 s, on SNDlib backbones whose edges have three or four levels. Polska"
+    " and geant carry two demands of 2 units, each with a `time_limit` of 4, and germany50 five with one of 5. An"
+    " estimate is a 95% interval. The targets on germany50 are a factor of 10 between the bounds, and ±20%."
 )
 
 
@@ -47,38 +43,24 @@ def five_demands() -> mpmodels.Problem:
     return mpmodels.load({"kind": "flow", "network": {"edges": edges}, "demands": demands, "timed_paths": "used"})
 
 
-def estimate_row(problem: mpmodels.Problem, seconds: float) -> list[Any]:
-    result = mpmodels.evaluate(problem, method="monte-carlo", time_limit=seconds)
-    low, high = result.intervals["unreliability"]
-    return [seconds, result.samples, f"{low:.4g} to {high:.4g}", f"±{(high - low) / (high + low):.1%}"]
-
-
-def rows(runs: list[tuple[str, mpmodels.Problem, float | None]]) -> Iterator[list[Any]]:
-    for name, problem, seconds in runs:
-        limit = [] if seconds is None else ["--time-limit", seconds]
-        run = command("evaluate", problem, *limit, repeats=1 if limit else 2)
-        low, high = next(bounds for key, bounds in run.result["bounds"].items() if key.startswith("unreliability"))
-        exact = run.result["status"] == "exact"
-        value = f"{low:.9g}" if exact else f"{low:.4g} to {high:.4g}"
-        gap = "exact" if exact else f"{(high - low) / low:.2%}" if low else "unbounded"
-        yield [name, len(problem.network.edges), seconds, value, gap, run.seconds, run.megabytes]
+def row(name: str, problem: mpmodels.Problem, *arguments: object) -> list[Any]:
+    run = command("evaluate", problem, *arguments)
+    result = run.result
+    low, high = result["intervals" if result["status"] == "estimated" else "bounds"]["unreliability"]
+    value = f"{low:.9g}" if result["status"] == "exact" else f"{low:.5g} to {high:.5g}"
+    return [name, len(problem.network.edges), result["status"], value, run.seconds, run.megabytes]
 
 
 def main() -> None:
     chosen = options(__doc__)
-    runs: list[tuple[str, mpmodels.Problem, float | None]] = [("abilene", two_demands("abilene"), None)]
-    if not chosen.quick:
-        polska, geant = two_demands("polska"), two_demands("geant")
-        runs += [("polska", polska, 0), ("polska", polska, None), ("geant", geant, 1), ("geant", geant, 60)]
-        runs += [("germany50", two_demands("germany50", 6), 10), ("germany50, five demands", five_demands(), 60)]
-    runs += [(name, problem, None) for name, problem in instances(chosen.files, "flow").items() if problem.demands]
-    mpmodels.evaluate(runs[-1][1], time_limit=0)  # Compiles the kernels.
-    columns = ["network", "edges", "--time-limit", "unreliability", "gap", "seconds", "megabytes"]
-    parts = [SETTING, table(columns, rows(runs))]
-    if not chosen.quick:
-        parts.append("The five demands by `--method monte-carlo`. The target is ±20% in a minute.")
-        parts.append(table(["--time-limit", "samples", "95% interval", "width"], [estimate_row(five_demands(), 60)]))
-    publish("conditions", "Timed demands on meshes", parts, chosen)
+    limit, five = ("--time-limit", 1 if chosen.quick else 60), five_demands()
+    runs = [(name, two_demands(name), *limit) for name in ("polska", "geant")]
+    runs += [("germany50", five, *limit), ("germany50, `monte-carlo`", five, *limit, "--method", "monte-carlo")]
+    runs += [(name, problem, *limit) for name, problem in instances(chosen.files, "flow").items() if problem.demands]
+    for method in ("auto", "monte-carlo"):  # This compiles the kernels.
+        mpmodels.evaluate(five, method=method, time_limit=3)
+    columns = ["network", "edges", "status", "unreliability", "seconds", "MB"]
+    publish("benchmarks", "Timed demands", [SETTING, table(columns, (row(*run) for run in runs))], chosen)
 
 
 if __name__ == "__main__":

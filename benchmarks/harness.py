@@ -1,13 +1,14 @@
-"""What the benchmarks share: timing a command or a call, and writing a page under docs/benchmarks/.
+"""What the benchmarks share: timing a command or a call, and writing a section of a page in docs/.
 
 Each benchmark is a script: `python benchmarks/NAME.py [--quick] [FILE...]`. Files are further instances. `--quick`
-only shows that the script works, and writes no page.
+only shows that the script works, and writes nothing.
 """
 
 import argparse
 import json
 import os
 import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -23,7 +24,7 @@ import mpmodels
 
 os.environ.setdefault("MPMODELS_COMPILE", "1")  # A run that warms up then leaves every kernel compiled.
 
-PAGES = Path(__file__).resolve().parent.parent / "docs" / "benchmarks"
+PAGES = Path(__file__).resolve().parent.parent / "docs"
 MPMODELS = (sys.executable, "-m", "mpmodels")
 T = TypeVar("T")
 
@@ -86,6 +87,11 @@ def timed(function: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
     return min(times), result
 
 
+def solved_afresh(problem: mpmodels.Problem, **options: Any) -> mpmodels.SolveResult:
+    """A problem keeps the diagrams and tables of its first solve, and a copy does not."""
+    return mpmodels.solve(problem.replace(), **options)
+
+
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table. Rows are shown as they arrive, so pass a generator for long measurements."""
     lines = [f"| {' | '.join(columns)} |", "|" + "---|" * len(columns)]
@@ -95,14 +101,17 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(lines)
 
 
-def publish(name: str, title: str, parts: Iterable[str], chosen: argparse.Namespace) -> None:
-    """Write docs/benchmarks/NAME.md: the parts (paragraphs and tables), then the command and the machine."""
+def publish(page: str, title: str, parts: Iterable[str], chosen: argparse.Namespace) -> None:
+    """Replace or add a section of docs/PAGE.md: the parts (paragraphs and tables), then the script and the machine."""
     files = "".join(f" {path.name}" for path in chosen.files)
-    method = f"Measured by `python benchmarks/{Path(sys.argv[0]).name}{files}` on {machine()}."
-    text = "\n\n".join([f"# {title}", *parts, method]) + "\n"
-    if not chosen.quick:
-        PAGES.mkdir(exist_ok=True)
-        (PAGES / f"{name}.md").write_text(text, encoding="utf-8")
+    method = f"Measured by `{Path(sys.argv[0]).name}{files}` on {machine()}."
+    section = "\n\n".join([f"## {title}", *parts, method]) + "\n"
+    if chosen.quick:
+        print(section)
+        return
+    path = PAGES / f"{page}.md"
+    sections = {text.partition("\n")[0]: text for text in re.split(r"\n(?=## )", path.read_text(encoding="utf-8"))}
+    path.write_text("\n".join((sections | {f"## {title}": section}).values()), encoding="utf-8")
 
 
 def machine() -> str:
@@ -110,7 +119,7 @@ def machine() -> str:
     models = [line for line in info.read_text().splitlines() if line.startswith("model name")] if info.exists() else []
     processor = models[0].partition(":")[2].strip() if models else platform.machine()
     memory = psutil.virtual_memory().total / 2**30
-    return f"{os.cpu_count()} cores ({processor}) with {memory:.0f} GB, Python {platform.python_version()}"
+    return f"{os.cpu_count()} cores ({processor}) with {memory:.0f} GB"
 
 
 def _cell(value: object) -> str:

@@ -27,12 +27,12 @@ STUDIES: list[dict[str, Any]] = [
     {"instances": "pipeline-10"},
     {"instances": ["routing-6", "routing-26"]},
 ]
-COLUMNS = ["instance", "algorithm", "evaluations", "hits", "no gap", "mean gap", "worst gap", "coverage", "hypervolume"]
+COLUMNS = ["instance", "algorithm", "evaluations", "hits", "mean gap", "coverage"]
 LEGEND = (
     "A *hit* is a run that found the optimum, or the whole front. A *gap* is the share of a run's unreliability or "
-    "cost that the optimum saves; for a front, at its worst extreme, so a run with *no gap* found every extreme. "
-    "*Coverage* is the mean share of the front's points found, and *hypervolume* the mean ratio to the front's. "
-    "[Studies](../studies.md) defines them in full. Parameters are the defaults, except those shown. The allocation "
+    "cost that the optimum saves; for a front, at its worst extreme. "
+    "*Coverage* is the mean share of the front's points found. "
+    "[Studies](studies.md) defines them in full. Parameters are the defaults, except those shown. The allocation "
     "instance has its paper's size but generated components."
 )
 
@@ -43,17 +43,15 @@ def percent(share: float | None) -> str | None:
 
 def rows(result: StudyResult) -> Iterator[list[object]]:
     for row in result.summary:
-        gaps = [run.gap for run in result.runs if (run.instance, run.algorithm) == (row.instance, row.algorithm)]
+        runs = sum((run.instance, run.algorithm) == (row.instance, row.algorithm) for run in result.runs)
         at_most = "≤ " if row.gap_to == "bound" else ""
         yield [
             row.instance,
             f"`{row.algorithm}`",
             round(row.evaluations or 0),
-            None if row.hits is None else f"{row.hits}/{len(gaps)}",
-            f"{gaps.count(0)}/{len(gaps)}",
-            *(None if gap is None else f"{at_most}{percent(gap)}" for gap in (row.mean_gap, row.worst_gap)),
+            None if row.hits is None else f"{row.hits}/{runs}",
+            None if row.mean_gap is None else f"{at_most}{percent(row.mean_gap)}",
             percent(row.coverage),
-            percent(row.hypervolume_ratio),
         ]
 
 
@@ -81,4 +79,4 @@ if __name__ == "__main__":
 
     table = harness.table(COLUMNS, all_rows())
     print(*notes, sep="\n")
-    harness.publish("heuristic-gaps", "Heuristics: gaps over ten seeds", [table, LEGEND, *notes], chosen)
+    harness.publish("comparisons", "The heuristics over ten seeds", [LEGEND, table, *notes], chosen)

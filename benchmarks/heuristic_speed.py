@@ -1,44 +1,31 @@
-"""One run of each paper's heuristic at its settings, and a study on one worker and on two."""
+"""One run of each paper's heuristic at its settings, and how fast a user's own heuristic can have designs evaluated."""
 
-from collections.abc import Iterator
+from functools import partial
 
 import harness
+import numpy as np
 
 import heuristics
 import mpmodels
-import validation
+from mpmodels import kinds
 
-RUNS = (("genitor", "pipeline-10"), ("nsga3", "lines-20"), ("co-sp-nsga2", "slz-15"))
-
-
-def single_runs(quick: bool) -> Iterator[list[object]]:
-    for algorithm, name in RUNS:
-        problem = mpmodels.load(name)
-        heuristics.search(problem, algorithm, generations=1)
-        seconds, result = harness.timed(
-            lambda p=problem, a=algorithm: heuristics.search(p, a, evaluations=500 if quick else None)
-        )
-        yield [f"`{algorithm}`", name, result.evaluations, seconds]
+RUNS = {"pipeline-10": "genitor", "lines-20": "nsga3", "slz-15": "co-sp-nsga2", "allocation-8-edges": "ga"}
 
 
-def study_times(seeds: int) -> Iterator[list[object]]:
-    one, two = (
-        harness.timed(lambda w=workers: validation.study("pipeline-10", "genitor", seeds=seeds, workers=w))[0]
-        for workers in (1, 2)
-    )
-    yield [seeds, one, two, one / two]
+def row(name: str, quick: bool) -> list[object]:
+    problem = mpmodels.load(name)
+    search = partial(heuristics.search, problem, RUNS[name])
+    search(generations=1)
+    seconds, result = harness.timed(partial(search, evaluations=500 if quick else None))
+    kind = kinds.with_designs(problem)
+    designs = [kind.decode(each) for each in kind.random_rows(np.random.default_rng(1), 200 if quick else 10_000)]
+    rate = len(designs) / harness.timed(partial(mpmodels.evaluate_many, problem, designs), repeats=3)[0]
+    return [name, f"`{RUNS[name]}`", result.evaluations, seconds, rate]
 
 
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
-    runs = harness.table(["algorithm", "instance", "evaluations", "seconds"], single_runs(chosen.quick))
-    validation.study("pipeline-10", "genitor", seeds=1, evaluations=10)  # Compiles the exact method.
-    columns = ["runs", "one worker, seconds", "two workers, seconds", "speed-up"]
-    study = harness.table(columns, study_times(2 if chosen.quick else 60))
-    parts = [
-        "One run at the paper's settings, with its kernels compiled and its modules imported:",
-        runs,
-        "A whole study of `genitor` on pipeline-10, from starting its workers and solving exactly to its statistics:",
-        study,
-    ]
-    harness.publish("heuristic-speed", "Heuristics: run times", parts, chosen)
+    about = "One run at the paper's settings, and the rate of `evaluate_many` on a list of 10,000 random designs."
+    columns = ("instance", "algorithm", "evaluations", "seconds", "designs a second")
+    table = harness.table(columns, (row(name, chosen.quick) for name in RUNS))
+    harness.publish("benchmarks", "Heuristics", [about, table], chosen)

@@ -120,16 +120,17 @@ def main() -> None:
     chosen = harness.options(__doc__)
     size = USUAL // 10 if chosen.quick else USUAL
     with tempfile.TemporaryDirectory() as folder:
-        columns = ["file", f"s, {size:,}", f"s, {10 * size:,}", "ratio", f"MB, {size:,}", f"MB, {10 * size:,}", "ratio"]
-        parts = [
-            f"Reading and validating {size:,} and {10 * size:,} edges of four levels each, or as many claims. Seconds "
-            "are processor time, and megabytes the peak of Python's allocations. A ratio near 10 is linear growth; a "
-            "quadratic reader would show 100.",
-            harness.table(columns, growth(Path(folder), size)),
-            "## Files past the limits",
-            harness.table(["file", "message", "seconds"], refusals(Path(folder))),
-        ]
-    harness.publish("loading", "Loading", parts, chosen)
+        grown, refused = list(growth(Path(folder), size)), list(refusals(Path(folder)))
+    harness.table(["file", "s", "s, ten times", "ratio", "MB", "MB, ten times", "ratio"], grown)
+    harness.table(["file", "message", "seconds"], refused)
+    _, _, seconds, slower, _, megabytes, larger = map(max, zip(*grown, strict=True))
+    summary = (
+        f"Over {len(grown)} types of file, reading {10 * size:,} edges or claims takes at most {seconds:.2g} s of "
+        f"processor time and {megabytes:.0f} MB. That is at most {slower:.0f} times the time and {larger:.0f} times "
+        f"the memory of {size:,}. Each of {len(refused)} files past the limits is refused within "
+        f"{max(row[-1] for row in refused):.2g} s."
+    )
+    harness.publish("benchmarks", "Loading", [summary], chosen)
 
 
 if __name__ == "__main__":

@@ -12,13 +12,9 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import component_allocation
+import families
 import flow_networks
 import harness
-import line_assignment
-import redundancy
-import routing
-import sequencing
 import vectors
 
 import mpmodels
@@ -56,22 +52,18 @@ def generated() -> Iterator[tuple[str, mpmodels.Problem, str]]:
     yield "a 4×4 grid", vectors.grid(4, 3), "vectors"
     yield "a 3×3 grid", vectors.grid(3, 2), "vectors --method milp"
     for lines in (80, 160):
-        yield f"{lines} lines", line_assignment.published_network(lines, 0), "solve"
-    yield "a ring of 8 edges", line_assignment.ring(8), "solve"
+        yield f"{lines} lines", families.many_lines(lines, 0), "solve"
+    yield "a ring of 8 edges", families.line_ring(8), "solve"
     for seed in (1, 2, 3):
-        yield f"an allocation of 12 edges, seed {seed}", component_allocation.medium(seed), "solve"
-        yield f"a routing on 40 nodes, seed {seed}", routing.backbone(40, seed), "solve"
-    yield "a front of 30 subsystems", redundancy.front(30), "solve"
-    yield "an optimum of 200 subsystems", redundancy.optimum(200), "solve"
-    yield "a least cost of 50 subsystems", redundancy.least_cost(50), "solve"
-    yield "a sequence of 7 nodes", sequencing.expected(7), "solve --method milp"
-    yield (
-        "120 fixed subsystems",
-        mpmodels.generate("reliability-redundancy", subsystems=120, fixed=1),
-        "solve --method milp",
-    )
-    yield "a sequence of 20 nodes", sequencing.expected(20), "solve"
-    yield "a sequence of 13 nodes with a limit", sequencing.limited(13), "solve"
+        yield f"an allocation of 12 edges, seed {seed}", families.allocation_medium(seed), "solve"
+        yield f"a routing on 40 nodes, seed {seed}", families.routing_backbone(40, seed), "solve"
+    yield "a front of 30 subsystems", families.series_front(30), "solve"
+    yield "an optimum of 200 subsystems", families.series_optimum(200), "solve"
+    yield "a least cost of 50 subsystems", families.series_least_cost(50), "solve"
+    yield "a sequence of 7 nodes", families.sequence(7), "solve --method milp"
+    yield "120 fixed subsystems", families.rrap_fixed(120, 0), "solve --method milp"
+    yield "a sequence of 20 nodes", families.sequence(20), "solve"
+    yield "a sequence of 13 nodes with a limit", families.limited_sequence(13), "solve"
 
 
 def all_work(folder: Path) -> Iterator[tuple[str, list[str]]]:

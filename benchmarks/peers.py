@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-import flow_networks
 import harness
 from flow_networks import backbone, grid
 from peer_tools import Task
@@ -23,8 +22,7 @@ from mpmodels.flow.sweep.order import arrange, closing_orders
 from mpmodels.flow.sweep.parts import circuit_of
 
 PEERS = ("relibmss", "repyability", "graphillion")
-# relibmss has no way to order edges, and its time depends on little else, so it runs with two orders.
-MULTI_STATE = ("relibmss", "relibmss, in our edge order")
+MULTI_STATE = ("relibmss",)  # It has no way to order edges, and its time depends on little else, so it gets our order.
 BINARY = ("repyability", "graphillion")
 MOST_LEVELS = 16
 
@@ -32,7 +30,6 @@ MOST_LEVELS = 16
 @dataclass(frozen=True)
 class Timing:
     seconds: float
-    megabytes: float
     reliability: float
 
 
@@ -69,28 +66,26 @@ def in_our_order(task: Task) -> Task:
 
 def measure(tool: str, task: Task, seconds: int) -> Timing | None:
     """One tool in a process of its own; None if its time runs out."""
-    name, _, reordered = tool.partition(",")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "task.json")
-        path.write_text(json.dumps(in_our_order(task) if reordered else task), encoding="utf-8")
-        run = harness.process([sys.executable, Path(__file__).with_name("peer_tools.py"), name, path, seconds])
+        path.write_text(json.dumps(in_our_order(task) if tool in MULTI_STATE else task), encoding="utf-8")
+        run = harness.process([sys.executable, Path(__file__).with_name("peer_tools.py"), tool, path, seconds])
     if run.status and run.seconds < seconds:
         raise SystemExit(f"{tool} failed with status {run.status}")
-    return None if run.status else Timing(run.result["seconds"], run.megabytes, run.result["reliability"])
+    return None if run.status else Timing(run.result["seconds"], run.result["reliability"])
 
 
 def rows(name: str, task: Task, seconds: int) -> Iterator[list[object]]:
     ours = measure("mpmodels", task, 600)
     if ours is None:
         raise SystemExit(f"mpmodels did not finish {name}")
-    yield [name, "mpmodels", f"{ours.reliability:.12f}", ours.seconds, None, ours.megabytes]
     binary = task["demand"] == 1 and all(len(chances) == 2 for _, _, chances in task["edges"])
     for tool in BINARY if binary else MULTI_STATE:
         peer = measure(tool, task, seconds)
         if peer is None:
-            yield [None, tool, "no answer", f"over {seconds}", None, None]
+            yield [name, ours.seconds, tool, f"over {seconds}", None]
         elif math.isclose(peer.reliability, ours.reliability, rel_tol=1e-9):
-            yield [None, tool, "agrees", peer.seconds, peer.seconds / ours.seconds, peer.megabytes]
+            yield [name, ours.seconds, tool, peer.seconds, peer.seconds / ours.seconds]
         else:
             raise SystemExit(f"{name}: {tool} finds {peer.reliability!r} and mpmodels {ours.reliability!r}")
 
@@ -99,31 +94,27 @@ def main() -> None:
     chosen = harness.options(__doc__)
     cases = [("polska", backbone("polska"), 10), ("germany50, binary", backbone("germany50", binary=True), 10)]
     if not chosen.quick:
-        grids = [("4×4 grid", grid(4, 4), 20), ("5×5 grid", grid(5, 5), 60)]
-        grids += [("10×10 binary grid", grid(10, 10, binary=True), 60)]
-        cases = [*grids, ("geant", backbone("geant"), 10), ("cost266", backbone("cost266"), 10), *cases]
+        cases = [("5×5 grid", grid(5, 5), 60), ("cost266", backbone("cost266"), 10), *cases]
+        cases.append(("10×10 binary grid", grid(10, 10, binary=True), 60))
     problems = [(name, mpmodels.load(instance), seconds) for name, instance, seconds in cases]
     problems += [(name, problem, 10) for name, problem in harness.instances(chosen.files, "flow").items()]
     tasks = [(name, task_of(problem), seconds) for name, problem, seconds in problems]
     comparison = harness.table(
-        ("network", "tool", "reliability", "seconds", "times ours", "MB"),
+        ("network", "our seconds", "tool", "its seconds", "ratio"),
         (row for name, task, seconds in tasks if task for row in rows(name, task, seconds)),
     )
     parts = [
-        flow_networks.SETTING,
-        "Each tool runs in a process of its own. Seconds are the fastest of its repeated runs, without imports and"
-        " with whatever edge ordering the tool does itself; MB is the peak of the whole process, imports included."
-        " Values agree to a relative 1e-9. RePyability and Graphillion (`traversal='bfs'`) take only binary networks."
-        " relibmss builds the min-cut recursion edge by edge and cannot order edges, so it is given them twice: in"
-        " breadth-first order, and in the order that mpmodels finds, at no cost to its time.",
-        f"Versions: {', '.join(f'{peer} {version(peer)}' for peer in PEERS)}.",
+        f"The peers are {', '.join(f'{peer} {version(peer)}' for peer in PEERS)}, on [these networks]"
+        "(benchmarks.md#network-reliability). Each time is the fastest of repeated calls in a process of its own, and"
+        " the values agree to a relative 1e-9. RePyability and Graphillion take only binary networks. relibmss cannot"
+        " order edges, so it is given our order at no cost.",
         comparison,
     ]
     if passed := [name for name, task, _ in tasks if not task]:
         parts.append(
             f"Not compared, as they need more than simple undirected edges of few levels: {', '.join(passed)}."
         )
-    harness.publish("peers", "Beside other tools", parts, chosen)
+    harness.publish("comparisons", "Network reliability beside other tools", parts, chosen)
 
 
 if __name__ == "__main__":

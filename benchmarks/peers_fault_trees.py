@@ -1,6 +1,5 @@
 """Fault trees beside SCRAM, and how far the best upgrades can be proven. Give a folder of Open-PSA files."""
 
-import math
 import random
 import shutil
 import subprocess
@@ -9,6 +8,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from xml.etree import ElementTree
 
 import harness
@@ -32,16 +32,13 @@ def scram(path: Path) -> tuple[float, float] | None:
 
 
 def comparison(paths: list[Path]) -> Iterator[list[object]]:
-    ours = theirs = 0.0
     for path in paths:
         seconds, result = harness.timed(lambda path=path: mpmodels.evaluate(path, time_limit=30))
         peer, (low, high) = scram(path) if shutil.which("scram") else None, result.bounds["unreliability"]
         if peer and not low * (1 - 1e-5) <= peer[1] <= high * (1 + 1e-5):
             raise SystemExit(f"{path.stem}: SCRAM finds {peer[1]!r} and mpmodels {low!r}")
-        ours, theirs = (ours + seconds, theirs + peer[0]) if peer else (ours, theirs)
         value = f"{low:.9g}" if result.status == "exact" else f"{low:.4g} to {high:.4g}"
-        yield [path.stem, value, seconds, peer[0] if peer else "no answer", peer and peer[0] / seconds]
-    yield ["all that SCRAM solves", None, ours, theirs, theirs / ours if ours else None]
+        yield [path.stem, value, seconds, peer and peer[0]]
 
 
 def upgrades(path: Path, critical: list[str]) -> dict[str, object]:
@@ -66,8 +63,7 @@ def designs(paths: list[Path]) -> Iterator[list[object]]:
             continue
         start = time.perf_counter()
         best = mpmodels.solve(upgrades(path, critical), time_limit=DESIGN_SECONDS, memory_limit="4GB")
-        after = best.solutions[0].values["unreliability"] if best.solutions else math.nan
-        yield [path.stem, best.status, before.values["unreliability"], after, best.gap, time.perf_counter() - start]
+        yield [path.stem, best.status, best.gap, time.perf_counter() - start]
 
 
 def main() -> None:
@@ -76,17 +72,27 @@ def main() -> None:
     paths = [path for each in chosen.files for path in sorted(each.glob("*.xml")) or [each] if path.suffix == ".xml"]
     paths = paths or [EXAMPLE]
     mpmodels.solve(upgrades(EXAMPLE, ["e1"]))  # This warms the kernels.
-    parts = [
-        "The probability of the top event. Our seconds are those of `evaluate` in a running process, from the file on."
-        f" SCRAM's are of its whole process, with `--bdd --probability true --ccf true -l 1` and {SCRAM_SECONDS} s."
-        " The values agree to the six digits that it prints.",
-        harness.table(("tree", "probability", "seconds", "SCRAM", "times ours"), comparison(paths)),
-        f"The best upgrades of the {UPGRADABLE} most critical events, each with three options, in {DESIGN_SECONDS} s.",
-        harness.table(
-            ("tree", "status", "before", "after", "gap", "seconds"), designs([EXAMPLE] if chosen.quick else paths)
-        ),
+    compared, designed = list(comparison(paths)), list(designs([EXAMPLE] if chosen.quick else paths))
+    harness.table(("tree", "probability", "seconds", "SCRAM"), compared)
+    harness.table(("tree", "status", "gap", "seconds"), designed)
+    both, proven = [row for row in compared if row[3]], [row[3] for row in designed if row[1] == "optimal"]
+    total = [
+        f"the {len(both)} that SCRAM solves",
+        "agree to its six digits",
+        *(sum(r[n] for r in both) for n in (2, 3)),
     ]
-    harness.publish("fault-trees", "Fault trees", parts, chosen)
+    parts = [
+        "The probability of the top event, on Rauzy's Aralia trees. Our seconds are those of `evaluate` in a running"
+        " process, from the file on, with 30 s a tree. SCRAM's include starting its process, with `--bdd --probability"
+        f" true --ccf true -l 1` and {SCRAM_SECONDS} s. The targets are half its time, and 10 s for das9701.",
+        harness.table(
+            ("trees", "probability", "our seconds", "SCRAM"),
+            [total, *([*row[:3], "no answer"] for row in compared if not row[3])],
+        ),
+        f"With three options for each of the {UPGRADABLE} most critical events, `solve` proves the best upgrades within"
+        f" {DESIGN_SECONDS} s on {len(proven)} of the {len(paths)} trees, in a median of {median(proven):.2g} s.",
+    ]
+    harness.publish("comparisons", "Fault trees beside SCRAM", parts, chosen)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Runs the benchmarks one after another; each rewrites its page under docs/benchmarks/."""
+"""Runs the benchmarks one after another; each rewrites its section of docs/benchmarks.md or docs/comparisons.md."""
 
 import argparse
 import re
@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-# A benchmark is any script here that publishes a page.
+# A benchmark is any script here that publishes a section.
 SCRIPTS = sorted(p.stem for p in Path(__file__).parent.glob("*.py") if re.search(r"(?<!def )publish\(", p.read_text()))
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import harness
 import moocore
 import numpy as np
-from ladders import ladders
+from families import FAMILIES
 
 import heuristics
 import mpmodels
@@ -34,44 +34,28 @@ def advantage(ours: np.ndarray, theirs: np.ndarray) -> float:
     return 0.0 if math.isclose(own, other, rel_tol=1e-9) else (own - other) / max(own, other)
 
 
-def row(name: str, problems: list[mpmodels.Problem], seconds: float) -> list[object]:
-    def both(problem: mpmodels.Problem, limit: float) -> tuple[mpmodels.SolveResult, mpmodels.SolveResult]:
-        exact = mpmodels.solve(problem.replace(), time_limit=limit, workers=1)  # Each compiles a copy of its own.
-        return exact, heuristics.search(problem.replace(), seed=1, evaluations=10**9, time_limit=limit)
-
-    both(problems[0], seconds / 5)  # This loads the kernels.
-    results = [(problem, *both(problem, seconds)) for problem in problems]
-    shares = [advantage(losses(problem, exact), losses(problem, found)) for problem, exact, found in results]
-    texts = [
-        "alone" if s == math.inf else "none" if s == -math.inf else f"{100 * s:+.3g}%" if s else "0" for s in shares
-    ]
-    stopped = sum(exact.stop_reason is not None for _, exact, _ in results)
-    return [
-        name,
-        f"`{results[0][2].method}`",
-        f"{stopped} of {len(shares)}",
-        ", ".join(texts),
-        sum(s < 0 for s in shares),
-    ]
+def row(name: str, problem: mpmodels.Problem, seconds: float) -> tuple[str, bool, float]:
+    """Whether the solve was stopped, and its advantage."""
+    for limit in (seconds / 5, seconds):  # The first turn loads the kernels.
+        exact = harness.solved_afresh(problem, time_limit=limit, workers=1)
+        found = heuristics.search(problem.replace(), seed=1, evaluations=10**9, time_limit=limit)
+    return name, exact.stop_reason is not None, advantage(losses(problem, exact), losses(problem, found))
 
 
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
-    seconds, seeds = (0.5, [1]) if chosen.quick else (5.0, [1, 2, 3])
-    problems = {
-        f"{title}: {each.sizes[-1]} {each.unit}": [each.make(each.sizes[-1], seed) for seed in seeds]
-        for title, each in ladders().items()
-    }
-    problems |= {name: [each] for name, each in harness.instances(chosen.files, *(kinds.NAMES - {"flow"})).items()}
-    introduction = (
-        f"Each instance gets {seconds:.0f} s of `solve` on one worker, and as long of the kind's default heuristic "
-        "with seed 1. The generated instances are the largest of [the scaling benchmark](scaling.md), each from "
-        f"{len(seeds)} seeds, and two run at a time. With one objective, the advantage of `solve` compares losses: "
-        "costs, or the odds against a probability. With several it compares hypervolumes, with the losses scaled to "
-        "the range of both fronts and the reference point at 1.1. It is the difference as a share of the larger "
-        "number, and *alone* says that the heuristic found no design."
-    )
-    columns = ("instances", "heuristic", "solves stopped", "advantage of `solve`, by seed", "times that it lost")
+    seconds = 0.5 if chosen.quick else 5.0
+    problems = {title: family.make(family.sizes[-1], 1) for title, family in FAMILIES.items()}
+    problems |= harness.instances(chosen.files, *(kinds.NAMES - {"flow"}))
     with ProcessPoolExecutor(2) as pool:
-        table = harness.table(columns, pool.map(partial(row, seconds=seconds), problems, problems.values()))
-    harness.publish("stopped", "A stopped solve against a heuristic", [introduction, table], chosen)
+        rows = list(pool.map(partial(row, seconds=seconds), problems, problems.values()))
+    harness.table(("instance", "stopped", "advantage"), rows)
+    lost = ", ".join(f"{name} by {-share:.2%}" for name, _, share in rows if share < 0)
+    summary = (
+        f"The largest instance of each of [the {len(rows)} families](benchmarks.md#how-far-each-method-goes) gets "
+        f"{seconds:.0f} s of `solve` on one worker, and as long of the kind's default heuristic with one seed. "
+        f"The limit stopped {sum(stopped for _, stopped, _ in rows)} of the solves. By its objective, or by the "
+        f"hypervolume of a front, `solve` did better on {sum(share > 0 for *_, share in rows)}, as well on "
+        f"{sum(share == 0 for *_, share in rows)}, and worse on {lost or 'none'}."
+    )
+    harness.publish("comparisons", "A stopped solve against a heuristic", [summary], chosen)

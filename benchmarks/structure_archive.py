@@ -14,14 +14,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import harness
-import psutil
-import redundancy_peer
 
 import mpmodels
 from mpmodels import kinds
 
 PATHS = json.loads(Path(__file__).with_name("structure_paths.json").read_text())
-BRIDGE = {"1": ("s", "a"), "2": ("a", "t"), "3": ("s", "b"), "4": ("b", "t"), "5": ("a", "b")}  # System 1.
 VERDICTS = ("optimal", "suboptimal", "infeasible")
 
 
@@ -98,7 +95,6 @@ def findings(runs: list[PublishedRun], verdicts: list[tuple[str, float, str]]) -
         if verdict == "suboptimal" and not run.stopped
     ]
     return [
-        "## The published designs",
         "Each printed design is evaluated afresh. No feasible one beats our optimum. A run that the archive marks as "
         "stopped by its time limit claims no optimum, so a worse design is no fault there.",
         harness.table(["published method", "marked as stopped", *VERDICTS], rows),
@@ -123,16 +119,9 @@ if __name__ == "__main__":
     mpmodels.solve(instance(archive, cases[0]))  # Compiles the kernels.
     reading, problems = harness.timed(lambda: {case: instance(archive, case) for case in cases})
     solved = {case: harness.timed(lambda case=case: mpmodels.solve(problems[case])) for case in cases}
-    megabytes = psutil.Process().memory_info().rss / 2**20
     ours = [seconds for seconds, _ in solved.values()]
     theirs = [min((r.seconds for r in runs if r.case == case and not r.stopped), default=0) for case in cases]
     proven = sum(result.status == "optimal" for _, result in solved.values())
-    network = {"edges": [{"id": name, "from": tail, "to": head} for name, (tail, head) in BRIDGE.items()]}
-    peers = {
-        case[1]: problems[case].replace(structure={"network": network, "source": "s", "sink": "t"})
-        for case in cases
-        if case[2] == "1" and case[1].endswith("_m2_seed1")
-    }
     parts = [
         'Feng, Chen, Che and Chu, "Exact MILP Models for Redundancy Allocation with Mixed Components" (INFORMS Journal '
         "on Computing, doi:10.1287/ijoc.2024.0842), publish their instances and results in the archive "
@@ -145,12 +134,7 @@ if __name__ == "__main__":
                 ("the fastest published run that finished", sum(map(bool, theirs)), sum(theirs), max(theirs)),
             ],
         ),
-        f"Our time includes reading the files and excludes compilation. The process then held {megabytes:.0f} MB. The "
-        "published times are from the authors' machine, so the two rows compare only roughly.",
+        "Our time includes reading the files. The published times are from the authors' machine.",
         *findings(runs, [judged(run, problems[run.case], solved[run.case][1]) for run in runs]),
-        "## Some of the bridges in RePyability",
-        *redundancy_peer.comparison(peers),
     ]
-    harness.publish(
-        "structure-archive", "Redundancy allocation on the public instances of Feng and others", parts, chosen
-    )
+    harness.publish("comparisons", "The public instances of Feng and others", parts, chosen)

@@ -29,11 +29,11 @@ NAVIGATION = {
         "long-proofs",
         "certificates",
     ],
-    "Reference": ["commands", "api", "reference", "*", "benchmarks", "references"],
+    "Reference": ["commands", "api", "reference", "*", "benchmarks", "comparisons", "references"],
     "Inside": ["sweep", "boxes", "vectors", "architecture", "contributing"],
 }
 # These pages have those of the folder of the same name under them.
-SECTIONS = ("benchmarks", "certificates")
+SECTIONS = ("certificates",)
 
 PACKAGES = ("mpmodels", "heuristics", "validation")
 # Problems and results have other methods too, which serve the solvers and are not promised.
