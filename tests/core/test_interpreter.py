@@ -6,6 +6,7 @@ import math
 import os
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numba
@@ -113,6 +114,8 @@ def test_a_first_run_gives_the_results_of_a_compiled_one(tmp_path):
     """With an empty cache, and no end to interpreting, for the methods of several kinds."""
     runs = [("evaluate", name) for name in ("grid-3x3", "interval-1", "routing-6")]
     runs += [("minimal_vectors", "bridge"), ("solve", "lines-6"), ("solve", "lev-4a"), ("solve", "rrap-series")]
+    runs += [("solve", name) for name in ("least-cost-network", "capacity-expansion", "three-objectives")]
+    runs += [("evaluate", str(Path(__file__).parents[1] / "samples" / "instances" / "fault-tree-1.xml"))]
     environment = os.environ | {"MPMODELS_COMPILE": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     first = json.loads(subprocess.check_output([sys.executable, "-c", FIRST_RUN, json.dumps(runs)], env=environment))
     for (verb, name), interpreted in zip(runs, first, strict=True):
