@@ -95,6 +95,8 @@ def writing(path: str | Path) -> Iterator[None]:
 def _target(path: str | Path) -> Path | None:
     """The file to replace, behind any link; None for a device or a pipe, which is written in place."""
     given = Path(path)
+    with suppress(FileNotFoundError, NotADirectoryError):
+        given.stat()  # From Python 3.14 on, the questions below hide every error, such as a name that is too long.
     if given.is_dir():
         raise OSError("this is a folder")
     if given.exists() and not os.access(given, os.W_OK):
