@@ -83,6 +83,8 @@ def reduction_pictures(steps: list["ReductionStep"]) -> Iterator[Picture]:
     for axes, (label, points) in zip(all_axes, curves.items(), strict=True):
         axes.plot(*zip(*points, strict=True), **series(0))
         axes.set_ylabel(label)
+        if axes.get_ylim()[1] > 1:  # A flat curve gets a wide margin, which no probability could reach.
+            axes.set_ylim(top=1 + (1 - axes.get_ylim()[0]) / 30)
     all_axes[-1].set_xlabel("chains removed")
     all_axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
     yield Picture("reduction", "What each step of the reduction loses. Step 0 is the original network.", figure)
