@@ -17,6 +17,7 @@ LARGEST_WHOLE = 2**14  # Whole entries up to this are told apart with a wide mar
 ROOM = 1e-5  # As shares of a row's largest entry: the least entry that is kept, and how far the row is loosened.
 _LEAST_WRITTEN = 2e-9  # Readers of files drop entries up to 1e-9 in silence, which could cut off a solution.
 _LARGEST_WRITTEN = 2**40
+_LEAST_TOLERANCE = 1e-7  # To which solvers hold a row by default.
 
 
 class MatrixRow(NamedTuple):
@@ -49,14 +50,25 @@ def solver_range(variable: Variable) -> tuple[float, float]:
 
 
 def written_rows(model: LinearModel, constraint: Constraint) -> list[MatrixRow]:
-    """Rows for a file or for Pyomo. They are not loosened, and keep their numbers unless those are out of range."""
+    """Rows for a file or for Pyomo. No limit is loosened, and they keep their numbers unless those are out of range."""
     rows = []
     for row in _unconditional(model, constraint):
         if not ROOM <= max(map(abs, row.terms.values()), default=1) <= _LARGEST_WRITTEN:
             row = _capped(model, row)
             row = _divided(row, 2.0 ** (math.frexp(max(map(abs, row.terms.values())))[1] - 1))
-        rows.append(_without_slight(model, row, _LEAST_WRITTEN))
+        rows.append(_without_slight(model, _with_rounding(model, row), _LEAST_WRITTEN))
     return rows
+
+
+def _with_rounding(model: LinearModel, row: MatrixRow) -> MatrixRow:
+    """An equation that gives a real variable a large sum, such as a cost of 1e11, is widened by that sum's rounding.
+
+    Doubles cannot meet it within a solver's tolerance, and the presolve of HiGHS 1.12 then lost the optimum.
+    """
+    if row.low < row.high or all(model.variables[variable].integer for variable in row.terms):
+        return row
+    rounding = 2**-50 * math.fsum(abs(entry) * model.size(variable) for variable, entry in row.terms.items())
+    return row if rounding < _LEAST_TOLERANCE else MatrixRow(row.low - rounding, row.terms, row.high + rounding)
 
 
 def _in_units(model: LinearModel, constraint: Constraint) -> Constraint:
