@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 
 ALWAYS_COMPILE = "MPMODELS_COMPILE"  # With this variable set, no kernel is interpreted and nothing is left for later.
 _STALE_SECONDS = 300  # The process that was to carry out so old an order has been killed.
+_MOST_PROCESSES = 3  # Of 200 MB each. A script of many different commands would otherwise leave one behind for each.
+_PROGRAM = f"import {__name__} as module; module.carry_out()  # {__file__!r}"  # It tells this installation's processes.
 
 
 class Abandoned(Exception):
@@ -99,7 +101,9 @@ class Background:
                     return False
             return file not in self._given and not file.exists()
 
-        self._start([order for file, order in self._backlog.items() if is_open(file)])
+        orders = [order for file, order in self._backlog.items() if is_open(file)]
+        if orders and _count_processes() < _MOST_PROCESSES:  # Otherwise a later run gives these orders.
+            self._start(orders)
 
     def _start(self, orders: list[Order]) -> None:
         """Whatever fails here only leaves the kernels to this run or a later one."""
@@ -111,7 +115,7 @@ class Background:
             for file, order in zip(files, orders, strict=True):
                 file.write_bytes(pickle.dumps(order))
             process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"import {__name__} as module; module.carry_out()", *files],
+                [sys.executable, "-P", "-c", _PROGRAM, *files],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -129,6 +133,12 @@ class Background:
 
                 with suppress(psutil.Error):
                     psutil.Process(process.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+
+
+def _count_processes() -> int:
+    import psutil
+
+    return sum(_PROGRAM in (process.info["cmdline"] or ()) for process in psutil.process_iter(["cmdline"]))
 
 
 def carry_out() -> None:

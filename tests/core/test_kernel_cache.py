@@ -1,4 +1,5 @@
 import ast
+import atexit
 import os
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ import numba
 import pytest
 
 import mpmodels
+from mpmodels.core import compilation
 from mpmodels.core.kernels import kernel
 
 PACKAGE = Path(mpmodels.__file__).parent
@@ -51,6 +53,23 @@ def test_a_first_run_leaves_its_kernels_to_be_compiled_for_the_next(project):
     while any(cache.glob("*.nbo")):
         time.sleep(0.1)
     assert run(always_compile="") == (10, 1)
+
+
+def test_runs_in_quick_succession_leave_only_a_few_processes_behind(tmp_path, monkeypatch):
+    """Each stands for a run with a kernel of its own, whose compilation takes long."""
+    monkeypatch.setattr(compilation, "_PROGRAM", f"import time; time.sleep(600)  # {tmp_path}")
+    runs = [compilation.Background() for _ in range(6)]
+    for number, run in enumerate(runs):
+        run.later(compilation.Order("module", "name", (), tmp_path / f"{number}.nbc"))
+        atexit.unregister(run._leave)
+        run._leave()
+        while run._processes and compilation._count_processes() <= number:  # A new process shows its command late.
+            time.sleep(0.01)
+    processes = [process for run in runs for process in run._processes]
+    for process in processes:
+        process.kill()
+        process.wait()
+    assert len(processes) == len(list(tmp_path.glob("*.nbo"))) == 3
 
 
 def test_a_damaged_or_unwritable_file_costs_only_a_compile(tmp_path, monkeypatch):
