@@ -9,7 +9,7 @@ import harness
 import mpmodels
 from mpmodels import kinds
 
-EXAMPLES = ("lines-20", "slz-15", "fyffe-191", "rrap-bridge")
+EXAMPLES = ("lines-20", "slz-15", "fyffe-191", "rrap-bridge", "three-objectives")
 
 
 def rows(instances: dict[str, mpmodels.Problem | str]) -> Iterator[list[object]]:
@@ -28,7 +28,7 @@ def rows(instances: dict[str, mpmodels.Problem | str]) -> Iterator[list[object]]
 if __name__ == "__main__":
     chosen = harness.options(__doc__)
     instances: dict[str, mpmodels.Problem | str] = {name: name for name in (("lines-6",) if chosen.quick else EXAMPLES)}
-    instances |= harness.instances(chosen.files, "redundancy", "reliability-redundancy", "line-assignment")
+    instances |= harness.instances(chosen.files, "redundancy", "reliability-redundancy", "line-assignment", "system")
     with tempfile.TemporaryDirectory() as scratch:
         mpmodels.solve("lev-4a", certificate=Path(scratch, "warm.json"))
     about = "The whole commands `solve --certificate` and `check`. Every certificate was valid."
