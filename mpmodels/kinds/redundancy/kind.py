@@ -145,7 +145,11 @@ class RedundancyKind(DesignKind[RedundancyProblem]):
             return
         if not problem.least_cost:
             problem.refuse_if_capped()
-        importlib.import_module(f"{__package__}.methods.{module}").prove(problem, run)
+        try:
+            importlib.import_module(f"{__package__}.methods.{module}").prove(problem, run)
+        finally:
+            if problem.least_cost:  # The bound of a stopped run must hold for what it could never have reached, too.
+                run.archive.floors = np.minimum(run.archive.floors, problem.least_cost_past_cap())
         if problem.least_cost:  # Without a budget, only the optimum tells how large a cheaper design could be.
             problem.refuse_if_capped(run.archive.best if len(run.archive) else None)
 

@@ -151,9 +151,12 @@ class ScaledProblem:
         """Gives each constraint its column, and then all columns their share in a size."""
         amounts = self.constraints.use.T
         self.may_be_needed = amounts.min(axis=1, initial=0) < 0  # The versions of which a constraint may ask for more.
-        counts = implied_counts(
-            self.constraints, np.where(self.allowed_counts < UNLIMITED, self.allowed_counts, np.inf)
-        )
+        is_limited = self.allowed_counts < UNLIMITED
+        if not self.least_cost and max(self.objective_columns) >= self.resources:
+            # More is then always more available. An amount that is only an objective limits counts just to 64 bits.
+            stated = np.minimum(self.version_max_counts, np.repeat(self.max_counts, np.diff(self.starts)))
+            is_limited = (stated < UNLIMITED) | ((self.use > 0) & (self.capacity < UNLIMITED)).any(axis=1)
+        counts = implied_counts(self.constraints, np.where(is_limited, self.allowed_counts, np.inf))
         self._is_endless = np.isinf(counts)
         self._uncapped_counts = np.minimum(self.allowed_counts, counts.clip(max=UNLIMITED).astype(np.int64))
         # An offset needs a greatest count. `refuse_if_capped` sees to it that no proof rests on this one.
@@ -203,6 +206,10 @@ class ScaledProblem:
         for version in np.flatnonzero(self._uncapped_counts <= MOST_COMPONENTS):
             rows.append([*(int(each == version) for each in range(len(self.use))), int(self._uncapped_counts[version])])
         return conflict(rows, limits)
+
+    def least_cost_past_cap(self) -> float:
+        """No design costs less that has more of some version than the search can hold."""
+        return float(MOST_COMPONENTS * self.costs[self.allowed_counts < self._uncapped_counts].min(initial=np.inf))
 
     def refuse_if_capped(self, best: Ints | None = None) -> None:
         """Raises InputError if a design worth finding may need more of a version than the search can hold.

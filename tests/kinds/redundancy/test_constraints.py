@@ -6,7 +6,7 @@ import pytest
 import heuristics
 import mpmodels
 from mpmodels import kinds
-from mpmodels.core.limits import Limits
+from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.redundancy.constraints import conflict
 from mpmodels.kinds.redundancy.methods.catalogue.catalogue import ConfigurationCatalogue
 from mpmodels.kinds.redundancy.methods.labels import search
@@ -155,6 +155,22 @@ def test_no_optimum_is_claimed_where_millions_of_a_version_would_beat_it(keys):
         mpmodels.solve(problem | {"constraints": ["seals.count >= 2000000 * pump[good]"]})
     result = mpmodels.solve(problem | {"constraints": ["seals.count >= 2 * pump[good]"]})
     assert result.solutions[0].design == {"seals": {"plain": 2}, "pump": {"good": 1}}
+
+
+def test_the_bound_of_a_stopped_search_holds_for_designs_with_millions_of_a_version(monkeypatch):
+    """The good pump and two million seals cost 2.2, and no design within the search's reach costs under 3."""
+    pumps = [{"id": "good", "reliability": 0.9, "cost": 2}, {"id": "poor", "reliability": 0.6, "cost": 3}]
+    seals = {"id": "seals", "versions": [{"id": "plain", "reliability": 1, "cost": 1e-7}]}
+    keys = {"min_availability": 0.5, "constraints": ["seals.count >= 2000000 * pump[good]"]}
+    problem = mpmodels.RedundancyProblem(subsystems=[seals, {"id": "pump", "versions": pumps, "max_count": 1}], **keys)
+
+    def stopped_at_the_end(scaled, run, prove=search.prove):
+        prove(scaled, run)
+        run.archive.raise_floors(np.inf)
+        raise Stopped
+
+    monkeypatch.setattr(search, "prove", stopped_at_the_end)
+    assert 0 < mpmodels.solve(problem).bounds["cost"][0] <= 2.2
 
 
 def test_the_reason_quotes_the_broken_constraint():

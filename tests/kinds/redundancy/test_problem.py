@@ -17,6 +17,14 @@ def instance(version=(), subsystem=(), **keys):
         (instance({"cost": 0}, budget=None, min_availability=0.9), "costs nothing"),
         (instance({"cost": 0, "resources": {"weight": 1}}), "costs nothing"),
         (instance(budget=None), "there is no budget"),
+        (
+            instance(
+                subsystem={"versions": [VERSION | {"cost": 2}, VERSION | {"cost": 3}]},
+                budget=None,
+                objectives={"availability": "max", "cost": "min"},
+            ),
+            "there is no budget",
+        ),
         (instance(subsystem={"min_count": 3, "max_count": 2}), r"subsystems\[0\].min_count: 3 is above"),
         (instance({"resources": {"weight": 1}}, limits={"wieght": 2}), "limits.wieght: .* did you mean 'weight'"),
         (instance(limits={"cost": 2}), "the limit on cost is `budget`"),
