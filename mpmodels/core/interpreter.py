@@ -350,4 +350,6 @@ def _constant(value: Any) -> Any:
         return _rewritten(value.py_func)
     if isinstance(value, type) and issubclass(value, tuple):
         return value
+    if value is np.int64:
+        return _MODULES[np].int64
     return getattr(value, "interpreted", None) or _given(value)

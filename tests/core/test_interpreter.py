@@ -105,6 +105,7 @@ import json, sys, mpmodels
 from mpmodels.core import compilation, kernels
 kernels._SECONDS_TO_INTERPRET = 1e9
 compilation.BACKGROUND._start = lambda orders: None
+compilation.BACKGROUND.outrun = lambda order: sys.exit(f"{order.name} could not be interpreted")
 print(json.dumps([getattr(mpmodels, verb)(name).to_dict() for verb, name in json.loads(sys.argv[1])]))
 assert len(compilation.BACKGROUND._backlog) > 10, "too few kernels were interpreted"
 """
@@ -116,6 +117,8 @@ def test_a_first_run_gives_the_results_of_a_compiled_one(tmp_path):
     runs += [("minimal_vectors", "bridge"), ("solve", "lines-6"), ("solve", "lev-4a"), ("solve", "rrap-series")]
     runs += [("solve", name) for name in ("least-cost-network", "capacity-expansion", "three-objectives")]
     runs += [("evaluate", str(Path(__file__).parents[1] / "samples" / "instances" / "fault-tree-1.xml"))]
+    timed = mpmodels.load("bridge").replace(time_limit=2.5, timed_paths="used").model_dump(mode="json")
+    runs += [("evaluate", timed), ("minimal_vectors", timed)]
     environment = os.environ | {"MPMODELS_COMPILE": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     first = json.loads(subprocess.check_output([sys.executable, "-c", FIRST_RUN, json.dumps(runs)], env=environment))
     for (verb, name), interpreted in zip(runs, first, strict=True):
