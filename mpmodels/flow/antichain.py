@@ -73,16 +73,19 @@ class Antichain:
                 if size < len(self.members):
                     stack.append((vector, floor, 0, [], size))
                 continue
-            for element, needed in enumerate(self._nearest(fitting, floor)):
-                for index in range(floor[element], needed):
-                    too_high = self._needing_more[element, index]
-                    alone = [members & ~too_high for members in kept_out]
-                    alone.append(fitting & too_high & ~self._needing_more[element, index + 1])
-                    if all(alone):
-                        lowered = moved(vector, element, index), moved(floor, element, index)
-                        stack.append((*lowered, fitting & ~too_high, alone, size))
-                if floor[element] < needed:  # The ways still to come leave this element high enough for the member.
-                    floor = moved(floor, element, needed)
+            everyone = (1 << self._indexed) - 1
+            for element, (least, needed) in enumerate(zip(floor, self._nearest(fitting, floor), strict=True)):
+                if needed <= least:
+                    continue
+                for index in range(least, needed):
+                    low_enough = everyone ^ self._needing_more[element, index]
+                    if all(map(low_enough.__and__, kept_out)):  # Most ways end here, so this comes first.
+                        still_fitting = fitting & low_enough
+                        if by_one_level := (fitting ^ still_fitting) & ~self._needing_more[element, index + 1]:
+                            alone = [*map(low_enough.__and__, kept_out), by_one_level]
+                            lowered = moved(vector, element, index), moved(floor, element, index)
+                            stack.append((*lowered, still_fitting, alone, size))
+                floor = moved(floor, element, needed)  # The ways still to come leave room for the member here.
 
     def _catch_up(self) -> None:
         for vector in self.members[self._indexed :]:
@@ -93,6 +96,8 @@ class Antichain:
 
     def _nearest(self, members: int, floor: Vector) -> Vector:
         """Among some members, that which is the fewest levels above `floor`, and so leaves the fewest ways to try."""
+        if members.bit_count() == 1:
+            return self.members[members.bit_length() - 1]
         if members.bit_length() > len(self._array):
             added = np.array(self.members[len(self._array) :], INDEX)
             self._array = np.concatenate([self._array.reshape(len(self._array), len(floor)), added])

@@ -20,6 +20,7 @@ class FloatingPointSolver(ABC):
         self.model = model
         self.options: dict[str, Any] = {}
         self.held_at_zero: list[int] = []  # Binaries. Unlike a row, this can be taken back for a later solve.
+        self.relaxes_first = False  # Worth it where the linear relaxation often decides. A solver may pass it over.
 
     @abstractmethod
     def _minimise(self, costs: dict[int, float], limits: Limits) -> Reply:

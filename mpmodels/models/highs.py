@@ -21,6 +21,7 @@ _PATIENCE = 0.7  # HiGHS looks for an interrupt only between its LP solves, and 
 # One thread keeps within any number of workers, and finds the same solution on every machine.
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
 _WORK_A_SOLVE, _WORK_A_NODE = 0.05, 0.001
+_WHOLE = 1e-9  # Far nearer to a whole number than HiGHS itself asks for.
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # Every variable is bounded.
 
@@ -38,7 +39,7 @@ class HighsSolver(FloatingPointSolver):
         limits.spend(0)
         try:
             self._catch_up(limits, costs)
-            limits.call(native.run, on_stop=native.cancelSolve, patience=_PATIENCE)
+            is_relaxed = limits.call(self._run, native, limits, on_stop=native.cancelSolve, patience=_PATIENCE)
         except Stopped:
             return Reply(False, _values(incumbents[-1]) if incumbents else None)
         finally:
@@ -55,13 +56,32 @@ class HighsSolver(FloatingPointSolver):
             limits.stop("time-limit")
         if not finished and limits.reason is None:
             raise RuntimeError(f"HiGHS failed on a model that it should solve: {status}")
-        if info.mip_node_count >= 0:
+        if info.mip_node_count >= 0 and not is_relaxed:
             bound = info.mip_dual_bound
         else:  # It was a linear programme, or the search never began.
             bound = info.objective_function_value if finished else -math.inf
         found = finished or info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = _values(native.getSolution().col_value) if found else None
         return Reply(finished, values, bound)
+
+    def _run(self, native: Any, limits: Limits) -> bool:
+        """Returns whether the relaxation decided: it has no solution, or a whole one. It starts from the last basis."""
+        if self.relaxes_first:
+            native.setOptionValue("solve_relaxation", True)
+            native.setOptionValue("time_limit", native.getRunTime() + limits.seconds_left)
+            native.run()
+            native.setOptionValue("solve_relaxation", False)
+            if (status := native.getModelStatus()) == _STATUS.kOptimal:
+                whole = _values(native.getSolution().col_value)[[each.integer for each in self.model.variables]]
+                if np.abs(whole - whole.round()).max(initial=0) < _WHOLE:
+                    return True
+            elif status in _INFEASIBLE:
+                return True
+        # The clock of HiGHS starts afresh for each integer programme, but adds up over linear ones.
+        used = 0.0 if any(variable.integer for variable in self.model.variables) else native.getRunTime()
+        _accepted(native.setOptionValue("time_limit", used + limits.seconds_left))
+        native.run()
+        return False
 
     def _unload(self) -> None:
         """Start again from an empty HiGHS instance."""
@@ -104,10 +124,8 @@ class HighsSolver(FloatingPointSolver):
         objective = np.zeros(native.getNumCol())
         objective[[variable + 1 for variable in costs]] = list(costs.values())
         _accepted(native.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective))
-        # The clock of HiGHS starts afresh for each integer programme, but adds up over linear ones.
-        used = 0.0 if any(variable.integer for variable in self.model.variables) else native.getRunTime()
         nodes = math.ceil(min(limits.work_left / _WORK_A_NODE, 2**31 - 1))
-        for name, value in (_OPTIONS | {"time_limit": used + limits.seconds_left, "mip_max_nodes": nodes}).items():
+        for name, value in (_OPTIONS | {"mip_max_nodes": nodes}).items():
             _accepted(native.setOptionValue(name, value))
         for name, value in self.options.items():
             native.setOptionValue(name, value)

@@ -84,6 +84,9 @@ class Search:
         vector is left. This is the joint generation of Gurvich and Khachiyan (1999). Returns False if it gives up.
         """
         top, cuts, before = tuple(map(len, self.at_least)), set[Vector](), -1
+        # If each level costs more than the last, the relaxation fills them in order, and for one demand is often whole.
+        summed, solver.relaxes_first = self.model.objective, True
+        self.model.minimise((binary, index) for own in self.at_least for index, binary in enumerate(own, 1))
         while before < len(self.found.members):  # Only a round without a new vector is sure to visit every corner.
             before = len(self.found.members)
             for corner in self.found.uncovered(top, limits):
@@ -95,7 +98,8 @@ class Search:
                 else:
                     yield as_block([vector], len(vector))
                 if len(cuts) > _CUTS_A_VECTOR * (len(self.found.members) + 1):  # As with a few long paths side by side.
-                    solver.held_at_zero = []
+                    solver.held_at_zero, solver.relaxes_first = [], False
+                    self.model.minimise(summed)
                     return False
         return True
 
@@ -116,7 +120,7 @@ class Search:
                 self.model.add(self.model.objective, low=least_sum)
 
     def _least(self, solver: Solver, limits: Limits) -> Vector | None:
-        """The optimum is minimal: a working vector below it would be a solution too, and have a smaller sum."""
+        """The optimum is minimal: a working vector below it would be a solution too, and cost less."""
         while (reply := solver.solve(limits)).finished:
             if reply.values is None:
                 return None
