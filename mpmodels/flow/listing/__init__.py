@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mpmodels.flow.listing.family import Family
 
 _MOST_DIAGRAM_NODES = 3_000_000
-_BLOCKS_BEFORE_DIAGRAM = 100  # Each is some milliseconds of the search.
+_BLOCKS_BEFORE_DIAGRAM = 30  # About a second of the search.
 _LONG_LISTING = 100_000_000  # Entries.
 MOST_LISTED = 10**10
 
