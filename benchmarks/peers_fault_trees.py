@@ -7,6 +7,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 from statistics import median
 from xml.etree import ElementTree
@@ -44,7 +45,7 @@ def comparison(paths: list[Path]) -> Iterator[list[object]]:
 def upgrades(path: Path, critical: list[str]) -> dict[str, object]:
     """Each event can stay as it is, or become 2 to 5 or 10 to 20 times rarer. The budget buys about a quarter."""
     rng, parts = random.Random(1), []
-    chances = mpmodels.load(path).fault_tree.probabilities(critical, 8760)
+    chances = mpmodels.load(path).fault_tree.probabilities(critical, Decimal(8760))
     for event in critical:
         options, cost = [{"id": "kept"}], 0
         for name, least, most in (("better", 2, 5), ("best", 10, 20)):

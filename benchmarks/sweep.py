@@ -10,9 +10,9 @@ from flow_networks import all_terminals, backbone, grid
 import mpmodels
 
 
-def row(name: str, instance: Any, seconds: int = 300) -> list[Any]:
+def row(name: str, instance: Any, *options: object) -> list[Any]:
     problem = mpmodels.load(instance)
-    run = harness.command("evaluate", problem, "--time-limit", seconds, "--memory-limit", "8GB")
+    run = harness.command("evaluate", problem, "--memory-limit", "8GB", *options)
     # With intervals the names have endings; the last is the highest unreliability.
     low, high = [bounds for key, bounds in run.result["bounds"].items() if key.startswith("unreliability")][-1]
     value = f"{low:.10g}" if run.result["status"] == "exact" else f"{low:.6g} to {high:.6g}"
@@ -32,9 +32,9 @@ def rows(quick: bool, further: dict[str, mpmodels.Problem]) -> Iterator[list[Any
     yield slowest(", binary, all terminals", {name: all_terminals(backbone(name, binary=True)) for name in names})
     for height, width in [(6, 6)] if quick else [(7, 7), (8, 8), (4, 1000)]:
         yield row(f"{height}×{width} grid", grid(height, width))
-    yield row("20×20 grid, stopped", grid(20, 20), 2 if quick else 10)
+    yield row("20×20 grid, stopped", grid(20, 20), "--time-limit", 2 if quick else 10)
     yield row("12×12 binary grid", grid(12, 12, binary=True))
-    yield from (row(name, problem, 60) for name, problem in further.items())
+    yield from (row(name, problem, "--time-limit", 60) for name, problem in further.items())
 
 
 if __name__ == "__main__":
