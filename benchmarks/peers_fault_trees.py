@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from statistics import median
 from xml.etree import ElementTree
@@ -26,7 +27,9 @@ def scram(path: Path) -> tuple[float, float] | None:
         report = Path(folder, "report.xml")
         command = ["scram", "--bdd", "--probability", "true", "--ccf", "true", "-l", "1", "-o", report, path]
         try:
-            seconds, _ = harness.timed(lambda: subprocess.run(command, check=True, timeout=SCRAM_SECONDS))
+            # Without a pipe to watch, a timeout makes Python poll, which would add up to 50 ms to SCRAM's time.
+            run = partial(subprocess.run, command, check=True, timeout=SCRAM_SECONDS, stdout=subprocess.PIPE)
+            seconds, _ = harness.timed(run)
         except subprocess.TimeoutExpired:
             return None
         return seconds, float(next(ElementTree.parse(report).iter("sum-of-products")).attrib["probability"])

@@ -8,7 +8,7 @@ from families import FAMILIES, Family
 
 import mpmodels
 
-SEEDS = (1, 2, 3)
+SEEDS = (1, 2, 3, 4, 5)
 METHODS = ("auto", "milp", "cpsat", "enumeration")
 Answers = dict[tuple[int, int], mpmodels.SolveResult]
 
@@ -51,9 +51,10 @@ if __name__ == "__main__":
     chosen = harness.options(__doc__)
     seconds = 0.2 if chosen.quick else 3.0
     about = (
-        f"The largest size tried that a method proves in {seconds:.0f} s on one worker, for two of three seeds, with "
-        "two families running at once. Seeds differ by orders of magnitude. A cell is empty where the method does not "
-        "apply or proves no size. Wherever two methods prove one instance, their answers are checked to agree."
+        f"The largest size that a method proves in {seconds:.0f} s on one worker for three of five seeds, with two "
+        "families running at once. Sizes rise until the first that fails, and seeds differ by orders of magnitude. A "
+        "cell is empty where the method does not apply or fails at the smallest size. Wherever two methods prove one "
+        "instance, their answers are checked to agree."
     )
     with ProcessPoolExecutor(2) as pool:
         table = harness.table(("family", "size in", *METHODS), pool.map(partial(row, seconds=seconds), FAMILIES))
