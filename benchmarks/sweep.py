@@ -41,7 +41,10 @@ if __name__ == "__main__":
     chosen = harness.options(__doc__)
     for instance in (grid(3, 3, binary=True), grid(20, 20)):  # These compile every kernel that is used.
         mpmodels.evaluate(mpmodels.load(instance), time_limit=2)
-    about = flow_networks.SETTING + " Times are of the whole `evaluate` command. A single value is exact."
+    about = flow_networks.SETTING + (
+        " Times are of the whole `evaluate` command. A single value is exact. Backbones and grids that are not stopped"
+        " have no time limit. With one, the sweep makes more passes for bounds first, and can take longer."
+    )
     columns = ("network", "edges", "unreliability", "seconds", "MB")
     table = harness.table(columns, rows(chosen.quick, harness.instances(chosen.files, "flow")))
     harness.publish("benchmarks", "Network reliability", [about, table], chosen)
