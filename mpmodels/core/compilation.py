@@ -1,15 +1,16 @@
 """When kernels are compiled: now, on a clock that does not count against a time limit, or in the background."""
 
 import atexit
-import gc
 import importlib
 import logging
 import os
 import pickle
 import subprocess
 import sys
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,24 @@ ALWAYS_COMPILE = "MPMODELS_COMPILE"  # With this variable set, no kernel is inte
 _STALE_SECONDS = 300  # The process that was to carry out so old an order has been killed.
 _MOST_PROCESSES = 3  # Of 200 MB each. A script of many different commands would otherwise leave one behind for each.
 _PROGRAM = f"import {__name__} as module; module.carry_out()  # {__file__!r}"  # It tells this installation's processes.
+
+
+@contextmanager
+def without_scipy() -> Iterator[None]:
+    """For importing Numba, which would import all of scipy.linalg to see whether np.correlate may use BLAS.
+
+    That is a quarter of a short run's time. Told no, it computes np.correlate with a plain loop, and np.dot asks again.
+    Numba also reads SciPy's version, whereupon Pyomo imports scipy.stats, for a second. So all of SciPy is hidden,
+    unless another thread could be about to import it.
+    """
+    is_alone = "scipy" not in sys.modules and threading.active_count() == 1
+    hidden = [] if "scipy.linalg" in sys.modules else ["scipy" if is_alone else "scipy.linalg.cython_blas"]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 class Abandoned(Exception):
@@ -143,7 +162,6 @@ def _count_processes() -> int:
 
 def carry_out() -> None:
     """The work of a background process, whose arguments are the files of its orders."""
-    gc.set_threshold(100_000)  # Numba makes many objects, and little garbage.
     for file in map(Path, sys.argv[1:]):
         with suppress(Exception):
             order = pickle.loads(file.read_bytes())

@@ -6,25 +6,28 @@ What the run itself never needed compiled is compiled afterwards, for the next r
 """
 
 import contextlib
-import importlib
+import gc
 import os
-import sys
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.dispatcher import OmittedArg
-from numba.core.registry import CPUDispatcher
-from numba.extending import intrinsic
+from mpmodels.core.compilation import ALWAYS_COMPILE, BACKGROUND, CLOCK, Abandoned, Order, without_scipy
 
-from mpmodels.core.compilation import ALWAYS_COMPILE, BACKGROUND, CLOCK, Abandoned, Order
+with without_scipy():
+    import numba
+    import numba.np.arraymath
+    from numba.core import event
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.dispatcher import OmittedArg
+    from numba.core.registry import CPUDispatcher
+    from numba.extending import intrinsic
+
 from mpmodels.core.kernel_cache import SourceCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SECONDS_TO_INTERPRET = 0.3  # For all calls of one kernel, before it is worth compiling. Most take longer to compile.
 
 
@@ -43,6 +46,12 @@ def borrowing(function: F) -> F:
     return _compiled(function, _nrt=False)
 
 
+def expect_much_work(function: Callable[..., Any]) -> None:
+    """Interpreting this kernel would only put off its compiling, so from now on it is compiled at once if need be."""
+    if isinstance(function, _Kernel):
+        function.has_much_work = True
+
+
 def interpreted_as(function: Callable[..., Any]) -> Callable[[F], F]:
     """Gives an intrinsic the plain function that stands for it while a kernel is interpreted."""
 
@@ -56,8 +65,7 @@ def interpreted_as(function: Callable[..., Any]) -> Callable[[F], F]:
 def _compiled(function: F, **options: Any) -> F:
     if numba.config.DISABLE_JIT:
         return function
-    options |= {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(F, _Kernel(function, locals={}, targetoptions=options))
+    return cast(F, _Kernel(function, locals={}, targetoptions=OPTIONS | options))
 
 
 class _Kernel(CPUDispatcher):
@@ -65,7 +73,7 @@ class _Kernel(CPUDispatcher):
 
     def __init__(self, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> None:
         super().__init__(function, *arguments, **keywords)
-        self._seconds_left = _SECONDS_TO_INTERPRET
+        self._seconds_left, self.has_much_work = _SECONDS_TO_INTERPRET, False
         # It goes uncached without its source, or if neither the installation nor the user's cache can be written.
         with contextlib.suppress(RuntimeError, OSError):
             self._cache = SourceCache(function)
@@ -88,7 +96,7 @@ class _Kernel(CPUDispatcher):
         deadline = time.thread_time() + self._seconds_left
 
         def goes_on() -> bool:
-            return time.thread_time() < deadline or BACKGROUND.is_coming(order)
+            return not self.has_much_work and (time.thread_time() < deadline or BACKGROUND.is_coming(order))
 
         CLOCK.start(aloud=False)
         try:
@@ -120,26 +128,19 @@ def must_stop(flag: Any) -> bool:
 
 
 class _Listener(event.Listener):
+    """Numba makes many objects and little garbage, so that collecting it is put off while Numba compiles."""
+
+    def __init__(self) -> None:
+        self._thresholds: list[tuple[int, ...]] = []
+
     def on_start(self, _: Any) -> None:
         CLOCK.start()
+        self._thresholds.append(gc.get_threshold())
+        gc.set_threshold(500_000)
 
     def on_end(self, _: Any) -> None:
+        gc.set_threshold(*self._thresholds.pop())
         CLOCK.stop()
 
 
-def _load_numba_without_blas() -> None:
-    """Numba imports all of scipy.linalg to see whether np.correlate may use BLAS, a quarter of a short run's time.
-
-    Told no, it computes np.correlate with a plain loop. Nothing else asks at this point, and np.dot asks again.
-    """
-    name = "scipy.linalg.cython_blas"
-    if "scipy.linalg" not in sys.modules:
-        sys.modules[name] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[name]
-
-
-_load_numba_without_blas()
 event.register("numba:compile", _Listener())

@@ -3,14 +3,15 @@
 import numpy as np
 
 from mpmodels.core.arrays import Flag, Ints
-from mpmodels.core.kernels import borrowing, inlined, must_stop
+from mpmodels.core.kernels import must_stop
+from mpmodels.core.subroutines import subroutine
 from mpmodels.flow.boxes.table import DOWN, NEVER, PathTable
-from mpmodels.flow.boxes.workspace import Workspace, signed
+from mpmodels.flow.boxes.workspace import Workspace
 
 FEW_PATHS = 40  # For each demand: so many candidates are sorted by price.
 
 
-@borrowing
+@subroutine
 def gather(table: PathTable, work: Workspace, most: int) -> bool:
     """Collect up to `most` candidates a demand, and put the demands in their order. Returns whether those are all."""
     _unmark(work.marked)
@@ -32,7 +33,7 @@ def gather(table: PathTable, work: Workspace, most: int) -> bool:
                 count += 1
         work.first_candidate[demand + 1] = count
         _take_turn(work, demand)
-        for budget in range(len(table.allowed)):
+        for budget in range(len(work.least_charge)):
             least = NEVER
             for position in range(first, count):
                 least = min(least, table.charges[DOWN, budget, work.candidates[position]])
@@ -40,7 +41,7 @@ def gather(table: PathTable, work: Workspace, most: int) -> bool:
     return complete
 
 
-@inlined
+@subroutine
 def _price_alone(table: PathTable, work: Workspace, path: int) -> float:
     """The price of one piece on an idle path. It is infinite if the piece does not fit, or is late."""
     need, time, price = table.need[path], 0, 0.0
@@ -50,11 +51,11 @@ def _price_alone(table: PathTable, work: Workspace, path: int) -> float:
             time = NEVER + 1
             break
         time += need * work.pace[element]
-        price += work.load_price[element, np.uint64(need >> work.shift)]
+        price += work.load_price[element, need >> work.shift]
     return price if time <= table.deadline[path] else np.inf
 
 
-@inlined
+@subroutine
 def _insert(work: Workspace, path: int, price: float, first: int, position: int) -> None:
     """Add a candidate to those of its demand, which begin at `first`."""
     while first < position < first + FEW_PATHS and work.path_price[position - 1] > price:
@@ -64,7 +65,7 @@ def _insert(work: Workspace, path: int, price: float, first: int, position: int)
     work.candidates[position], work.path_price[position] = path, price
 
 
-@inlined
+@subroutine
 def _take_turn(work: Workspace, demand: int) -> None:
     """Sort the demand in among the earlier ones, by its number of candidates."""
     first, order, turn = work.first_candidate, work.order, demand
@@ -73,7 +74,7 @@ def _take_turn(work: Workspace, demand: int) -> None:
     order[turn] = demand
 
 
-@borrowing
+@subroutine
 def has_small_cut(table: PathTable, work: Workspace, first: int, end: int, steps: int, flag: Flag) -> bool:
     """Look for elements that meet every candidate of these demands, and together hold less than the demands need.
 
@@ -89,17 +90,17 @@ def has_small_cut(table: PathTable, work: Workspace, first: int, end: int, steps
         room += least * table.pieces[demand]
     _unmark(work.marked)
     depth, position = 0, work.first_candidate[first]
-    member = signed(first_member[candidates[position]])
+    member = first_member[candidates[position]]
     while steps > 0 and not must_stop(flag):
         if member == first_member[candidates[position] + 1]:  # No element of this path will do: take back the last.
             if depth == 0:
                 break
             depth -= 1
             position, member = work.step_position[depth], work.step_pieces[depth]
-            _flip(work.marked, signed(members[member]))
+            _flip(work.marked, members[member])
             room += work.capacity[members[member]]
         elif work.capacity[members[member]] <= room:
-            _flip(work.marked, signed(members[member]))
+            _flip(work.marked, members[member])
             room -= work.capacity[members[member]]
             work.step_position[depth], work.step_pieces[depth] = position, member
             depth, steps = depth + 1, steps - 4
@@ -107,23 +108,23 @@ def has_small_cut(table: PathTable, work: Workspace, first: int, end: int, steps
                 position += 1
                 if position == work.first_candidate[end]:
                     return True
-            member = signed(first_member[candidates[position]]) - 1
+            member = first_member[candidates[position]] - 1
         member += 1
     return False
 
 
-@inlined
+@subroutine
 def _unmark(marked: Ints) -> None:
     for word in range(len(marked)):
         marked[word] = 0
 
 
-@inlined
+@subroutine
 def _flip(marked: Ints, element: int) -> None:
     marked[element >> 6] ^= 1 << (element & 63)
 
 
-@inlined
+@subroutine
 def _is_marked(bits: Ints, path: int, marked: Ints) -> bool:
     common = 0
     for word in range(len(marked)):

@@ -8,8 +8,10 @@ pivot is kept. Prices only guide this choice: any flow proves that its pivot wor
 
 import numpy as np
 
-from mpmodels.core.arrays import Flag, Ints
-from mpmodels.core.kernels import borrowing, inlined, must_stop
+from mpmodels.core.arrays import Flag
+from mpmodels.core.kernels import must_stop
+from mpmodels.core.subroutines import subroutine
+from mpmodels.flow.boxes.budgets import keeps_budgets, may_keep_budgets
 from mpmodels.flow.boxes.candidates import FEW_PATHS, gather, has_small_cut
 from mpmodels.flow.boxes.rerouting import reroute
 from mpmodels.flow.boxes.table import DOWN, NEVER, UP, PathTable
@@ -18,10 +20,10 @@ from mpmodels.flow.boxes.workspace import (
     TOO_CLOSE,
     UNFINISHED,
     WORKS,
+    Weights,
     Workspace,
     clear_flow,
     send,
-    signed,
     time_of,
 )
 
@@ -32,7 +34,7 @@ STEPS_A_PATH, STEPS_A_ROUND, MOST_ROUNDS = 64, 512, 2000  # Rerouting gets more 
 LEAST_GAIN = 0.5  # In price. A flow is not followed for less.
 
 
-@inlined
+@subroutine
 def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int:
     """Decide the upper corner, and if it WORKS leave a pivot."""
     _enter_box(table, work)
@@ -40,25 +42,27 @@ def find_pivot(table: PathTable, work: Workspace, steps: int, flag: Flag) -> int
     if demands == 0:
         return WORKS if table.works_idle else FAILS
     # A few short paths mostly do. That they do not proves something only if there are no others.
-    has_all = gather(table, work, signed(FEW_PATHS))
+    has_all = gather(table, work, FEW_PATHS)
     if _lacks_paths(work):  # Gathering stops only at a demand that has enough.
         return FAILS
-    outcome = _search(table, work, signed(0), demands, signed(FIRST_STEPS), flag)
+    outcome = _search(table, work, 0, demands, FIRST_STEPS, flag)
     if outcome == WORKS or (outcome == FAILS and has_all):
         return outcome
-    return _with_all_paths(table, work, has_all, steps, flag)
+    return _with_all_paths(table, work, work.weights, has_all, steps, flag)
 
 
-@inlined
-def _with_all_paths(table: PathTable, work: Workspace, has_all: bool, steps: int, flag: Flag) -> int:
-    if table.may_reroute:
+@subroutine
+def _with_all_paths(
+    table: PathTable, work: Workspace, weights: Weights | None, has_all: bool, steps: int, flag: Flag
+) -> int:
+    if weights is not None:
         has_all = has_all or gather(table, work, FEW_PATHS + steps // STEPS_A_PATH)
-        pieces = reroute(table, work, min(steps // STEPS_A_ROUND, MOST_ROUNDS), flag)
-        if pieces and _keeps_budgets(table, work, UP) and _price_of_trial(table, work, pieces) < np.inf:
+        pieces = reroute(table, work, weights, min(steps // STEPS_A_ROUND, MOST_ROUNDS), flag)
+        if pieces and keeps_budgets(table.budgets, work, UP) and _price_of_trial(table, work, pieces) < np.inf:
             _keep_trial(work)
             return WORKS
     if not has_all:
-        gather(table, work, signed(NEVER))
+        gather(table, work, NEVER)
     # Each demand is first tried alone. A search of all would find out again, for each flow of the earlier demands,
     # that a later one fails.
     demands = len(table.pieces)
@@ -67,12 +71,12 @@ def _with_all_paths(table: PathTable, work: Workspace, has_all: bool, steps: int
             return FAILS
         if _search(table, work, turn, turn + 1, steps, flag) == FAILS:
             return FAILS
-    if has_small_cut(table, work, signed(0), demands, steps, flag):
+    if has_small_cut(table, work, 0, demands, steps, flag):
         return FAILS
-    return _search(table, work, signed(0), demands, steps, flag)
+    return _search(table, work, 0, demands, steps, flag)
 
 
-@inlined
+@subroutine
 def _enter_box(table: PathTable, work: Workspace) -> None:
     """Look up what the search needs of the upper corner, and the price of each load."""
     for element in range(len(work.upper)):
@@ -85,7 +89,7 @@ def _enter_box(table: PathTable, work: Workspace) -> None:
             work.load_price[element, column] = work.price[element, index]
 
 
-@inlined
+@subroutine
 def _lacks_paths(work: Workspace) -> bool:
     lacks = False
     for demand in range(len(work.order)):
@@ -93,7 +97,7 @@ def _lacks_paths(work: Workspace) -> bool:
     return lacks
 
 
-@borrowing
+@subroutine
 def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int, flag: Flag) -> int:
     """Search the flows of the demands whose turns are from `first` up to `end`, over the candidates.
 
@@ -118,7 +122,7 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
                 continue
             price += _take_step(table, work, depth, turn, position, pieces, left, price)
             depth, left = depth + 1, left - pieces
-            promising = price < best - LEAST_GAIN and _may_keep_budgets(table, work, turn, end, left)
+            promising = price < best - LEAST_GAIN and may_keep_budgets(table.budgets, table, work, turn, end, left)
             if promising and _is_on_time(table, work, depth):
                 if left:
                     position, most = position + 1, NEVER
@@ -130,8 +134,8 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
                 if end - first < len(table.pieces):  # A demand alone gives no pivot.
                     return WORKS
                 # The flow is whole. It has still to keep its budgets exactly, and to be cheaper than the best.
-                if _keeps_budgets(table, work, DOWN):
-                    cost = _price_of_trial(table, work, depth) if _keeps_budgets(table, work, UP) else np.inf
+                if keeps_budgets(table.budgets, work, DOWN):
+                    cost = _price_of_trial(table, work, depth) if keeps_budgets(table.budgets, work, UP) else np.inf
                     if cost < best:
                         _keep_trial(work)
                         steps = steps if outcome == WORKS else FURTHER_STEPS
@@ -150,13 +154,13 @@ def _search(table: PathTable, work: Workspace, first: int, end: int, steps: int,
     return WORKS if outcome == WORKS else UNFINISHED
 
 
-@inlined
+@subroutine
 def _start_of(table: PathTable, work: Workspace, turn: int) -> tuple[int, int]:
     """The first candidate and the pieces of the demand whose turn this is."""
     return work.first_candidate[work.order[turn]], table.pieces[work.order[turn]]
 
 
-@inlined
+@subroutine
 def _pieces_that_fit(table: PathTable, work: Workspace, path: int, most: int) -> int:
     """How many more pieces, up to `most`, the path has room for and can carry on time."""
     need, room, spare_time, unit_time = table.need[path], NEVER, table.deadline[path], 0
@@ -171,7 +175,7 @@ def _pieces_that_fit(table: PathTable, work: Workspace, path: int, most: int) ->
     return pieces
 
 
-@inlined
+@subroutine
 def _take_step(
     table: PathTable, work: Workspace, depth: int, turn: int, position: int, pieces: int, left: int, price: float
 ) -> float:
@@ -182,52 +186,13 @@ def _take_step(
     added, amount = 0.0, pieces * table.need[path]
     for member in range(table.first_member[path], table.first_member[path + 1]):
         element = table.members[member]
-        before, after = (
-            np.uint64(work.load[element] >> work.shift),
-            np.uint64(work.load[element] + amount >> work.shift),
-        )
+        before, after = work.load[element] >> work.shift, work.load[element] + amount >> work.shift
         added += work.load_price[element, after] - work.load_price[element, before]
     send(table, work, path, pieces)
     return added
 
 
-@inlined
-def _may_keep_budgets(table: PathTable, work: Workspace, turn: int, end: int, left: int) -> bool:
-    """Each piece still to be placed costs at least what its demand's cheapest candidate does."""
-    possible = True
-    for budget in range(len(table.allowed)):
-        least = work.spent[DOWN, budget] + left * work.least_charge[budget, work.order[turn]]
-        for later in range(turn + 1, end):
-            least += table.pieces[work.order[later]] * work.least_charge[budget, work.order[later]]
-        possible &= least + _fixed_charges(table, work, budget, DOWN, work.capacity) <= table.allowed[budget]
-    return possible
-
-
-@inlined
-def _keeps_budgets(table: PathTable, work: Workspace, side: int) -> bool:
-    """For a whole flow, with the charges rounded DOWN or UP."""
-    keeps = True
-    for budget in range(len(table.allowed)):
-        fixed = _fixed_charges(table, work, budget, side, work.load)
-        keeps &= work.spent[side, budget] + fixed <= table.allowed[budget]
-    return keeps
-
-
-@inlined
-def _fixed_charges(table: PathTable, work: Workspace, budget: int, side: int, greatest: Ints) -> int:
-    """Those that are due for certain, if each element's load will end between its present and its `greatest`."""
-    total = 0
-    for fixed in range(table.first_fixed[budget], table.first_fixed[budget + 1]):
-        is_used = may_be_used = False
-        for member in range(table.first_in_place[fixed], table.first_in_place[fixed + 1]):
-            is_used |= work.load[table.in_place[member]] > 0
-            may_be_used |= greatest[table.in_place[member]] > 0
-        if is_used if table.if_used[fixed] else not may_be_used:
-            total += table.fixed_charges[side, fixed]
-    return total
-
-
-@inlined
+@subroutine
 def _is_on_time(table: PathTable, work: Workspace, depth: int) -> bool:
     """Whether the last step has left on time the paths that are always timed, and those of the earlier steps."""
     timed, always, on_time, number = work.timed, len(table.always_timed), True, 0
@@ -240,13 +205,13 @@ def _is_on_time(table: PathTable, work: Workspace, depth: int) -> bool:
     return on_time
 
 
-@inlined
+@subroutine
 def _keep_trial(work: Workspace) -> None:
     for element in range(len(work.trial)):
         work.pivot[element] = work.trial[element]
 
 
-@inlined
+@subroutine
 def _price_of_trial(table: PathTable, work: Workspace, depth: int) -> float:
     """Make `trial` a pivot of the flow at hand. The price is infinite if rounding leaves a time limit in doubt.
 
@@ -275,10 +240,10 @@ def _price_of_trial(table: PathTable, work: Workspace, depth: int) -> float:
     return price
 
 
-@inlined
+@subroutine
 def _best_to_raise(table: PathTable, work: Workspace, path: int, late: int) -> tuple[int, int]:
     """An element of a late path and a higher level index for it. The element is -1 if none saves any time."""
-    chosen, chosen_index, best = signed(-1), 0, 0.0
+    chosen, chosen_index, best = -1, 0, 0.0
     for member in range(table.first_member[path], table.first_member[path + 1]):
         element = table.members[member]
         now = work.trial[element]
@@ -286,5 +251,5 @@ def _best_to_raise(table: PathTable, work: Workspace, path: int, late: int) -> t
             saved = min(late, work.load[element] * (table.pace[UP, element, now] - table.pace[UP, element, index]))
             worth = saved / (work.price[element, index] - work.price[element, now] + 1e-9)
             if worth > best:
-                chosen, chosen_index, best = signed(element), index, worth
+                chosen, chosen_index, best = element, index, worth
     return chosen, chosen_index

@@ -6,6 +6,7 @@ element that the pivot raises: that element is below the pivot, and the elements
 state-space decomposition of `unions.decomposition`, with a search for flows in place of a list of vectors.
 """
 
+import math
 from bisect import bisect_left
 from contextlib import suppress
 from typing import NamedTuple
@@ -14,8 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
-from mpmodels.core.kernels import borrowing, inlined, kernel, must_stop
+from mpmodels.core.kernels import borrowing, expect_much_work, kernel, must_stop
 from mpmodels.core.limits import Limits, Stopped
+from mpmodels.core.records import record
+from mpmodels.core.subroutines import subroutine
 from mpmodels.flow.blocks import INDEX, Block, BlockTest
 from mpmodels.flow.boxes.flows import find_pivot
 from mpmodels.flow.boxes.table import NEVER, PathTable, path_table
@@ -29,6 +32,7 @@ LOWER, UPPER = 0, 1
 # Asking for a level above the lower corner makes a smaller box, which has a price of 1. The chance of being below the
 # level is added, and this much for each level passed. Like the order of splitting, it was fitted to backbones.
 STEP_PRICE = 0.2
+_MANY_STATES = 10**6  # They fall into thousands of boxes, which take longer to interpret than the search to compile.
 
 
 class Split(NamedTuple):
@@ -40,6 +44,14 @@ class Split(NamedTuple):
     unfinished: Boxes  # Given boxes whose search ran out of steps, time or paths.
 
 
+@record
+class _Batch(NamedTuple):
+    boxes: Boxes
+    guide: Floats
+    outcomes: Ints  # By box.
+    smaller: Boxes  # Room for all that can be split off.
+
+
 class FlowSearch:
     """The compiled search for flows in one system, whose demands list their paths. Threads may share it.
 
@@ -48,13 +60,16 @@ class FlowSearch:
 
     def __init__(self, system: FlowSystem, limits: Limits, surely_fails: BlockTest | None = None) -> None:
         self.system, self._table, self._surely_fails = system, path_table(system, limits), surely_fails
+        self._is_large = math.prod(map(len, system.levels)) > _MANY_STATES
 
     def split(self, boxes: Boxes, guide: Floats, steps: int, limits: Limits) -> Split:
         """Search each box for about `steps` steps. Pivots avoid what is unlikely under the probabilities `guide`."""
+        if self._is_large:
+            expect_much_work(_split)
         boxes, outcomes = boxes.copy(), np.empty(len(boxes), np.int64)
         smaller = np.empty((2 * int((boxes[:, LOWER] < boxes[:, UPPER]).sum()), *boxes.shape[1:]), INDEX)
-        work = workspace(self._table)
-        remaining = [smaller[: _split(self._table, work, guide, boxes, outcomes, smaller, steps, limits.flag)]]
+        batch = _Batch(boxes, guide, outcomes, smaller)
+        remaining = [smaller[: _split(self._table, workspace(self._table), batch, steps, limits.flag)]]
         for row in np.flatnonzero(outcomes == TOO_CLOSE):
             outcomes[row] = self._split_exactly(boxes[row], remaining, limits)
         if self._surely_fails and len(rows := np.flatnonzero(outcomes != WORKS)):
@@ -67,8 +82,8 @@ class FlowSearch:
     def works(self, vectors: Block, limits: Limits) -> Mask:
         """Whether each vector works. Raises Stopped."""
         boxes, outcomes = np.stack([vectors, vectors], axis=1).astype(INDEX), np.empty(len(vectors), np.int64)
-        guide, work = np.zeros(self._table.levels.shape), workspace(self._table)
-        limits.call(_split, self._table, work, guide, boxes, outcomes, boxes[:0], NEVER, limits.flag)
+        batch = _Batch(boxes, np.zeros(self._table.levels.shape), outcomes, boxes[:0])
+        limits.call(_split, self._table, workspace(self._table), batch, NEVER, limits.flag)
         for row in np.flatnonzero(outcomes == TOO_CLOSE):
             outcomes[row] = self._split_exactly(boxes[row], [], limits)
         if (outcomes == UNFINISHED).any():
@@ -91,17 +106,9 @@ class FlowSearch:
 
 
 @borrowing
-def _split(
-    table: PathTable,
-    work: Workspace,
-    guide: Floats,
-    boxes: Boxes,
-    outcomes: Ints,
-    smaller: Boxes,
-    steps: int,
-    flag: Flag,
-) -> int:
+def _split(table: PathTable, work: Workspace, batch: _Batch, steps: int, flag: Flag) -> int:
     """A box that works is cut down to its working part. Returns how many smaller boxes were written."""
+    boxes, guide, outcomes, smaller = batch.boxes, batch.guide, batch.outcomes, batch.smaller
     lower, upper, pivot, price = work.lower, work.upper, work.pivot, work.price
     elements, count = len(lower), 0
     for box in range(len(boxes)):
@@ -143,7 +150,7 @@ def _split(
     return count
 
 
-@inlined
+@subroutine
 def _usage(table: PathTable, work: Workspace, element: int) -> float:
     """The share of each demand's candidate paths that pass the element, summed."""
     shares = 0.0

@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 from mpmodels.core.arrays import Ints
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
+from mpmodels.core.records import record
 from mpmodels.flow.system import ArcDemand, FlowSystem, RoutedDemand, SplitDemand
 
-Indices = NDArray[np.uint32]  # Unsigned, which spares a kernel the test for an index from the end.
+Indices = NDArray[np.uint32]
 DOWN, UP = 0, 1
 NEVER = 2**62  # More than any sum of times, loads or charges.
 _ROOM = 2**60
@@ -27,6 +28,19 @@ _MANY_PATHS = 500
 _BYTES_AN_ENTRY = 40  # With the copies that building the table makes.
 
 
+@record
+class Budgets(NamedTuple):
+    """The limits of the budgets, and their fixed charges."""
+
+    allowed: Ints  # By budget.
+    first_fixed: Ints  # By budget, into the next three, with one more entry.
+    fixed_charges: Ints  # [DOWN or UP, fixed charge]
+    if_used: Ints
+    first_in_place: Ints  # Into `in_place`, with one more entry.
+    in_place: Ints  # The elements of each fixed charge's place.
+
+
+@record
 class PathTable(NamedTuple):
     """The paths of all demands are numbered in one run, each demand's shortest first."""
 
@@ -41,12 +55,7 @@ class PathTable(NamedTuple):
     deadline: Ints  # By path: the time limit that it keeps if it is timed, or NEVER.
     always_timed: Indices  # The paths that keep their limit even without flow of their own.
     charges: Ints  # [DOWN or UP, budget, path]
-    allowed: Ints  # By budget.
-    first_fixed: Ints  # By budget, into the next three, with one more entry.
-    fixed_charges: Ints  # [DOWN or UP, fixed charge]
-    if_used: Ints
-    first_in_place: Ints  # Into `in_place`, with one more entry.
-    in_place: Ints  # The elements of each fixed charge's place.
+    budgets: Budgets | None
     works_idle: bool  # Whether the budgets hold without any flow.
     may_reroute: bool  # Whether several demands have so many paths, and so few pieces, that a local search pays.
     greatest: int  # No load is greater.
@@ -77,8 +86,7 @@ def path_table(system: FlowSystem, limits: Limits) -> PathTable:
     members = _whole(element for path in paths for element in path)
     bits = np.zeros((len(paths), elements // 64 + 1), np.int64)
     np.bitwise_or.at(bits, (np.repeat(np.arange(len(paths)), _whole(map(len, paths))), members >> 6), 1 << members % 64)
-    charges, fixed_charges, allowed = _charges(system, rows, sum(demand.pieces for demand in demands), limits)
-    fixed = [own for budget in system.budgets for own in budget.fixed_charges]
+    charges, budgets = _charges(system, rows, sum(demand.pieces for demand in demands), limits)
     levels = np.zeros(pace.shape[1:], np.int64)
     for padded, own in zip(levels, system.levels, strict=True):
         padded[: len(own)] = [min(level, greatest) for level in own]
@@ -94,12 +102,7 @@ def path_table(system: FlowSystem, limits: Limits) -> PathTable:
         deadline=_whole(deadlines[number] for number, _ in rows),
         always_timed=np.array(always_timed[::-1], np.uint32),
         charges=charges,
-        allowed=allowed,
-        first_fixed=_whole(accumulate((len(budget.fixed_charges) for budget in system.budgets), initial=0)),
-        fixed_charges=fixed_charges,
-        if_used=_whole(own.if_used for own in fixed),
-        first_in_place=_whole(accumulate((len(own.place) for own in fixed), initial=0)),
-        in_place=_whole(element for own in fixed for element in own.place),
+        budgets=budgets if system.budgets else None,
         works_idle=all(budget.is_kept(Fraction(0), [0] * elements) for budget in system.budgets),
         may_reroute=len(carrying) > 1 and len(paths) > _MANY_PATHS > 10 * sum(demand.pieces for demand in carrying),
         greatest=greatest,
@@ -131,10 +134,8 @@ def _deadline(demand: SplitDemand | RoutedDemand, ticks: int) -> int:
     return min(math.floor(demand.time_limit * ticks), NEVER)  # Times are whole, so rounding down changes nothing.
 
 
-def _charges(
-    system: FlowSystem, rows: Sequence[tuple[int, int]], pieces: int, limits: Limits
-) -> tuple[Ints, Ints, Ints]:
-    """`PathTable.charges`, `fixed_charges` and `allowed`."""
+def _charges(system: FlowSystem, rows: Sequence[tuple[int, int]], pieces: int, limits: Limits) -> tuple[Ints, Budgets]:
+    """`PathTable.charges` and `budgets`."""
     charges = np.zeros((2, len(system.budgets), len(rows)), np.int64)
     fixed, allowed = [np.zeros((2, 0), np.int64)], []
     for number, budget in enumerate(system.budgets):
@@ -144,7 +145,15 @@ def _charges(
         charges[:, number] = scaled[:, : len(rows)]
         fixed.append(scaled[:, len(rows) :])
         allowed.append(limit)
-    return charges, np.ascontiguousarray(np.concatenate(fixed, axis=1)), _whole(allowed)
+    every = [own for budget in system.budgets for own in budget.fixed_charges]
+    return charges, Budgets(
+        allowed=_whole(allowed),
+        first_fixed=_whole(accumulate((len(budget.fixed_charges) for budget in system.budgets), initial=0)),
+        fixed_charges=np.ascontiguousarray(np.concatenate(fixed, axis=1)),
+        if_used=_whole(own.if_used for own in every),
+        first_in_place=_whole(accumulate((len(own.place) for own in every), initial=0)),
+        in_place=_whole(element for own in every for element in own.place),
+    )
 
 
 def _scaled(charges: Sequence[Fraction], limit: Fraction, most: int) -> tuple[Ints, int]:

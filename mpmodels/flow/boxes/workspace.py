@@ -1,21 +1,28 @@
 """The arrays in which one thread searches for flows, so that its kernels never allocate, and the flow in them."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mpmodels.core.arrays import Floats, Ints
-from mpmodels.core.kernels import inlined
+from mpmodels.core.records import record
+from mpmodels.core.subroutines import subroutine
 from mpmodels.flow.boxes.table import DOWN, UP, Indices, PathTable
 
 # What a search can end in. TOO_CLOSE: the only flows found are within rounding of a limit.
 FAILS, WORKS, UNFINISHED, TOO_CLOSE = 0, 1, 2, 3
 
-# Makes a signed integer of an unsigned one, and of a constant, for which Numba would compile a kernel of its own.
-signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
+@record
+class Weights(NamedTuple):
+    """What `reroute` has learnt about a box."""
+
+    overload: Floats  # By element.
+    delay: Floats  # By piece.
+    lateness: Ints  # By piece: its time, less its limit.
 
 
+@record
 class Workspace(NamedTuple):
     """The box at hand and the state of the search. Each thread has its own."""
 
@@ -44,13 +51,11 @@ class Workspace(NamedTuple):
     step_pieces: Ints
     step_left: Ints
     step_price: Floats
-    overload_weight: Floats  # For `reroute`: by element, and the next two by piece.
-    delay_weight: Floats
-    delay: Ints
+    weights: Weights | None  # Only where the table `may_reroute`, so that other systems compile no rerouting.
 
 
 def workspace(table: PathTable) -> Workspace:
-    elements, paths, demands, budgets = len(table.levels), len(table.need), len(table.pieces), len(table.allowed)
+    elements, paths, demands, budgets = len(table.levels), len(table.need), len(table.pieces), table.charges.shape[1]
     depth, shift = paths + elements + 1, max(0, table.greatest.bit_length() - 5)
 
     def whole(*shape: int) -> Ints:
@@ -72,31 +77,29 @@ def workspace(table: PathTable) -> Workspace:
         spent=whole(2, budgets),
         timed=np.concatenate([table.always_timed, np.zeros(depth, np.uint32)]),
         step_price=np.zeros(depth),
-        overload_weight=np.zeros(elements),
-        delay_weight=np.zeros(depth),
-        delay=whole(depth),
+        weights=Weights(np.zeros(elements), np.zeros(depth), whole(depth)) if table.may_reroute else None,
     )
 
 
-@inlined
+@subroutine
 def clear_flow(work: Workspace) -> None:
     for element in range(len(work.load)):
         work.load[element] = 0
-    for budget in range(work.spent.shape[1]):
+    for budget in range(len(work.least_charge)):
         work.spent[DOWN, budget] = work.spent[UP, budget] = 0
 
 
-@inlined
+@subroutine
 def send(table: PathTable, work: Workspace, path: int, pieces: int) -> None:
     amount = pieces * table.need[path]
     for member in range(table.first_member[path], table.first_member[path + 1]):
         work.load[table.members[member]] += amount
-    for budget in range(len(table.allowed)):
+    for budget in range(len(work.least_charge)):
         work.spent[DOWN, budget] += pieces * table.charges[DOWN, budget, path]
         work.spent[UP, budget] += pieces * table.charges[UP, budget, path]
 
 
-@inlined
+@subroutine
 def time_of(table: PathTable, work: Workspace, path: int) -> int:
     """Under the present loads, at the upper corner, and rounded down."""
     time = 0
