@@ -30,6 +30,10 @@ class _Address(types.Type):
         self.target = target
         super().__init__(f"address of {target}")
 
+    @property
+    def key(self) -> Any:
+        return self.target
+
     def part(self, context: Any, builder: Any, address: Any, *path: int) -> Any:
         typed = builder.bitcast(address, context.get_value_type(self.target).as_pointer())
         return cgutils.gep_inbounds(builder, typed, 0, *path)

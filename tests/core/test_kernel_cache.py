@@ -12,7 +12,7 @@ import pytest
 
 import mpmodels
 from mpmodels.core import compilation
-from mpmodels.core.kernels import kernel
+from mpmodels.core.kernels import expect_much_work, kernel
 
 PACKAGE = Path(mpmodels.__file__).parent
 KERNEL = "from mpmodels.core.kernels import kernel\n{}\n@kernel\ndef {}():\n    return {}\n"
@@ -91,6 +91,25 @@ def test_a_damaged_or_unwritable_file_costs_only_a_compile(tmp_path, monkeypatch
     file.unlink()
     file.mkdir()
     assert not is_from_cache() and list(file.parent.iterdir()) == [file]
+
+
+def test_a_kernel_that_expects_much_work_is_compiled_at_its_first_call(tmp_path, monkeypatch):
+    """The same call is only interpreted without that notice."""
+    monkeypatch.setenv("MPMODELS_COMPILE", "")
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(compilation.BACKGROUND, "_start", lambda orders: None)
+    for name, value in (("_backlog", {}), ("_is_long_run", False)):
+        monkeypatch.setattr(compilation.BACKGROUND, name, value)
+    doubled = kernel(double)
+    assert (doubled(4), len(doubled.signatures)) == (8, 0)
+    expect_much_work(doubled)
+    assert (doubled(4), len(doubled.signatures)) == (8, 1)
+
+
+def test_kernels_load_without_scipy_and_leave_it_to_be_imported():
+    """Pyomo would answer an import of SciPy with that of scipy.stats, which takes a second."""
+    code = "import sys, pyomo.environ, mpmodels.core.kernels; print('scipy' in sys.modules); import scipy.linalg"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 
 def double(number):
