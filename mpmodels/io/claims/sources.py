@@ -22,7 +22,7 @@ from mpmodels.io.plain import plain
 from mpmodels.io.printed import as_plain_text, without_row_labels
 from mpmodels.io.sizes import while_reading
 from mpmodels.io.tables.cells import text as cell_text
-from mpmodels.io.tables.delimited import delimited_rows, rows_of, separators
+from mpmodels.io.tables.delimited import rows_of, separators
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table, find_table, read_sheet, under_header
 from mpmodels.io.text import reading
@@ -130,10 +130,8 @@ def _table_or_pasted(
 ) -> list[Claim]:
     table = find_table(sheet, partial(header_score, terms=terms), partial(_knows, terms))
     if sideways := _sideways(sheet, table, terms):
-        table = sideways
-    elif table is None or not _is_header(table, terms):
-        table = None
-    if table is not None:
+        return ClaimColumns(sideways, terms).claims()
+    if table and _is_header(table, terms):
         return ClaimColumns(table, terms).claims()
     from mpmodels.io.claims.pasted import pasted_claims, without_frame_labels
 
@@ -189,12 +187,12 @@ def _exactly_headed(sheet: str | list[Row], terms: Terms) -> Table | None:
     """The table under a first row that is spelled as we write it. That includes 1, 2, 3 ... over numbered positions."""
     for separator in separators(sheet):
         with suppress(InputError):
-            first = next(iter(delimited_rows(sheet, separator) if isinstance(sheet, str) else sheet), Row(1, []))
+            first = next(iter(rows_of(sheet, separator)), Row(1, []))
             headings = [cell_text(cell) for cell in first.cells if cell != ""]
             # Numbered positions in another order are a design.
             is_design = all(map(is_number, headings)) and tuple(headings) != terms.slots
             if separator != " " and not is_design and terms.take_exactly(headings):
-                rows = rows_of(sheet, separator)
+                rows = list(rows_of(sheet, separator))
                 is_alone = len(rows) == 1 and all(map(is_number, headings))
                 return None if is_alone else under_header(rows, 0, separator, partial(_knows, terms))
     return None

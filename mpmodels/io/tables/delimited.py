@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from mpmodels.core.errors import InputError
 from mpmodels.io.output import unprotect
@@ -22,9 +22,9 @@ def separators(sheet: str | list[Row]) -> list[str]:
     return [declared[1]] if declared else [*(mark for mark in "\t;,|" if mark in sheet), " "]
 
 
-def rows_of(sheet: str | list[Row], separator: str) -> list[Row]:
+def rows_of(sheet: str | list[Row], separator: str) -> Iterable[Row]:
     """The rows of text that is split at `separator`, or those of a workbook as they are."""
-    return list(delimited_rows(sheet, separator)) if isinstance(sheet, str) else sheet
+    return delimited_rows(sheet, separator) if isinstance(sheet, str) else sheet
 
 
 def delimited_rows(text: str, separator: str) -> Iterator[Row]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from mpmodels.core.errors import InputError, shorten
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import Notation, is_number
-from mpmodels.io.tables.delimited import delimited_rows, rows_of, separators
+from mpmodels.io.tables.delimited import rows_of, separators
 from mpmodels.io.tables.headings import (
     Knows,
     report_title,
@@ -134,26 +134,24 @@ def find_table(sheet: str | list[Row], score: HeaderScore, knows: Knows = lambda
     The separator is the one that yields the best header. Counting characters instead would be misled by decimal
     commas and by the title. Headings of two rows or several words are put together where the caller `knows` them.
     """
-    if not isinstance(sheet, str):
-        return _below_header(sheet, score, knows, "")
+    ranks: dict[tuple[str, int], tuple[int, bool]] = {}  # Of each row that may be the header, by separator and index.
     faults = []
-
-    def quality(separator: str) -> tuple[int, int]:
-        try:
-            start = list(islice(delimited_rows(sheet[:1_000_000], separator), _HEADER_WITHIN))
-        except InputError as fault:
-            faults.append(fault)
-            return 0, 0
-        return max((_quality(row, score) for row in start if not _is_cut_wrongly(row, separator)), default=(0, 0))
-
-    qualities: dict[str, tuple[int, int]] = {}
     for separator in separators(sheet):
         # Spaces also split headings such as "lead time", so they count only where nothing else gives a header.
-        if separator != " " or not any(min(found) > 1 for found in qualities.values()):
-            qualities[separator] = quality(separator)
-    separator = max(qualities, key=lambda mark: (mark != " " and min(qualities[mark]) > 1, qualities[mark]))
-    if qualities[separator][0]:
-        return _below_header(rows_of(sheet, separator), score, knows, separator)
+        if separator == " " and any(known > 1 for known, _ in ranks.values()):
+            break
+        try:
+            start = list(islice(rows_of(sheet[:1_000_000], separator), _HEADER_WITHIN))
+        except InputError as fault:
+            faults.append(fault)
+            continue
+        for index, row in enumerate(start):
+            if not _is_cut_wrongly(row, separator) and (known := score(row.cells)):
+                # A one-word title can be a known heading too; it loses to a header by having a single cell.
+                ranks[separator, index] = known, sum(cell != "" for cell in row.cells) > 1
+    if ranks:
+        separator, index = max(ranks, key=ranks.__getitem__)
+        return under_header(list(rows_of(sheet, separator)), index, separator, knows)
     if faults:
         raise faults[0]
     return None
@@ -162,7 +160,7 @@ def find_table(sheet: str | list[Row], score: HeaderScore, knows: Knows = lambda
 def first_table(sheet: str | list[Row]) -> Table | None:
     """The table whose header is its first full row, if that is mostly words. It serves where no heading is known."""
     for separator in separators(sheet):
-        rows = rows_of(sheet, separator)
+        rows = list(rows_of(sheet, separator))
         width = _usual_width(rows)
         index = next((index for index, row in enumerate(rows) if len(row.cells) >= width), 0)
         if width > 1:
@@ -187,19 +185,6 @@ def _is_cut_wrongly(row: Row, separator: str) -> bool:
     return separator == " " and bool(
         re.search(r"[\t;,|]", re.sub(r"\(.*?\)|\[.*?\]", "", " ".join(map(str, row.cells))))
     )
-
-
-def _quality(row: Row, score: HeaderScore) -> tuple[int, int]:
-    """A one-word title can be a known heading too; it loses to a header by having a single cell."""
-    return score(row.cells), min(2, sum(cell != "" for cell in row.cells))
-
-
-def _below_header(rows: list[Row], score: HeaderScore, knows: Knows, separator: str) -> Table | None:
-    start = [row for row in rows[:_HEADER_WITHIN] if not _is_cut_wrongly(row, separator)]
-    header = max(start, key=lambda row: _quality(row, score), default=None)
-    if header is None or not score(header.cells):
-        return None
-    return under_header(rows, rows.index(header), separator, knows)
 
 
 def under_header(rows: list[Row], index: int, separator: str, knows: Knows) -> Table:
