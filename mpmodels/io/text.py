@@ -6,7 +6,7 @@ import re
 import stat
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mpmodels.core.errors import InputError
@@ -14,14 +14,15 @@ from mpmodels.core.warnings import held_back, pass_on
 from mpmodels.io.output import check_not_output
 from mpmodels.io.sizes import MOST_BYTES
 
-# The mark of UTF-32 begins with that of UTF-16, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+# How each encoding starts. The mark of UTF-32 begins with that of UTF-16, so it comes first.
+# UTF-16 without its mark shows in the zero halves of its first characters.
+_STARTS = {
+    "utf-32": codecs.BOM_UTF32_LE + b"|" + codecs.BOM_UTF32_BE,
+    "utf-16": codecs.BOM_UTF16_LE + b"|" + codecs.BOM_UTF16_BE,
+    "utf-8-sig": codecs.BOM_UTF8,
+    "utf-16-le": rb"[^\0]\0[^\0]\0",
+    "utf-16-be": rb"\0[^\0]\0[^\0]",
+}
 _PUNCTUATION = "\u00a0‘’‚“”„«»–—…"
 _LETTER = "[À-ÖØ-öø-ÿ]"
 # Outside ASCII, Western text has single characters and, within a word, two accented letters in a row. Another code
@@ -98,7 +99,7 @@ def line_at(text: str, position: int) -> str:
 
 
 def _decode(content: bytes) -> str:
-    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None) or _bare_utf16(content)
+    marked = next((encoding for encoding, start in _STARTS.items() if re.match(start, content)), None)
     try:
         return content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
@@ -107,22 +108,12 @@ def _decode(content: bytes) -> str:
     return _decode_code_page(content)
 
 
-def _bare_utf16(content: bytes) -> str | None:
-    """UTF-16 without its mark shows in the zero halves of its first characters."""
-    start = content[:4]
-    if len(start) == 4 and start.count(0) == 2:
-        return "utf-16-le" if start[1] == start[3] == 0 else "utf-16-be" if start[0] == start[2] == 0 else None
-    return None
-
-
 def _decode_code_page(content: bytes) -> str:
     """A file does not name its code page. It is the machine's own, else Windows-1252 if that reads as Western text."""
     own = codecs.lookup(locale.getencoding()).name
     if own not in ("utf-8", "ascii", "cp1252"):
-        try:
+        with suppress(UnicodeDecodeError):
             return content.decode(own)
-        except UnicodeDecodeError:
-            pass
     text = content.decode("cp1252", errors="replace")
     for run in re.finditer(r"[^\0-\x7f]+", text):
         if not _is_western(run):
