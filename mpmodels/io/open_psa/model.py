@@ -3,13 +3,13 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from mpmodels.core.errors import InputError, listed, shorten, some, suggestion
 from mpmodels.core.formulas import to_signed
+from mpmodels.core.graphs import reachable
 from mpmodels.core.warnings import warn
 from mpmodels.io.open_psa.common_causes import first_level, shares
 from mpmodels.io.sizes import MOST_RECORDS, check_count, check_nesting
@@ -217,7 +217,7 @@ class Model:
 def _survey(root: Element) -> None:
     """Refuses attributes and content that would go unread, and says how deviates and units are taken."""
     deviates, units = set(), set()
-    for element in _meaningful(root):
+    for element in reachable([root], _content):
         for key in element.attrib:
             if key not in _KEYS and key not in _NUMBERS.get(element.tag, ()) and not key.startswith("{"):
                 raise InputError(f"the attribute {shorten(key)} of <{element.tag}> is not read")
@@ -230,13 +230,6 @@ def _survey(root: Element) -> None:
         warn(f"each random deviate stands for its mean: {listed(sorted(deviates))}")
     if units := units & {"years", "years-1", "fit"}:
         warn(f"numbers are taken as they stand, and the unit {some(sorted(map(str, units)))} is not converted to hours")
-
-
-def _meaningful(root: Element) -> Iterator[Element]:
-    elements = [root]
-    for element in elements:
-        elements += _content(element)
-        yield element
 
 
 def _content(element: Element) -> list[Element]:

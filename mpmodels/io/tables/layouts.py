@@ -8,9 +8,7 @@ from mpmodels.core.vocabulary import terms_of
 from mpmodels.core.warnings import warn
 from mpmodels.io.numbers import is_blank, is_number
 from mpmodels.io.shapes import singular
-from mpmodels.io.tables.headings import (
-    spanning,
-)
+from mpmodels.io.tables.headings import spanning
 from mpmodels.io.tables.rows import Row
 from mpmodels.io.tables.table import Table
 from mpmodels.io.tables.vocabulary import Vocabulary, record_words

@@ -1,5 +1,6 @@
 """A list of records from a table: wide (a column for each level) or long (a row for each), flat or nested."""
 
+import functools
 import math
 import re
 from decimal import Decimal
@@ -14,9 +15,7 @@ from mpmodels.io.plain import LocatedRecord
 from mpmodels.io.shapes import Form, singular
 from mpmodels.io.sizes import MOST_RECORDS, check_count
 from mpmodels.io.tables import cells
-from mpmodels.io.tables.columns import (
-    is_scaled,
-)
+from mpmodels.io.tables.columns import is_scaled
 from mpmodels.io.tables.headings import heading_key, taken_apart
 from mpmodels.io.tables.rows import Cell, Row
 from mpmodels.io.tables.table import Table
@@ -49,7 +48,7 @@ class RowReader:
         self.paths = {index: vocabulary.path(column) for index, column in columns.items() if column.depth >= 0}
         self.has_constants = any(column.field == "constants" for column in columns.values())
         self.values: dict[tuple[int, Cell], int | Decimal] = {}
-        self.levels: dict[Cell, str] = {}
+        self._level = functools.cache(functools.partial(cells.level, notation=self.notation))
         self._report_fractions()
 
     def _settle_long_table(self) -> None:
@@ -257,11 +256,6 @@ class RowReader:
                 raise InputError(error.cause, place=self.table.place(row, index)) from None
         for (name, _), state in states.items():
             _add_state(record, name, state, row.place)
-
-    def _level(self, cell: Cell) -> str:
-        if cell not in self.levels:
-            self.levels[cell] = cells.level(cell, self.notation)
-        return self.levels[cell]
 
     def _known_value(self, cell: Cell, index: int, row: Row) -> Any:
         """Long tables repeat their numbers, and parsing one takes far longer than looking it up."""

@@ -238,23 +238,18 @@ class Vocabulary:
 
     def example(self) -> str:
         """The end of a message: a few lines of a table that would be read."""
-        rows: list[list[str]] = [[], [], []]
-
-        def add(*cells: str) -> None:
-            for row, cell in zip(rows, cells, strict=True):
-                row.append(cell)
-
+        columns: list[tuple[str, ...]] = []  # Each is a heading and two cells.
         for depth, (plural, shape) in enumerate(self.shapes):
-            add(singular(plural), "1", "1" if depth + 1 < len(self.shapes) else "2")
+            columns.append((singular(plural), "1", "1" if depth + 1 < len(self.shapes) else "2"))
             for name, field in shape.items():
                 if (field.required or name == "cost") and field.form not in (Form.RECORDS, Form.DISTRIBUTION):
                     ends = "sa" if name in ("from", "source") else "at"
-                    add(name, *(ends if field.form is Form.TEXT else "34"))
+                    columns.append((name, *(ends if field.form is Form.TEXT else "34")))
         if self.distribution:
-            add("0,1,2", "0.05,0.15,0.8", "0.1,0,0.9")
+            columns.append(("0,1,2", "0.05,0.15,0.8", "0.1,0,0.9"))
         elif self.reliability:
-            add("reliability", "0.9", "0.8")
-        return ". A table like this is read:" + "".join("\n    " + ",".join(row) for row in rows)
+            columns.append(("reliability", "0.9", "0.8"))
+        return ". A table like this is read:" + "".join("\n    " + ",".join(row) for row in zip(*columns, strict=True))
 
 
 def vocabulary_of(subject: str, shape: Shape, entries: Collection[str] = (), owner: str | None = None) -> Vocabulary:

@@ -38,9 +38,6 @@ def read_gml(text: str) -> RawTopology:
 def _attributes(pairs: Any, what: str) -> dict[str, Any]:
     if not isinstance(pairs, list):
         raise InputError(f"expected '[' after {what!r}, found {shorten(pairs)}")
-    attributes = {key: dict(value) if isinstance(value, list) else value for key, value in pairs}
-    if len(attributes) == len(pairs):
-        return attributes
     # GML writes a list by repeating its key. networkx puts a marker before a list of one.
     lists: dict[str, list[Any]] = {}
     for key, value in pairs:
