@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_validator, model_serializer
+from pydantic import BaseModel, ConfigDict, Field, field_serializer, field_validator
 
 from mpmodels.core.answers import Design, Table
 from mpmodels.core.chance import TOLERANCE
@@ -125,11 +125,7 @@ class Solution(ResultRecord):
 
     design: Design
     values: dict[str, float]
-    bounds: Bounds | None = None
-
-    @model_serializer(mode="wrap")
-    def _without_absent_bounds(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-        return {key: value for key, value in serialize(self).items() if key != "bounds" or value is not None}
+    bounds: Bounds | None = Field(default=None, exclude_if=lambda bounds: bounds is None)
 
 
 class SolveResult(Result):

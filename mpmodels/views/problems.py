@@ -55,9 +55,8 @@ def _cells(data: Mapping[str, Any], tables: dict[str, Table], owner: dict[str, s
         if is_records(value) and all("id" in record for record in value):
             rows = tables.setdefault(key, [])
             for record in value:
-                named = {"id": str(record["id"])} if "id" in record else {}
-                inner = {key.removesuffix("s"): named["id"]} if named else {}
-                rows.append(owner | named | _cells(record, tables, inner))
+                own = str(record["id"])
+                rows.append(owner | {"id": own} | _cells(record, tables, {key.removesuffix("s"): own}))
         elif key == "lifetime" and isinstance(value, Mapping):
             cells[key] = Lifetime.model_validate(value).in_words
         elif holds_records(value):
