@@ -28,9 +28,9 @@ class Algorithm(ABC):
     has_generations: bool = True
 
     @property
+    @abstractmethod
     def defaults(self) -> dict[str, Any]:
         """Every parameter's default."""
-        return {}
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's value. Hyphens in a name stand for underscores."""
@@ -41,8 +41,8 @@ class Algorithm(ABC):
                 raise InputError(f"{self.name} has no parameter {name!r}{hint}", place="parameters")
         return self._checked(self.defaults | given)
 
-    def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
-        return settings
+    @abstractmethod
+    def _checked(self, settings: dict[str, Any]) -> dict[str, Any]: ...
 
     @abstractmethod
     def start(self, run: Run, settings: dict[str, Any]) -> None:
@@ -71,6 +71,17 @@ class NamedAlgorithm(Algorithm):
 
     def start(self, run: Run, settings: dict[str, Any]) -> None:
         self.function(run, self.parameters(**settings))
+
+
+def from_pymoo(name: str, make: Callable[[Any], object], parameters: type[Parameters] = Parameters) -> NamedAlgorithm:
+    """The algorithm of pymoo that `make` gives for an instance of `parameters`."""
+
+    def drive(run: Run, given: Parameters) -> None:
+        from heuristics.pymoo_bridge import run_algorithm
+
+        run_algorithm(run, make(given))
+
+    return NamedAlgorithm(name, drive, parameters)
 
 
 class KindAlgorithms(NamedTuple):

@@ -1,4 +1,4 @@
-"""The user's own heuristics: a Python function, or an algorithm of pymoo."""
+"""The user's own heuristic, as a Python function."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
@@ -139,16 +139,3 @@ def _like(default: object, value: object) -> object:
             with suppress(ValueError, KeyError):
                 return read(value.lower())
     return value
-
-
-class PymooAlgorithm(Algorithm):
-    """The user's pymoo algorithm, whose parameters were set when it was made."""
-
-    def __init__(self, algorithm: object) -> None:
-        self.algorithm = algorithm
-        self.name = type(algorithm).__name__
-
-    def start(self, run: Run, settings: dict[str, Any]) -> None:
-        from heuristics.pymoo_bridge import run_algorithm
-
-        run_algorithm(run, self.algorithm)

@@ -8,8 +8,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from heuristics.algorithm import Algorithm, KindAlgorithms
-from heuristics.custom import PymooAlgorithm, UserFunction
+from heuristics.algorithm import Algorithm, KindAlgorithms, from_pymoo
+from heuristics.custom import UserFunction
 from heuristics.papers.baseline import RANDOM
 from mpmodels import kinds
 from mpmodels.core.errors import InputError, suggestion
@@ -43,7 +43,7 @@ def find(kind: str, algorithm: object) -> Algorithm:
     if isinstance(algorithm, type):
         raise InputError(f"pass an object such as {algorithm.__name__}(), not its class", place="algorithm")
     if any(base.__module__ == "pymoo.core.algorithm" for base in type(algorithm).__mro__):
-        return PymooAlgorithm(algorithm)
+        return from_pymoo(type(algorithm).__name__, lambda _: algorithm)  # Its parameters were set when it was made.
     if callable(algorithm):
         return UserFunction(algorithm)
     cause = f"expected a name, a function or a pymoo algorithm, found {type(algorithm).__name__}"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Positive, Rate, Size
+from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Positive, Rate, Size, from_pymoo
 from heuristics.operators.assignment import below, cross_pairs, mutate_gene, mutate_segments
 from heuristics.operators.copies import copies
 from heuristics.run import Run
@@ -69,14 +69,12 @@ def _penalised(run: Run, encoding: Encoding, genes: Rows) -> Floats:
     return np.where(np.isinf(scores), encoding.violation(run.kind, rows), scores)
 
 
-def pso(run: Run, parameters: PsoParameters) -> None:
+def pso(parameters: PsoParameters) -> object:
     """pymoo's global-best swarm, whose positions are rounded to the nearest assignment."""
     from pymoo.algorithms.soo.nonconvex.pso import PSO
 
-    from heuristics.pymoo_bridge import run_algorithm
-
     weights = {"w": parameters.inertia, "c1": parameters.cognitive, "c2": parameters.social}
-    run_algorithm(run, PSO(parameters.population_size, adaptive=False, **weights))
+    return PSO(parameters.population_size, adaptive=False, **weights)
 
 
 def aco(run: Run, parameters: AcoParameters) -> None:
@@ -141,7 +139,7 @@ def tabu(run: Run, parameters: TabuParameters) -> None:
 ALGORITHMS = KindAlgorithms(
     [
         NamedAlgorithm("ga", ga, GaParameters, generations=300),
-        NamedAlgorithm("pso", pso, PsoParameters),
+        from_pymoo("pso", pso, PsoParameters),
         NamedAlgorithm("aco", aco, AcoParameters),
         NamedAlgorithm("tabu", tabu, TabuParameters),
     ],

@@ -1,17 +1,13 @@
 """Yang and Zhang's NSGA-III for line assignment, and NSGA-II with the same variation."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Positive, Rate, Size
 from heuristics.operators.assignment import cross_pairs, mutate_gene
+from heuristics.operators.selection import Selection, rank_roulette, tournament
 from heuristics.run import Run
 from mpmodels.core.arrays import Rows
 from mpmodels.kinds.encoding import AssignmentEncoding
-
-if TYPE_CHECKING:
-    from heuristics.operators.selection import Selection, Thinning
 
 
 class Nsga2Parameters(Parameters):
@@ -24,22 +20,15 @@ class Nsga3Parameters(Nsga2Parameters):
     partitions: Positive | None = None
 
 
-def nsga3(run: Run, parameters: Nsga3Parameters) -> None:
-    from heuristics.operators.selection import ByNiche, rank_roulette
+def nsga(run: Run, parameters: Nsga2Parameters) -> None:
+    """The two differ only in who breeds and who survives."""
+    from heuristics.population import ByNiche, Population, Thinning, by_crowding
 
-    niches = ByNiche(len(run.kind.objectives), parameters.population_size, parameters.partitions)
-    _evolve(run, parameters, rank_roulette, niches)
-
-
-def nsga2(run: Run, parameters: Nsga2Parameters) -> None:
-    from heuristics.operators.selection import by_crowding, tournament
-
-    _evolve(run, parameters, tournament, by_crowding)
-
-
-def _evolve(run: Run, parameters: Nsga2Parameters, select: "Selection", thin: "Thinning") -> None:
-    from heuristics.population import Population
-
+    select: Selection = tournament
+    thin: Thinning = by_crowding
+    if isinstance(parameters, Nsga3Parameters):
+        select = rank_roulette
+        thin = ByNiche(len(run.kind.objectives), parameters.population_size, parameters.partitions)
     encoding, random = run.encoding(AssignmentEncoding), run.random
     (lines,) = encoding.segments
 
@@ -56,8 +45,8 @@ def _evolve(run: Run, parameters: Nsga2Parameters, select: "Selection", thin: "T
 
 ALGORITHMS = KindAlgorithms(
     [
-        NamedAlgorithm("nsga3", nsga3, Nsga3Parameters, generations=1000),
-        NamedAlgorithm("nsga2", nsga2, Nsga2Parameters, generations=1000),
+        NamedAlgorithm("nsga3", nsga, Nsga3Parameters, generations=1000),
+        NamedAlgorithm("nsga2", nsga, Nsga2Parameters, generations=1000),
     ],
     evaluations=100_100,
 )

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Rate, Size
+from heuristics.operators.selection import tournament
 from heuristics.run import Run
 from mpmodels.core.arrays import Rows
 from mpmodels.kinds.redundancy.encoding import RedundancyEncoding
@@ -34,7 +35,6 @@ class BinaryNsga2Parameters(Parameters):
 def co_sp_nsga2(run: Run, parameters: CoSpNsga2Parameters) -> None:
     """Algorithm 5. Where the cost is the objective, it looks for a feasible design under ever lower budgets."""
     from heuristics.operators.counts import cross_subsystems, local_search, mutation_orders, repair
-    from heuristics.operators.selection import by_crowding, tournament
     from heuristics.population import Population
 
     encoding, random = run.encoding(RedundancyEncoding), run.random
@@ -57,11 +57,11 @@ def co_sp_nsga2(run: Run, parameters: CoSpNsga2Parameters) -> None:
     if [objective.name for objective in run.kind.objectives] == ["cost"]:
         trials = TrialBudgets(float(costs.sum()), rules.budgets[0])
         rules.budgets[0] = trials.budget
-    population = Population(run, encoding, repaired(counts), by_crowding)
+    population = Population(run, encoding, repaired(counts))
     for _ in run.generations():
         if trials and trials.advance(float(costs @ population.genes[0]) if population.has_feasible else None):
             rules.budgets[0] = trials.budget
-            population = Population(run, encoding, repaired(population.genes), by_crowding)
+            population = Population(run, encoding, repaired(population.genes))
         else:
             population.breed(tournament, vary)
 
@@ -110,7 +110,6 @@ class _BinaryCounts(RedundancyEncoding):
 def binary_nsga2(run: Run, parameters: BinaryNsga2Parameters) -> None:
     """The standard form: single-point crossover, a chance for each bit to flip, and no repair."""
     from heuristics.operators.counts import exchange
-    from heuristics.operators.selection import by_crowding, tournament
     from heuristics.population import Population
 
     encoding, random = _BinaryCounts(run, parameters.bits), run.random
@@ -126,7 +125,7 @@ def binary_nsga2(run: Run, parameters: BinaryNsga2Parameters) -> None:
         children = exchange(parents, np.arange(length) < points[:, None])
         return children ^ (random.random(children.shape) < parameters.mutation_rate)
 
-    population = Population(run, encoding, initial, by_crowding)
+    population = Population(run, encoding, initial)
     for _ in run.generations():
         population.breed(tournament, vary)
 

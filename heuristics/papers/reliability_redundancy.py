@@ -5,8 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters
-from heuristics.run import Run
+from heuristics.algorithm import KindAlgorithms, Parameters, from_pymoo
 from mpmodels.core.arrays import Floats
 
 
@@ -16,26 +15,22 @@ class StockParameters(Parameters):
     population_size: Annotated[int, Field(ge=6, le=10_000)] = 50
 
 
-def mixed_variable_ga(run: Run, parameters: StockParameters) -> None:
+def mixed_variable_ga(parameters: StockParameters) -> object:
     """A genetic algorithm with simulated binary crossover and polynomial mutation, rounded for whole variables."""
     from pymoo.core.duplicate import DefaultDuplicateElimination
     from pymoo.core.mixed import MixedVariableGA, MixedVariableMating
 
-    from heuristics.pymoo_bridge import run_algorithm
-
     # pymoo's own check for mixed variables compares designs pair by pair, which would take most of the run's time.
     duplicates = DefaultDuplicateElimination(func=_variables)
     mating = MixedVariableMating(eliminate_duplicates=duplicates)
-    run_algorithm(run, MixedVariableGA(parameters.population_size, mating=mating, eliminate_duplicates=duplicates))
+    return MixedVariableGA(parameters.population_size, mating=mating, eliminate_duplicates=duplicates)
 
 
-def differential_evolution(run: Run, parameters: StockParameters) -> None:
+def differential_evolution(parameters: StockParameters) -> object:
     """DE/rand/1/bin on real variables, of which the whole ones are rounded only to evaluate a design."""
     from pymoo.algorithms.soo.nonconvex.de import DE
 
-    from heuristics.pymoo_bridge import run_algorithm
-
-    run_algorithm(run, DE(parameters.population_size, variant="DE/rand/1/bin", CR=0.9))
+    return DE(parameters.population_size, variant="DE/rand/1/bin", CR=0.9)
 
 
 def _variables(population: Any) -> Floats:
@@ -44,8 +39,8 @@ def _variables(population: Any) -> Floats:
 
 ALGORITHMS = KindAlgorithms(
     [
-        NamedAlgorithm("ga", mixed_variable_ga, StockParameters),
-        NamedAlgorithm("de", differential_evolution, StockParameters),
+        from_pymoo("ga", mixed_variable_ga, StockParameters),
+        from_pymoo("de", differential_evolution, StockParameters),
     ],
     evaluations=20_000,
 )

@@ -1,16 +1,14 @@
 """A plain genetic algorithm and NSGA-II for any system. They are textbook forms, and follow no one paper."""
 
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 
 from heuristics.algorithm import KindAlgorithms, NamedAlgorithm, Parameters, Rate, Size
+from heuristics.operators.selection import Selection, rank_roulette, tournament
 from heuristics.run import Run
 from mpmodels.core.arrays import Rows
-from mpmodels.kinds.encoding import Encoding
-
-if TYPE_CHECKING:
-    from heuristics.operators.selection import Selection
+from mpmodels.kinds.encoding import encoding_of
 
 
 class GeneticParameters(Parameters):
@@ -21,23 +19,8 @@ class GeneticParameters(Parameters):
     mutation_rate: Rate = 0.5
 
 
-def genetic_algorithm(run: Run, parameters: GeneticParameters) -> None:
-    """Parents are drawn by roulette on their rank."""
-    from heuristics.operators.selection import rank_roulette
-
-    _evolve(run, parameters, rank_roulette)
-
-
-def nsga2(run: Run, parameters: GeneticParameters) -> None:
-    """Parents are drawn by binary tournament."""
-    from heuristics.operators.selection import tournament
-
-    _evolve(run, parameters, tournament)
-
-
-def _evolve(run: Run, parameters: GeneticParameters, select: "Selection") -> None:
+def evolve(run: Run, parameters: GeneticParameters, select: Selection) -> None:
     """Uniform crossover. A mutation may also swap two parts' options, which keeps to the stock of a pool."""
-    from heuristics.operators.selection import by_crowding
     from heuristics.population import Population
 
     kind, random = run.kind, run.random
@@ -50,13 +33,15 @@ def _evolve(run: Run, parameters: GeneticParameters, select: "Selection") -> Non
             children[child] = kind.neighbours(children[child], random, 1)[0]
         return children
 
-    first = kind.random_rows(random, parameters.population_size)
-    population = Population(run, run.encoding(Encoding), first, by_crowding)  # type: ignore[type-abstract]
+    population = Population(run, encoding_of(kind), kind.random_rows(random, parameters.population_size))
     for _ in run.generations():
         population.breed(select, vary)
 
 
 ALGORITHMS = KindAlgorithms(
-    [NamedAlgorithm("ga", genetic_algorithm, GeneticParameters), NamedAlgorithm("nsga2", nsga2, GeneticParameters)],
+    [
+        NamedAlgorithm("ga", partial(evolve, select=rank_roulette), GeneticParameters),
+        NamedAlgorithm("nsga2", partial(evolve, select=tournament), GeneticParameters),
+    ],
     evaluations=10_000,
 )

@@ -4,7 +4,8 @@ from pymoo.algorithms.moo.nsga3 import ReferenceDirectionSurvival
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from heuristics.operators.selection import ByNiche, by_crowding, rank_roulette, survivors, tournament
+from heuristics.operators.selection import rank_roulette, tournament
+from heuristics.population import ByNiche, by_crowding, survivors
 from mpmodels import InputError
 
 
