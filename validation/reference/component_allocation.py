@@ -4,13 +4,13 @@ from fractions import Fraction
 
 from mpmodels.core.answers import Design
 from mpmodels.core.distribution import sided_names
-from mpmodels.core.errors import listed
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
 from validation.reference import Infeasible
+from validation.reference.common import check_distinct
 from validation.reference.flow import PlainNetwork
-from validation.reference.line_assignment import check_constraints
+from validation.reference.line_assignment import check_limits
 
 
 def evaluate(problem: ComponentAllocationProblem, design: Design, limits: Limits) -> dict[str, Fraction]:
@@ -22,18 +22,14 @@ def evaluate(problem: ComponentAllocationProblem, design: Design, limits: Limits
     chosen = []
     for noun, positions, components in (("line", edges, problem.lines), ("facility", nodes, problem.facilities)):
         by_id = {component.id: component for component in components}
-        for position in positions:
-            if len(users := [other for other in positions if design[other] == design[position]]) > 1:
-                raise Infeasible(f"{noun} {design[position]} is used on {listed(users)}")
-            chosen.append(by_id[design[position]])
+        check_distinct(noun, {position: design[position] for position in positions})
+        chosen += [by_id[design[position]] for position in positions]
     lengths = [*map(Fraction, network.lengths), *[Fraction(1)] * len(hosts)]
     cost = sum((Fraction(c.cost) * length for c, length in zip(chosen, lengths, strict=True)), Fraction(0))
-    if cost > problem.budget:
-        raise Infeasible(f"the cost of {plain(cost)} exceeds the budget of {plain(problem.budget)}")
-    check_constraints(problem, design, cost)
+    check_limits(problem, design, cost)
 
     flows = PlainNetwork(network, problem.source, problem.sink, problem.demand, [*hosts, *own])
-    low, *high = flows.reliabilities([*(component.capacity for component in chosen), *own.values()], limits).values()
+    low, *high = flows.reliabilities([*(component.capacity for component in chosen), *own.values()], limits)
     if not low:
         raise Infeasible(f"the demand of {plain(problem.demand)} can never be met")
     # An interval anywhere in the instance gives every design two values, equal if the design itself holds none.

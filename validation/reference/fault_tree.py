@@ -4,7 +4,6 @@ Every connective depends only on how many of its arguments are true, so a gate i
 event shortens the tables, and the states that leave the same formula are merged.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
@@ -13,8 +12,9 @@ from typing import Any
 from mpmodels.core.limits import Limits
 from mpmodels.systems.fault_trees.tree import FaultTree
 from validation.reference import Unaffordable
+from validation.reference.common import Effort, final_states
 
-MOST_STEPS = 1_000_000
+MOST_STEPS = 1_200_000
 
 _HOLDS: dict[str, Any] = {  # For so many true arguments of so many, with the connective's own numbers.
     "and": lambda true, count: true == count,
@@ -33,7 +33,7 @@ _HOLDS: dict[str, Any] = {  # For so many true arguments of so many, with the co
 def top_probability(tree: FaultTree, top: str, probabilities: Mapping[str, Fraction], limits: Limits) -> Fraction:
     """A formula is True, False, an event's name, or a tuple that holds the number of a gate."""
     gates: list[tuple[tuple[bool, ...], tuple[Any, ...]]] = []
-    order, steps = [], 0
+    order, effort = [], Effort(MOST_STEPS, limits)
 
     @cache
     def numbered(table: tuple[bool, ...], arguments: tuple[Any, ...]) -> tuple[int]:
@@ -41,10 +41,7 @@ def top_probability(tree: FaultTree, top: str, probabilities: Mapping[str, Fract
         return (len(gates) - 1,)
 
     def gate(table: tuple[bool, ...], arguments: list[Any]) -> Any:
-        nonlocal steps
-        limits.check()
-        if (steps := steps + len(arguments)) > MOST_STEPS:
-            raise Unaffordable
+        effort.spend(len(arguments))
         undecided = tuple(each for each in arguments if not isinstance(each, bool))
         table = table[arguments.count(True) :][: len(undecided) + 1]
         if len(set(table)) == 1:
@@ -71,13 +68,9 @@ def top_probability(tree: FaultTree, top: str, probabilities: Mapping[str, Fract
         return gate(table, [decided(each, event, value) for each in arguments])
 
     try:
-        masses = {formula(top): Fraction(1)}
-        for event in order:
-            after: dict[Any, Fraction] = defaultdict(Fraction)
-            for state, mass in masses.items():
-                after[decided(state, event, True)] += mass * probabilities[event]
-                after[decided(state, event, False)] += mass * (1 - probabilities[event])
-            masses = after
+        start = formula(top)
+        events = ([(True, probabilities[event]), (False, 1 - probabilities[event])] for event in order)
+        masses = final_states(start, events, lambda state, index, value: decided(state, order[index], value), effort)
     except RecursionError:
         raise Unaffordable from None
     return masses.get(True, Fraction(0))

@@ -15,6 +15,7 @@ from mpmodels.core.network import Network
 from mpmodels.core.numbers import Exact
 from mpmodels.kinds.flow.problem import FlowProblem, demand_levels, limits_given, nodes_of, terminals_of
 from validation.reference import Unaffordable
+from validation.reference.common import Effort, rational, with_complement
 from validation.reference.path_flows import PathFlows
 
 End = tuple[str, str]  # A node, and "in" or "out".
@@ -44,21 +45,20 @@ class PlainNetwork:
                 self.arcs.append((element, leaving(edge.head), (edge.tail, "in")))
         self.arcs += [(i, (node, "in"), (node, "out")) for i, node in enumerate(failing, len(network.edges))]
         self.sources, self.sinks = [(node, "in") for node in nodes_of(source)], list(map(leaving, nodes_of(sink)))
-        self.demand = _rational(demand)
+        self.demand = rational(demand)
         self._steps: defaultdict[End, list[tuple[int, int, End]]] = defaultdict(list)
         for number, (_, tail, head) in enumerate(self.arcs):
             self._steps[tail].append((number, 1, head))
             self._steps[head].append((number, -1, tail))
 
     def works(self, capacities: Sequence[Exact]) -> bool:
-        return self._needs([_rational(capacity) for capacity in capacities]) is not None
+        return self._needs([rational(capacity) for capacity in capacities]) is not None
 
-    def reliabilities(self, distributions: Sequence[Distribution], limits: Limits) -> dict[str, Fraction]:
-        """`reliability`, or with intervals its low and high. Raises Unaffordable or Stopped."""
-        sides = sided_names("reliability", any(distribution.is_interval for distribution in distributions))
-        boxes = self._working_boxes([[_rational(level) for level in d.levels] for d in distributions], limits)
-        values = {}
-        for side, name in sides.items():
+    def reliabilities(self, distributions: Sequence[Distribution], limits: Limits) -> list[Fraction]:
+        """The low one and, with intervals, the high one. Raises Unaffordable or Stopped."""
+        boxes = self._working_boxes([[rational(level) for level in d.levels] for d in distributions], limits)
+        values = []
+        for side in sided_names("", any(distribution.is_interval for distribution in distributions)):
             # Whole numbers over one denominator an element: fractions would spend their time on common divisors.
             masses = [distribution.exact(side) for distribution in distributions]
             scales = [math.lcm(*(mass.denominator for mass in own)) for own in masses]
@@ -67,18 +67,16 @@ class PlainNetwork:
                 math.prod(sum(own[low : high + 1]) for own, (low, high) in zip(weights, box, strict=True))
                 for box in boxes
             )
-            values[name] = Fraction(total, math.prod(scales))
+            values.append(Fraction(total, math.prod(scales)))
         return values
 
     def _working_boxes(self, levels: list[list[Rational]], limits: Limits) -> list[list[tuple[int, int]]]:
         """Disjoint ranges of level indices that make up the working states, each found from one flow."""
         if math.prod(map(len, levels)) > _MOST_STATES:
             raise Unaffordable
-        working, stack, steps = [], [[(0, len(own) - 1) for own in levels]], 0
+        working, stack, effort = [], [[(0, len(own) - 1) for own in levels]], Effort(_MOST_STEPS, limits)
         while stack:
-            limits.check()
-            if (steps := steps + len(levels)) > _MOST_STEPS:
-                raise Unaffordable
+            effort.spend(len(levels))
             box = stack.pop()
             flows = self._needs([own[high] for own, (_, high) in zip(levels, box, strict=True)])
             if flows is None:  # Not even the best state of the box works.
@@ -143,17 +141,10 @@ def evaluate(problem: FlowProblem, design: Design | None, limits: Limits) -> dic
     demand = problem.demand if isinstance(problem.demand, Distribution) else Distribution.parse(0)
     found = [_plain_form(problem, amount, limits) for amount in demand_levels(problem) or [None]]
     by_level = [form.reliabilities(capacities, limits) for form in found]
-    values = {}
-    for side, name in sided_names("reliability", any(d.is_interval for d in (*capacities, demand))).items():
-        weights = demand.exact("high" if side == "low" else "low")
-        reliabilities = (own[name if name in own else "reliability"] for own in by_level)
-        values[name] = sum((weight * value for weight, value in zip(weights, reliabilities, strict=True)), Fraction(0))
-    opposite = {"": "", "_low": "_high", "_high": "_low"}
-    return values | {
-        f"unreliability{end}": 1 - values[f"reliability{other}"]
-        for end, other in opposite.items()
-        if f"reliability{other}" in values
-    }
+    # The low reliability has the high demand.
+    low = sum((mass * own[0] for mass, own in zip(demand.exact("high"), by_level, strict=True)), Fraction(0))
+    high = sum((mass * own[-1] for mass, own in zip(demand.exact("low"), by_level, strict=True)), Fraction(0))
+    return with_complement("reliability", low, high, any(d.is_interval for d in (*capacities, demand)))
 
 
 def vector_problem(problem: FlowProblem, vectors: Sequence[Sequence[Exact]]) -> FlowProblem:
@@ -184,7 +175,3 @@ def _plain_form(problem: FlowProblem, amount: Decimal | None, limits: Limits) ->
     if amount is None or limits_given(problem):
         return PathFlows(problem, amount, limits)
     return PlainNetwork(problem.network, problem.source, problem.sink, amount)
-
-
-def _rational(number: Exact) -> Rational:
-    return int(number) if number == int(number) else Fraction(number)

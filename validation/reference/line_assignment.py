@@ -1,45 +1,39 @@
-"""Line assignment by its definition: every split of the demands over their paths, against every capacity vector."""
+"""Line assignment by its definition: every split of the demands over their paths, against the elements' levels."""
 
 import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from mpmodels.core.answers import Design
 from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import sided_names
-from mpmodels.core.errors import listed
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
-from mpmodels.core.schema import Problem
 from mpmodels.kinds.line_assignment.problem import LineAssignmentProblem
 from validation.reference import Infeasible, Unaffordable
+from validation.reference.common import Effort, Masses, check_constraints, check_distinct, masses_of, rational
+from validation.reference.path_flows import PlainFlow, chance_of_any
 from validation.reference.paths import Element, Path, all_paths
 
 MOST_TRIALS = 300_000
 
-# The load of each element, and each path that is timed with its limit.
-Flow = tuple[Counter[Element], list[tuple[Path, Decimal]]]
-
 
 def evaluate(problem: LineAssignmentProblem, design: Design, limits: Limits) -> dict[str, Fraction]:
     lines = {line.id: line for line in problem.lines}
-    for line in design.values():
-        if len(users := [edge for edge, other in design.items() if other == line]) > 1:
-            raise Infeasible(f"line {line} is used on {listed(users)}")
-    cost = sum(Fraction(lines[design[e.id]].cost) * Fraction(e.length or 0) for e in problem.network.edges)
-    if problem.budget is not None and cost > problem.budget:
-        raise Infeasible(f"the cost of {plain(cost)} exceeds the budget of {plain(problem.budget)}")
-    check_constraints(problem, design, Fraction(cost))
+    check_distinct("line", design)
+    costs = (Fraction(lines[design[edge.id]].cost) * Fraction(edge.length or 0) for edge in problem.network.edges)
+    cost = sum(costs, Fraction(0))
+    check_limits(problem, design, cost)
     capacities = {("edge", edge): lines[line].capacity for edge, line in design.items()}
     capacities |= {("node", node): capacity for node, capacity in problem.network.failing_nodes.items()}
     paths = [all_paths(problem.network, demand.source, demand.sink) for demand in problem.demands]
     for demand, own in zip(problem.demands, paths, strict=True):
         if not own:
             raise Infeasible(f"no path leads from {demand.source} to {demand.sink}")
-    seen = [sorted({element for path in own for element in path}) for own in paths]
+    seen = [{element for path in own for element in path} for own in paths]
     splits = math.prod(
         math.comb(len(own) + d.amount - 1, d.amount) for d, own in zip(problem.demands, paths, strict=True)
     )
@@ -47,64 +41,51 @@ def evaluate(problem: LineAssignmentProblem, design: Design, limits: Limits) -> 
     if splits * states > MOST_TRIALS or sum(demand.amount for demand in problem.demands) > MOST_TRIALS:
         raise Unaffordable
 
-    full = {element: capacity.levels[-1] for element, capacity in capacities.items()}
-    every_flow = list(_flows(problem, paths))
-    if not (flows := [flow for flow in every_flow if _works(flow, full)]):
-        raise Infeasible(_obstacle(every_flow, full, design))
+    flows, effort = set(_flows(problem, paths, list(capacities))), Effort(math.inf, limits)
+    full = {element: [(rational(capacity.levels[-1]), Fraction(1))] for element, capacity in capacities.items()}
+    if not chance_of_any(flows, full.values(), effort):
+        raise Infeasible(_obstacle(flows, full, design, effort))
     intervals = any(c.is_interval for c in (*(line.capacity for line in problem.lines), *capacities.values()))
-    values = {"cost": Fraction(cost)}
+    values = {"cost": cost}
     for demand, elements in zip(problem.demands, seen, strict=True):
         # A state of these elements is at or above a projected minimal vector if the others can make it work.
-        working = []
-        for levels in itertools.product(*(capacities[element].levels for element in elements)):
-            limits.check()
-            state = full | dict(zip(elements, levels, strict=True))
-            if any(_works(flow, state) for flow in flows):
-                working.append(levels)
         for side, name in sided_names(f"reliability_{demand.id}", intervals).items():
-            masses = [dict(zip(c.levels, c.exact(side), strict=True)) for c in (capacities[e] for e in elements)]
-            values[name] = Fraction(sum(math.prod(map(dict.__getitem__, masses, levels)) for levels in working))
+            masses = full | {element: masses_of(capacities[element], side) for element in elements}
+            values[name] = chance_of_any(flows, masses.values(), effort)
     return values
 
 
-def check_constraints(problem: Problem, design: Design, cost: Fraction) -> None:
-    """For a design that gives each place one option. Raises Infeasible."""
+def check_limits(problem: Any, design: Design, cost: Fraction) -> None:
+    """The budget and the constraints, for a design that gives each place one option. Raises Infeasible."""
 
     def value_of(term: Term) -> Fraction | int:
         if term.option is not None:
             return int(design[term.name] == term.option)
         return 1 if term.attribute == "count" else cost
 
-    for comparison in problem.comparisons:
-        if not comparison.holds(value_of):
-            raise Infeasible(comparison.reason)
+    if problem.budget is not None and cost > problem.budget:
+        raise Infeasible(f"the cost of {plain(cost)} exceeds the budget of {plain(problem.budget)}")
+    check_constraints(problem, value_of)
 
 
-def _flows(problem: LineAssignmentProblem, paths: Sequence[list[Path]]) -> Iterator[Flow]:
-    demands = list(zip(problem.demands, paths, strict=True))
+def _flows(problem: LineAssignmentProblem, paths: Sequence[list[Path]], elements: list[Element]) -> Iterator[PlainFlow]:
+    demands, number = list(zip(problem.demands, paths, strict=True)), {e: n for n, e in enumerate(elements)}
     for split in itertools.product(*(itertools.combinations_with_replacement(own, d.amount) for d, own in demands)):
-        timed = [
-            (path, demand.time_limit)
+        loads = Counter(number[element] for units in split for path in units for element in path)
+        timed = {
+            (frozenset(number[e] for e in path if e[0] == "edge" and loads[number[e]]), Fraction(demand.time_limit))
             for (demand, own), units in zip(demands, split, strict=True)
             if demand.time_limit is not None
             for path in (own if problem.timed_paths == "all" else set(units))
-        ]
-        yield Counter(element for units in split for path in units for element in path), timed
+        }
+        yield PlainFlow(tuple(sorted(loads.items())), frozenset(timed))
 
 
-def _works(flow: Flow, state: Mapping[Element, Decimal]) -> bool:
-    loads, timed = flow
-    return all(load <= state[element] for element, load in loads.items()) and all(
-        sum(loads[e] / Fraction(state[e]) for e in path if e[0] == "edge" and loads[e]) <= Fraction(limit)
-        for path, limit in timed
-    )
-
-
-def _obstacle(flows: Sequence[Flow], full: Mapping[Element, Decimal], design: Design) -> str:
-    for (noun, name), top in full.items():
-        if (load := min(loads[noun, name] for loads, _ in flows)) > top:
+def _obstacle(flows: set[PlainFlow], full: Mapping[Element, Masses], design: Design, effort: Effort) -> str:
+    for number, ((noun, name), [(top, _)]) in enumerate(full.items()):
+        if (load := min(dict(flow.loads).get(number, 0) for flow in flows)) > top:
             carrier = f"line {design[name]}" if noun == "edge" else "that node"
             return f"{name} must carry {load}, but {carrier} carries at most {plain(top)}"
-    if any(_works((loads, []), full) for loads, _ in flows):
+    if chance_of_any((flow._replace(timed=frozenset()) for flow in flows), full.values(), effort):
         return "the time limits cannot all be kept, even at full capacity"
     return "the demands cannot all be met, even at full capacity"

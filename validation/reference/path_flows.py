@@ -4,10 +4,9 @@ For a reliability, every flow is listed, and the elements are fixed one after an
 that an element rules out is dropped. What remains of the others says whether the later elements can still succeed.
 """
 
-import functools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import Exact
 from mpmodels.kinds.flow.problem import FlowProblem, nodes_of
 from validation.reference import Unaffordable
+from validation.reference.common import Effort, Masses, final_states, masses_of
 from validation.reference.paths import walks
 
 _MOST_STEPS = 500_000  # About a second.
@@ -46,11 +46,14 @@ class PlainFlow(NamedTuple):
     timed: frozenset[tuple[frozenset[int], Fraction]]
 
 
+_THROUGH = PlainFlow((), frozenset())  # It asks nothing more.
+
+
 class PathFlows:
     """`amount` is that of the instance's lone demand, or None if it has `demands`. Raises Unaffordable."""
 
     def __init__(self, problem: FlowProblem, amount: Decimal | None, limits: Limits) -> None:
-        self._problem, self._limits, self._steps = problem, limits, math.inf
+        self._problem, self._effort = problem, Effort(math.inf, limits)
         records: list[tuple[Any, int]] = [(record, record.amount) for record in problem.demands or ()]
         self._demands = [self._demand(*record) for record in records or [(problem, int(amount or 0))]]
         if sum(demand.amount for demand in self._demands) > _MOST_UNITS:
@@ -60,28 +63,15 @@ class PathFlows:
         """Raises Stopped."""
         return next(self._flows([Fraction(capacity) for capacity in capacities]), None) is not None
 
-    def reliabilities(self, distributions: Sequence[Distribution], limits: Limits) -> dict[str, Fraction]:
-        """`reliability`, or with intervals its low and high. Raises Unaffordable or Stopped."""
-        sides = sided_names("reliability", any(distribution.is_interval for distribution in distributions))
-        levels = [list(map(Fraction, distribution.levels)) for distribution in distributions]
-        if len(levels) > _MOST_UNITS:
+    def reliabilities(self, distributions: Sequence[Distribution], limits: Limits) -> list[Fraction]:
+        """The low one and, with intervals, the high one. Raises Unaffordable or Stopped."""
+        if len(distributions) > _MOST_UNITS:
             raise Unaffordable
-        self._limits, self._steps = limits, _MOST_STEPS
-
-        @functools.cache
-        def chances(element: int, flows: frozenset[PlainFlow]) -> list[Fraction]:
-            if not flows or not all(flow.loads for flow in flows):
-                return [Fraction(bool(flows))] * len(sides)
-            self._step(len(flows) * len(levels[element]))
-            rests = ({_rest(flow, element, level) for flow in flows} for level in levels[element])
-            given = [chances(element + 1, frozenset(filter(None, rest))) for rest in rests]
-            return [
-                sum(mass * own[number] for mass, own in zip(distributions[element].exact(side), given, strict=True))
-                + Fraction(0)
-                for number, side in enumerate(sides)
-            ]
-
-        return dict(zip(sides.values(), chances(0, frozenset(self._flows([own[-1] for own in levels]))), strict=True))
+        self._effort = Effort(_MOST_STEPS, limits)
+        flows = set(self._flows([Fraction(distribution.levels[-1]) for distribution in distributions]))
+        sides = sided_names("", any(distribution.is_interval for distribution in distributions))
+        steps = self._effort.steps
+        return [chance_of_any(flows, (masses_of(d, s) for d in distributions), Effort(steps, limits)) for s in sides]
 
     def _demand(self, record: Any, amount: int) -> PlainDemand:
         network = self._problem.network
@@ -113,7 +103,7 @@ class PathFlows:
 
         def extended(taken: list[int], loads: Counter[int]) -> Iterator[PlainFlow]:
             if len(taken) == len(units):
-                self._step(20)
+                self._effort.spend(20)
                 used = [(demand, demand.paths[number]) for demand, number in zip(units, taken, strict=True)]
                 cheap = budget is None or sum(path.cost for _, path in used) <= Fraction(budget)
                 clean = all(sum(p.spoilt for d, p in used if d is own) <= own.most_spoilt for own in self._demands)
@@ -121,13 +111,13 @@ class PathFlows:
                 if self._problem.timed_paths == "all":
                     used = [(demand, path) for demand in self._demands for path in demand.paths]
                 timed = {(p.edges.intersection(loads), d.time_limit) for d, p in used if d.time_limit is not None}
-                self._step(2 * len(timed))
+                self._effort.spend(2 * len(timed))
                 if allowed and all(sum(loads[e] / capacities[e] for e in on) <= most for on, most in timed):
                     yield PlainFlow(tuple(sorted(loads.items())), frozenset(timed))
                 return
             demand = units[len(taken)]
             for number in range(taken[-1] if taken and units[len(taken) - 1] is demand else 0, len(demand.paths)):
-                self._step(2)
+                self._effort.spend(2)
                 if all(loads[element] + 1 <= capacities[element] for element in demand.paths[number].elements):
                     yield from extended([*taken, number], loads + Counter(demand.paths[number].elements))
 
@@ -140,25 +130,30 @@ class PathFlows:
             load = sum(term.name in path.names for path in paths)
             return load if term.attribute == "load" else min(load, 1)
 
-        self._step(sum(len(comparison.terms) for comparison in self._problem.comparisons))
+        self._effort.spend(sum(len(comparison.terms) for comparison in self._problem.comparisons))
         return all(comparison.holds(value) for comparison in self._problem.comparisons)
 
-    def _step(self, steps: int) -> None:
-        self._limits.check()
-        self._steps -= steps
-        if self._steps < 0:
-            raise Unaffordable
+
+def chance_of_any(flows: Iterable[PlainFlow], elements: Iterable[Masses], effort: Effort) -> Fraction:
+    """The chance that the elements' levels let one of the flows through."""
+
+    def after(remaining: frozenset[PlainFlow], element: int, level: Fraction) -> frozenset[PlainFlow] | None:
+        effort.spend(len(remaining) - 1)  # The state itself has been counted.
+        rests = frozenset(filter(None, (_rest(flow, element, level) for flow in remaining)))
+        return frozenset([_THROUGH]) if _THROUGH in rests else rests or None
+
+    return sum(final_states(frozenset(flows), elements, after, effort).values(), Fraction(0))
 
 
 def _rest(flow: PlainFlow, element: int, level: Fraction) -> PlainFlow | None:
     """What the flow still asks of the later elements when this one is at the level, or None if it is ruled out."""
-    first, load = flow.loads[0]
-    if first != element:
+    if not flow.loads or flow.loads[0][0] != element:
         return flow
-    if load > level:
+    if (load := flow.loads[0][1]) > level:
         return None
     timed = {
-        (edges - {element}, time - load / level) if element in edges else (edges, time) for edges, time in flow.timed
+        (edges - {element}, time - Fraction(load, level)) if element in edges else (edges, time)
+        for edges, time in flow.timed
     }
     if any(time < 0 for _, time in timed):
         return None

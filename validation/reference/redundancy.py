@@ -1,10 +1,10 @@
 """Redundancy allocation in exact rationals: the chance of every sum of performances, one component at a time."""
 
-from collections import defaultdict
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from functools import partial
 from math import prod
+from typing import Any
 
 from mpmodels.core.answers import Design
 from mpmodels.core.chance import NOISE
@@ -12,8 +12,18 @@ from mpmodels.core.constraints import Term
 from mpmodels.core.distribution import Distribution, Side
 from mpmodels.core.lifetimes import Lifetime
 from mpmodels.core.limits import Limits
+from mpmodels.core.numbers import Exact
 from mpmodels.kinds.redundancy.problem import RedundancyProblem, Subsystem, Version
 from validation.reference import Infeasible, Marginal, Unaffordable
+from validation.reference.common import (
+    Effort,
+    Masses,
+    check_constraints,
+    final_states,
+    masses_of,
+    rational,
+    with_complement,
+)
 from validation.reference.structure import system_chance
 
 MOST_COMPONENTS = 2000
@@ -21,7 +31,6 @@ MOST_STEPS = 100_000  # In one subsystem.
 LEAST_AVAILABILITY = Fraction(1, 10**300)  # Anything less counts as 0.
 
 Chosen = list[tuple[Version, int]]  # A subsystem's versions, each with its count.
-States = list[tuple[Fraction, Fraction]]  # Levels, each with its probability.
 
 
 def evaluate(problem: RedundancyProblem, design: Design, limits: Limits) -> dict[str, Fraction]:
@@ -36,8 +45,7 @@ def evaluate(problem: RedundancyProblem, design: Design, limits: Limits) -> dict
     given = [_given(version) for versions in chosen for version, _ in versions]
     intervals = any(distribution.is_interval for distribution in filter(None, [problem.demand, *given]))
     high = _availability(problem, chosen, "high", "low", limits) if intervals else low
-    values = {"availability_low": low, "availability_high": high} if intervals else {"availability": low}
-    values |= {f"un{name}": 1 - chance for name, chance in zip(values, (high, low), strict=False)} | {"cost": cost}
+    values = with_complement("availability", low, high, intervals) | {"cost": cost}
     values |= {name: _term_value(problem, chosen, Term(name)) for name in problem.objective_names if name not in values}
     required = Fraction(problem.min_availability or 0)
     if high < LEAST_AVAILABILITY and not _within_noise(high, LEAST_AVAILABILITY):
@@ -65,16 +73,13 @@ def _checked_cost(problem: RedundancyProblem, chosen: list[Chosen]) -> Fraction:
                 raise Infeasible(f"subsystem {subsystem.id} may not mix version {version.id} with another")
             if version.max_count is not None and count > version.max_count:
                 raise Infeasible(f"subsystem {subsystem.id} may not have {count} of version {version.id}")
-    everything = [pair for versions in chosen for pair in versions]
     for name, limit in problem.limits.items():
-        if (used := sum(Fraction(v.resources.get(name, 0)) * count for v, count in everything)) > limit:
+        if (used := _term_value(problem, chosen, Term(name))) > limit:
             raise Infeasible(f"its {name} is {float(used)}, over the limit of {limit}")
-    cost = sum((Fraction(version.cost or 0) * count for version, count in everything), Fraction(0))
+    cost = _term_value(problem, chosen, Term("cost"))
     if problem.budget is not None and cost > problem.budget:
         raise Infeasible(f"it costs {float(cost)}, over the budget of {problem.budget}")
-    for comparison in problem.comparisons:
-        if not comparison.holds(partial(_term_value, problem, chosen)):
-            raise Infeasible(comparison.reason)
+    check_constraints(problem, partial(_term_value, problem, chosen))
     return cost
 
 
@@ -93,7 +98,7 @@ def _availability(
     met: dict[str, list[Fraction]] = {}
     for subsystem, versions in zip(problem.subsystems, chosen, strict=True):
         components = _components(problem, subsystem, versions, side, limits)
-        needs = [Fraction(subsystem.k or level) for level in demand.levels]
+        needs = [rational(subsystem.k or level) for level in demand.levels]
         sums = _small_sums(components, needs[-1], limits)
         met[subsystem.id] = [1 - sum((p for total, p in sums.items() if total < need), Fraction(0)) for need in needs]
     availability = Fraction(0)
@@ -106,23 +111,23 @@ def _availability(
 
 def _components(
     problem: RedundancyProblem, subsystem: Subsystem, versions: Chosen, side: Side, limits: Limits
-) -> list[States]:
+) -> list[Masses]:
     """The states of each component. Those in cold standby count as one."""
-    components: list[States] = []
+    components: list[Masses] = []
     for version, count in versions:
         if not count:
             continue
         if given := _given(version):
-            states = list(zip(map(Fraction, given.levels), given.exact(side), strict=True))
+            states = masses_of(given, side)
         else:
             assert version.law is not None
             chance = working_chance(version.law, problem.mission_time, limits)
             if version.standby:
                 together = working_chance(version.law, problem.mission_time, limits, count)
                 chance += Fraction(version.standby.switch) * (together - chance)
-            states = [(Fraction(0), 1 - chance), (Fraction(version.top_level), chance)]
+            states = [(0, 1 - chance), (rational(version.top_level), chance)]
         if subsystem.k or problem.demand is None:  # Only whether a component works matters.
-            states = [(Fraction(level > 0), probability) for level, probability in states]
+            states = [(int(level > 0), probability) for level, probability in states]
         components += [states] * (1 if version.standby else count)
     return components
 
@@ -157,16 +162,10 @@ def working_chance(law: Lifetime, time: Decimal | None, limits: Limits, count: i
     return smaller if fewer < more else 1 - smaller
 
 
-def _small_sums(components: list[States], below: Fraction, limits: Limits) -> dict[Fraction, Fraction]:
+def _small_sums(components: list[Masses], below: Exact, limits: Limits) -> dict[Any, Fraction]:
     """The chance of each total performance that is less than `below`."""
-    sums, steps = {Fraction(0): Fraction(1)}, 0
-    for states in components:
-        limits.check()
-        if (steps := steps + len(sums) * len(states)) > MOST_STEPS:
-            raise Unaffordable
-        earlier, sums = sums, defaultdict(Fraction)
-        for total, chance in earlier.items():
-            for level, probability in states:
-                if total + level < below:
-                    sums[total + level] += chance * probability
-    return sums
+
+    def after(total: Any, _: int, level: Any) -> Any:
+        return total + level if total + level < below else None
+
+    return final_states(0, components, after, Effort(MOST_STEPS, limits))

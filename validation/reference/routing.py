@@ -13,6 +13,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import plain
 from mpmodels.kinds.routing.problem import Commodity, RoutingProblem
 from validation.reference import Infeasible, Unaffordable
+from validation.reference.common import Effort, final_states, masses_of
 from validation.reference.paths import Element, Path, all_paths
 
 MOST_ROUTINGS = 20_000
@@ -95,18 +96,11 @@ def _every_loading(problem: RoutingProblem, elements: Sequence[Element]) -> froz
 
 
 def _some_fits(loadings: frozenset[Loads], capacities: Sequence[Distribution], side: Side, limits: Limits) -> Fraction:
-    """Total probability over one element's levels after another, keeping the loadings that still fit."""
-    states = {loadings: Fraction(1)}
-    comparisons = 0
-    for capacity in capacities:
-        following: dict[frozenset[Loads], Fraction] = {}
-        for fitting, chance in states.items():
-            limits.check()
-            comparisons += len(fitting) * len(capacity.levels)
-            if comparisons > MOST_COMPARISONS:
-                raise Unaffordable
-            for level, mass in zip(capacity.levels, capacity.exact(side), strict=True):
-                rests = frozenset(loads[1:] for loads in fitting if loads[0] <= level)
-                following[rests] = following.get(rests, 0) + chance * mass
-        states = following
-    return sum((chance for fitting, chance in states.items() if fitting), Fraction(0))
+    """The elements are fixed one after another. A state is what the loadings that still fit ask of the later ones."""
+    effort = Effort(MOST_COMPARISONS, limits)
+
+    def after(fitting: frozenset[Loads], _: int, level: Fraction) -> frozenset[Loads] | None:
+        effort.spend(len(fitting) - 1)  # The state itself has been counted.
+        return frozenset(loads[1:] for loads in fitting if loads[0] <= level) or None
+
+    return sum(final_states(loadings, (masses_of(c, side) for c in capacities), after, effort).values(), Fraction(0))

@@ -6,20 +6,18 @@ from fractions import Fraction
 from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.flow.structure.data import Structure
-from validation.reference import Unaffordable
+from validation.reference.common import Effort
 
 MOST_STEPS = 300_000
 
 
 def system_chance(structure: Structure | None, chances: Mapping[str, Fraction], limits: Limits) -> Fraction:
     """From each subsystem's chance of working, by its id. Without a structure they are in series."""
-    ids, steps = list(chances), 0
+    ids, effort = list(chances), Effort(MOST_STEPS, limits)
     size = len(structure.paths or structure.cuts or ids) if structure else 0
     total, waiting = Fraction(0), [(0, frozenset[str](), Fraction(1))]
     while waiting:
-        limits.check()
-        if (steps := steps + size) > MOST_STEPS:
-            raise Unaffordable
+        effort.spend(size)
         decided, working, chance = waiting.pop()
         if _works(structure, ids, working):
             total += chance

@@ -20,12 +20,11 @@ from mpmodels.kinds.system.parts import Option, Part, Range
 from mpmodels.kinds.system.problem import SystemProblem
 from mpmodels.systems.gates import Gate
 from validation.reference import Infeasible, Marginal, Unaffordable
+from validation.reference.common import Masses, masses_of, rational, with_complement
 from validation.reference.fault_tree import top_probability
 
 MOST_STEPS = 300_000
 _NEVER_FAILS = Fraction(10**30)  # Above any demand.
-
-Masses = dict[Fraction, Fraction]  # By level.
 
 
 def evaluate(problem: SystemProblem, design: Design | None, limits: Limits) -> dict[str, Fraction]:
@@ -49,13 +48,8 @@ def evaluate(problem: SystemProblem, design: Design | None, limits: Limits) -> d
 
     low = _reliability(problem, chosen, "low", limits)
     high = _reliability(problem, chosen, "high", limits) if problem.has_intervals else low
-    sided = {
-        "reliability_low": low,
-        "reliability_high": high,
-        "unreliability_low": 1 - high,
-        "unreliability_high": 1 - low,
-    }
-    values |= sided if problem.has_intervals else {"reliability": low, "unreliability": 1 - low}
+    sided = with_complement("reliability", low, high, intervals=True)
+    values |= with_complement("reliability", low, high, problem.has_intervals)
     for name, formula in problem.values.items():
         try:
             values[name] = value_of(formula, {**problem.constants, **values})
@@ -105,7 +99,7 @@ def _chosen(problem: SystemProblem, part: Part, entry: Any) -> tuple[Option, dic
 
 
 def _reliability(problem: SystemProblem, chosen: Mapping[str, Any], side: Side, limits: Limits) -> Fraction:
-    demand = _masses(problem.demand or Distribution.parse(1), "high" if side == "low" else "low")
+    demand = masses_of(problem.demand or Distribution.parse(1), "high" if side == "low" else "low")
     scenarios = {name: Fraction(share) for name, share in problem.scenarios.items()} or {"": Fraction(1)}
     total, steps, names = Fraction(0), 0, {*chosen, *problem.blocks}
     known: dict[str, Fraction] = {}  # The levels of the parts in one state, and of the blocks met so far.
@@ -121,7 +115,8 @@ def _reliability(problem: SystemProblem, chosen: Mapping[str, Any], side: Side, 
         return known[node]
 
     for scenario, share in scenarios.items():
-        parts = [_performance(problem, option, numbers, scenario, side).items() for option, numbers in chosen.values()]
+        performances = (_performance(problem, option, numbers, scenario, side) for option, numbers in chosen.values())
+        parts = [[(level, mass) for level, mass in masses if mass] for masses in performances]
         if (tree := problem.fault_tree) is not None:
             events = {name: dict(part).get(Fraction(0), Fraction(0)) for name, part in zip(chosen, parts, strict=True)}
             total += share * (1 - top_probability(tree, tree.top_gate(problem.top), events, limits))
@@ -133,28 +128,20 @@ def _reliability(problem: SystemProblem, chosen: Mapping[str, Any], side: Side, 
             limits.check()
             known = {name: level for name, (level, _) in zip(chosen, state, strict=True)}
             top = level_of(problem.structure)
-            total += share * math.prod(mass for _, mass in state) * sum(p for d, p in demand.items() if top >= d)
+            total += share * math.prod(mass for _, mass in state) * sum(p for d, p in demand if top >= d)
     return total / sum(scenarios.values())
-
-
-def _masses(distribution: Distribution, side: Side) -> Masses:
-    return {Fraction(level): p for level, p in zip(distribution.levels, distribution.exact(side), strict=True) if p}
 
 
 def _performance(problem: SystemProblem, option: Option, numbers: Any, scenario: str, side: Side) -> Masses:
     top = option.performance.levels[-1] if option.performance else 1
     if option.law:
-        return _masses(option.two_states(option.levels[-1], problem.mission_time), side)
+        return masses_of(option.two_states(option.levels[-1], problem.mission_time), side)
     given = option.reliability[scenario] if isinstance(option.reliability, dict) else option.reliability
     if given is None:
         assert option.performance is not None
-        return _masses(option.performance, side)
+        return masses_of(option.performance, side)
     works = value_of(given, numbers) if isinstance(given, str) else Fraction(given[0 if side == "low" else 1])
-    return (
-        {level: p for level, p in [(Fraction(0), 1 - works), (Fraction(top), works)] if p}
-        if top
-        else {Fraction(0): Fraction(1)}
-    )
+    return [(0, 1 - works), (rational(top), works)] if top else [(0, Fraction(1))]
 
 
 def _gate_level(gate: Gate, level_of: Callable[[Any], Fraction], names: set[str]) -> Any:
