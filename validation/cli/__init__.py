@@ -15,8 +15,7 @@ import mpmodels
 from mpmodels.core.errors import InputError
 from mpmodels.core.warnings import InputWarning
 from mpmodels.core.wording import printable
-from validation.cli import evaluating, files, generating, judging, showing, solving, status, widening
-from validation.cli.options import with_all_rows
+from validation.cli import evaluating, files, generating, judging, showing, solving, status
 from validation.cli.screen import OutputLost, prepare_output
 
 app = typer.Typer(
@@ -32,12 +31,9 @@ app = typer.Typer(
 for _command in (
     *(evaluating.evaluate, evaluating.vectors, solving.solve, solving.tabulate, solving.reduce),
     *(judging.verify, solving.check, judging.search, judging.study, judging.reproduce),
-    showing.show,
+    *(showing.show, generating.generate, files.export, files.examples, generating.widen, files.schema),
 ):
-    app.command()(with_all_rows(_command))
-app.command(cls=generating.WithSizes)(generating.generate)
-for _file_command in (files.export, files.examples, widening.widen, files.schema):
-    app.command()(_file_command)
+    app.command(cls=generating.WithSizes if _command is generating.generate else None)(_command)
 
 
 def _print_version(wanted: bool) -> None:

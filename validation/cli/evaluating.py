@@ -3,15 +3,13 @@
 import math
 import sys
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
-import mpmodels
 from validation.cli.options import (
-    ALL_ROWS,
+    AllRows,
     AsJson,
     DesignFile,
     InstanceName,
@@ -19,15 +17,14 @@ from validation.cli.options import (
     Normalize,
     SolverName,
     TimeLimit,
-    Work,
     Workers,
-    on_instance,
+    calling,
 )
 
 _VECTORS_SHOWN = 50
 
 
-@on_instance
+@calling("mpmodels", "evaluate")
 def evaluate(
     design: DesignFile = None,
     method: Annotated[
@@ -50,16 +47,8 @@ def evaluate(
     confidence: Annotated[
         float | None, Option(metavar="SHARE", help="Of an estimate's interval. Default: 0.95.")
     ] = None,
-) -> Work:
+) -> None:
     """Compute the exact values of a network or a design."""
-    options: dict[str, Any] = {
-        "vectors": vectors,
-        "solver": solver,
-        "seed": seed,
-        "samples": samples,
-        "confidence": confidence,
-    }
-    return partial(mpmodels.evaluate, design=design, method=method, details=details, **options)
 
 
 def vectors(
@@ -79,6 +68,7 @@ def vectors(
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
     normalize: Normalize = False,
+    all_rows: AllRows = False,
 ) -> None:
     """List the minimal capacity vectors, or the maximal failing ones."""
     from mpmodels import kinds
@@ -102,12 +92,12 @@ def vectors(
     ):
         stream = open_stream(kind, design, method_for(solver, method), limits, all_demands, cuts, max_order)
         sinks: list[Any] = [files.enter_context(vector_file(path, stream)) for path in output or ()]
-        first = KeptVectors(stream, limits, math.inf if ALL_ROWS.get() else _VECTORS_SHOWN)
+        first = KeptVectors(stream, limits, math.inf if all_rows else _VECTORS_SHOWN)
         if not count:
             sinks.append(JsonVectors(screen, stream) if as_json else first)
         result = drain(kind, stream, limits, sinks)
     if not as_json:
-        show_result(first.into(result))
+        show_result(first.into(result), all_rows)
     elif count:
         sys.stdout.write(json_text(result))
     sys.exit(exit_status(result))

@@ -11,9 +11,7 @@ from typer import Argument, Option
 import mpmodels
 from mpmodels import examples as shipped
 from mpmodels.core.errors import InputError, suggestion
-from validation.cli.options import AsJson, DesignFile, InstanceName, Normalize
-
-InstanceOutput = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write .json, .yaml or .toml.")]
+from validation.cli.options import AsJson, DesignFile, InstanceName, InstanceOutput, Normalize
 
 
 def export(

@@ -1,8 +1,9 @@
-"""The `generate` command, whose size flags are the arguments of the kinds' own generators."""
+"""The commands that make an instance. The size flags of `generate` are the arguments of the kinds' own generators."""
 
 import inspect
 import sys
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -10,21 +11,41 @@ from typer import Argument, CallbackParam, Context, Option
 from typer.core import TyperCommand
 
 import mpmodels
-from validation.cli.files import InstanceOutput
-from validation.cli.options import Seed
+from validation.cli.options import InstanceName, InstanceOutput, Normalize, Seed
+
+AlwaysJson = Annotated[bool, Option("--json", help="The instance is printed as JSON in any case.")]
 
 
 def generate(
     context: Context,
     kind: Annotated[str, Argument(metavar="KIND", help="Any kind of instance, such as flow or redundancy.")],
     seed: Seed = 1,
-    as_json: Annotated[bool, Option("--json", help="The instance is printed as JSON in any case.")] = False,
+    as_json: AlwaysJson = False,
     output: InstanceOutput = None,
 ) -> None:
     """Make a seeded random instance. Each size lists the kinds that have it, with their defaults."""
+    _put_out(mpmodels.generate(kind, seed=seed, **context.meta.get("sizes", {})), as_json, output)
+
+
+def widen(
+    instance: InstanceName,
+    by: Annotated[float, Option(metavar="P", help="The most that may move from a best level to a worst.")] = 0.2,
+    seed: Seed = 1,
+    as_json: AlwaysJson = False,
+    output: InstanceOutput = None,
+    normalize: Normalize = False,
+) -> None:
+    """Widen an instance's probabilities into intervals."""
+    from mpmodels.io.output import sparing_inputs
+
+    with sparing_inputs([output] if output else []):
+        problem = mpmodels.widen(mpmodels.load(instance, normalize=normalize), by, seed=seed)
+    _put_out(problem, as_json, output)
+
+
+def _put_out(problem: "mpmodels.Problem", as_json: bool, output: Path | None) -> None:
     from mpmodels.io.instances import dumps
 
-    problem = mpmodels.generate(kind, seed=seed, **context.meta.get("sizes", {}))
     if output:
         mpmodels.save(problem, output)
     if as_json or not output:

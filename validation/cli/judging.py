@@ -2,13 +2,15 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import validation
 from mpmodels import examples
+from validation.cli.algorithms import algorithm_named, looks_like_algorithm
 from validation.cli.options import (
+    AllRows,
     AsJson,
     CertificateFile,
     MemoryLimit,
@@ -18,26 +20,24 @@ from validation.cli.options import (
     SolveMethod,
     SolverName,
     TimeLimit,
-    Work,
     Workers,
+    calling,
     grid,
-    on_instance,
     settings,
 )
 
 
-@on_instance
+@calling("validation", "verify")
 def verify(
     claims: Annotated[str, Argument(metavar="CLAIMS", help="A table or JSON of designs, a result, or an example.")],
     method: SolveMethod = "auto",
     certificate: CertificateFile = None,
     solver: SolverName = None,
-) -> Work:
+) -> None:
     """Judge claimed designs, values or vectors."""
-    return partial(validation.verify, claims=claims, method=method, certificate=certificate, solver=solver)
 
 
-@on_instance
+@calling("heuristics", "search", algorithm=algorithm_named, parameters=partial(settings, flag="--parameter"))
 def search(
     algorithm: Annotated[
         str | None, Option(metavar="A", help="A name, or module:function. Default: that of the kind's paper.")
@@ -45,22 +45,12 @@ def search(
     seed: Seed = 1,
     generations: Annotated[int | None, Option(metavar="N", help="Stop after so many generations.")] = None,
     evaluations: Annotated[int | None, Option(metavar="N", help="Stop after so many evaluations.")] = None,
-    parameter: Annotated[
-        list[str] | None, Option(metavar="NAME=VALUE", help="Set one of the algorithm's parameters. May be repeated.")
+    parameters: Annotated[
+        list[str] | None,
+        Option("--parameter", metavar="NAME=VALUE", help="Set one of the algorithm's parameters. May be repeated."),
     ] = None,
-) -> Work:
+) -> None:
     """Run a heuristic, which proves nothing."""
-    import heuristics
-    from validation.cli.algorithms import algorithm_named
-
-    return partial(
-        heuristics.search,
-        algorithm=algorithm and algorithm_named(algorithm),
-        seed=seed,
-        generations=generations,
-        evaluations=evaluations,
-        parameters=settings(parameter, "--parameter"),
-    )
 
 
 def study(
@@ -89,9 +79,9 @@ def study(
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
     normalize: Normalize = False,
+    all_rows: AllRows = False,
 ) -> None:
     """Compare heuristics with the exact answer over many seeds."""
-    from validation.cli.algorithms import algorithm_named, looks_like_algorithm
     from validation.cli.running import ENDINGS, load_input, run
 
     # In "--algorithm ga pso", the parser takes "pso" for an instance.
@@ -115,7 +105,7 @@ def study(
         memory_limit=memory_limit,
         workers=workers,
     )
-    run(work, None, as_json, output, (*ENDINGS, ".tex"))
+    run(work, None, as_json, output, all_rows, (*ENDINGS, ".tex"))
 
 
 def reproduce(
@@ -126,9 +116,10 @@ def reproduce(
     time_limit: TimeLimit = None,
     memory_limit: MemoryLimit = None,
     workers: Workers = None,
+    all_rows: AllRows = False,
 ) -> None:
     """Recompute the published figures of a paper, or of all that are shipped."""
     from validation.cli.running import run
 
-    work = partial(validation.reproduce, paper, heuristics=heuristics)
-    run(partial(work, time_limit=time_limit, memory_limit=memory_limit, workers=workers), None, as_json, output)
+    limits: dict[str, Any] = {"time_limit": time_limit, "memory_limit": memory_limit, "workers": workers}
+    run(partial(validation.reproduce, paper, heuristics=heuristics, **limits), None, as_json, output, all_rows)

@@ -3,9 +3,9 @@
 import inspect
 import re
 from collections.abc import Callable
-from contextvars import ContextVar
 from decimal import Context, Decimal, localcontext
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,63 +38,50 @@ CertificateFile = Annotated[
     Path | None, Option("--certificate", metavar="FILE", help="Also write a proof that the check command confirms.")
 ]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+InstanceOutput = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write .json, .yaml or .toml.")]
 AllRows = Annotated[bool, Option("--all-rows", help="Show every row and table. A terminal otherwise gets a screenful.")]
 
-Work = Callable[..., Any]  # A public function that still needs its problem and its limits.
-ALL_ROWS: ContextVar[bool] = ContextVar("all rows", default=False)
+Command = Callable[..., None]
 
 _RANGE = re.compile(r"(\d+(?:\.\d+)?)\.\.(\d+(?:\.\d+)?)(?::(\d+(?:\.\d+)?))?")
 _MOST_VALUES = 10_000
 
 
-def on_instance(command: Callable[..., Work]) -> Callable[..., None]:
-    """Give a command the instance and the shared options. It takes only its own, and returns what to run."""
+def calling(package: str, function: str, **readers: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Make a command of a public function that takes an instance and limits. It is imported when the command runs.
 
-    def whole(
-        instance: InstanceName,
-        as_json: AsJson = False,
-        output: Outputs = None,
-        time_limit: TimeLimit = None,
-        memory_limit: MemoryLimit = None,
-        workers: Workers = None,
-        normalize: Normalize = False,
-        **own: Any,
-    ) -> None:
-        from validation.cli.running import load_input, run
+    What is decorated only declares the command's help and its own options. These go to the function under their own
+    names, each through its reader if it has one.
+    """
 
-        work = partial(command(**own), time_limit=time_limit, memory_limit=memory_limit, workers=workers)
-        problem = load_input(instance, normalize, output)
-        run(partial(work, problem), problem, as_json, output)
+    def command_for(declared: Command) -> Command:
+        def command(
+            instance: InstanceName,
+            as_json: AsJson = False,
+            output: Outputs = None,
+            time_limit: TimeLimit = None,
+            memory_limit: MemoryLimit = None,
+            workers: Workers = None,
+            normalize: Normalize = False,
+            all_rows: AllRows = False,
+            **own: Any,
+        ) -> None:
+            from validation.cli.running import load_input, run
 
-    instance, *shared = _parameters(whole)
-    return _presented(whole, command, [instance, *_parameters(command), *shared])
+            own |= {name: read(own[name]) for name, read in readers.items() if own[name] is not None}
+            own |= {"time_limit": time_limit, "memory_limit": memory_limit, "workers": workers}
+            problem = load_input(instance, normalize, output)
+            run(partial(getattr(import_module(package), function), problem, **own), problem, as_json, output, all_rows)
 
+        # typer makes the options from the signature.
+        instance, *shared, _ = inspect.signature(command).parameters.values()
+        parameters = [instance, *inspect.signature(declared).parameters.values(), *shared]
+        command.__name__, command.__doc__ = declared.__name__, declared.__doc__
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        vars(command)["__signature__"] = inspect.Signature(parameters)
+        return command
 
-def with_all_rows(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command that shows a result the flag --all-rows, which ALL_ROWS holds while it runs."""
-
-    def flagged(all_rows: AllRows = False, **own: Any) -> None:
-        token = ALL_ROWS.set(all_rows)
-        try:
-            command(**own)
-        finally:
-            ALL_ROWS.reset(token)
-
-    return _presented(flagged, command, [*_parameters(command), *_parameters(flagged)])
-
-
-def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
-    return [each for each in inspect.signature(function).parameters.values() if each.kind != each.VAR_KEYWORD]
-
-
-def _presented(
-    wrapper: Callable[..., None], command: Callable[..., Any], parameters: list[inspect.Parameter]
-) -> Callable[..., None]:
-    """The wrapper with the command's name and help, and these parameters, which typer turns into options."""
-    wrapper.__name__, wrapper.__doc__ = command.__name__, command.__doc__
-    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
-    vars(wrapper)["__signature__"] = inspect.Signature(parameters)
-    return wrapper
+    return command_for
 
 
 def settings(pairs: list[str] | None, flag: str) -> dict[str, str]:

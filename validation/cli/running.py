@@ -14,7 +14,6 @@ from mpmodels.core.schema import Problem
 from mpmodels.core.wording import counted
 from mpmodels.io.output import check_writable, sparing_inputs
 from validation.cli import status
-from validation.cli.options import ALL_ROWS
 from validation.cli.terminal import reporting, show
 from validation.result_files import ENDINGS, json_text, save_result
 
@@ -24,6 +23,7 @@ def run(
     problem: Problem | None,
     as_json: bool,
     outputs: list[Path] | None,
+    all_rows: bool,
     endings: Collection[str] = ENDINGS,
 ) -> NoReturn:
     check_outputs(outputs or [], endings)
@@ -40,7 +40,7 @@ def run(
         if as_json:
             sys.stdout.write(json_text(result))
         else:
-            show_result(result)
+            show_result(result, all_rows)
     if failure:
         raise failure
     raise status.Verdict(exit_status(result))
@@ -57,10 +57,10 @@ def check_outputs(outputs: list[Path], endings: Collection[str]) -> None:
         check_writable(path)
 
 
-def show_result(result: Result) -> None:
+def show_result(result: Result, all_rows: bool = False) -> None:
     from mpmodels.views.sheets import method_text
 
-    shown, all_rows = result._view(), ALL_ROWS.get()
+    shown = result._view()
     footer = [method_text(result), f"{result.seconds:.2f} s"]
     if result.normalized:
         footer.append("probabilities normalized")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument
 
 import mpmodels
-from validation.cli.options import AsJson, InstanceName, Normalize
+from validation.cli.options import AllRows, AsJson, InstanceName, Normalize
 
 if TYPE_CHECKING:
     from mpmodels.io.claims import Claim
@@ -19,6 +19,7 @@ def show(
     claims: Annotated[str | None, Argument(metavar="[CLAIMS]", help="Show these designs or claims instead.")] = None,
     as_json: AsJson = False,
     normalize: Normalize = False,
+    all_rows: AllRows = False,  # It shows them all in any case.
 ) -> None:
     """Show an instance, or claims about it, as they were understood."""
     from mpmodels import kinds

@@ -6,21 +6,20 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import mpmodels
 from validation.cli.options import (
+    AllRows,
     AsJson,
     CertificateFile,
     DesignFile,
     Outputs,
     SolveMethod,
     SolverName,
-    Work,
+    calling,
     grid,
-    on_instance,
 )
 
 
-@on_instance
+@calling("mpmodels", "solve")
 def solve(
     method: SolveMethod = "auto",
     all_ties: Annotated[bool, Option("--all-ties", help="Every optimal design, not one for each point.")] = False,
@@ -30,23 +29,15 @@ def solve(
     ] = None,
     certificate: CertificateFile = None,
     solver: SolverName = None,
-) -> Work:
+) -> None:
     """Prove the optimum or the Pareto front."""
-    return partial(
-        mpmodels.solve,
-        method=method,
-        all_ties=all_ties,
-        scheduler=scheduler,
-        checkpoint=checkpoint,
-        certificate=certificate,
-        solver=solver,
-    )
 
 
 def check(
     certificate: Annotated[Path, Argument(metavar="FILE", help="A certificate that solve or verify wrote.")],
     as_json: AsJson = False,
     output: Outputs = None,
+    all_rows: AllRows = False,
 ) -> None:
     """Check a certificate, without the methods that made it."""
     from mpmodels.io.output import sparing_inputs
@@ -57,25 +48,23 @@ def check(
     check_outputs(output or [], ENDINGS)
     with sparing_inputs(output or ()):
         result = check_file(certificate)  # Here, and not under `run`, the first Ctrl-C ends it.
-    run(lambda: result, None, as_json, output)
+    run(lambda: result, None, as_json, output, all_rows)
 
 
-@on_instance
+@calling("mpmodels", "tabulate", vary=partial(grid, flag="--vary"))
 def tabulate(
     vary: Annotated[
         list[str], Option(metavar="KEY=VALUES", help="Such as demand=3,4,5 or budget=6000..9000:500. May be repeated.")
     ],
     design: DesignFile = None,
     method: SolveMethod = "auto",
-) -> Work:
+) -> None:
     """Solve, or evaluate one design, over a range of budgets, demands, limits or mission times."""
-    return partial(mpmodels.tabulate, vary=grid(vary, "--vary"), design=design, method=method)
 
 
-@on_instance
+@calling("mpmodels", "reduce_network")
 def reduce(
     steps: Annotated[int, Option(metavar="N", help="How many series chains to remove.")] = 1,
     method: SolveMethod = "auto",
-) -> Work:
+) -> None:
     """Reduce a routing network by least delivery current."""
-    return partial(mpmodels.reduce_network, steps=steps, method=method)
