@@ -1,9 +1,9 @@
 """Results as files: JSON that reads back whole, a CSV table, or an HTML report."""
 
-import importlib
 import json
 from os import PathLike
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, cast
 
 from pydantic import ValidationError
@@ -82,9 +82,8 @@ def load_result(path: str | PathLike[str]) -> Result:
         raise InputError("is not a result of mpmodels", file=path)
     if data.get("format") != FORMAT:
         raise InputError(f"this release reads format {FORMAT}, found {data.get('format')}", file=path, place="format")
-    module, _, name = _CLASSES[data["command"]].rpartition(".")
     try:
-        return getattr(importlib.import_module(module), name).model_validate(data)
+        return resolve_name(_CLASSES[data["command"]]).model_validate(data)
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(fault["msg"], file=path, location=fault["loc"]) from None

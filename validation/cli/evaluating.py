@@ -24,7 +24,7 @@ from validation.cli.options import (
 _VECTORS_SHOWN = 50
 
 
-@calling("mpmodels", "evaluate")
+@calling("mpmodels:evaluate")
 def evaluate(
     design: DesignFile = None,
     method: Annotated[

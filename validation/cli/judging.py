@@ -27,7 +27,7 @@ from validation.cli.options import (
 )
 
 
-@calling("validation", "verify")
+@calling("validation:verify")
 def verify(
     claims: Annotated[str, Argument(metavar="CLAIMS", help="A table or JSON of designs, a result, or an example.")],
     method: SolveMethod = "auto",
@@ -37,7 +37,7 @@ def verify(
     """Judge claimed designs, values or vectors."""
 
 
-@calling("heuristics", "search", algorithm=algorithm_named, parameters=partial(settings, flag="--parameter"))
+@calling("heuristics:search", algorithm=algorithm_named, parameters=partial(settings, flag="--parameter"))
 def search(
     algorithm: Annotated[
         str | None, Option(metavar="A", help="A name, or module:function. Default: that of the kind's paper.")

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from decimal import Context, Decimal, localcontext
 from functools import partial
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -47,7 +47,7 @@ _RANGE = re.compile(r"(\d+(?:\.\d+)?)\.\.(\d+(?:\.\d+)?)(?::(\d+(?:\.\d+)?))?")
 _MOST_VALUES = 10_000
 
 
-def calling(package: str, function: str, **readers: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def calling(function: str, **readers: Callable[[Any], Any]) -> Callable[[Command], Command]:
     """Make a command of a public function that takes an instance and limits. It is imported when the command runs.
 
     What is decorated only declares the command's help and its own options. These go to the function under their own
@@ -71,7 +71,7 @@ def calling(package: str, function: str, **readers: Callable[[Any], Any]) -> Cal
             own |= {name: read(own[name]) for name, read in readers.items() if own[name] is not None}
             own |= {"time_limit": time_limit, "memory_limit": memory_limit, "workers": workers}
             problem = load_input(instance, normalize, output)
-            run(partial(getattr(import_module(package), function), problem, **own), problem, as_json, output, all_rows)
+            run(partial(resolve_name(function), problem, **own), problem, as_json, output, all_rows)
 
         # typer makes the options from the signature.
         instance, *shared, _ = inspect.signature(command).parameters.values()

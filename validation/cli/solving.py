@@ -19,7 +19,7 @@ from validation.cli.options import (
 )
 
 
-@calling("mpmodels", "solve")
+@calling("mpmodels:solve")
 def solve(
     method: SolveMethod = "auto",
     all_ties: Annotated[bool, Option("--all-ties", help="Every optimal design, not one for each point.")] = False,
@@ -51,7 +51,7 @@ def check(
     run(lambda: result, None, as_json, output, all_rows)
 
 
-@calling("mpmodels", "tabulate", vary=partial(grid, flag="--vary"))
+@calling("mpmodels:tabulate", vary=partial(grid, flag="--vary"))
 def tabulate(
     vary: Annotated[
         list[str], Option(metavar="KEY=VALUES", help="Such as demand=3,4,5 or budget=6000..9000:500. May be repeated.")
@@ -62,7 +62,7 @@ def tabulate(
     """Solve, or evaluate one design, over a range of budgets, demands, limits or mission times."""
 
 
-@calling("mpmodels", "reduce_network")
+@calling("mpmodels:reduce_network")
 def reduce(
     steps: Annotated[int, Option(metavar="N", help="How many series chains to remove.")] = 1,
     method: SolveMethod = "auto",

@@ -1,16 +1,13 @@
 """Which of a result's designs its report draws."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mpmodels.core.answers import Design, Table
-from mpmodels.core.results import Evaluation, Result, SolveResult
+from mpmodels.core.results import SolveResult
 from mpmodels.core.wording import design_text
 from validation.verification.results import Verification
-
-if TYPE_CHECKING:
-    from mpmodels.api.reduction import ReductionResult
 
 _LONGEST_NAMED_DESIGN = 32
 
@@ -30,13 +27,22 @@ class Subject:
     others_name: str = ""
 
 
-def subject_of(result: Result) -> Subject | None:
+def subject_of(result: Any) -> Subject | None:
     """None for a result that is about many instances or settings, and so has no one design to draw."""
-    return _SUBJECTS[result.command](result) if result.command in _SUBJECTS else None
-
-
-def _evaluated(result: Evaluation) -> Subject:
-    return Subject(result.design, "this design", result.details)
+    match result.command:
+        case "evaluate":
+            return Subject(result.design, "this design", result.details)
+        case "vectors":
+            return Subject()
+        case "solve" | "search":
+            return _best(result)
+        case "verify":
+            return _claimed(result)
+        case "reduce":
+            removed = {edge: step.step for step in result.steps for edge in step.removed}
+            design = result.steps[-1].design if result.steps else None
+            return Subject(design, "the best routing after the last step", removed=removed)
+    return None
 
 
 def _best(found: SolveResult | None) -> Subject:
@@ -62,19 +68,3 @@ def _claimed(result: Verification) -> Subject:
         for name, design in designs.items()
     }
     return replace(best, others=named, others_name="feasible designs")
-
-
-def _reduced(result: "ReductionResult") -> Subject:
-    removed = {edge: step.step for step in result.steps for edge in step.removed}
-    design = result.steps[-1].design if result.steps else None
-    return Subject(design, "the best routing after the last step", removed=removed)
-
-
-_SUBJECTS: dict[str, Callable[[Any], Subject]] = {
-    "evaluate": _evaluated,
-    "vectors": lambda _: Subject(),
-    "solve": _best,
-    "search": _best,
-    "verify": _claimed,
-    "reduce": _reduced,
-}

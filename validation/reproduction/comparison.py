@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from mpmodels.core.chance import NOISE
@@ -11,6 +12,7 @@ from mpmodels.core.errors import InputError
 from mpmodels.core.wording import number_text
 from mpmodels.io.numbers import Notation
 
+ABSENT = object()  # Beside an entry that has no partner.
 _SHOWN = 3  # Differences that the evidence spells out.
 
 
@@ -64,11 +66,13 @@ class Rule:
         excess = computed - float(published)
         return (excess <= allowed or self.compare == "at-least") and (-excess <= allowed or self.compare == "at-most")
 
-    def partners(self, published: list[Any], computed: list[Any]) -> dict[int, int]:
-        """The index of a computed entry for as many published ones as can have their own.
+    def paired(self, published: list[Any], computed: list[Any]) -> list[tuple[Any, Any]]:
+        """Entries side by side: in their order or, where that does not count, each with one that it agrees with.
 
-        One may agree with several to its printed digits, so this is a matching problem.
+        One may agree with several to its printed digits, so that is a matching problem. ABSENT fills the gaps.
         """
+        if self.compare != "unordered":
+            return list(zip_longest(published, computed, fillvalue=ABSENT))
         import networkx as nx
 
         inner, graph = Rule("equal", self.tolerance), nx.Graph()
@@ -77,13 +81,15 @@ class Rule:
             for second, value in enumerate(computed, len(published)):
                 if next(inner.differences(figure, value), None) is None:
                     graph.add_edge(first, second)
-        paired = nx.bipartite.maximum_matching(graph, top_nodes=range(len(published)))
-        return {first: second - len(published) for first, second in paired.items() if first < second}
+        partners = nx.bipartite.maximum_matching(graph, top_nodes=range(len(published)))
+        entries = [*published, *computed]
+        pairs = [(figure, entries[partners[i]] if i in partners else ABSENT) for i, figure in enumerate(published)]
+        return pairs + [(ABSENT, value) for i, value in enumerate(computed, len(published)) if i not in partners]
 
     def _unmatched(self, published: list[Any], computed: list[Any], place: tuple[str, ...]) -> Iterator[Difference]:
-        partners = self.partners(published, computed)
-        for side, entries, paired in ("published", published, partners), ("computed", computed, partners.values()):
-            if alone := [entry for index, entry in enumerate(entries) if index not in paired]:
+        pairs = self.paired(published, computed)
+        for own, (side, entries) in enumerate([("published", published), ("computed", computed)]):
+            if alone := [pair[own] for pair in pairs if pair[1 - own] is ABSENT]:
                 yield Difference(place, f"{len(alone)} of {len(entries)} only {side}, such as {figure_text(alone[0])}")
 
 

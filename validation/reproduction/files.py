@@ -17,16 +17,16 @@ from validation.reproduction.results import CheckOutcome
 
 SHIPPED = Path(__file__).with_name("papers")
 
-# What each public function may be given. Limits come from the caller, and nothing here writes a file.
-OPTIONS = {
-    "evaluate": ("design", "method", "details"),
-    "solve": ("method", "all_ties"),
-    "tabulate": ("vary", "method"),
-    "vectors": ("design", "method", "all_demands", "count"),
-    "reduce": ("steps", "method"),
-    "verify": ("method",),
-    "search": ("algorithm", "seed", "generations", "evaluations", "parameters"),
-    "study": ("algorithms", "seeds", "evaluations", "grid"),
+# Each run's public function, and what it may be given. Limits come from the caller, and nothing here writes a file.
+RUNS = {
+    "evaluate": ("mpmodels:evaluate", ("design", "method", "details")),
+    "solve": ("mpmodels:solve", ("method", "all_ties")),
+    "tabulate": ("mpmodels:tabulate", ("vary", "method")),
+    "vectors": ("mpmodels:minimal_vectors", ("design", "method", "all_demands", "count")),
+    "reduce": ("mpmodels:reduce_network", ("steps", "method")),
+    "verify": ("validation:verify", ("method",)),
+    "search": ("heuristics:search", ("algorithm", "seed", "generations", "evaluations", "parameters")),
+    "study": ("validation:study", ("algorithms", "seeds", "evaluations", "grid")),
 }
 STOCHASTIC = ("search", "study")
 
@@ -97,10 +97,11 @@ class StatedCheck(Data):
             if not self.missing:
                 raise InputError("is required, unless `missing` says why nothing can be run", location=("run",))
             return self
-        if self.run not in OPTIONS:
-            raise InputError(f"unknown run {self.run!r}{suggestion(self.run, OPTIONS)}", location=("run",))
-        for option in sorted(self.options.model_fields_set - set(OPTIONS[self.run])):
-            cause = f"{self.run} has no such option; choose from {', '.join(OPTIONS[self.run])}"
+        if self.run not in RUNS:
+            raise InputError(f"unknown run {self.run!r}{suggestion(self.run, RUNS)}", location=("run",))
+        _, known = RUNS[self.run]
+        for option in sorted(self.options.model_fields_set - set(known)):
+            cause = f"{self.run} has no such option; choose from {', '.join(known)}"
             raise InputError(cause, location=("options", option))
         if self.run == "tabulate" and not self.options.vary:
             raise InputError("is required", location=("options", "vary"))

@@ -4,9 +4,9 @@ import json
 import os
 from collections.abc import Callable
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
-import heuristics
 import mpmodels
 from mpmodels import kinds
 from mpmodels.api.tabulation import varied
@@ -16,19 +16,7 @@ from mpmodels.core.results import Result
 from mpmodels.io.instances import problem_from
 from mpmodels.io.plain import plain
 from mpmodels.kinds.protocol import DesignKind
-from validation import studies, verification
-from validation.reproduction.files import Paper, StatedCheck
-
-_FUNCTIONS = {
-    "evaluate": (mpmodels, "evaluate"),
-    "solve": (mpmodels, "solve"),
-    "tabulate": (mpmodels, "tabulate"),
-    "vectors": (mpmodels, "minimal_vectors"),
-    "reduce": (mpmodels, "reduce_network"),
-    "verify": (verification, "verify"),
-    "search": (heuristics, "search"),
-    "study": (studies, "study"),
-}
+from validation.reproduction.files import RUNS, Paper, StatedCheck
 
 
 class Runs:
@@ -65,16 +53,14 @@ class Runs:
         return exact if exact.stop_reason else self._run("verify", problem, options, exact=exact)
 
     def _run(self, run: str, problem: mpmodels.Problem, options: dict[str, Any], **shared: Any) -> Result:
-        limits = self._limits
+        limits, function = self._limits, resolve_name(RUNS[run][0])
         options = {name: value for name, value in options.items() if (name, value) != ("method", "auto")}
         left = {
             "time_limit": limits.time_left,
             "memory_limit": limits.memory_bytes / MEGABYTE,
             "workers": limits.workers,
         }
-        return self._once(
-            [run, id(problem), options], lambda: getattr(*_FUNCTIONS[run])(problem, **options, **shared, **left)
-        )
+        return self._once([run, id(problem), options], lambda: function(problem, **options, **shared, **left))
 
     def _path(self, source: Any) -> Any:
         """A name of a file beside the paper's as its path, and anything else, such as an example's name, as it is."""

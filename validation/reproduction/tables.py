@@ -1,15 +1,13 @@
 """A published table beside the computed one, with the cells that differ."""
 
-from itertools import zip_longest
 from typing import Any
 
 from mpmodels.core.wording import design_text, number_text, value_text
-from validation.reproduction.comparison import Rule, figure_text
+from validation.reproduction.comparison import ABSENT, Rule, figure_text
 from validation.reproduction.results import ComparedTable
 from validation.verification.results import Verification
 
 _MOST_COLUMNS = 4  # Longer entries, such as routes and vectors, are compared as one cell.
-_ABSENT = object()
 
 
 def figures_table(published: Any, computed: Any, rule: Rule) -> ComparedTable | None:
@@ -18,33 +16,24 @@ def figures_table(published: Any, computed: Any, rule: Rule) -> ComparedTable | 
     if isinstance(published, dict) and isinstance(computed, dict):
         entries = [(key, figure, computed.get(key)) for key, figure in published.items()]
     elif isinstance(published, list) and isinstance(computed, list):
-        entries = [(str(number), *pair) for number, pair in enumerate(_paired(published, computed, rule), 1)]
+        entries = [(str(number), *pair) for number, pair in enumerate(rule.paired(published, computed), 1)]
     else:
         return None
     if len(entries) < 2:
         return None
-    sizes = {len(e) if isinstance(e, list) else 0 for _, *pair in entries for e in pair if e is not _ABSENT}
+    sizes = {len(e) if isinstance(e, list) else 0 for _, *pair in entries for e in pair if e is not ABSENT}
     size = sizes.pop() if len(sizes) == 1 and max(sizes) <= _MOST_COLUMNS else 0
     cell_rule = Rule("equal", rule.tolerance) if rule.compare == "unordered" and isinstance(published, list) else rule
     rows, differing = [], []
     for row, (name, *pair) in enumerate(entries):
-        theirs, ours = ([entry] * (size or 1) if entry is _ABSENT or not size else entry for entry in pair)
-        rows.append([name, *("-" if cell is _ABSENT else figure_text(cell, 100) for cell in (*theirs, *ours))])
+        theirs, ours = ([entry] * (size or 1) if entry is ABSENT or not size else entry for entry in pair)
+        rows.append([name, *("-" if cell is ABSENT else figure_text(cell, 100) for cell in (*theirs, *ours))])
         for column, (figure, value) in enumerate(zip(theirs, ours, strict=True), 1):
-            if _ABSENT in (figure, value) or any(cell_rule.differences(figure, value)):
+            if ABSENT in (figure, value) or any(cell_rule.differences(figure, value)):
                 differing += [(row, column), (row, column + len(theirs))]
     numbers = [f" {number}" for number in range(1, size + 1)] or [""]
     columns = ["entry", *(side + number for side in ("published", "computed") for number in numbers)]
     return ComparedTable(columns=columns, rows=rows, differing=differing)
-
-
-def _paired(published: list[Any], computed: list[Any], rule: Rule) -> list[tuple[Any, Any]]:
-    """Entries side by side: in their order or, where that does not count, each with one that it agrees with."""
-    if rule.compare != "unordered":
-        return list(zip_longest(published, computed, fillvalue=_ABSENT))
-    partners = rule.partners(published, computed)
-    pairs = [(figure, computed[partners[i]] if i in partners else _ABSENT) for i, figure in enumerate(published)]
-    return pairs + [(_ABSENT, value) for i, value in enumerate(computed) if i not in partners.values()]
 
 
 def claims_table(result: Verification) -> ComparedTable:
