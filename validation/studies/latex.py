@@ -1,8 +1,6 @@
 """A study's summary as a LaTeX table."""
 
-from collections.abc import Sequence
-
-from validation.studies.table import SummaryRow, summary_cells
+from mpmodels.views.sheets import Sheet
 
 # Brackets and a star are wrapped because after \\ they would be read as its arguments.
 _ESCAPES = str.maketrans(
@@ -24,10 +22,10 @@ def escape(text: str) -> str:
     return " ".join(text.split()).translate(_ESCAPES)
 
 
-def summary_table(summary: Sequence[SummaryRow]) -> str:
-    rows = summary_cells(summary)
-    names = list(rows[0]) if rows else ["instance", "algorithm"]
-    lines = [names, *([text or "--" for text in row.values()] for row in rows)]
+def summary_table(summary: Sheet) -> str:
+    """The sheet that the screen and the report show. After its two names, a dash stands for no figure."""
+    names = summary.columns or ["instance", "algorithm"]
+    lines = [names, *([*row[:2], *("--" if cell == "-" else cell for cell in row[2:])] for row in summary.rows)]
     header, *body = (" & ".join(map(escape, cells)) + r" \\" for cells in lines)
     start = rf"\begin{{tabular}}{{ll{'r' * (len(names) - 2)}}}"
     return "\n".join([start, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])

@@ -116,7 +116,7 @@ class StudyResult(Result):
 
     def to_latex(self) -> str:
         """The summary as a `tabular` for a paper. It needs the booktabs package."""
-        return summary_table(self._records())
+        return summary_table(self._view().sheets[0])
 
     def _records(self) -> Table:
         return [dict(row) for row in self.summary]

@@ -1,14 +1,14 @@
 """The view of a study."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from mpmodels.core.errors import listed
-from mpmodels.core.wording import counted, design_text, percent_text
+from mpmodels.core.wording import counted, design_text, number_text, percent_text, value_text
 from mpmodels.views.sheets import Sheet, rounded, sheet, stop_text
 from mpmodels.views.view import View
-from validation.studies.results import Comparison, PooledFront, StudyResult, StudyRun
-from validation.studies.table import summary_cells
+from validation.studies.results import Comparison, PooledFront, StudyResult, StudyRun, Summary
 
 _MOST_WINS_NAMED = 3
 
@@ -28,7 +28,7 @@ def view(result: StudyResult) -> View:
     if result.status == "stopped":
         cause = stop_text(result) if result.stop_reason else "The cluster failed before the last run"
         sentences.append(f"{cause}; with a store, the same command resumes it.")
-    sheets = [sheet("Summary", summary_cells(result._records()), keys=2)]
+    sheets = [sheet("Summary", map(_summary_row, result.summary), keys=2)]
     # Each pair is in the result both ways round, and is shown once, with the stronger first.
     pairs = [c for c in result.comparisons if (c.win_probability, c.rival) > (0.5, c.algorithm)]
     if pairs:
@@ -40,6 +40,37 @@ def view(result: StudyResult) -> View:
         sheets.append(sheet("Failed runs", rows, prose=("error",), keys=3))
     fronts = [_pooled_designs(front) for front in result.pooled if front.algorithm is None]
     return View(" ".join(sentences), sheets, [*_tracebacks(failed), *fronts])
+
+
+def _summary_row(row: Summary) -> dict[str, str | None]:
+    def value(number: float) -> str:
+        return value_text(str(row.objective), {str(row.objective): number})
+
+    def rough(number: float) -> str:
+        return number_text(rounded(number))
+
+    return {
+        "instance": row.instance,
+        "algorithm": row.algorithm,
+        "feasible": _worded(row.feasible_runs, lambda count: f"{count}/{row.runs}"),
+        "best": _worded(row.best, value),
+        "mean": _worded(row.mean, value),
+        "worst": _worded(row.worst, value),
+        "standard deviation": _worded(row.standard_deviation, rough),
+        "optimum": _worded(row.optimum, value),
+        # A gap to a bound is at least the true one.
+        "mean gap": _worded(row.mean_gap, lambda gap: "≤ " * (row.gap_to == "bound") + percent_text(gap)),
+        "hits": _worded(row.hits, lambda count: f"{count}/{row.runs}"),
+        "95% interval": _worded(
+            row.hit_rate_low, lambda low: f"{percent_text(low)} to {percent_text(row.hit_rate_high)}"
+        ),
+        "evaluations to hit": _worded(row.evaluations_to_optimum, "{:.0f}".format),
+        "coverage": _worded(row.coverage, percent_text),
+        "hypervolume": _worded(row.hypervolume_ratio, percent_text),
+        "IGD+": _worded(row.igd_plus, rough),
+        "seconds": _worded(row.seconds, rough),
+        "failed": str(row.failed) if row.failed else None,
+    }
 
 
 def _tracebacks(failed: list[StudyRun]) -> list[Sheet]:
@@ -56,8 +87,8 @@ def _pooled_row(front: PooledFront) -> dict[str, Any]:
         "instance": front.instance,
         "algorithm": front.algorithm or "all together",
         "points": len(front.solutions),
-        "coverage": _share(front.coverage),
-        "hypervolume": _share(front.hypervolume_ratio),
+        "coverage": _worded(front.coverage, percent_text),
+        "hypervolume": _worded(front.hypervolume_ratio, percent_text),
     }
 
 
@@ -75,6 +106,6 @@ def _comparison_row(row: Comparison) -> dict[str, Any]:
     }
 
 
-def _share(share: float | None) -> str | None:
+def _worded(figure: float | None, wording: Callable[[float], str]) -> str | None:
     """None stays None, so that a column without any figure is left out."""
-    return None if share is None else percent_text(share)
+    return None if figure is None else wording(figure)
