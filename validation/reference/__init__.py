@@ -1,4 +1,4 @@
-"""Plain evaluators in exact rationals, which share no code with the solvers.
+"""Plain evaluators in exact rationals, which share with the solvers only the instance and what its own data mean.
 
 Each of our kinds has a module here with its folder's name. A kind that is registered from outside may have a module
 `reference` in its own package. Either has `evaluate(problem, design, limits)`, which returns the values as fractions or

@@ -1,17 +1,19 @@
-"""The bypass cost in exact rationals, by following from node to node how far the elements reach."""
+"""The bypass cost in exact rationals, by listing which nodes are in a gap.
+
+The solver follows a Markov chain from node to node. That would be shorter here too, but would check it less.
+"""
 
 from collections import defaultdict
 from fractions import Fraction
 
 from mpmodels.core.answers import Design
 from mpmodels.core.limits import Limits
-from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.kinds.sequencing.problem import SequencingProblem
 from validation.reference import Infeasible, Unaffordable
-from validation.reference.common import Effort, Masses, check_constraints, check_distinct, final_states, masses_of
+from validation.reference.common import Masses, check_constraints, check_distinct, masses_of
 
 _MOST_NODES = 50
-_MOST_STEPS = 1_200_000  # About a second.
+_MOST_PATTERNS = 100_000
 
 
 def evaluate(problem: SequencingProblem, design: Design, limits: Limits) -> dict[str, Fraction]:
@@ -24,25 +26,55 @@ def evaluate(problem: SequencingProblem, design: Design, limits: Limits) -> dict
 
 
 def cost_distribution(problem: SequencingProblem, design: Design, limits: Limits) -> dict[Fraction, Fraction]:
-    """A node is in a gap if nothing reaches past it. The medium is loaded as a gap begins, and unloaded after it."""
-    reaches = _reaches(problem, design)
-    if len(reaches) > _MOST_NODES:
+    """Nothing reaches past a node in a gap, so the pipeline starts afresh after each. We go from one to the next."""
+    reaches, size = _reaches(problem, design), len(problem.nodes)
+    if size > _MOST_NODES:
         raise Unaffordable
-    prices = [(node.load, node.transport, node.unload) for node in problem.nodes]
-    unit = common_unit(price for own in prices for price in own)
-    units = [[in_units(price, unit) for price in own] for own in prices]
+    # arrivals[i]: the distribution of the cost up to node i (from 1), where i is in a gap. 0 stands for the start.
+    arrivals: list[defaultdict[Fraction, Fraction]] = [defaultdict(Fraction) for _ in range(size + 2)]
+    arrivals[0][Fraction(0)] = Fraction(1)
+    in_gap, patterns = _gap_chances(reaches), 0
+    for last in range(size + 1):
+        limits.check()
+        patterns += len(arrivals[last]) * (size + 1 - last)
+        if patterns > _MOST_PATTERNS:
+            raise Unaffordable
+        for gap, chance in _next_gap(in_gap, last, size).items():
+            added = _stretch_cost(problem, last, gap)
+            for cost, p in arrivals[last].items():
+                arrivals[gap][cost + added] += p * chance
+    return dict(sorted(arrivals[size + 1].items()))
 
-    def after(state: tuple[int, int], node: int, reach: int) -> tuple[int, int]:
-        """A state is how many more nodes are reached, and the cost so far."""
-        (ahead, cost), (load, transport, unload) = state, units[node]
-        if further := max(ahead - 1, reach):
-            return further, cost if ahead else cost + unload
-        return 0, cost + transport + (load if ahead else 0)
 
-    distribution: dict[int, Fraction] = defaultdict(Fraction)
-    for (_, cost), chance in final_states((1, 0), reaches, after, Effort(_MOST_STEPS, limits)).items():
-        distribution[cost] += chance
-    return {cost * unit: distribution[cost] for cost in sorted(distribution)}
+def _gap_chances(reaches: list[Masses]) -> dict[tuple[int, int], Fraction]:
+    """For each node and each earlier one, the probability that nothing after the earlier one reaches past the node."""
+    chances = {}
+    for node in range(1, len(reaches) + 1):
+        chance = Fraction(1)
+        for earlier in range(node, 0, -1):
+            chance *= sum(p for reach, p in reaches[earlier - 1] if earlier + reach <= node)
+            chances[node, earlier - 1] = chance
+    return chances
+
+
+def _next_gap(in_gap: dict[tuple[int, int], Fraction], last: int, size: int) -> dict[int, Fraction]:
+    """The distribution of the first node in a gap after `last`. One more than the last node stands for none."""
+    first: dict[int, Fraction] = {}
+    for node in range(last + 1, size + 1):
+        first[node] = in_gap[node, last] - sum(p * in_gap[node, gap] for gap, p in first.items())
+    first[size + 1] = 1 - sum(first.values(), Fraction(0))
+    return {gap: p for gap, p in first.items() if p}
+
+
+def _stretch_cost(problem: SequencingProblem, last: int, gap: int) -> Fraction:
+    """The cost of the nodes after the gap node `last`, up to and including the next one."""
+    cost, connected = Fraction(0), gap > last + 1
+    if last and connected:
+        cost += Fraction(problem.nodes[last].unload)
+    if gap <= len(problem.nodes):
+        node = problem.nodes[gap - 1]
+        cost += Fraction(node.transport) + (Fraction(node.load) if connected or not last else 0)
+    return cost
 
 
 def _reaches(problem: SequencingProblem, design: Design) -> list[Masses]:
