@@ -136,9 +136,4 @@ class LabelPass:
 
 def _best(surplus: Floats, count: int) -> Ints:
     """The rows of the `count` greatest, in their order. Of equals it takes the first, on every machine."""
-    if count >= len(surplus):
-        return np.arange(len(surplus))
-    greatest_dropped = np.partition(surplus, -count - 1)[-count - 1]
-    kept = surplus > greatest_dropped
-    kept[np.flatnonzero(surplus == greatest_dropped)[: count - kept.sum()]] = True
-    return np.flatnonzero(kept)
+    return np.sort(np.argsort(-surplus, kind="stable")[:count])
