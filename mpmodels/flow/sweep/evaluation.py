@@ -1,5 +1,7 @@
 """The reliability of a flow network by the sweep, and the importance of its elements."""
 
+from collections.abc import Sequence
+
 from numpy.typing import ArrayLike
 
 from mpmodels.core.chance import Chance
@@ -10,28 +12,28 @@ from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.requirement import Importance
 from mpmodels.flow.sweep.compilation import compile_circuit
 from mpmodels.flow.sweep.narrowing import narrowed_bounds, tightest
-from mpmodels.flow.sweep.parts import Circuit, circuit_of
+from mpmodels.flow.sweep.parts import circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
 from mpmodels.flow.sweep.reduction import reduced, with_chances
 from mpmodels.flow.sweep.refinement import refine
+from mpmodels.flow.sweep.terminals import terminal_circuit
 
 # The share of the time that a wide network's narrower stand-ins get.
 NARROWING_SHARE = 0.3
 
 
-def reliability(graph: FlowGraph, probabilities: ArrayLike, limits: Limits) -> Chance:
+def reliability(graph: FlowGraph, probabilities: ArrayLike, limits: Limits, terminals: Sequence[int] = ()) -> Chance:
     """The chance that the demand is met. If it is not `exact`, its bounds hold and `limits.reason` says why.
 
     Args:
         graph: The network, with its source, sink and demand.
         probabilities: An array [element, level index].
         limits: The sweep plans to use all the time that they have left, so give each of several calls a `limits.part`.
+        terminals: Nodes that must all work and be connected, in place of the demand.
     """
-    return Chance(1.0, 0.0) if graph.demand <= 0 else circuit_reliability(circuit_of(graph), probabilities, limits)
-
-
-def circuit_reliability(circuit: Circuit, probabilities: ArrayLike, limits: Limits) -> Chance:
-    """`reliability` for a circuit with a demand above 0."""
+    circuit = terminal_circuit(graph, terminals) if terminals else circuit_of(graph)
+    if circuit.demand <= 0:
+        return Chance(1.0, 0.0)
     circuit = reduced(with_chances(circuit, probabilities))
     if not circuit.parts:
         return Chance(0.0, 1.0)
@@ -50,13 +52,9 @@ def circuit_reliability(circuit: Circuit, probabilities: ArrayLike, limits: Limi
     return chance if chance.exact else tightest(chance, bounds)
 
 
-def importance(graph: FlowGraph, probabilities: ArrayLike, limits: Limits) -> Importance:
+def importance(graph: FlowGraph, probabilities: ArrayLike, limits: Limits, terminals: Sequence[int] = ()) -> Importance:
     """Exact, from the decision diagram, for the arguments of `reliability`. Raises Stopped if that does not fit."""
-    return circuit_importance(graph, circuit_of(graph), probabilities, limits)
-
-
-def circuit_importance(graph: FlowGraph, circuit: Circuit, probabilities: ArrayLike, limits: Limits) -> Importance:
-    """`importance` for a circuit of the graph."""
+    circuit = terminal_circuit(graph, terminals) if terminals else circuit_of(graph)
     try:
         diagram = compile_circuit(graph, circuit, limits)
     except DiagramTooLarge:

@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.sweep.parts import Circuit, NetworkPart
+from mpmodels.flow.sweep.parts import Circuit, NetworkPart, neighbours_of
 
 # In nodes. A closed terminal still is a side of every cut, though the states that it decides are gone; its
 # weight is fitted to the layers of grids. A node that can fail has three sides for two: log2(3) - 1 more.
@@ -46,7 +46,7 @@ def closing_orders(
     One more node on the frontier is taken to mean `growth` times the states. The beam widens for as long as
     the search stays cheap beside `effort` times the sweep.
     """
-    neighbours = _neighbours(circuit)
+    neighbours = {node: sum({1 << other for other in own}) for node, own in neighbours_of(circuit.parts).items()}
     starts = {"source": 1 << circuit.source, "sink": 1 << circuit.sink}
     starts["inside"] = sum(1 << node for node in neighbours) - sum(starts.values())
     orders: list[NodeOrder] = []
@@ -81,15 +81,6 @@ def arrange(circuit: Circuit, order: NodeOrder) -> list[NetworkPart]:
         return turn, opened[other] == turn, closed[other] > turn, -rank[other]
 
     return sorted(edges, key=place)
-
-
-def _neighbours(circuit: Circuit) -> dict[int, int]:
-    neighbours: dict[int, int] = {}
-    for part in circuit.parts:
-        if not part.is_node:
-            neighbours[part.tail] = neighbours.get(part.tail, 0) | 1 << part.head
-            neighbours[part.head] = neighbours.get(part.head, 0) | 1 << part.tail
-    return neighbours
 
 
 def _members(nodes: int) -> Iterator[int]:

@@ -17,7 +17,7 @@ from mpmodels.flow.blocks import Block, BlockTest, as_block
 from mpmodels.flow.enumeration import by_levels, cuts_by_levels
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.flow.requirement import Importance, Requirement, sharing_time
-from mpmodels.flow.sweep.terminals import terminal_importance, terminal_reliability
+from mpmodels.flow.sweep.evaluation import importance, reliability
 from mpmodels.flow.system import Vector
 
 _MOST_STATES = 10**8  # To test them all takes about half an hour.
@@ -44,10 +44,7 @@ class Connection(Requirement):
             self._incident[head].append((element, tail))
 
     def own_chances(self, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
-        def swept(table: Floats, share: Limits) -> list[Chance]:
-            return [terminal_reliability(self._graph, self._terminals, table, share)]
-
-        return sharing_time(swept, tables, limits)
+        return sharing_time(lambda own, share: [reliability(self._graph, own, share, self._terminals)], tables, limits)
 
     def brute_force(self, rows: Sequence[Sequence[float]], limits: Limits) -> Chance:
         self._refuse_if_many(_MOST_STATES, "brute-force", "auto", limits)
@@ -57,7 +54,7 @@ class Connection(Requirement):
         return lambda states: np.array([self._works(state, limits) for state in states.tolist()])
 
     def importance(self, table: Floats, limits: Limits) -> Importance:
-        return terminal_importance(self._graph, self._terminals, table, limits)
+        return importance(self._graph, table, limits, self._terminals)
 
     def blocks(self, method: str, cuts: bool, limits: Limits) -> Iterator[Block]:
         if method not in ("auto", "enumeration"):

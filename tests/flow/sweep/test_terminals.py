@@ -8,7 +8,7 @@ import pytest
 
 from mpmodels.core.limits import Limits
 from mpmodels.flow.sweep import planning, refinement
-from mpmodels.flow.sweep.terminals import terminal_importance, terminal_reliability
+from mpmodels.flow.sweep.evaluation import importance, reliability
 from tests.stopping import StopAfter
 
 
@@ -44,7 +44,7 @@ def test_terminal_reliability_agrees_with_brute_force(networks):
     uncertain = 0
     for graph, terminals, probabilities, works in cases(networks, 400):
         masses = networks.state_masses(graph, probabilities)
-        chance = terminal_reliability(graph, terminals, probabilities, Limits())
+        chance = reliability(graph, probabilities, Limits(), terminals)
         assert (chance.success, chance.failure) == close((masses[works].sum(), masses[~works].sum()))
         assert chance.undecided == 0
         uncertain += len(terminals) > 2 and min(chance.success, chance.failure) > 0
@@ -53,7 +53,7 @@ def test_terminal_reliability_agrees_with_brute_force(networks):
 
 def test_terminal_importance_agrees_with_fixing_each_element(networks):
     for graph, terminals, probabilities, works in cases(networks, 80, 300):
-        found = terminal_importance(graph, terminals, probabilities, Limits())
+        found = importance(graph, probabilities, Limits(), terminals)
         for element, levels in enumerate(graph.levels):
             for level in range(len(levels)):
                 fixed = probabilities.copy()
@@ -71,7 +71,7 @@ def test_bounds_hold_when_states_are_dropped_or_no_sweep_fits(networks, monkeypa
     inexact = 0
     for graph, terminals, probabilities, works in cases(networks, 200):
         masses, limits = networks.state_masses(graph, probabilities), StopAfter(inexact % 30)
-        chance = terminal_reliability(graph, terminals, probabilities, limits)
+        chance = reliability(graph, probabilities, limits, terminals)
         networks.assert_holds(chance, masses[works].sum(), masses[~works].sum())
         assert chance.exact or limits.reason
         inexact += not chance.exact
@@ -85,17 +85,17 @@ def test_complete_graphs_agree_with_the_recursion_over_one_component(networks):
         apart = (math.comb(size - 1, k - 1) * connected_by_size[k] * fails ** (k * (size - k)) for k in range(1, size))
         connected_by_size.append(1 - sum(apart))
     graph, probabilities = networks.uniform(list(itertools.combinations(range(10), 2)), 1, (fails, 1 - fails))
-    chance = terminal_reliability(graph, range(10), probabilities, Limits())
+    chance = reliability(graph, probabilities, Limits(), range(10))
     assert chance.failure == pytest.approx(1 - connected_by_size[10], rel=1e-10)
 
 
 def test_a_hub_with_more_branches_than_slots_is_exact(networks):
     edges = [edge for branch in range(1, 400, 2) for edge in ((0, branch), (branch, branch + 1))]
     graph, probabilities = networks.uniform(edges, 1, (0.01, 0.99))
-    assert terminal_reliability(graph, range(401), probabilities, Limits()).success == close(0.99**400)
+    assert reliability(graph, probabilities, Limits(), range(401)).success == close(0.99**400)
 
 
 def test_a_directed_edge_is_refused(networks):
     graph, probabilities = networks.grid(2, 2)
     with pytest.raises(ValueError, match="undirected"):
-        terminal_reliability(replace(graph, edges=((0, 1, True), *graph.edges[1:])), [0, 3], probabilities, Limits())
+        reliability(replace(graph, edges=((0, 1, True), *graph.edges[1:])), probabilities, Limits(), [0, 3])
