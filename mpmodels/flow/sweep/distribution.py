@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mpmodels.core.arrays import Floats, Words
+from mpmodels.core.arrays import Words
 from mpmodels.core.kernels import kernel
 from mpmodels.core.limits import Limits
 from mpmodels.diagrams.diagram import FAILURE, OPEN
@@ -21,7 +21,7 @@ from mpmodels.flow.sweep.planes import ALL, NONE, subtract_digit
 from mpmodels.flow.sweep.planning import frontier_for
 from mpmodels.flow.sweep.reduction import reduced, with_chances
 from mpmodels.flow.sweep.refinement import refine
-from mpmodels.flow.sweep.states import Children
+from mpmodels.flow.sweep.states import Children, StateEncoding
 from mpmodels.flow.sweep.tables import Tables
 
 
@@ -64,6 +64,8 @@ def max_flow_distribution(graph: FlowGraph, probabilities: ArrayLike, limits: Li
 class FlowTables(Tables):
     """Tables that are never decided, each followed by the amount by which its demand was lowered."""
 
+    failure_bounds = StateEncoding.failure_bounds
+
     def first(self) -> Words:
         return np.append(super().first(), np.uint64(0))
 
@@ -76,9 +78,6 @@ class FlowTables(Tables):
         _lower_demands(*children, self.range_after(step))
         children.fates.fill(OPEN)
         return children
-
-    def failure_bounds(self, step: int, rows: Words) -> tuple[Floats, Floats]:
-        return np.zeros(len(rows)), np.ones(len(rows))
 
 
 @kernel

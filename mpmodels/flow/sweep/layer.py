@@ -96,9 +96,9 @@ class Layer:
     def merge(self, arrivals: Arrivals, batches: int, each: Each = one_by_one) -> list[Places] | None:
         """Merge the arrivals of the first batches. Returns the rows they went to, or None if they may not fit."""
         starts = arrivals.starts[:batches]
-        most = _fullest(starts, self._counts)
-        is_sharded = len(self._counts) > 1
-        if most > self._rows.shape[1] or (is_sharded and self._total(starts) > self._capacity):
+        sizes = _sizes(starts, self._counts).tolist()
+        most = max(sizes)
+        if most > self._rows.shape[1] or (len(sizes) > 1 and sum(sizes) > self._capacity):
             return None
         if 5 * most > 3 * self._index.shape[1]:
             index = np.zeros((len(self._index), 1 << (5 * most // 3).bit_length()), np.uint64)
@@ -106,16 +106,12 @@ class Layer:
             self._index = index
 
         def merge_shard(shard: int) -> Places:
-            queue = _queue(arrivals.tags, starts, shard)
+            queue = _queue(arrivals.tags, starts, shard, sizes[shard] - self._counts[shard])
             count, found = _merge(arrivals.rows, queue, self._rows[shard], self._index[shard], self._counts[shard])
             self._counts[shard] = count
             return found
 
         return each(merge_shard, zip(range(len(self._counts))))
-
-    def _total(self, starts: Ints) -> int:
-        """The rows that the layer would hold if no arrival merged."""
-        return int(self._counts.sum() + (starts[:, -1] - starts[:, 0]).sum())
 
     def add(self, children: Children) -> Places | None:
         """Merge children, without masses, into a layer of one shard. Returns None if they may not fit.
@@ -130,15 +126,13 @@ class Layer:
 
 
 @kernel
-def _fullest(starts: Ints, counts: Ints) -> int:
-    """The most rows that a shard would hold if none of its arrivals merged."""
-    most = 0
-    for shard in range(len(counts)):
-        count = counts[shard]
-        for batch in range(len(starts)):
-            count += starts[batch, shard + 1] - starts[batch, shard]
-        most = max(most, count)
-    return most
+def _sizes(starts: Ints, counts: Ints) -> Ints:
+    """The rows that each shard would hold if none of its arrivals merged."""
+    sizes = counts.copy()
+    for batch in range(len(starts)):
+        for shard in range(len(counts)):
+            sizes[shard] += starts[batch, shard + 1] - starts[batch, shard]
+    return sizes
 
 
 @kernel
@@ -231,12 +225,9 @@ def _targets(fates: NDArray[np.uint8], has_row: Mask, found: Places) -> Places:
 
 
 @kernel
-def _queue(tags: Words, starts: Ints, shard: int) -> Words:
+def _queue(tags: Words, starts: Ints, shard: int, arriving: int) -> Words:
     """The tags of one shard's arrivals, batch after batch, and zeros for the lookups ahead of the last."""
-    count = 0
-    for batch in range(len(starts)):
-        count += starts[batch, shard + 1] - starts[batch, shard]
-    queue, count = np.zeros(count + 2 * AHEAD, np.uint64), 0
+    queue, count = np.zeros(arriving + 2 * AHEAD, np.uint64), 0
     for batch in range(len(starts)):
         for position in range(starts[batch, shard], starts[batch, shard + 1]):
             queue[np.uint64(count)] = tags[np.uint64(position)]

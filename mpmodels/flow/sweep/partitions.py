@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmodels.core.arrays import Floats, Ints, Words
+from mpmodels.core.arrays import Ints, Words
 from mpmodels.core.kernels import kernel
 from mpmodels.diagrams.diagram import FAILURE, OPEN, SUCCESS
 from mpmodels.flow.sweep.parts import Circuit, NetworkPart
-from mpmodels.flow.sweep.states import Children
+from mpmodels.flow.sweep.states import Children, StateEncoding
 
 MOST_SLOTS = 127
 TERMINAL = np.uint64(0x80)
@@ -51,8 +51,8 @@ class PartitionStep(NamedTuple):
     is_terminal: bool  # Whether the part is a terminal's own, so that nothing makes up for its failure.
 
 
-class Partitions:
-    """The `StateEncoding` where `connectivity_suffices`, for a frontier of up to MOST_SLOTS nodes."""
+class Partitions(StateEncoding):
+    """The states where `connectivity_suffices`, for a frontier of up to MOST_SLOTS nodes."""
 
     def __init__(self, circuit: Circuit, edges: list[NetworkPart]) -> None:
         # A node's own part comes before its edges, which then see whether it has failed.
@@ -76,9 +76,6 @@ class Partitions:
         children = Children(np.empty((self.words(step), *shape), np.uint64), np.empty(shape, np.uint8))
         _expand_partitions(rows, self._steps[step], *children)
         return children
-
-    def failure_bounds(self, step: int, rows: Words) -> tuple[Floats, Floats]:
-        return np.zeros(len(rows)), np.ones(len(rows))
 
 
 def _steps(parts: list[NetworkPart], terminals: frozenset[int]) -> list[PartitionStep]:

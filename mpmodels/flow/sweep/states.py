@@ -35,4 +35,5 @@ class StateEncoding(Protocol):
         """Take a step from each row. Words past the state's length are ignored."""
 
     def failure_bounds(self, step: int, rows: Words) -> tuple[Floats, Floats]:
-        """A low and a high bound on each state's chance to fail, before this step."""
+        """A low and a high bound on each state's chance to fail, before this step. By default nothing is known."""
+        return np.zeros(len(rows)), np.ones(len(rows))
