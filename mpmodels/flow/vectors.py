@@ -27,11 +27,9 @@ def system_blocks(system: FlowSystem, method: str, limits: Limits, cuts: bool = 
         from mpmodels.flow.boxes import corner_blocks
 
         return corner_blocks(system, cuts, limits)
-    if method == "auto":
-        method = "enumeration" if not cuts and _is_enumerable(system, limits) else "cpsat"
     if method == "enumeration":
         return blocks_of((enumerated_cuts if cuts else enumerated_vectors)(system, limits), len(system.levels))
-    return (solved_cuts if cuts else solved_vectors)(system, method, limits)
+    return (solved_cuts if cuts else solved_vectors)(system, "cpsat" if method == "auto" else method, limits)
 
 
 def _is_enumerable(system: FlowSystem, limits: Limits) -> bool:

@@ -45,10 +45,7 @@ class CpSatSolver:
         except Stopped:
             return Reply(finished=False)
         scale, error = self._set_objective(resolution, ceiling)
-        solver = self.new_solver(limits)
-        status = limits.call(solver.solve, self.native, on_stop=solver.stop_search)
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refused our model: {self.native.validate()}")
+        solver, status = self.run(limits)
         if status == cp_model.INFEASIBLE:
             return Reply(finished=True, bound=math.inf)
         if not limits.reached():  # The work of a solve that has ended is charged to the next one.
@@ -65,8 +62,8 @@ class CpSatSolver:
         values[list(self.steps)] *= list(self.steps.values())
         return Reply(status == cp_model.OPTIMAL, values, bound)
 
-    def new_solver(self, limits: Limits) -> Any:
-        """A CpSolver with its gaps at zero, under the limits and our `options`."""
+    def run(self, limits: Limits, callback: Any = None) -> tuple[Any, Any]:
+        """Solve `native` with gaps of zero, under the limits and our `options`. Returns the CpSolver and its status."""
         solver = cp_model.CpSolver()
         parameters = {
             "absolute_gap_limit": 0.0,
@@ -79,7 +76,10 @@ class CpSatSolver:
         }
         for name, value in (parameters | self.options).items():
             setattr(solver.parameters, name, value)
-        return solver
+        status = limits.call(solver.solve, self.native, callback, on_stop=solver.stop_search)
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused our model: {self.native.validate()}")
+        return solver, status
 
     def catch_up(self, limits: Limits) -> None:
         """Translate what the linear model has gained. Raises Stopped."""

@@ -22,12 +22,13 @@ _SCHEDULING = ("interval", "no_overlap", "no_overlap_2d", "cumulative")
 
 @dataclass(frozen=True)
 class CpSatConstraint:
-    """A constraint as CP-SAT's text, in which variable n is `keys[n]`."""
+    """A constraint that only CP-SAT can state, as its text, in which variable n is `keys[n]`. The repr says it all."""
 
     text: str
     keys: tuple[Key, ...]
 
     def copy_to(self, native: Any, variables: Sequence[int]) -> None:
+        """Add it to a CpModel, in which its keys are these variables."""
         if not native.proto.constraints.add().parse_text_format(_renumbered(self.text, variables)):
             raise RuntimeError(f"CP-SAT cannot read its own constraint: {self.text}")
 

@@ -2,12 +2,11 @@
 
 import hashlib
 import itertools
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mpmodels.core.constraints import MOST_CONSTRAINTS, check_constraints, irreducible, written
 from mpmodels.core.errors import InputError
@@ -16,6 +15,9 @@ from mpmodels.core.numbers import Exact
 from mpmodels.core.schema import Problem
 from mpmodels.models import open_solver
 from mpmodels.models.linear import LinearModel, Name, term_of
+
+if TYPE_CHECKING:
+    from mpmodels.models.cpsat_reading import CpSatConstraint
 
 Key = Name | int  # One of the model's defined terms, or the index of a variable of the user's own.
 CHANGED = "a part of our own model was changed or removed; only additions can be honoured"
@@ -32,16 +34,6 @@ class Row(NamedTuple):
     high: Fraction | None
 
 
-class NativeConstraint(Protocol):
-    """A constraint that only CP-SAT can state, on the variables `keys`. Its repr says all that it means."""
-
-    @property
-    def keys(self) -> Sequence[Key]: ...
-
-    def copy_to(self, native: Any, variables: Sequence[int]) -> None:
-        """Add it to a CpModel, in which its keys are these variables."""
-
-
 @dataclass(frozen=True)
 class Extension:
     """Conditions on a design or a flow, which holds them if some values of the user's own variables meet them all.
@@ -51,7 +43,7 @@ class Extension:
 
     ranges: tuple[tuple[int, int], ...]
     rows: tuple[Row, ...]
-    natives: tuple[NativeConstraint, ...] = ()
+    natives: tuple["CpSatConstraint", ...] = ()
 
     @cached_property
     def names(self) -> tuple[Name, ...]:
@@ -92,8 +84,7 @@ class Extension:
         solver.options["num_workers"] = 1
         while (reply := solver.solve(limits)).values is not None:
             found = [int(value) for value in reply.values]
-            totals = ((sum(c * found[v] for v, c in row.terms.items()), row) for row in rows)
-            broken = next((row for total, row in totals if not _is_between(total, row.low, row.high)), None)
+            broken = next((row for row in rows if not row.holds(found)), None)
             if broken is None:
                 return True
             # Only rounding let these values pass, so one of this row's variables must take another.
@@ -162,7 +153,3 @@ def without_continuous(rows: Sequence[Row], variables: Collection[int], name: Ca
             if total or constant > 0:
                 rows.append(Row({key: Fraction(c) for key, c in total.items()}, None, -constant))
     return rows
-
-
-def _is_between(total: Any, low: Any, high: Any) -> bool:
-    return (-math.inf if low is None else low) <= total <= (math.inf if high is None else high)

@@ -37,6 +37,11 @@ class Constraint(NamedTuple):
     only_if: int | None = None
     name: Name = ("row",)
 
+    def holds(self, values: Sequence[int]) -> bool:
+        """Whether these whole values of the variables put the terms between the sides, whatever `only_if` is."""
+        total = sum(c * values[variable] for variable, c in self.terms.items())
+        return (self.low is None or self.low <= total) and (self.high is None or total <= self.high)
+
 
 @dataclass
 class LinearModel:

@@ -55,12 +55,10 @@ def list_in_one_solve(search: Search, built: SystemModel | None, limits: Limits)
                 own = [translation.variables[flow] for flow in flows]
                 _forbid_cycles(split_nodes(demand)[0], own, translation.native, limits)
         _forbid_needless_speed(built, translation, limits)
-    solver, reader = translation.new_solver(limits), _Reader(search, binaries, limits)
-    status = limits.call(solver.solve, translation.native, reader, on_stop=solver.stop_search)
+    reader = _Reader(search, binaries, limits)
+    _, status = translation.run(limits, reader)
     if reader.error:
         raise reader.error
-    if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused our model: {translation.native.validate()}")
     reader.test_batch()
     if reader.gave_up or status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
         return not reader.gave_up
