@@ -4,13 +4,15 @@ import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
 from mpmodels.flow.system import Arc, ArcDemand, Path, Topology
+
+N = TypeVar("N", bound=Hashable)
 
 
 class PathLimit(NamedTuple):
@@ -18,6 +20,14 @@ class PathLimit(NamedTuple):
 
     weights: Sequence[Fraction]
     most: Fraction
+
+
+def distances(starts: Iterable[N], neighbours: Mapping[N, Iterable[N]]) -> dict[N, int]:
+    """The number of edges from the starts to each node that they reach, the nearest first."""
+    edges: dict[N, int] = {}
+    for node, before in reachable(starts, neighbours.__getitem__).items():
+        edges[node] = 0 if before is None else edges[before] + 1
+    return edges
 
 
 def simple_paths(topology: Topology, source: int, sink: int, limits: Limits) -> Iterator[Path]:
@@ -75,12 +85,10 @@ class _Walker:
         for arc in topology.arcs:
             self._leaving[arc.tail].append(arc)
             self._before[arc.head].add(arc.tail)
-        self.edges_left: dict[int, int] = {}
-        for node, after in reachable([sink], self._before.__getitem__).items():
-            self.edges_left[node] = 0 if after is None else self.edges_left[after] + 1
+        self.edges_left = distances([sink], self._before)
         # Floats only rule out the walks that are over a limit by far more than their rounding.
         rounded = [(list(map(float, weights)), float(most) * (1 + 1e-9)) for weights, most in path_limits]
-        self._bounds = [(weights, self._distances(weights), most) for weights, most in rounded]
+        self._bounds = [(weights, self._least_weights(weights), most) for weights, most in rounded]
 
     def start(self, node: int) -> _Walk:
         return _Walk(node, self._through(node), frozenset([node]))
@@ -103,16 +111,16 @@ class _Walker:
         element = self.topology.node_elements[node]
         return () if element is None else (element,)
 
-    def _distances(self, weights: Sequence[float]) -> dict[int, float]:
+    def _least_weights(self, weights: Sequence[float]) -> dict[int, float]:
         """The least weight of the edges from each node to the sink (Bellman and Ford, nearest nodes first)."""
-        distances, changed = dict.fromkeys(self.edges_left, math.inf) | {self.sink: 0.0}, True
+        least, changed = dict.fromkeys(self.edges_left, math.inf) | {self.sink: 0.0}, True
         while changed:
             changed = False
-            for node in distances:
+            for node in least:
                 for element, _, head in self._leaving[node]:
-                    if (distance := weights[element] + distances.get(head, math.inf)) < distances[node]:
-                        distances[node], changed = distance, True
-        return distances
+                    if (distance := weights[element] + least.get(head, math.inf)) < least[node]:
+                        least[node], changed = distance, True
+        return least
 
 
 def split_nodes(demand: ArcDemand) -> tuple[list[Arc], int, int]:

@@ -81,48 +81,38 @@ class Requirement(ABC):
 
     def counts(self, cuts: bool, limits: Limits) -> Iterator[int]:
         """Numbers that add up to the count of vectors, so that a stopped run has counted something. Raises Stopped."""
-        yield 0
-        yield from map(len, self.blocks("auto", cuts, limits))
+        return map(len, self.blocks("auto", cuts, limits))
 
     def chances(self, tables: Sequence[Floats], method: str, limits: Limits, vectors: str = "auto") -> list[Chance]:
         """The chance of working under each table. A union method takes its vectors from the method `vectors`."""
         if method in UNION_METHODS:
-            listing = limits.part(limits.seconds_left / 2)
-            found, complete = self._collected(method, vectors, listing)
-            return self._unions(found, None if complete else listing, tables, method, limits)
+            return self._by_union(tables, method, vectors, limits)
         if method != "brute-force":
             return self.own_chances(tables, limits)
         rows = [[row[:count].tolist() for row, count in zip(table, self.level_counts, strict=True)] for table in tables]
         return sharing_time(lambda own, share: [self.brute_force(own, share)], rows, limits)
 
-    def _collected(self, union: str, method: str, limits: Limits) -> tuple[Block, bool]:
-        from mpmodels.flow.unions import refuse_too_many
+    def _by_union(self, tables: Sequence[Floats], union: str, method: str, limits: Limits) -> list[Chance]:
+        from mpmodels.flow.unions import refuse_too_many, union_probability
 
-        elements = len(self.level_counts)
-        blocks, count = [as_block([], elements)], 0
+        elements, listing = len(self.level_counts), limits.part(limits.seconds_left / 2)
+        blocks, count, is_complete = [as_block([], elements)], 0, True
         room = min(_MOST_ENTRIES, limits.bytes_left // 10)  # Two bytes an entry, and the unions make copies.
         try:
-            for block in self.blocks(method, False, limits):
+            for block in self.blocks(method, False, listing):
                 blocks.append(block)
                 count += len(block)
-                refuse_too_many(count, union, limits)
+                refuse_too_many(count, union, listing)
                 if count * elements > room:
                     raise Stopped
         except Stopped:
-            return np.concatenate(blocks), False
-        return np.concatenate(blocks), True
-
-    @staticmethod
-    def _unions(
-        vectors: Block, stopped: Limits | None, tables: Sequence[Floats], method: str, limits: Limits
-    ) -> list[Chance]:
-        from mpmodels.flow.unions import union_probability
-
-        chances = sharing_time(lambda table, share: [union_probability(vectors, table, method, share)], tables, limits)
-        if stopped is None:
+            is_complete = False
+        blocks = [np.concatenate(blocks)]  # This frees the pieces.
+        chances = sharing_time(lambda own, share: [union_probability(blocks[0], own, union, share)], tables, limits)
+        if is_complete:
             return chances
         # The states that no listed vector covers may be covered by one that was not reached.
-        limits.stop(stopped.reason or "memory-limit")
+        limits.stop(listing.reason or "memory-limit")
         return [only_success(chance) for chance in chances]
 
 
@@ -136,6 +126,23 @@ def with_a_moment(limits: Limits, seconds: float = 0.1) -> Limits:
 def only_success(chance: Chance) -> Chance:
     """What remains proven of a chance that was computed with some ways to succeed left out."""
     return Chance(chance.success, 0.0, chance.failure + chance.undecided)
+
+
+def only_failure(chance: Chance) -> Chance:
+    """What remains proven of a chance that was computed with some ways to fail left out."""
+    return only_success(chance.complement()).complement()
+
+
+def tightest(one: Chance, other: Chance) -> Chance:
+    """What two sets of bounds on one chance prove together."""
+    if one.exact:
+        return one
+    success, failure = max(one.success, other.success), max(one.failure, other.failure)
+    # The gap is taken on the smaller side, which has the digits.
+    most_success = min(one.success + one.undecided, other.success + other.undecided)
+    most_failure = min(one.failure + one.undecided, other.failure + other.undecided)
+    gap = most_failure - failure if most_failure < most_success else most_success - success
+    return Chance(success, failure, max(gap, 0.0))
 
 
 def sharing_time(evaluate: Callable[[T, Limits], list[Chance]], cases: Sequence[T], limits: Limits) -> list[Chance]:

@@ -78,7 +78,6 @@ class SingleDemand(Requirement):
         return blocks if len(self._own) == len(self.graph.levels) else (block[:, self._own] for block in blocks)
 
     def counts(self, cuts: bool, limits: Limits) -> Iterator[int]:
-        yield 0
         counts = self._quick_counts(cuts, limits)
         yield from counts or map(len, system_blocks(system_of(self.graph), "cpsat", limits, cuts))
 

@@ -34,7 +34,9 @@ def stream_of(
             yield from ((label, block) for block in requirement.blocks(method, cuts, limits))
 
     def counts() -> Iterator[tuple[str, int]]:
-        return ((label, count) for label, requirement in cases() for count in requirement.counts(cuts, limits))
+        for label, requirement in cases():
+            yield label, 0
+            yield from ((label, count) for count in requirement.counts(cuts, limits))
 
     return VectorStream(elements, levels, method, blocks(), counts if method == "auto" else None, by_demand, cuts)
 

@@ -46,7 +46,6 @@ def partial_counts(graph: FlowGraph, limits: Limits) -> Iterator[int]:
     The diagram counts any number at once, but only where the network is narrow. The search needs no memory.
     """
     sizes, counted = map(len, searched_blocks(graph, limits)), 0
-    yield 0
     if not _needs_rounding(graph):
         for blocks, size in enumerate(sizes):
             yield size

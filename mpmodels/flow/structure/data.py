@@ -6,10 +6,10 @@ from typing import Self
 from pydantic import model_validator
 
 from mpmodels.core.errors import InputError, Location, suggestion
-from mpmodels.core.graphs import reachable
 from mpmodels.core.network import Network
 from mpmodels.core.schema import Data, Id
 from mpmodels.core.warnings import warn
+from mpmodels.flow.paths import distances
 
 
 class Structure(Data):
@@ -65,10 +65,7 @@ class Structure(Data):
             heads[edge.tail].append(edge.head)
             if not edge.directed:
                 heads[edge.head].append(edge.tail)
-        edges: dict[str | None, int] = {}
-        for node, before in reachable([self.source], heads.__getitem__).items():
-            edges[node] = edges.get(before, -1) + 1
-        return edges.get(self.sink)
+        return distances([self.source], heads).get(self.sink)
 
     def require_subsystems(self, ids: Sequence[str]) -> None:
         """For a problem's validator: every name must be one of the subsystems `ids`. One left out gets a warning."""

@@ -9,9 +9,9 @@ from mpmodels.core.limits import Limits
 from mpmodels.diagrams.diagram import DiagramTooLarge
 from mpmodels.diagrams.passes import conditionals
 from mpmodels.flow.graph import FlowGraph
-from mpmodels.flow.requirement import Importance
+from mpmodels.flow.requirement import Importance, tightest
 from mpmodels.flow.sweep.compilation import compile_circuit
-from mpmodels.flow.sweep.narrowing import narrowed_bounds, tightest
+from mpmodels.flow.sweep.narrowing import narrowed_bounds
 from mpmodels.flow.sweep.parts import circuit_of
 from mpmodels.flow.sweep.planning import sweep_of
 from mpmodels.flow.sweep.reduction import reduced, with_chances
@@ -46,10 +46,7 @@ def reliability(graph: FlowGraph, probabilities: ArrayLike, limits: Limits, term
     if not states.is_wide:
         return refine(states, limits).chance
     bounds = narrowed_bounds(circuit, limits.part(NARROWING_SHARE * limits.seconds_left))
-    if bounds.exact:
-        return bounds
-    chance = refine(states, limits).chance
-    return chance if chance.exact else tightest(chance, bounds)
+    return bounds if bounds.exact else tightest(refine(states, limits).chance, bounds)
 
 
 def importance(graph: FlowGraph, probabilities: ArrayLike, limits: Limits, terminals: Sequence[int] = ()) -> Importance:

@@ -1,10 +1,12 @@
 """Bounds for a network too wide to sweep, from narrow ones that are surely worse and surely better."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from mpmodels.core.chance import UNKNOWN, Chance
 from mpmodels.core.graphs import reachable
 from mpmodels.core.limits import Limits
+from mpmodels.flow.paths import distances
+from mpmodels.flow.requirement import only_failure, only_success, tightest
 from mpmodels.flow.sweep.parts import Circuit, NetworkPart, neighbours_of
 from mpmodels.flow.sweep.passes import NEARLY_CERTAIN, sweep
 from mpmodels.flow.sweep.planning import frontier_for
@@ -21,9 +23,9 @@ def narrowed_bounds(circuit: Circuit, limits: Limits) -> Chance:
     if circuit.further_terminals:
         return _tree_and_cut_bounds(circuit)
     neighbours = neighbours_of(circuit.parts)
-    to_terminal = _distances(neighbours, [circuit.source, circuit.sink])
+    to_terminal = distances([circuit.source, circuit.sink], neighbours)
     path = _shortest_path(circuit)
-    to_path = _distances(neighbours, path)
+    to_path = distances(path, neighbours)
     by_terminal = list(to_terminal)
     by_path = sorted(by_terminal, key=lambda node: to_path[node] and min(to_path[node], to_terminal[node] - 0.5))
 
@@ -43,20 +45,10 @@ def narrowed_bounds(circuit: Circuit, limits: Limits) -> Chance:
     for width in WIDTHS:
         worse = _largest(corridor, len(path), len(by_path), width, limits)
         better = _largest(hub, 2, len(by_terminal), width, limits)
-        best = tightest(best, _between_bounds(worse, better))
+        best = tightest(best, tightest(only_success(worse), only_failure(better)))
         if best.exact or limits.reached():
             break
     return best
-
-
-def tightest(one: Chance, other: Chance) -> Chance:
-    """What two sets of bounds on one chance prove together."""
-    success, failure = max(one.success, other.success), max(one.failure, other.failure)
-    # The gap is taken on the smaller side, which has the digits.
-    most_success = min(one.success + one.undecided, other.success + other.undecided)
-    most_failure = min(one.failure + one.undecided, other.failure + other.undecided)
-    gap = most_failure - failure if most_failure < most_success else most_success - success
-    return Chance(success, failure, max(gap, 0.0))
 
 
 def _largest(family: Callable[[int], Circuit], least: int, most: int, width: int, limits: Limits) -> Chance:
@@ -80,18 +72,10 @@ def _largest(family: Callable[[int], Circuit], least: int, most: int, width: int
     return sweep(states, FirstPass(states, limits), limits).chance
 
 
-def _distances(neighbours: dict[int, list[int]], starts: Iterable[int]) -> dict[int, int]:
-    """The number of edges from the starts to each node, the nearest first."""
-    distances: dict[int, int] = {}
-    for node, before in reachable(starts, neighbours.__getitem__).items():
-        distances[node] = 0 if before is None else distances[before] + 1
-    return distances
-
-
 def _shortest_path(circuit: Circuit) -> list[int]:
     """The nodes of a path with the fewest edges, through well-connected nodes where there is a choice."""
     heads, tails = neighbours_of(circuit.parts, backwards=False), neighbours_of(circuit.parts, forwards=False)
-    to_sink = _distances(tails, [circuit.sink])
+    to_sink = distances([circuit.sink], tails)
     path = [circuit.source]
     while path[-1] != circuit.sink:
         onward = (node for node in heads[path[-1]] if node in to_sink)
@@ -123,7 +107,7 @@ def _tree_and_cut_bounds(circuit: Circuit) -> Chance:
     # A chance near 1 has no digits left for its complement, so it is taken as a little less.
     needed = [Chance(1 - chance, chance) for chance in (min(each, NEARLY_CERTAIN) for each in isolated.values())]
     needed += [_two_states(part) for part in circuit.parts if part.is_node and part.tail in terminals]
-    return _between_bounds(_in_series(in_tree), _in_series(needed))
+    return tightest(only_success(_in_series(in_tree)), only_failure(_in_series(needed)))
 
 
 def _two_states(part: NetworkPart) -> Chance:
@@ -137,9 +121,3 @@ def _in_series(chances: list[Chance]) -> Chance:
     for chance in chances:
         success, failure = success * chance.success, failure + success * chance.failure
     return Chance(success, failure)
-
-
-def _between_bounds(worse: Chance, better: Chance) -> Chance:
-    """What is known of a network, given the chances of one that is surely worse and one that is surely better."""
-    low = Chance(worse.success, 0.0, worse.failure + worse.undecided)
-    return tightest(low, Chance(0.0, better.failure, better.success + better.undecided))

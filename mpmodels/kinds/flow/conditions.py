@@ -22,7 +22,7 @@ from mpmodels.flow.boxes.estimation import sample_open_boxes
 from mpmodels.flow.feasibility import block_test, suits_boxes
 from mpmodels.flow.model import SystemModel
 from mpmodels.flow.named import NamedSystem, most_paths
-from mpmodels.flow.requirement import Requirement, only_success, sharing_time, with_a_moment
+from mpmodels.flow.requirement import Requirement, only_failure, sharing_time, tightest, with_a_moment
 from mpmodels.flow.sampling import Estimate
 from mpmodels.flow.system import FlowSystem
 from mpmodels.flow.vectors import system_blocks
@@ -64,8 +64,6 @@ class Conditions(Requirement):
             return [UNKNOWN] * len(tables)
         if shortfall is None and suits_boxes(system, limits):
             return system_chances(system, tables, limits)
-        from mpmodels.flow.sweep.narrowing import tightest
-
         share = limits.part(_RELAXATION_SHARE * limits.seconds_left)
         bounds = [UNKNOWN] * len(tables) if limits.time_limit is None else self._relaxed(tables, share)
         if shortfall is None:
@@ -73,9 +71,7 @@ class Conditions(Requirement):
         else:
             found = system_chances(system, tables, limits, surely_fails=self._surely_fails(limits))
             limits.stop(shortfall)
-        return [
-            chance if chance.exact else tightest(chance, bound) for chance, bound in zip(found, bounds, strict=True)
-        ]
+        return list(map(tightest, found, bounds))
 
     def estimate(self, table: Floats, sampling: Sampling, limits: Limits) -> tuple[Chance, Estimate]:
         """The work before the sampling is counted, so that the same seed and samples give the same result."""
@@ -185,17 +181,14 @@ class Conditions(Requirement):
         alone = [single_demand(self.network.problem.network, d.sources, d.sinks, d.amount) for d in self.demands]
         chances = sharing_time(lambda demand, share: demand.own_chances(tables, share), alone, limits)
         worst = [max(chances[side :: len(tables)], key=lambda chance: chance.failure) for side in range(len(tables))]
-        return [only_success(chance.complement()).complement() for chance in worst]
+        return list(map(only_failure, worst))
 
     def _of_large_amounts(self, system: FlowSystem, tables: Sequence[Floats], limits: Limits) -> list[Chance]:
         """Boxes decide such a system only if flows are easy to find and cuts easy to see. Else a solver must."""
-        from mpmodels.flow.sweep.narrowing import tightest
-
         first = system_chances(system, tables, trial := limits.part(limits.seconds_left / 3), _TRIAL_BOXES)
         if all(chance.exact for chance in first):
             return first
         if trial.reason == "interrupted":
             limits.stop("interrupted")
             return first
-        found = self.chances(tables, "decomposition", limits, "cpsat")
-        return [chance if chance.exact else tightest(chance, other) for chance, other in zip(found, first, strict=True)]
+        return list(map(tightest, self.chances(tables, "decomposition", limits, "cpsat"), first))

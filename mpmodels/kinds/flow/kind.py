@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
+from itertools import product
 from typing import Any, TypeVar
 
 import numpy as np
@@ -107,7 +108,7 @@ class FlowKind(Kind[FlowProblem]):
         self.problem.network.require_probabilities()
         # The levels of a random demand share the risk, so that their intervals hold together.
         each = sampling._replace(confidence=1 - (1 - sampling.confidence) / len(self._requirements))
-        cases = [(requirement, table) for table in self._tables() for requirement in self._requirements]
+        cases = list(product(self._requirements, self._tables()))
         found, reasons = [], []
         for done, (requirement, table) in enumerate(cases):
             share = limits.part(limits.seconds_left / (len(cases) - done))
@@ -115,18 +116,11 @@ class FlowKind(Kind[FlowProblem]):
             reasons.append(share.reason)
         for reason in filter(None, reasons):
             limits.stop(reason)
-        chances, estimates = [], []
-        for side, weights in enumerate(self._weights()):
-            known, sampled = zip(*found[side * len(weights) : (side + 1) * len(weights)], strict=True)
-            worst, point, best, samples = zip(*sampled, strict=True)
-            chances.append(mixture(known, weights))
-            estimates.append(
-                Estimate(mixture(worst, weights), mixture(point, weights), mixture(best, weights), min(samples))
-            )
+        known, sampled = zip(*found, strict=True)
+        worst, point, best, samples = zip(*sampled, strict=True)
+        estimates = list(map(Estimate, self._mixed(worst), self._mixed(point), self._mixed(best)))
         values = {name: estimate.values for name, estimate in self._named(estimates).items()}
-        return Assessment(
-            self._named(chances), "monte-carlo", estimates=values, samples=min(e.samples for e in estimates)
-        )
+        return Assessment(self._named(self._mixed(known)), "monte-carlo", estimates=values, samples=min(samples))
 
     def vectors(
         self, design: Design | None, method: str, limits: Limits, all_demands: bool, cuts: bool
@@ -200,6 +194,10 @@ class FlowKind(Kind[FlowProblem]):
             return [np.ones(1) for _ in self.endings]
         return [demand.probabilities("high" if side == "low" else "low") for side in self.endings]
 
+    def _mixed(self, chances: Sequence[Chance]) -> list[Chance]:
+        """The chance on each side, from those of each requirement on each side."""
+        return [mixture(chances[side :: len(self.endings)], weights) for side, weights in enumerate(self._weights())]
+
     def _named(self, sides: Sequence[C]) -> dict[str, C]:
         """The reliabilities and their complements. The lowest unreliability goes with the highest reliability."""
         values = list(sides) + [side.complement() for side in sides[::-1]]
@@ -213,9 +211,8 @@ class FlowKind(Kind[FlowProblem]):
             takes = "cannot honour what was added to the model" if self.extension else takes
             raise InputError(f"{method} {takes}: use auto or {own_method}", place="method")
         found = sharing_time(lambda own, share: own.chances(tables, method, share, vectors), self._requirements, limits)
-        chances = [mixture(found[side :: len(tables)], weights) for side, weights in enumerate(self._weights())]
         name = own_method if method == "auto" else method
-        return Assessment(self._named(chances), name, details=self._details(limits) if details else {})
+        return Assessment(self._named(self._mixed(found)), name, details=self._details(limits) if details else {})
 
     def _details(self, limits: Limits) -> dict[str, Table]:
         from mpmodels.flow.details import distribution_table, tables_within
