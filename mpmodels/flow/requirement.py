@@ -107,8 +107,9 @@ class Requirement(ABC):
                     raise Stopped
         except Stopped:
             is_complete = False
-        blocks = [np.concatenate(blocks)]  # This frees the pieces.
-        chances = sharing_time(lambda own, share: [union_probability(blocks[0], own, union, share)], tables, limits)
+        vectors = np.concatenate(blocks)
+        del blocks  # The unions need the memory.
+        chances = sharing_time(lambda own, share: [union_probability(vectors, own, union, share)], tables, limits)
         if is_complete:
             return chances
         # The states that no listed vector covers may be covered by one that was not reached.
