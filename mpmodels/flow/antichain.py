@@ -106,13 +106,6 @@ class Antichain:
         return self.members[numbers[np.maximum(self._array[numbers], np.array(floor, INDEX)).sum(axis=1).argmin()]]
 
 
-def cuts_of(vectors: Iterable[Vector], top: Vector, limits: Limits) -> Iterator[Vector]:
-    """The maximal failing vectors, given all the minimal working ones. Raises Stopped."""
-    minimal = Antichain()
-    minimal.members += vectors
-    yield from minimal.uncovered(top, limits)
-
-
 def minimal_only(vectors: Iterable[Vector]) -> list[Vector]:
     """The distinct vectors that are above no other, sorted."""
     return sorted(filter(Antichain().admit, sorted(set(vectors), key=sum)))

@@ -9,7 +9,8 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 
 from mpmodels.core.limits import Limits
-from mpmodels.flow.antichain import Antichain, cuts_of
+from mpmodels.flow.antichain import Antichain
+from mpmodels.flow.blocks import as_block
 from mpmodels.flow.feasibility import feasibility_test, is_minimal
 from mpmodels.flow.loads import Loading, count_path_flows, loadings
 from mpmodels.flow.system import FlowSystem, Vector, mirrored, moved
@@ -27,12 +28,18 @@ def enumerated_vectors(system: FlowSystem, limits: Limits) -> Iterator[Vector]:
 
 
 def enumerated_cuts(system: FlowSystem, limits: Limits) -> Iterator[Vector]:
-    """The maximal failing vectors. A maximum flow tests the vectors, or else they follow from the minimal ones."""
+    """The maximal failing vectors. A maximum flow tests the vectors, or else the enumerated minimal ones do."""
     states = math.prod(map(len, system.levels))
     limits.refuse_if_hopeless(states > _HOPELESS, f"enumerating over {_HOPELESS:.0e} candidates", "auto or cpsat")
     if system.lone_arc_demand:
         return cuts_by_levels(feasibility_test(system, limits), system.top)
-    return cuts_of(enumerated_vectors(system, limits), system.top, limits)
+    minimal = as_block(list(enumerated_vectors(system, limits)), len(system.levels))
+
+    def works(vector: Vector) -> bool:
+        limits.check()
+        return bool((minimal <= vector).all(axis=1).any())
+
+    return cuts_by_levels(works, system.top)
 
 
 def cuts_by_levels(works: Callable[[Vector], bool], top: Vector) -> Iterator[Vector]:

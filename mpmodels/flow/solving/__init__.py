@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits
-from mpmodels.flow.antichain import cuts_of
+from mpmodels.flow.antichain import Antichain
 from mpmodels.flow.blocks import Block, BlockTest, as_block, blocks_of, vectors_in
 from mpmodels.flow.feasibility import block_test, feasibility_test, flows_prove, suits_boxes
 from mpmodels.flow.model import SystemModel
@@ -45,8 +45,10 @@ def solved_cuts(
         search = _tested_search(model, lowered, lambda vectors: ~works(highest - vectors))
         yield from (highest - block for block in search.minimal(solver, limits))
     else:
-        minimal = vectors_in(solved_vectors(system, solver, limits, added))
-        yield from blocks_of(cuts_of(minimal, top, limits), len(top))
+        minimal = Antichain()
+        for vector in vectors_in(solved_vectors(system, solver, limits, added)):
+            minimal.add(vector)
+        yield from blocks_of(minimal.uncovered(top, limits), len(top))
 
 
 def _tested_search(model: LinearModel, at_least: list[list[int]], test: BlockTest) -> Search:
