@@ -13,14 +13,12 @@ from mpmodels.kinds.sequencing.pipeline import Pipeline, Sequences, afford
 class Constraints(NamedTuple):
     """A sequence uses the sum of `use[node, type, resource]`, which must be within `capacity[resource]`.
 
-    Unless `is_exact` the uses are rounded down, and can only show that a sequence breaks a constraint.
+    The uses may be rounded down, and so can only show that a sequence breaks a constraint.
     """
 
     use: Ints
     capacity: Ints
-    is_exact: bool
-    least_of_nodes: Ints  # [node, resource]: the nodes from this one on use at least so much,
-    most_of_nodes: Ints  # and at most so much.
+    least_of_nodes: Ints  # [node, resource]: the nodes from this one on use at least so much.
     least_of_type: Ints  # [node, type, resource]: on those nodes, an element of the type uses at least so much.
 
     @classmethod
@@ -35,22 +33,13 @@ class Constraints(NamedTuple):
         def from_each_node(operation: np.ufunc, amounts: Ints) -> Ints:
             return np.concatenate([operation.accumulate(amounts[::-1])[::-1], 0 * amounts[:1]]).copy()
 
-        least, most = (from_each_node(np.add, each) for each in (use.min(axis=1), use.max(axis=1)))
-        is_exact = not resources or resources.is_exact
-        return cls(use.copy(), capacity, is_exact, least, most, from_each_node(np.minimum, use))
+        return cls(use.copy(), capacity, from_each_node(np.add, use.min(axis=1)), from_each_node(np.minimum, use))
 
     def forbidden(self, counts: Ints) -> Mask:
         """[node, type]: whether it breaks a constraint beside the least use of the other nodes, or elements."""
         of_node, of_type = self.use.min(axis=1, keepdims=True), self.least_of_type[0]
         others = np.maximum(self.least_of_nodes[0] - of_node, counts @ of_type - of_type)
         return np.asarray((self.use + others > self.capacity).any(axis=2))
-
-    def used(self, prefixes: Sequences) -> Ints:
-        """[prefix, resource]. A use that is within the capacity whatever follows counts as the greatest such use."""
-        used = np.zeros((len(prefixes), len(self.capacity)), np.int64)
-        for node, elements in enumerate(prefixes.T if used.size else ()):
-            used += self.use[node, elements]
-        return np.maximum(used, self.capacity - self.most_of_nodes[prefixes.shape[1]])
 
 
 @inlined
@@ -70,14 +59,19 @@ def may_complete(constraints: Constraints, node: int, used: Ints, left: Ints) ->
 
 
 @kernel
-def allowed_children(constraints: Constraints, node: int, used: Ints, left: Ints) -> Mask:
-    """[prefix, type]: `may_complete` with that type on the node, from each prefix's `used` and `left` before it."""
-    allowed, total = np.zeros(left.shape, np.bool_), np.empty(used.shape[1], np.int64)
-    for prefix in range(len(left)):
+def allowed_children(constraints: Constraints, prefixes: Sequences, left: Ints) -> Mask:
+    """[prefix, type]: `may_complete` with that type next, where `left` counts the types that each prefix leaves."""
+    node, allowed = prefixes.shape[1], np.zeros(left.shape, np.bool_)
+    used, total = np.empty_like(constraints.capacity), np.empty_like(constraints.capacity)
+    for prefix in range(len(prefixes)):
+        for resource in range(len(used)):
+            used[resource] = 0
+            for earlier in range(node):
+                used[resource] += constraints.use[earlier, prefixes[prefix, earlier], resource]
         for element in range(left.shape[1]):
             if left[prefix, element]:
                 for resource in range(len(total)):
-                    total[resource] = used[prefix, resource] + constraints.use[node, element, resource]
+                    total[resource] = used[resource] + constraints.use[node, element, resource]
                 left[prefix, element] -= 1
                 allowed[prefix, element] = may_complete(constraints, node + 1, total, left[prefix])
                 left[prefix, element] += 1

@@ -17,7 +17,6 @@ from mpmodels.kinds.sequencing.methods import branch_and_bound, enumeration, loc
 from mpmodels.kinds.sequencing.methods.bounds import windows
 from mpmodels.kinds.sequencing.methods.bounds.subsets import SubsetRelaxation
 from mpmodels.kinds.sequencing.methods.bounds.windows import WindowRelaxation
-from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.search.runner import ExactRun
 from tests.kinds.sequencing.instances import all_sequences, awkward, chains_of, constrained
@@ -55,9 +54,7 @@ class Case:
         return relaxation
 
     def tree(self, seed):
-        return prefixes.PrefixTree(
-            self.losses, self.relaxation(seed), PrefixDominance(self.chain, self.losses.constraints, Limits())
-        )
+        return prefixes.PrefixTree(self.losses, self.relaxation(seed))
 
     def assert_solved(self, archive):
         assert archive.floors[0] <= self.least
@@ -112,22 +109,6 @@ def test_threads_fill_the_same_tables_of_windows(limit, monkeypatch):
     assert all(map(np.array_equal, one.tables, three.tables))
 
 
-def test_dominance_keeps_the_best_prefix_of_every_completion():
-    removed = 0
-    for case in (case for seed in range(30) for case in cases(seed)):
-        dominance, sequences = PrefixDominance(case.chain, case.losses.constraints, Limits()), case.sequences
-        for length in range(2, case.chain.size):
-            starts, start_of = np.unique(sequences[:, :length], axis=0, return_inverse=True)
-            stays = dominance.survivors(starts, 0.0, Limits())[start_of]
-            completions, completion_of = np.unique(sequences[:, length:], axis=0, return_inverse=True)
-            best, kept = np.full((2, len(completions)), np.inf)
-            np.minimum.at(best, completion_of, case.values)
-            np.minimum.at(kept, completion_of[stays], case.values[stays])
-            assert kept == pytest.approx(best, rel=1e-12, abs=0)
-            removed += np.count_nonzero(~stays)
-    assert removed > 500
-
-
 @pytest.mark.parametrize("seed", range(36))
 @pytest.mark.parametrize("ties", [False, True])
 @pytest.mark.usefixtures("small_tasks")
@@ -144,7 +125,7 @@ def test_narrow_beams_bound_the_optimum_and_the_tree_finds_it(seed, ties):
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.usefixtures("small_tasks")
 def test_under_constraints_the_tree_finds_the_optimum_from_the_worst_sequence(seed):
-    """Tolls, the pruning by constraints and dominance lose neither the optimum nor a tie."""
+    """Tolls and the pruning by constraints lose neither the optimum nor a tie."""
     for case, ties in itertools.product(cases(seed, 5 + seed % 2, constraints=True), (False, True)):
         run, tree = case.run(ties), case.tree(seed)
         tree.grow(200, run)

@@ -1,4 +1,4 @@
-"""Branch and bound with dominance: beam searches under ever stronger bounds, then a search that leaves nothing out.
+"""Branch and bound: beam searches under ever stronger bounds, then a search that leaves nothing out.
 
 A beam that never fills is a proof. One that does still improves the best design and the bound, so a stopped run has
 both. A stronger bound is built when searching has cost about as much as building it will. Effort is counted in
@@ -16,7 +16,6 @@ from mpmodels.kinds.sequencing.chain import MarkovChain
 from mpmodels.kinds.sequencing.methods.bounds.relaxation import DelayedRelaxation
 from mpmodels.kinds.sequencing.methods.bounds.subsets import SubsetRelaxation
 from mpmodels.kinds.sequencing.methods.bounds.windows import WindowRelaxation
-from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
 from mpmodels.kinds.sequencing.methods.local_search import descend, shake_and_descend
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.methods.prefixes import PrefixTree
@@ -48,7 +47,6 @@ def branch_and_bound(losses: SequenceLosses, run: ExactRun) -> None:
         if limits.time_limit is not None:
             shake_and_descend(losses, run, descent_work * chain.size**2, generator)
         raise Stopped
-    dominance = PrefixDominance(chain, losses.constraints, limits)
 
     def tree_under(relaxation: DelayedRelaxation) -> tuple[PrefixTree, int]:
         """The tree with this relaxation, whose tables replace the others', and the greatest width that then fits."""
@@ -58,7 +56,7 @@ def branch_and_bound(losses: SequenceLosses, run: ExactRun) -> None:
         relaxation.build(best, lambda bound: archive.raise_floors(losses.floor(bound)), limits)
         prefix_bytes = 48 * len(chain.counts) + 16 * chain.size + 64  # With its children, and copies.
         widest = min(_WIDEST, _MOST_CHILDREN // len(chain.counts), limits.bytes_left // (2 * prefix_bytes))
-        return PrefixTree(losses, relaxation, dominance), max(1, widest)
+        return PrefixTree(losses, relaxation), max(1, widest)
 
     strengths: dict[DelayedRelaxation, float] = {}  # The bound that each gives with the narrowest beam.
     for relaxation, following in zip_longest(relaxations, relaxations[1:]):

@@ -83,28 +83,13 @@ class SequenceLosses:
         return math.nextafter(value, math.inf) if archive.ties else value
 
     def floor(self, bound: float) -> float:
-        """A loss that no sequence goes below if its value is at least `bound`, nor any that yielded to it."""
+        """A loss that no sequence goes below if its value is at least `bound`, with a margin for its rounding."""
         if not self._is_chance:
             loss = bound
         else:
             failure, success = (1 + bound - NOISE, -bound) if self.side else (bound, 1 - bound + NOISE)
             loss = math.inf if success <= 0 else 0.0 if failure <= 0 else failure / success
         return max(loss, 0.0) * (1 - MARGIN)
-
-    def allowance(self, archive: Archive) -> float:
-        """By how much the value of a prefix may exceed that of one which yields to it.
-
-        A sequence yields at most once at each node, and in all gives away half the margin of the optimum's loss. If
-        ties are wanted, it yields only to one that is better by more than the margin, so the allowance is negative.
-        """
-        low, high = float(archive.floors[0]), archive.loss
-        if archive.ties:
-            # A relative change in the odds moves a chance by at most that share of its smaller side.
-            return -2 * MARGIN * (min(high, 1 / (1 + low)) if self._is_chance else high) - math.ulp(0)
-        if self._is_chance:
-            # It moves it by that share of success times failure, which is least at one end of the range.
-            low = min(odds / (1 + odds) / (1 + odds) if odds < math.inf else 0.0 for odds in (low, high))
-        return MARGIN / 2 * low / self.chain.size
 
     @property
     def _is_chance(self) -> bool:

@@ -1,8 +1,7 @@
 """The tree of the branch and bound: the first elements of sequences, extended node by node in blocks.
 
-A prefix is dropped only if its bound reaches the archive's cutoff, if it must break a constraint, or if another with
-the same elements dominates it. Dominance compares the prefixes of one block, so blocks are large, and are split between
-different sets of elements.
+A prefix is dropped only if its bound reaches the archive's cutoff, or if it must break a constraint. Dominance between
+prefixes of the same elements drops few that the bounds leave, and costs more than it saves.
 """
 
 import math
@@ -14,7 +13,6 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.limits import Limits
 from mpmodels.kinds.sequencing.constraints import allowed_children
 from mpmodels.kinds.sequencing.methods.bounds.relaxation import DelayedRelaxation, elements_left
-from mpmodels.kinds.sequencing.methods.dominance import PrefixDominance
 from mpmodels.kinds.sequencing.methods.losses import SequenceLosses
 from mpmodels.kinds.sequencing.pipeline import Sequences
 from mpmodels.kinds.sequencing.walk import map_batches
@@ -24,8 +22,6 @@ from mpmodels.search.tree import Subtree, Tree
 
 _TASK_WORK = 6e7  # Operations.
 _BLOCK_WORK = 1.5e7  # A task splits a block that takes more to extend.
-# Where a beam loses fewer than one in so many prefixes to dominance, the search that follows does not compare them.
-_SELDOM = 100
 
 
 class PrefixBlock(NamedTuple):
@@ -33,9 +29,6 @@ class PrefixBlock(NamedTuple):
 
     prefixes: Sequences
     bounds: Floats
-
-    def only(self, rows: np.ndarray | slice) -> "PrefixBlock":
-        return PrefixBlock(self.prefixes[rows], self.bounds[rows])
 
 
 _ROOT = PrefixBlock(np.empty((1, 0), dtype=np.int32), np.array([-math.inf]))
@@ -46,39 +39,34 @@ class PrefixTree(Tree):
 
     depth_first = True
 
-    def __init__(self, losses: SequenceLosses, relaxation: DelayedRelaxation, dominance: PrefixDominance) -> None:
-        self._losses, self._relaxation, self._dominance = losses, relaxation, dominance
+    def __init__(self, losses: SequenceLosses, relaxation: DelayedRelaxation) -> None:
+        self._losses, self._relaxation = losses, relaxation
         self.key = f"sequencing prefixes 1, side {losses.side}"  # A block's bounds are values of that side's chain.
         chain = losses.chain
         self.prefix_work = chain.step_work * chain.size / 2 + 20 * len(chain.counts)  # For each prefix at each node.
         self.prefix_work += losses.constraints.use[0].size * len(chain.counts)
         self._top = _ROOT
-        self._allowance = -math.inf
-        self._uncompared: set[int] = set()  # Lengths of prefixes.
 
     def beam(self, width: int, run: ExactRun) -> float:
         """Keep the best `width` prefixes of each length. Returns the least bound of those left out. Raises Stopped."""
-        self._allowance = self._losses.allowance(run.archive)
-        block, abandoned, self._uncompared = _ROOT, math.inf, set()
+        block, abandoned = _ROOT, math.inf
         while len(block.bounds):
-            children, left_out = self._extend(block, width, run.archive, run.limits, run.limits.workers)
-            block = self._undominated(children, run.limits, run.limits.workers)
-            if len(children.bounds) - len(block.bounds) < len(children.bounds) // _SELDOM:
-                self._uncompared.add(block.prefixes.shape[1])
+            block, left_out = self._extend(block, width, run.archive, run.limits, run.limits.workers)
             abandoned = min(abandoned, left_out)
             run.archive.raise_floors(self._losses.floor(block.bounds.min(initial=abandoned)))
             run.check()
         return abandoned
 
     def grow(self, width: int, run: ExactRun) -> None:
-        """Extend all the roots together for as long as they number at most `width`. Raises Stopped."""
-        self._allowance = self._losses.allowance(run.archive)
+        """Extend all the roots together for as long as they number at most `width`. Raises Stopped.
+
+        The search takes the roots of least bound first, so that a run's bound rises as it goes.
+        """
         growth = 1.0
         while 0 < growth * len(self._top.bounds) <= width:
             block, left_out = self._extend(self._top, width, run.archive, run.limits, run.limits.workers)
             if left_out < math.inf:
                 break
-            block = self._undominated(block, run.limits, run.limits.workers)
             self._top, growth = block, len(block.bounds) / len(self._top.bounds)
 
     def roots(self) -> list[Subtree]:
@@ -91,26 +79,17 @@ class PrefixTree(Tree):
             block = waiting.pop()
             work += len(block.bounds) * self.prefix_work
             children, _ = self._extend(block, math.inf, archive, limits, workers=1)
-            waiting += self._split(self._undominated(children, limits, workers=1))[::-1]
+            waiting += self._split(children)[::-1]
         return [self._subtree(block) for block in reversed(waiting)]
 
     def _subtree(self, block: PrefixBlock) -> Subtree:
         return Subtree((self._losses.floor(block.bounds.min()),), block)
 
     def _split(self, block: PrefixBlock) -> list[PrefixBlock]:
-        count = len(block.bounds)
-        pieces = min(count, math.ceil(count * self.prefix_work / _BLOCK_WORK))
-        if pieces <= 1:
-            return [block] * pieces
-        compared = block.prefixes.shape[1] not in self._uncompared
-        order = self._dominance.grouped(block.prefixes) if compared else np.arange(count)
-        # Within a piece, prefixes keep their order, in which neighbours share most of their trails.
-        return [block.only(np.sort(rows)) for rows in np.array_split(order, pieces)]
-
-    def _undominated(self, block: PrefixBlock, limits: Limits, workers: int) -> PrefixBlock:
-        if block.prefixes.shape[1] in self._uncompared:
-            return block
-        return block.only(self._dominance.survivors(block.prefixes, self._allowance, limits, workers))
+        """Prefixes keep their order, in which neighbours share most of their trails."""
+        size = math.ceil(_BLOCK_WORK / self.prefix_work)
+        pieces = (slice(first, first + size) for first in range(0, len(block.bounds), size))
+        return [PrefixBlock(block.prefixes[piece], block.bounds[piece]) for piece in pieces]
 
     def _extend(
         self, block: PrefixBlock, width: float, archive: Archive, limits: Limits, workers: int
@@ -122,8 +101,8 @@ class PrefixTree(Tree):
         def wanted_children(batch: slice) -> tuple[Ints, Floats]:
             bounds = self._relaxation.children(prefixes := block.prefixes[batch]).ravel()
             if len(constraints.capacity):
-                used, left = constraints.used(prefixes), elements_left(chain.counts, prefixes)
-                bounds[~allowed_children(constraints, length - 1, used, left).ravel()] = math.inf
+                left = elements_left(chain.counts, prefixes)
+                bounds[~allowed_children(constraints, prefixes, left).ravel()] = math.inf
             cells = np.flatnonzero(bounds < ceiling)
             bounds, cells = bounds[cells], cells + batch.start * types
             bounds = np.maximum(bounds, block.bounds[cells // types])  # A parent's bound holds for its children too.
@@ -140,5 +119,5 @@ class PrefixTree(Tree):
         children = PrefixBlock(np.column_stack([block.prefixes.take(parents, 0), elements.astype(np.int32)]), bounds)
         if length == chain.size:
             self._losses.offer(children.prefixes, archive, limits)
-            return children.only(slice(0)), left_out
+            return PrefixBlock(children.prefixes[:0], bounds[:0]), left_out
         return children, left_out

@@ -15,11 +15,6 @@ from mpmodels.kinds.sequencing.pipeline import Sequences
 from mpmodels.kinds.sequencing.walk import map_batches
 
 
-def strides(counts: Ints) -> Ints:
-    """A multiset's *code* is the sum of these over its elements. The product of `counts + 1` must fit in 63 bits."""
-    return np.cumprod([1, *(counts[:-1] + 1)])
-
-
 class SubsetRelaxation(DelayedRelaxation):
     """A multiset has a block of rows: each ordered choice of `delay` of its elements, in lexicographic order.
 
@@ -40,7 +35,7 @@ class SubsetRelaxation(DelayedRelaxation):
 
     def build(self, best: float, on_bound: Callable[[float], None], limits: Limits) -> None:
         chain = self.chain
-        self._strides = strides(chain.counts)
+        self._strides = np.cumprod([1, *(chain.counts[:-1] + 1)])  # A multiset's *code* sums these over its elements.
         sizes = np.zeros(1, dtype=np.int32)  # By code.
         for count in chain.counts:
             sizes = np.add.outer(np.arange(count + 1, dtype=np.int32), sizes).ravel()
