@@ -180,7 +180,7 @@ class DesignKind(Kind[P]):
         raise NotImplementedError
 
     def constraint_excess(self, rows: Rows) -> Floats:
-        """How far each design is from keeping the constraints: zero or more. It only guides a heuristic."""
+        """How far each design is from keeping the constraints and any budget: zero or more. It guides a heuristic."""
         return self.resources.excess(rows) if self.problem.constraints else np.zeros(len(rows))
 
     def term_value(self, design: Design, term: Term) -> Exact:

@@ -29,15 +29,6 @@ def chances(chains: Chains, masses: Floats, choices: Ints) -> tuple[Floats, Floa
     return success, failure
 
 
-def ideal_masses(masses: Floats) -> Floats:
-    """The distribution that is, at every level, as likely to reach it as the best of these rows."""
-    at_most, at_least = masses.cumsum(axis=1).min(axis=0), masses[:, ::-1].cumsum(axis=1).max(axis=0)
-    ideal_low, ideal_high = at_most.copy(), at_least.copy()
-    ideal_low[1:] -= at_most[:-1]
-    ideal_high[1:] -= at_least[:-1]
-    return np.where(at_most < 0.5, ideal_low, ideal_high[::-1])  # Whichever subtracts the smaller numbers.
-
-
 @inlined
 def take_least(table: Floats, row: int, others: Floats, other: int) -> None:
     """Make `table[row]` the distribution of the lesser of itself and the independent `others[other]`."""

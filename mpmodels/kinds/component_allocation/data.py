@@ -6,18 +6,18 @@ import operator
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from mpmodels.core.arrays import Floats, Ints, Rows
+from mpmodels.core.arrays import Ints, Rows
 from mpmodels.core.distribution import Distribution, Side, sided_names
 from mpmodels.core.limits import Limits
 from mpmodels.core.numbers import common_unit, in_units
 from mpmodels.flow.graph import FlowGraph
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
 from mpmodels.kinds.exchanges import greatest_cost
+from mpmodels.kinds.grades import GradeChances
 
 
 class AllocationData:
@@ -75,32 +75,10 @@ class AllocationData:
         problem = self.problem
         return FlowGraph.of(problem.network, problem.source, problem.sink, problem.demand, levels, self.nodes)
 
-    def masses(self, side: Side, limits: Limits) -> Floats:
-        """[component, grid level]: the probability of each level. Raises Stopped."""
-        limits.reserve(8 * len(self.capacities) * len(self.grid))
-        table = np.zeros((len(self.capacities), len(self.grid)))
-        for row, levels, capacity in zip(table, self.levels, self.capacities, strict=True):
-            limits.check()
-            exact = dict.fromkeys(levels, Fraction(0))
-            for level, mass in zip(levels, capacity.exact(side), strict=True):
-                exact[level] += mass
-            row[[bisect.bisect_left(self.grid, level) for level in exact]] = list(exact.values())
-        return table
-
-    def tails(self, limits: Limits) -> tuple[Floats, Floats, Ints]:
-        """[component, grid level]: the low chances of at most that level and of more, and the ranks of the former.
-
-        Each chance is rounded once. The ranks compare as the exact chances do, which floats may not. Raises Stopped.
-        """
-        limits.reserve(64 * len(self.capacities) * len(self.grid))
-        sums = [[*accumulate(capacity.exact("low"), initial=Fraction(0))] for capacity in self.capacities]
-        rank = {chance: index for index, chance in enumerate(sorted(set().union(*sums)))}
-        tables = np.empty((3, len(sums), len(self.grid)))
-        for component, (own, levels) in enumerate(zip(sums, self.levels, strict=True)):
-            limits.check()
-            passed = [bisect.bisect_right(levels, level) for level in self.grid]
-            tables[:, component] = np.array([(chance, 1 - chance, rank[chance]) for chance in own], float)[passed].T
-        return tables[0], tables[1], tables[2].astype(np.int64)
+    def tables(self, side: Side, limits: Limits) -> GradeChances:
+        """The components' chances, with a grade for each level of the grid. Raises Stopped."""
+        grades = [[bisect.bisect_left(self.grid, level) for level in own] for own in self.levels]
+        return GradeChances.of(self.capacities, grades, len(self.grid), side, limits)
 
     def weakness(self, component: int) -> Fraction:
         """The mean number of the grid's levels that the component does not exceed."""

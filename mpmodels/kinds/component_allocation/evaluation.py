@@ -13,6 +13,7 @@ from mpmodels.flow.graph import FlowGraph
 from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
 from mpmodels.kinds.component_allocation.chances import chances, choice_chance
 from mpmodels.kinds.component_allocation.data import AllocationData
+from mpmodels.kinds.grades import GradeChances
 
 # Nodes before reduction. Past these, a single design or a whole batch is swept instead of compiled.
 _FEW_NODES, _MANY_NODES = 50_000, 20_000_000
@@ -23,7 +24,7 @@ class AllocationEvaluator:
 
     def __init__(self, data: AllocationData) -> None:
         self.data = data
-        self.masses: list[Floats] = []  # For each extreme distribution, once there is a diagram.
+        self.tables: list[GradeChances] = []  # For each extreme distribution, once there is a diagram.
         self._sides = len(data.reliability_names)
         self._chains: Chains | None = None
         self._given_up_at = 0
@@ -31,7 +32,7 @@ class AllocationEvaluator:
     def required(self, limits: Limits, max_nodes: int | None = None) -> Chains:
         """Raises Stopped, and leaves the limits without a reason if the diagram is only too large."""
         if self._chains is None:
-            self.masses = [self.data.masses(side, limits) for side in self.data.reliability_names]
+            self.tables = [self.data.tables(side, limits) for side in self.data.reliability_names]
             self._chains = compile_chains(self.data, limits, max_nodes)
         return self._chains
 
@@ -57,7 +58,7 @@ class AllocationEvaluator:
         except Stopped:
             limits.stop("memory-limit")  # Unless they have a reason already.
             return method, [UNKNOWN] * self._sides
-        return method, [Chance(*choice_chance(chains, masses, choice)) for masses in self.masses]
+        return method, [Chance(*choice_chance(chains, own.masses, choice)) for own in self.tables]
 
     def reliabilities(self, choices: Ints) -> Floats:
         """[choice, extreme distribution]"""
@@ -66,7 +67,7 @@ class AllocationEvaluator:
             if not all(chance.exact for sides in swept for chance in sides):
                 raise MemoryError("the designs cannot be evaluated exactly in the memory of this machine")
             return np.array([[chance.value for chance in sides] for sides in swept]).reshape(-1, self._sides)
-        sides = (chances(chains, masses, choices) for masses in self.masses)
+        sides = (chances(chains, own.masses, choices) for own in self.tables)
         return np.column_stack([np.where(success > 0.999, 1 - failure, success) for success, failure in sides])
 
     def details(self, choice: Ints, limits: Limits) -> dict[str, Table]:

@@ -25,6 +25,7 @@ from mpmodels.flow.vectors import VECTOR_METHODS
 from mpmodels.kinds.assignments import AssignmentKind, Pool
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.problem import ComponentAllocationProblem
+from mpmodels.kinds.encoding import share_over
 from mpmodels.models.linear import LinearModel
 from mpmodels.search.runner import HOPELESS_SECONDS, ExactRun, Method
 
@@ -69,6 +70,10 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         data = self.data
         slots = zip(data.lengths[: data.position_count], data.options, strict=False)
         return [[length * data.prices[j] * data.cost_unit for j in pool] for length, pool in slots]
+
+    def constraint_excess(self, rows: Rows) -> Floats:
+        costs = self.data.cost(self.data.choices(rows))
+        return share_over(costs, self.data.budget).astype(float) + super().constraint_excess(rows)
 
     def drawing(self) -> Drawing:
         return Drawing(self.problem.network, end_roles([self.problem]), {"max_flow_distribution": self.problem.demand})
@@ -140,7 +145,7 @@ class ComponentAllocationKind(AssignmentKind[ComponentAllocationProblem]):
         """Raises Stopped."""
         from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation
 
-        return CompiledAllocation(self.data, self.evaluator.required(limits), self.evaluator.masses[0], self.resources)
+        return CompiledAllocation(self.data, self.evaluator.required(limits), self.evaluator.tables[0], self.resources)
 
     def _prove(self, module: str, run: ExactRun) -> None:
         """A method is imported only when it is used, as its kernels take time to load."""

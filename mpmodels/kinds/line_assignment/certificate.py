@@ -85,7 +85,7 @@ class _LeafFinder:
         components = evaluator.components(rows)
         tops, tables = evaluator.tops[components], evaluator.masses["low"][:, components]
         if depth < len(edges):
-            tables[:, :, edges[depth:]] = evaluator.ideal_masses(unused)[:, :, None]
+            tables[:, :, edges[depth:]] = evaluator.tables.ideal(unused)[:, :, None]
             tops[:, edges[depth:]] = np.where(unused, evaluator.tops[:lines], 0).max(axis=1)[:, None]
         elements = np.arange(tables.shape[2])
         views = [

@@ -1,10 +1,9 @@
 """One design by itself: by boxes of states, or by the paper's route over its minimal vectors. And why it may fail."""
 
+import bisect
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
-from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +16,7 @@ from mpmodels.core.numbers import shortest
 from mpmodels.flow import requirement
 from mpmodels.flow.feasibility import is_feasible
 from mpmodels.flow.system import FlowSystem, SplitDemand
+from mpmodels.kinds.grades import GradeChances
 from mpmodels.kinds.line_assignment.network import LineNetwork
 
 if TYPE_CHECKING:
@@ -60,15 +60,10 @@ def by_boxes(
 def ideal_chances(network: LineNetwork, limits: Limits, most_boxes: float) -> list[Chance]:
     """Each demand's chance if every edge reached each level as often as any line does. No design does better."""
     system, lines = network.system_of_all_lines(), network.capacities[: len(network.problem.lines)]
-    levels = sorted({level for line in lines for level in line.levels})
-    reached = dict.fromkeys(levels, Fraction(0))  # The best chance of each level, among the lines that have it.
-    moment = with_a_moment(limits)
-    for line in lines:
-        moment.check()
-        for level, chance in zip(line.levels[::-1], accumulate(line.exact()[::-1]), strict=True):
-            reached[level] = max(reached[level], chance)
-    survival = [*accumulate(reversed(reached.values()), max, initial=Fraction(0))][::-1]
-    best = np.array([float(this - higher) for this, higher in pairwise(survival)])
+    levels = system.levels[0]
+    grades = [[bisect.bisect_left(levels, level) for level in own] for own in network.levels[: len(lines)]]
+    tables = GradeChances.of(lines, grades, len(levels), "low", with_a_moment(limits))
+    [best] = tables.ideal(np.ones((1, len(lines)), bool))
     masses = [best] * network.edge_count + [network.capacities[c].probabilities() for c in network.node_components]
     return _chances_of_demands(network, system, [masses], limits, most_boxes)[0]
 

@@ -6,11 +6,8 @@ a demand's paths is the same as holding all other elements at full capacity, so 
 """
 
 import bisect
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
 
 import numpy as np
 
@@ -20,6 +17,7 @@ from mpmodels.core.limits import Limits
 from mpmodels.core.odds import odds_against
 from mpmodels.diagrams import passes
 from mpmodels.diagrams.diagram import SUCCESS, Diagram
+from mpmodels.kinds.grades import GradeChances
 from mpmodels.kinds.line_assignment.costs import LineCosts
 from mpmodels.kinds.line_assignment.network import LineNetwork
 from mpmodels.search.archive import Archive
@@ -51,31 +49,16 @@ class LineEvaluator:
         self._tabulate(thresholds, limits)
 
     def _tabulate(self, thresholds: Sequence[int], limits: Limits) -> None:
-        """Each table is indexed by [AT_TOP or RANDOM, component, grade], and rounded once from exact values.
-
-        So each tail is summed from its own end, and neither a rare failure nor a rare success is rounded away.
-        """
-        shape = (2, len(self.network.levels), len(thresholds))
-        limits.reserve(3 * 32 * math.prod(shape))  # The searches copy them.
-        self.masses: dict[Side, Floats] = {"low": np.zeros(shape), "high": np.zeros(shape)}
-        self.at_most, self.at_least = np.zeros(shape), np.zeros(shape)
-        self.tops: Ints = np.zeros(shape[1], np.int64)  # Each component's grade at full capacity.
-        for component, (capacity, levels) in enumerate(zip(self.network.capacities, self.network.levels, strict=True)):
-            limits.check()
-            grades = [bisect.bisect_right(thresholds, level) - 1 for level in levels]
-            top = self.tops[component] = grades[-1]
-            for side in ("high", "low"):
-                below = [
-                    *accumulate(capacity.exact(side), initial=Fraction(0))
-                ]  # The chance of a lower level than each.
-                self.masses[side][AT_TOP, component, top] = 1
-                for grade in set(grades):
-                    first, end = bisect.bisect_left(grades, grade), bisect.bisect_right(grades, grade)
-                    self.masses[side][RANDOM, component, grade] = below[end] - below[first]
-            cuts = np.searchsorted(grades, np.arange(shape[2] + 1))
-            self.at_most[AT_TOP, component, top:] = self.at_least[AT_TOP, component, : top + 1] = 1
-            self.at_most[RANDOM, component] = np.array(below, float)[cuts[1:]]
-            self.at_least[RANDOM, component] = np.array([1 - chance for chance in below], float)[cuts[:-1]]
+        """`tables` and each side's `masses` are indexed by [AT_TOP or RANDOM, component, grade]."""
+        network, every = self.network, np.arange(len(thresholds))
+        limits.reserve(192 * len(network.levels) * len(every))  # The searches copy them.
+        grades = [[bisect.bisect_right(thresholds, level) - 1 for level in own] for own in network.levels]
+        self.tops: Ints = np.array([own[-1] for own in grades])  # Each component's grade at full capacity.
+        certain = (every == self.tops[:, None]).astype(float)
+        at_top = GradeChances(certain, certain.cumsum(axis=1), 1 - certain.cumsum(axis=1) + certain)
+        low, high = (GradeChances.of(network.capacities, grades, len(every), side, limits) for side in ("low", "high"))
+        self.tables = GradeChances(*map(np.stack, zip(at_top, low, strict=True)))
+        self.masses: dict[Side, Floats] = {"low": self.tables.masses, "high": np.stack([at_top.masses, high.masses])}
 
     @property
     def steps(self) -> int:
@@ -86,22 +69,6 @@ class LineEvaluator:
     def batch_size(self) -> int:
         """So many designs are evaluated in a fraction of a second."""
         return min(2**14, 1 + _STEPS_IN_A_BATCH // self.steps)
-
-    @cached_property
-    def defects(self) -> Floats:
-        """[AT_TOP or RANDOM, line, tail]: a line reaches each grade as often as another if none of these is greater."""
-        return np.concatenate([self.at_most, -self.at_least], axis=2)[:, : len(self.costs.prices)]
-
-    def ideal_masses(self, among: Mask) -> Floats:
-        """[AT_TOP or RANDOM, set, grade]: the ideal line of each set, whose members `among[set, line]` marks.
-
-        An *ideal line* reaches each grade as often as the member that reaches it most often, so none does better.
-        """
-        at_most, at_least = (tail[:, None, : among.shape[1]] for tail in (self.at_most, self.at_least))
-        at_most = np.where(among[..., None], at_most, 1).min(axis=2)
-        at_least = np.where(among[..., None], at_least, 0).max(axis=2)
-        # Each mass is a difference within the smaller tail, which has the digits.
-        return np.where(at_most <= 0.5, np.diff(at_most, prepend=0), -np.diff(at_least, append=0))
 
     def components(self, rows: Rows) -> Rows:
         """[design, element]: the component on that element."""
@@ -152,7 +119,7 @@ class LineEvaluator:
     def least_losses(self) -> Floats:
         """No design's losses are below these: the ideal of all lines on every edge, and the least cost."""
         lines = len(self.costs.prices)
-        best = self.ideal_masses(np.ones((1, lines), bool))[:, 0]
+        best = self.tables.ideal(np.ones((1, lines), bool))[:, 0]
         tables = np.hstack([np.repeat(best[:, None], self.network.edge_count, axis=1), self.masses["low"][:, lines:]])
         odds = odds_against(*passes.evaluate(self.diagram, tables[self.views, np.arange(tables.shape[1])]))
         return as_bounds(np.append(odds[self.view_of_demand], float(self.costs.least)))

@@ -19,6 +19,7 @@ from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.numbers import plain
 from mpmodels.core.warnings import warn
 from mpmodels.kinds.assignments import AssignmentKind, Pool
+from mpmodels.kinds.encoding import share_over
 from mpmodels.kinds.line_assignment.compiled import CompiledLines
 from mpmodels.kinds.line_assignment.evaluation import (
     Chances,
@@ -75,6 +76,10 @@ class LineAssignmentKind(AssignmentKind[LineAssignmentProblem]):
     def value_amounts(self, name: str) -> list[list[Fraction]]:
         prices = [Fraction(line.cost) for line in self.problem.lines]
         return [[length * price for price in prices] for length in map(Fraction, self.problem.network.lengths)]
+
+    def constraint_excess(self, rows: Rows) -> Floats:
+        costs, budget = self.compiled.costs, math.inf if self.problem.budget is None else float(self.problem.budget)
+        return share_over(costs.prices[rows] @ costs.lengths, budget) + super().constraint_excess(rows)
 
     @property
     def report_seconds(self) -> float:

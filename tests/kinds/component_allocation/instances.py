@@ -101,7 +101,7 @@ def every_design(problem):
     if comparisons := problem.comparisons:
         values = (value_in(kind, data.row(choice)) for choice in choices)
         choices = choices[np.array([all(each.holds(value_of) for each in comparisons) for value_of in values], bool)]
-    masses = data.masses("low", Limits())
+    masses = data.tables("low", Limits()).masses
     success, failure = chances(compile_chains(data, Limits(), merge=False), masses, choices)
     with np.errstate(divide="ignore"):
         return choices, failure / success

@@ -13,22 +13,23 @@ from mpmodels.kinds.component_allocation.chains import Chains
 from mpmodels.kinds.component_allocation.chances import choice_chance
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.exchanges import by_place
+from mpmodels.kinds.grades import GradeChances
 from mpmodels.search.archive import Archive
 
 
 class CompiledAllocation(NamedTuple):
-    """An instance with its diagram. `masses` [component, grid level] are the low ones, which are optimised."""
+    """An instance with its diagram. The `tables` are of the low distributions, which are optimised."""
 
     data: AllocationData
     chains: Chains
-    masses: Floats
+    tables: GradeChances
     resources: Resources
 
     def offer(self, choice: Ints, archive: Archive) -> Chance | None:
         """Offer a choice of distinct components. Returns its chance, or None if it breaks a constraint or budget."""
         if self.data.cost(choice) > self.data.budget or self.resources.broken(self.data.row(choice)):
             return None
-        chance = Chance(*choice_chance(self.chains, self.masses, choice))
+        chance = Chance(*choice_chance(self.chains, self.tables.masses, choice))
         if chance.loss < math.inf:
             archive.offer(self.data.row(choice), chance.loss)
         return chance

@@ -42,8 +42,7 @@ class ComponentArrays(NamedTuple):
 
 def component_arrays(instance: CompiledAllocation, all_ties: bool, limits: Limits) -> ComponentArrays:
     """The arrays, which allow an optimal design, or with `all_ties` every affordable one. Raises Stopped."""
-    data, masses = instance.data, instance.masses
-    (at_most, above, ranks), (uses, capacities) = data.tails(limits), instance.uses(limits)
+    data, (masses, at_most, at_least), (uses, capacities) = instance.data, instance.tables, instance.uses(limits)
     limits.reserve(80 * len(data.options) * len(masses))
     shares = np.full((len(data.options), len(masses)), 2.0)
     allowed = np.zeros(shares.shape, dtype=bool)
@@ -53,29 +52,29 @@ def component_arrays(instance: CompiledAllocation, all_ties: bool, limits: Limit
             if (cost := data.lengths[slot] * data.prices[component]) <= data.budget:
                 shares[slot, component], allowed[slot, component] = cost / max(data.budget, 1), True
     if not all_ties:
-        allowed[:, _dominated(instance, ranks, limits)] = False
+        allowed[:, _dominated(instance, limits)] = False
     keys: list[list[Any]] = [data.prices, list(map(data.weakness, range(len(masses))))]
     orders = np.array([sorted(range(len(masses)), key=key.__getitem__) for key in keys], dtype=np.int64)
+    pairs = [] if all_ties else _ordered_pairs(instance, orders, limits)
     return ComponentArrays(
         masses=masses,
         at_most=at_most,
-        above=above,
+        above=np.pad(at_least[:, 1:], ((0, 0), (0, 1))),
         options=np.array([(options.start, options.stop) for options in data.options], dtype=np.int64),
         shares=shares,
         allowed=allowed,
         orders=orders,
-        ordered_pairs=np.array([] if all_ties else _ordered_pairs(instance, orders, limits), dtype=np.int64).reshape(
-            -1, 3
-        ),
+        ordered_pairs=np.array(pairs, dtype=np.int64).reshape(-1, 3),
         uses=uses,
         capacities=capacities,
     )
 
 
-def _dominated(instance: CompiledAllocation, ranks: Ints, limits: Limits) -> list[int]:
+def _dominated(instance: CompiledAllocation, limits: Limits) -> list[int]:
     """A design that uses one of these leaves a component unused that is no dearer and no weaker, and can take that."""
     data, dominated = instance.data, []
-    defects = np.column_stack([np.unique(np.array(data.prices, object), return_inverse=True)[1], ranks])
+    ranks = np.unique(np.array(data.prices, object), return_inverse=True)[1]
+    defects = np.column_stack([ranks, instance.tables.defects])
     for pool, slots in data.pools.items():
         if len(pool) > len(slots):
             usable = required_options(defects[pool], instance.resources, slots, limits)

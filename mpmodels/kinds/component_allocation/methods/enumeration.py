@@ -13,7 +13,7 @@ from mpmodels.core.arrays import Floats, Ints
 from mpmodels.core.chance import NOISE, Chance
 from mpmodels.core.limits import Stopped
 from mpmodels.kinds.component_allocation.chains import Chains
-from mpmodels.kinds.component_allocation.chances import chances, ideal_masses
+from mpmodels.kinds.component_allocation.chances import chances
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.kind import ComponentAllocationKind
 from mpmodels.kinds.component_allocation.methods.compiled import is_hopeless
@@ -26,7 +26,8 @@ def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
     data, chains = instance.data, instance.chains
     # A free slot holds the ideal of its pool's unused components, so no completion is better.
     pools = list(data.pools)
-    masses = np.vstack([instance.masses, *(ideal_masses(instance.masses[pool]) for pool in pools)])
+    members = np.array([np.isin(np.arange(len(data.prices)), pool) for pool in pools])
+    masses = np.vstack([instance.tables.masses, instance.tables.ideal(members)])
     start = np.array([len(data.prices) + pools.index(options) for options in data.options], dtype=np.int64)
     run.limits.reserve(24 * len(start) * max(len(start), len(masses)))
     order = _by_importance(chains, masses, start)
@@ -45,10 +46,9 @@ def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
         if depth == len(order):
             instance.offer(choice, run.archive)
             continue
-        used = set(choice.tolist())
-        for index, pool in enumerate(pools, len(data.prices)):
-            if index in used:
-                masses[index] = ideal_masses(masses[[j for j in pool if j not in used]])
+        unused = members.copy()
+        unused[:, choice[order[:depth]]] = False
+        masses[len(data.prices) :] = instance.tables.ideal(unused)
         children = _affordable(data, choice, order[:depth], order[depth], order[depth + 1 :])
         children = children[(capacities >= uses[:, np.arange(len(start)), children].sum(axis=2).T).all(axis=1)]
         bounds = [Chance(*chance).loss * (1 - NOISE) for chance in zip(*chances(chains, masses, children), strict=True)]

@@ -14,13 +14,13 @@ from mpmodels.core.arrays import Floats, Mask, Rows
 from mpmodels.core.chance import NOISE, Chance
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.kinds.assignment_model import assignment_choices
-from mpmodels.kinds.component_allocation.chains import Chains, compile_chains
-from mpmodels.kinds.component_allocation.chances import chances, choice_chance, ideal_masses
+from mpmodels.kinds.component_allocation.chains import compile_chains
+from mpmodels.kinds.component_allocation.chances import chances, choice_chance
 from mpmodels.kinds.component_allocation.data import AllocationData
 from mpmodels.kinds.component_allocation.kind import ComponentAllocationKind
 from mpmodels.kinds.component_allocation.methods.annealing import anneal
-from mpmodels.kinds.component_allocation.methods.compiled import is_hopeless
-from mpmodels.kinds.component_allocation.methods.components import ComponentArrays, component_arrays
+from mpmodels.kinds.component_allocation.methods.compiled import CompiledAllocation, is_hopeless
+from mpmodels.kinds.component_allocation.methods.components import component_arrays
 from mpmodels.models import open_solver
 from mpmodels.models.choices import Choices
 from mpmodels.models.diagram_rows import DiagramRows
@@ -38,7 +38,7 @@ def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
     data, chains, archive, limits = instance.data, instance.chains, run.archive, run.limits
     components = component_arrays(instance, archive.ties, limits)
     anneal(instance, components, None, _COOLING * len(data.options), archive, limits)
-    allowed = _promising(chains, components, archive, limits)
+    allowed = _promising(instance, components.allowed, archive, limits)
     if not allowed.any(axis=1).all():
         return
     choices = assignment_choices(kind, limits, _by_option(data, allowed))
@@ -48,7 +48,7 @@ def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
         rank = _by_option(data, np.tile(ranks[order], (len(allowed), 1)))
         earlier = {binary: -each for binary, each in choices.total(rank, [first]).items()}
         model.add(earlier | choices.total(rank, [second]), low=1, name="order")
-    at_most = data.tails(limits)[2]
+    defects = instance.tables.defects
     matters = np.isin(np.arange(len(data.options)), chains.slots)[:, np.newaxis]
     tops = (components.above > 0).sum(axis=1)
     at_top = np.eye(len(data.grid))[tops]
@@ -62,7 +62,7 @@ def prove(kind: ComponentAllocationKind, run: ExactRun) -> None:
         if not choice_chance(chains, at_top, choice)[0]:  # If not, only a higher top somewhere can carry the demand.
             choices.require_one(_by_option(data, matters & (tops > tops[choice, np.newaxis])))
         elif chance is not None and not archive.ties:  # A better design is better in some slot, at some level.
-            choices.require_one(_by_option(data, matters & (at_most < at_most[choice, np.newaxis]).any(axis=2)))
+            choices.require_one(_by_option(data, matters & (defects < defects[choice, np.newaxis]).any(axis=2)))
         else:
             choices.exclude(row)
         if (best := Chance.from_loss(archive.loss).failure / scale) < 1:
@@ -100,7 +100,7 @@ def whole_model(kind: ComponentAllocationKind) -> LinearModel:
 
 def _failure_rows(data: AllocationData, choices: Choices, limits: Limits) -> DiagramRows:
     """Here the diagram decides one slot at a time. Raises Stopped."""
-    diagram, masses = compile_chains(data, limits, merge=False).diagram, data.masses("low", limits)
+    diagram, masses = compile_chains(data, limits, merge=False).diagram, data.tables("low", limits).masses
     return DiagramRows(choices, diagram, [masses[pool.start : pool.stop] for pool in data.options], limits)
 
 
@@ -109,10 +109,10 @@ def _by_option(data: AllocationData, table: NDArray[Any]) -> list[NDArray[Any]]:
     return [row[pool.start : pool.stop] for row, pool in zip(table, data.options, strict=True)]
 
 
-def _promising(chains: Chains, components: ComponentArrays, archive: Archive, limits: Limits) -> Mask:
+def _promising(instance: CompiledAllocation, allowed: Mask, archive: Archive, limits: Limits) -> Mask:
     """Without the components that would lose even beside ideal ones. Narrower ranges make every row tighter."""
-    allowed, count = components.allowed.copy(), len(components.masses)
-    masses = np.vstack([components.masses, *(ideal_masses(components.masses[row]) for row in allowed)])
+    chains, allowed, count = instance.chains, allowed.copy(), allowed.shape[1]
+    masses = np.vstack([instance.tables.masses, *(instance.tables.ideal(row[None]) for row in allowed)])
     for slot, row in enumerate(allowed):
         limits.check()
         trials = np.tile(count + np.arange(len(allowed)), (row.sum(), 1))

@@ -24,7 +24,7 @@ def required_lines(evaluator: LineEvaluator, all_ties: bool, limits: Limits) -> 
         """Where ties are wanted an exchange has to improve the design, by a saving that no cost can round away."""
         return on_shortest_edge[others] + least_saving < on_shortest_edge[line]
 
-    defects, edges = np.column_stack([ranks, *evaluator.defects]), range(len(costs.lengths))
+    defects, edges = np.column_stack([ranks, *evaluator.tables.defects[:, : len(ranks)]]), range(len(costs.lengths))
     required = required_options(defects, costs.resources, edges, limits, saves if all_ties else None)
     return {line: required[line] for line in costs.cheapest_lines if line in required}
 

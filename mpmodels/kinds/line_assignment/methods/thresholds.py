@@ -27,7 +27,8 @@ class Thresholds:
         self.failure: DiagramRows | None = None
         if view is not None and not self.sum.exact:
             self.failure = lines.failure(evaluator.views[view], ("failure", view)) if lines.follows_diagram else None
-            self._defects = evaluator.defects[evaluator.views[view, : len(self.placed)]]  # [edge, line, tail]
+            edges, count = self.placed.shape
+            self._defects = evaluator.tables.defects[evaluator.views[view, :edges], :count]  # [edge, line, tail]
         self.losses: list[float] = []
         self.switches: list[int] = []
         self.cuts: set[bytes] = set()
