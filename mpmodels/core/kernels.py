@@ -46,10 +46,11 @@ def borrowing(function: F) -> F:
     return _compiled(function, _nrt=False)
 
 
-def expect_much_work(function: Callable[..., Any]) -> None:
-    """Interpreting this kernel would only put off its compiling, so from now on it is compiled at once if need be."""
-    if isinstance(function, _Kernel):
-        function.has_much_work = True
+def expect_much_work(*kernels: Callable[..., Any]) -> None:
+    """Interpreting these would only put off their compiling, so from now on they are compiled at once if need be."""
+    for each in kernels:
+        if isinstance(each, _Kernel):
+            each.has_much_work = True
 
 
 def interpreted_as(function: Callable[..., Any]) -> Callable[[F], F]:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmodels.core.arrays import Flag, Floats, Ints, Mask
-from mpmodels.core.kernels import borrowing, expect_much_work, kernel, must_stop
+from mpmodels.core.kernels import borrowing, expect_much_work, must_stop
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.core.records import record
 from mpmodels.core.subroutines import subroutine
@@ -65,7 +65,7 @@ class FlowSearch:
     def split(self, boxes: Boxes, guide: Floats, steps: int, limits: Limits) -> Split:
         """Search each box for about `steps` steps. Pivots avoid what is unlikely under the probabilities `guide`."""
         if self._is_large:
-            expect_much_work(_split)
+            expect_much_work(_split, _weigh)
         boxes, outcomes = boxes.copy(), np.empty(len(boxes), np.int64)
         smaller = np.empty((2 * int((boxes[:, LOWER] < boxes[:, UPPER]).sum()), *boxes.shape[1:]), INDEX)
         batch = _Batch(boxes, guide, outcomes, smaller)
@@ -162,17 +162,28 @@ def _usage(table: PathTable, work: Workspace, element: int) -> float:
     return shares
 
 
-@kernel
 def box_masses(boxes: Boxes, tables: Floats) -> Floats:
     """The probability of each box as [table, box], from tables [table, element, level index]. Nothing is subtracted."""
     masses = np.empty((len(tables), len(boxes)))
-    for table in range(len(tables)):
-        for box in range(len(boxes)):
-            product = 1.0
-            for element in range(boxes.shape[2]):
-                total = 0.0
-                for index in range(np.uint16(boxes[box, LOWER, element]), np.uint16(boxes[box, UPPER, element] + 1)):
-                    total += tables[table, element, index]
-                product *= total
-            masses[table, box] = product
+    _weigh(_Weighing(boxes, tables, masses), boxes.shape[2])
     return masses
+
+
+@record
+class _Weighing(NamedTuple):
+    boxes: Boxes
+    tables: Floats
+    masses: Floats
+
+
+@borrowing
+def _weigh(own: _Weighing, elements: int) -> None:
+    for table in range(len(own.tables)):
+        for box in range(len(own.boxes)):
+            product = 1.0
+            for element in range(elements):
+                total = 0.0
+                for index in range(own.boxes[box, LOWER, element], own.boxes[box, UPPER, element] + 1):
+                    total += own.tables[table, element, index]
+                product *= total
+            own.masses[table, box] = product
