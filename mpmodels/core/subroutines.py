@@ -4,13 +4,17 @@ Numba optimises each function and makes machine code of it, and does both again 
 directly or not. An `inlined` kernel escapes that, but is translated afresh for each place that calls it.
 """
 
+import copy
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import codegen, compiler
 from numba.core.registry import CPUDispatcher
+from numba.core.typed_passes import NopythonRewrites
 from numba.core.types.misc import unliteral
+from numba.core.untyped_passes import InlineClosureLikes
 
 from mpmodels.core.kernels import OPTIONS
 
@@ -44,6 +48,23 @@ class _Translator(compiler.Compiler):
         super().__init__(*arguments)
         self.state.flags.no_compile = True
         self.state.library = _Unoptimised(self.state.targetctx.codegen(), "subroutine")
+        self.state.typingctx = _remembering(self.state.typingctx)
+
+    def define_pipelines(self) -> Any:
+        """Without the passes for closures and for expressions of arrays, which a subroutine does not have."""
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in (InlineClosureLikes, NopythonRewrites)]
+        pipeline.finalize()
+        return [pipeline]
+
+
+@functools.cache
+def _remembering(typing_context: Any) -> Any:
+    """A copy that works out the types of each operation once. Numba tries dozens of rules anew at every use."""
+    resolve, own = typing_context.resolve_function_type, copy.copy(typing_context)
+    known = functools.cache(lambda function, arguments, keywords: resolve(function, arguments, dict(keywords)))
+    own.resolve_function_type = lambda function, plain, named: known(function, tuple(plain), tuple(dict(named).items()))
+    return own
 
 
 class _Unoptimised(codegen.JITCodeLibrary):
