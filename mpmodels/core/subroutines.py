@@ -6,8 +6,7 @@ directly or not. An `inlined` kernel escapes that, but is translated afresh for 
 
 import copy
 import functools
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 from numba.core import codegen, compiler
@@ -16,9 +15,7 @@ from numba.core.typed_passes import NopythonRewrites
 from numba.core.types.misc import unliteral
 from numba.core.untyped_passes import InlineClosureLikes
 
-from mpmodels.core.kernels import OPTIONS
-
-F = TypeVar("F", bound=Callable[..., Any])
+from mpmodels.core.kernels import OPTIONS, F
 
 
 def subroutine(function: F) -> F:

@@ -54,8 +54,8 @@ class LineEvaluator:
         limits.reserve(192 * len(network.levels) * len(every))  # The searches copy them.
         grades = [[bisect.bisect_right(thresholds, level) - 1 for level in own] for own in network.levels]
         self.tops: Ints = np.array([own[-1] for own in grades])  # Each component's grade at full capacity.
-        certain = (every == self.tops[:, None]).astype(float)
-        at_top = GradeChances(certain, certain.cumsum(axis=1), 1 - certain.cumsum(axis=1) + certain)
+        tops = self.tops[:, None]
+        at_top = GradeChances(*np.array([tops == every, tops <= every, tops >= every], float))
         low, high = (GradeChances.of(network.capacities, grades, len(every), side, limits) for side in ("low", "high"))
         self.tables = GradeChances(*map(np.stack, zip(at_top, low, strict=True)))
         self.masses: dict[Side, Floats] = {"low": self.tables.masses, "high": np.stack([at_top.masses, high.masses])}

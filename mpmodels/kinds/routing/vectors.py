@@ -9,6 +9,7 @@ from mpmodels.core.distribution import Side
 from mpmodels.core.errors import InputError
 from mpmodels.core.limits import Limits, Stopped
 from mpmodels.flow.antichain import Antichain
+from mpmodels.flow.requirement import only_success
 from mpmodels.flow.system import FlowSystem, RoutedDemand, Vector
 from mpmodels.flow.unions import union_probability
 from mpmodels.flow.vectors import iterate_vectors
@@ -69,7 +70,7 @@ def network_chances(graph: RoutingGraph, sides: list[Side], method: str, limits:
         probabilities = [[float(mass) for mass in element.masses[side]] for element in graph.elements]
         chance = union_probability(vectors, probabilities, method, limits) if vectors else Chance(0.0, 1.0)
         # A state that no listed vector covers may be covered by one that was not reached.
-        chances.append(chance if complete else Chance(chance.success, 0.0, chance.failure + chance.undecided))
+        chances.append(chance if complete else only_success(chance))
     if not complete:
         limits.stop(listing.reason or "memory-limit")
     return chances

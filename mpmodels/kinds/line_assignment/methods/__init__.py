@@ -2,9 +2,6 @@
 
 from mpmodels.core.limits import Stopped
 from mpmodels.kinds.line_assignment.kind import LineAssignmentKind
-from mpmodels.kinds.line_assignment.methods.branch_and_bound import search_front
-from mpmodels.kinds.line_assignment.methods.enumeration import enumerate_front
-from mpmodels.kinds.line_assignment.methods.programme import solve_front
 from mpmodels.search.archive import Archive
 from mpmodels.search.runner import ExactRun
 
@@ -38,8 +35,14 @@ def _prove_by_diagram(method: str, kind: LineAssignmentKind, run: ExactRun) -> N
     run.report_seconds = 2e-4 + evaluator.steps * len(kind.compiled.sides) * _SECONDS_A_STEP
     run.archive.raise_floors(evaluator.least_losses)
     if method == "branch-and-bound":
+        from mpmodels.kinds.line_assignment.methods.branch_and_bound import search_front
+
         search_front(evaluator, run)
     elif method == "enumeration":
+        from mpmodels.kinds.line_assignment.methods.enumeration import enumerate_front
+
         enumerate_front(evaluator, run)
     else:
+        from mpmodels.kinds.line_assignment.methods.programme import solve_front
+
         solve_front(kind, evaluator, method, run)
